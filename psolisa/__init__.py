@@ -1,0 +1,1 @@
+"""Redraw a picture with translucent triangles."""

@@ -1,0 +1,3 @@
+from psolisa.cli import main
+
+main()

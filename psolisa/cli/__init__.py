@@ -1,0 +1,48 @@
+"""The command line. Commands import their machinery when they run, to keep start-up short."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from psolisa.cli.terminal import say
+from psolisa.errors import PsolisaError, UsageError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"psolisa {version('psolisa')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Redraw a picture with translucent triangles, found by particle swarms."""
+
+
+def main() -> None:
+    # Nothing here uses BLAS, whose idle threads would spin on the cores that the search needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="psolisa")
+    except PsolisaError as error:
+        say(f"error: {error}")
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    except MemoryError:
+        say("error: out of memory. Try a smaller --size or --output-size.")
+        sys.exit(1)

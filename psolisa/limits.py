@@ -1,0 +1,9 @@
+"""The largest things PSOlisa accepts. Past one, it refuses at once and names it."""
+
+MAX_INPUT_PIXELS = 250_000_000
+MAX_TRIANGLES = 100_000
+MAX_WORKING_SIZE = 4096
+MAX_OUTPUT_SIZE = 16_384
+MAX_SCENE_BYTES = 100_000_000
+MAX_PALETTE = 256
+MAX_THREADS = 1024
