@@ -7,7 +7,7 @@ KERNELS := CMakeLists.txt $(shell find kernels -type f)
 .PHONY: demo test lint install clean
 
 demo: install
-	$(BIN)/psolisa approximate examples/astronaut.jpg --triangles 500
+	$(BIN)/psolisa approximate examples/rocket.jpg --triangles 500
 
 test: install $(VENV)/.dev
 	$(BIN)/python -m pytest
