@@ -1,0 +1,82 @@
+// Eight floats at once: an AVX2 register, or a plain array everywhere else.
+// Both forms round alike, so every back end computes the same numbers.
+#pragma once
+
+#include "common/portable.h"
+
+#if defined(__AVX2__) && !defined(__CUDACC__)
+#include "cpu/wide_avx2.h"
+#else
+
+#define PSO_LANES(expression) \
+    Wide out;                 \
+    for (int i = 0; i < 8; ++i) out.lane[i] = expression; \
+    return out
+
+namespace psolisa {
+
+struct Wide {
+    float lane[8];
+
+    Wide() = default;
+    PSO_FN Wide(float x) : lane{x, x, x, x, x, x, x, x} {}
+    static PSO_FN Wide load(const float *from) { PSO_LANES(from[i]); }
+    static PSO_FN Wide ramp() { PSO_LANES(float(i)); }  // 0, 1, ... 7
+
+    PSO_FN void store(float *to) const {
+        for (int i = 0; i < 8; ++i) to[i] = lane[i];
+    }
+    PSO_FN void store(int *to) const {
+        for (int i = 0; i < 8; ++i) to[i] = int(lane[i]);
+    }
+};
+
+PSO_FN Wide operator+(Wide a, Wide b) { PSO_LANES(a.lane[i] + b.lane[i]); }
+PSO_FN Wide operator-(Wide a, Wide b) { PSO_LANES(a.lane[i] - b.lane[i]); }
+PSO_FN Wide operator*(Wide a, Wide b) { PSO_LANES(a.lane[i] * b.lane[i]); }
+PSO_FN Wide operator/(Wide a, Wide b) { PSO_LANES(a.lane[i] / b.lane[i]); }
+PSO_FN Wide lesser(Wide a, Wide b) { PSO_LANES(lesser(a.lane[i], b.lane[i])); }
+PSO_FN Wide greater(Wide a, Wide b) { PSO_LANES(greater(a.lane[i], b.lane[i])); }
+PSO_FN Wide truncate(Wide a) { PSO_LANES(float(int(a.lane[i]))); }
+PSO_FN Wide root(Wide a) { PSO_LANES(sqrtf(a.lane[i])); }
+
+// Lane by lane: a < b ? yes : no, or zero where there is no `no`.
+PSO_FN Wide if_less(Wide a, Wide b, Wide yes, Wide no = 0.0f) {
+    PSO_LANES(a.lane[i] < b.lane[i] ? yes.lane[i] : no.lane[i]);
+}
+
+// Bit i is set where lane i of a is less than that of b.
+PSO_FN u32 lanes_less(Wide a, Wide b) {
+    u32 bits = 0;
+    for (int i = 0; i < 8; ++i) bits |= u32(a.lane[i] < b.lane[i]) << i;
+    return bits;
+}
+
+PSO_FN float total(Wide a) {
+    const float *x = a.lane;
+    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+}
+
+PSO_FN void transpose(Wide *rows) {
+    for (int i = 0; i < 8; ++i)
+        for (int j = 0; j < i; ++j) {
+            const float kept = rows[i].lane[j];
+            rows[i].lane[j] = rows[j].lane[i];
+            rows[j].lane[i] = kept;
+        }
+}
+
+}  // namespace psolisa
+
+#undef PSO_LANES
+#endif
+
+namespace psolisa {
+
+PSO_FN void operator+=(Wide &a, Wide b) { a = a + b; }
+
+// Pixel code is written once, for F = float (a GPU thread) or F = Wide (eight pixels of a row).
+template <class F> PSO_FN F load(const float *from) { return F::load(from); }
+template <> PSO_FN float load<float>(const float *from) { return *from; }
+
+}  // namespace psolisa

@@ -1,0 +1,100 @@
+// One thread's whole and partial renders, and what is worked out from them.
+#pragma once
+
+#include <algorithm>
+
+#include "cpu/strip.h"
+#include "objectives/triangle_search.h"
+
+namespace psolisa {
+
+class Renderer {
+public:
+    // Paints the whole stack over a strip, then calls visit(block, pixels).
+    template <class Visit> void draw(const Stack &stack, const Strip &strip, float scale, Visit visit) {
+        stack.gather(strip.box(), scale, layers_);
+        const Partial<Wide> *partial = render(stack, strip, {stack.size(), 0, {}});
+        strip.each_block([&](const Block &block) { visit(block, partial[block.index].below); });
+    }
+
+    // The prefix sums over a job's window. They last until the next call.
+    Table tabulate(const Stack &stack, const Level &level, const Job &job) {
+        const Table table(at_least(table_, Table::storage(job.width, job.height)), job.width, job.height);
+        stack.gather(job.window(), level.scale, layers_);
+        for (int top = job.top; top < job.top + job.height; top += 8) {
+            const Strip strip(job.left, job.width, top, job.top + job.height);
+            const Partial<Wide> *partial = render(stack, strip, job.start);
+            Wide eight = 0.0f;
+            float ninth = 0;
+            strip.each_block([&](const Block &block) {
+                const int x = block.column - job.left, entry = table.entry(x, block.row - job.top);
+                if (x == 0) {
+                    (eight = 0.0f).store(table.eight + 8 * entry);
+                    table.ninth[entry] = ninth = 0;
+                }
+                Wide terms[9];
+                float ninths[8];
+                pixel_terms(partial[block.index], level, block.column, block.row, terms);
+                terms[8].store(ninths);
+                transpose(terms);
+                for (int i = 0; i < 8; ++i) {
+                    (eight = eight + terms[i]).store(table.eight + 8 * (entry + i + 1));
+                    table.ninth[entry + i + 1] = ninth += ninths[i];
+                }
+            });
+        }
+        return table;
+    }
+
+    // How much an edit lowers the exact, anti-aliased error.
+    double gain(const Stack &stack, const Level &level, const Edit &edit) {
+        const Swap swap(edit.replaces ? stack[edit.depth] : Shape{}, prepare(edit.triangle), level);
+        stack.gather(swap.area(), 1, layers_);
+        double gain = 0;
+        for (int top = swap.top; top < swap.bottom && swap.left < swap.right; top += 8) {
+            Strip strip(swap.left, swap.right - swap.left, top, swap.bottom);
+            strip.spans = around(strip, swap);
+            const Partial<Wide> *partial = render(stack, strip, edit);
+            Wide change = 0.0f;
+            strip.each_block([&](const Block &block) {
+                change += partial[block.index].change(swap, level, block.column, block.row, block.x);
+            });
+            gain -= total(change);
+        }
+        return gain;
+    }
+
+private:
+    // The spans that hold both shapes of a swap.
+    static Spans around(const Strip &strip, const Swap &swap) {
+        Spans both = {1e30f, -1e30f};
+        for (const Shape *shape : {&swap.old, &swap.next}) {
+            const Spans own = narrowed(strip.spans, *shape, strip.y);
+            both.left = if_less(own.left, own.right, lesser(both.left, own.left), both.left);
+            both.right = if_less(own.left, own.right, greater(both.right, own.right), both.right);
+        }
+        return both;
+    }
+
+    // The gathered layers under and over an edit's place.
+    const Partial<Wide> *render(const Stack &stack, const Strip &strip, const Edit &edit) {
+        Partial<Wide> *partial = at_least(partial_, strip.blocks());
+        const Partial<Wide> blank = {spread<Wide>(stack.background), spread<Wide>({})};
+        strip.each_block([&](const Block &block) { partial[block.index] = blank; });
+        for (const Layer &layer : layers_) {
+            if (edit.replaces && layer.depth == edit.depth) continue;
+            const auto side = layer.depth < edit.depth ? &Partial<Wide>::below : &Partial<Wide>::above;
+            const Shape shape = layer.shape;  // a copy cannot alias the pixels
+            strip.each_block(shape, [&](const Block &block) {
+                paint(partial[block.index].*side, shape, block.x, block.y);
+            });
+        }
+        return partial;
+    }
+
+    std::vector<Layer> layers_;
+    std::vector<Partial<Wide>> partial_;
+    std::vector<float> table_;
+};
+
+}  // namespace psolisa

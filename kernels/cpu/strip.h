@@ -1,0 +1,149 @@
+// The CPU paints eight rows at a time, eight pixels to a block, so its scratch stays in cache.
+#pragma once
+
+#include <vector>
+
+#include "paint/pixel.h"
+
+#if defined(_MSC_VER)
+#include <intrin.h>
+#endif
+
+namespace psolisa {
+
+PSO_FN int lowest_bit(u32 bits) {
+#if defined(_MSC_VER)
+    unsigned long index;
+    _BitScanForward(&index, bits);
+    return int(index);
+#else
+    return __builtin_ctz(bits);
+#endif
+}
+
+// For each of eight rows, the range of x that matters. It is empty where left >= right.
+struct Spans {
+    Wide left, right;
+};
+
+// The part of the spans, on rows centred on y, where a shape can have coverage.
+PSO_FN Spans narrowed(Spans spans, const Shape &shape, Wide y) {
+    spans.left = greater(spans.left, shape.box.left);
+    spans.right = lesser(spans.right, shape.box.right);
+    for (int k = 0; k < 3; ++k) {
+        const Wide a = shape.a[k] == 0 ? 1e-20f : shape.a[k];
+        const Wide crossing = (y * -shape.b[k] - shape.c[k]) / a;
+        spans.left = greater(spans.left, if_less(a, 0.0f, -1e30f, crossing));
+        spans.right = lesser(spans.right, if_less(a, 0.0f, crossing, 1e30f));
+    }
+    const Wide off_box = greater(Wide(shape.box.top) - y, y - shape.box.bottom);
+    spans.right = if_less(off_box, 0.0f, spans.right, -1e30f);
+    return spans;
+}
+
+// Eight pixels of a row.
+struct Block {
+    int index;        // into a strip's scratch
+    int column, row;  // of the first pixel
+    Wide x;           // pixel centres
+    float y;
+};
+
+struct Strip {
+    int left, pitch;  // the first column, and blocks in a row
+    int top, step;    // the first row, and rows from one to the next
+    Wide y;
+    Spans spans;
+
+    PSO_FN Strip(int left, int width, int top, int end, int step = 1)
+        : left(left), pitch((width + 7) / 8), top(top), step(step),
+          y(Wide::ramp() * float(step) + (top + 0.5f)),
+          spans{float(left), if_less(y, float(end), float(left + width), -1e30f)} {}
+
+    int blocks() const { return 8 * pitch; }
+    Box box() const {
+        return {float(left), float(top), float(left + 8 * pitch), float(top + 7 * step + 1)};
+    }
+
+    // Calls visit(block) for each block with a pixel centre in the spans, top row first.
+    template <class Visit> PSO_FN void each_block(const Spans &within, Visit visit) const {
+        u32 rows = lanes_less(within.left, within.right);
+        if (!rows) return;
+        int first[8], last[8];
+        const Wide limit = float(pitch - 1);
+        // The margins of 0.01 pixels cover rounding.
+        lesser((within.left - (left - 0.49f)) * 0.125f, limit).store(first);
+        greater((within.right - (left + 0.49f)) * 0.125f, 0.0f).store(last);
+        for (; rows; rows &= rows - 1) {
+            const int i = lowest_bit(rows), row = top + i * step, column = left + 8 * first[i];
+            Block block = {i * pitch + first[i], column, row, Wide::ramp() + (column + 0.5f), row + 0.5f};
+            for (; block.index <= i * pitch + last[i]; ++block.index, block.column += 8, block.x += 8.0f)
+                visit(block);
+        }
+    }
+    template <class Visit> PSO_FN void each_block(Visit visit) const { each_block(spans, visit); }
+    template <class Visit> PSO_FN void each_block(const Shape &shape, Visit visit) const {
+        if (shape.box.top < top + 7 * step + 1 && top < shape.box.bottom)
+            each_block(narrowed(spans, shape, y), visit);
+    }
+};
+
+// A shape that knows its place in the stack.
+struct Layer {
+    Shape shape;
+    int depth;
+};
+
+// A scene's shapes, and a quick way to those that touch an area.
+class Stack {
+public:
+    Rgba<float> background;
+
+    void assign(const Triangle *triangles, int count) {
+        shapes_.resize(count);
+        boxes_.assign((count + 7) / 8, {});
+        for (int i = 0; i < count; ++i) {
+            const Box &box = (shapes_[i] = prepare(triangles[i])).box;
+            Boxes &eight = boxes_[i / 8];
+            eight.left[i % 8] = box.left, eight.top[i % 8] = box.top;
+            eight.right[i % 8] = box.right, eight.bottom[i % 8] = box.bottom;
+        }
+    }
+
+    int size() const { return int(shapes_.size()); }
+    const Shape &operator[](int depth) const { return shapes_[depth]; }
+
+    // Lists, bottom first, the layers that touch an area of a level, scaled to that level.
+    void gather(const Box &area, float scale, std::vector<Layer> &layers) const {
+        layers.clear();
+        const Wide left = (area.left - 1) / scale, top = (area.top - 1) / scale;
+        const Wide right = (area.right + 1) / scale, bottom = (area.bottom + 1) / scale;
+        for (int group = 0; group < int(boxes_.size()); ++group) {
+            const Boxes &eight = boxes_[group];
+            const Wide gap = greater(greater(Wide::load(eight.left) - right, left - Wide::load(eight.right)),
+                                     greater(Wide::load(eight.top) - bottom, top - Wide::load(eight.bottom)));
+            for (u32 near = lanes_less(gap, 0.0f); near; near &= near - 1) {
+                const int depth = 8 * group + lowest_bit(near);
+                if (depth >= size()) break;
+                const Shape shape = shapes_[depth].scaled(scale);
+                if (shape.touches(area)) layers.push_back({shape, depth});
+            }
+        }
+    }
+
+private:
+    struct Boxes {
+        float left[8], top[8], right[8], bottom[8];
+    };
+
+    std::vector<Shape> shapes_;
+    std::vector<Boxes> boxes_;
+};
+
+// Grows a scratch buffer if it is too small. Its contents are then unspecified.
+template <class T> T *at_least(std::vector<T> &buffer, size_t size) {
+    if (buffer.size() < size) buffer.resize(size);
+    return buffer.data();
+}
+
+}  // namespace psolisa
