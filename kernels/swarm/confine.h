@@ -1,0 +1,71 @@
+// Velocity limits and boundary rules.
+#pragma once
+
+#include "swarm/state.h"
+
+namespace psolisa::swarm {
+
+// Limits the velocity to `share` of the domain's width, and takes the step.
+template <class Real, int Dims>
+PSO_FN void advance(Limit limit, Real share, const Swarm<Real, Dims> &swarm, int i) {
+    Real *x = swarm.position(i), *v = swarm.velocity(i);
+    const int dims = swarm.dims();
+    if (limit == Limit::coordinate) {
+        PSO_INDEPENDENT
+        for (int d = 0; d < dims; ++d) {
+            const Real most = share * swarm.width(d);
+            x[d] += v[d] = clamp(v[d], -most, most);
+        }
+        return;
+    }
+    Real scale = 1;
+    if (limit == Limit::norm) {
+        Real length = 0;
+        for (int d = 0; d < dims; ++d) length += square(v[d] / swarm.width(d));
+        if (length > share * share) scale = share / root(length);
+    }
+    PSO_INDEPENDENT
+    for (int d = 0; d < dims; ++d) x[d] += v[d] *= scale;
+}
+
+template <class Real, int Dims> PSO_FN bool inside(const Swarm<Real, Dims> &swarm, int i) {
+    const Real *x = swarm.position(i), *lower = swarm.lower(), *upper = swarm.upper();
+    const int dims = swarm.dims();
+    int within = 0;
+    PSO_INDEPENDENT
+    for (int d = 0; d < dims; ++d) within += int(x[d] >= lower[d]) & int(x[d] <= upper[d]);
+    return within == dims;
+}
+
+// Deals with a particle that has left the domain. Clamp, reflect and wrap always bring it back,
+// even from NaN.
+template <class Real, int Dims>
+PSO_FN void confine(Boundary boundary, const Swarm<Real, Dims> &swarm, int i) {
+    if (inside(swarm, i)) return;
+    Real *x = swarm.position(i), *v = swarm.velocity(i);
+    for (int d = 0; d < swarm.dims(); ++d) {
+        const Real lower = swarm.lower()[d], upper = swarm.upper()[d];
+        const Real wall = clamp(x[d], lower, upper), beyond = x[d] - wall;
+        if (beyond == 0) continue;
+        if (boundary == Boundary::soft) {
+            v[d] -= beyond / 2;
+        } else if (boundary == Boundary::clamp) {
+            x[d] = wall;
+            v[d] = 0;
+        } else if (boundary == Boundary::reflect) {
+            x[d] = clamp(wall - beyond, lower, upper);
+            v[d] = -v[d];
+        } else {
+            const Real laps = nearest((x[d] - lower) / (upper - lower) - Real(0.5));
+            x[d] = clamp(x[d] - laps * (upper - lower), lower, upper);
+        }
+    }
+}
+
+// Whether particle i is to be evaluated where it now is.
+template <class Real, int Dims>
+PSO_FN bool visible(const Rules &rules, const Swarm<Real, Dims> &swarm, int i) {
+    return rules.boundary != Boundary::invisible || inside(swarm, i);
+}
+
+}  // namespace psolisa::swarm

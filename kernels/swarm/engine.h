@@ -1,0 +1,178 @@
+// The swarm engine: move everyone, evaluate, update the bests. It minimises.
+//
+// An objective has operator()(const Real *), lower(d) and upper(d), with lower < upper. Every
+// member of the team makes the same calls, and the result does not depend on the team's size.
+#pragma once
+
+#include "swarm/confine.h"
+#include "swarm/motion.h"
+#include "swarm/resample.h"
+#include "swarm/topology.h"
+#include "swarm/tweaks.h"
+
+namespace psolisa::swarm {
+
+template <class Team, class Real, int Dims, class Domain>
+PSO_FN void set_domain(const Team &team, const Swarm<Real, Dims> &swarm, const Domain &domain) {
+    for (int d = team.rank(); d < swarm.dims(); d += team.size()) {
+        swarm.lower()[d] = domain.lower(d);
+        swarm.upper()[d] = domain.upper(d);
+    }
+    team.sync();
+}
+
+// The standard start: positions uniform in the domain, velocities uniform within its width.
+template <class Team, class Real, int Dims, class Domain>
+PSO_FN void scatter(const Team &team, const Swarm<Real, Dims> &swarm, const Domain &domain,
+                    u32 key) {
+    set_domain(team, swarm, domain);
+    for (int i = team.rank(); i < swarm.particles(); i += team.size()) place(swarm, i, key);
+    team.sync();
+}
+
+// A run in phases, for a caller who evaluates: begin, then (set every value, learn, move) in turn.
+// Each member of the team holds a Flight of its own, and they stay equal.
+template <class Real, int Dims = 0> class Flight {
+public:
+    PSO_FN Flight(const Rules &rules, const Swarm<Real, Dims> &swarm, u32 key)
+        : rules_(rules), swarm_(swarm), key_(key), best_(worst<Real>()) {}
+
+    PSO_FN int step() const { return step_; }
+    PSO_FN int evaluations() const { return evaluations_; }
+    PSO_FN bool stalled() const { return rules_.patience && step_ - improved_ >= rules_.patience; }
+
+    // The domain, positions and velocities are set, and the team is in sync.
+    template <class Team> PSO_FN void begin(const Team &team) {
+        for (int i = team.rank(); i < swarm_.particles(); i += team.size()) {
+            if (confines()) confine(rules_.boundary, swarm_, i);
+            swarm_.copy(swarm_.position(i), swarm_.own_best(i));
+            swarm_.copy(swarm_.position(i), swarm_.mean(i));
+            swarm_.own_best_value(i) = worst<Real>();
+            if (rules_.zero_mean)
+                for (int d = 0; d < swarm_.dims(); ++d)
+                    swarm_.mean(i)[d] = swarm_.velocity(i)[d] = 0;
+        }
+        if (team.rank() == 0) {
+            swarm_.copy(swarm_.position(0), swarm_.best_position());
+            swarm_.best_value() = best_;
+        }
+    }
+
+    // Records what particle i scored. Only the member that moved it may call this.
+    PSO_FN void score(int i, Real value) const {
+        swarm_.value(i) = lesser(value, worst<Real>());
+        swarm_.note(i) = 1;
+    }
+
+    PSO_FN void skip(int i) const {
+        swarm_.value(i) = worst<Real>();
+        swarm_.note(i) = 0;
+    }
+
+    // Updates the bests from the values. Begins and ends with a sync.
+    template <class Team> PSO_FN void learn(const Team &team) {
+        team.sync();
+        crown(team);
+        if (rules_.motion == Motion::pfo && step_ > 0) {
+            team.sync();
+            resample(team, rules_, swarm_, derive(key_, u32(step_)));
+        }
+        const bool reduces = rules_.reduction != 0 || rules_.relative_reduction != 0;
+        for (int i = team.rank(); i < swarm_.particles(); i += team.size()) {
+            if (swarm_.value(i) < swarm_.own_best_value(i)) {
+                swarm_.own_best_value(i) = swarm_.value(i);
+                swarm_.copy(swarm_.position(i), swarm_.own_best(i));
+            } else if (reduces) {
+                swarm_.own_best_value(i) = reduced(rules_, swarm_.own_best_value(i));
+            }
+        }
+        team.sync();
+    }
+
+    template <class Team> PSO_FN void move(const Team &team) {
+        const u32 key = derive(key_, u32(++step_));
+        const int particles = swarm_.particles();
+        if (rules_.motion >= Motion::kalman_2004 && rules_.motion <= Motion::kalman_p)
+            filter_.update(rules_);
+        const Guides<Real, Dims> guide(rules_, swarm_);
+        const Mover<Real, Dims> steer(rules_, swarm_, filter_, step_, key);
+        const Real low = rules_.limit_low, high = rules_.limit_high;
+        const Real share = low + (high - low) * Real(uniform(stream(key, Draw::limit), 0));
+
+        for (int i = team.rank(); i < particles; i += team.size()) {
+            steer({swarm_.position(i), swarm_.velocity(i), swarm_.own_best(i), guide(i), i,
+                   u32(i * swarm_.dims())});
+            if (rules_.perturbation != 0) perturb(rules_, swarm_, i, key);
+            advance(rules_.limit, share, swarm_, i);
+        }
+        if (rules_.radius != 0) bounce(team, rules_, swarm_);
+        if (rules_.reinitialise != 0)
+            for (int i = team.rank(); i < particles; i += team.size())
+                if (uniform(stream(key, Draw::restart), u32(i)) < rules_.reinitialise)
+                    place(swarm_, i, key);
+        if (confines())
+            for (int i = team.rank(); i < particles; i += team.size())
+                confine(rules_.boundary, swarm_, i);
+    }
+
+private:
+    PSO_FN bool confines() const { return rules_.boundary > Boundary::invisible; }
+
+    // Counts the evaluations, and keeps the best point if it is the best ever.
+    template <class Team> PSO_FN void crown(const Team &team) {
+        const int particles = swarm_.particles();
+        if (rules_.boundary == Boundary::invisible)
+            for (int i = 0; i < particles; ++i) evaluations_ += int(swarm_.note(i));
+        else
+            evaluations_ += particles;
+
+        int winner = -1;
+        for (int i = 0; i < particles; ++i) {
+            winner = swarm_.value(i) < best_ ? i : winner;
+            best_ = lesser(swarm_.value(i), best_);
+        }
+        if (winner < 0) return;
+        improved_ = step_;
+        if (team.rank() != 0) return;
+        swarm_.copy(swarm_.position(winner), swarm_.best_position());
+        swarm_.best_value() = best_;
+    }
+
+    Rules rules_;
+    Swarm<Real, Dims> swarm_;
+    Filter<Real> filter_;
+    u32 key_;
+    Real best_;
+    int step_ = 0, improved_ = 0, evaluations_ = 0;
+};
+
+struct Unwatched {
+    PSO_FN bool operator()(int) const { return true; }
+};
+
+// Flies a swarm whose positions and velocities are set, and returns how often it called the
+// objective. After each round of evaluations every member calls watch(step), which may read the
+// best point and that member's own particles; the flight ends early if they all return false.
+template <class Team, class Real, int Dims, class Objective, class Watch = Unwatched>
+PSO_FN int fly(const Team &team, const Rules &rules, const Swarm<Real, Dims> &swarm,
+               const Objective &objective, u32 key, const Watch &watch = Watch()) {
+    Flight<Real, Dims> flight(rules, swarm, key);
+    team.sync();
+    set_domain(team, swarm, objective);
+    flight.begin(team);
+    for (;;) {
+        for (int i = team.rank(); i < swarm.particles(); i += team.size()) {
+            if (visible(rules, swarm, i))
+                flight.score(i, objective(swarm.position(i)));
+            else
+                flight.skip(i);
+        }
+        flight.learn(team);
+        if (!watch(flight.step()) || flight.step() >= rules.steps || flight.stalled()) break;
+        flight.move(team);
+    }
+    team.sync();
+    return flight.evaluations();
+}
+
+}  // namespace psolisa::swarm
