@@ -1,0 +1,63 @@
+"""Keeping Pillow's global settings, warnings and exceptions away from the user."""
+
+import contextlib
+import os
+import threading
+import warnings
+from collections.abc import Iterator
+
+from PIL import Image, ImageFile
+
+from psolisa import limits
+from psolisa.errors import PsolisaError
+from psolisa.files import reason
+from psolisa.picture.formats import UnreadableError
+from psolisa.picture.raster import past_limit
+
+# The settings are global, so two threads could otherwise each restore the other's.
+_SETTINGS_LOCK = threading.RLock()
+_STDERR = 2
+
+
+@contextlib.contextmanager
+def pillow_settings() -> Iterator[None]:
+    with _SETTINGS_LOCK, warnings.catch_warnings(action="ignore"):
+        saved = Image.MAX_IMAGE_PIXELS, ImageFile.LOAD_TRUNCATED_IMAGES
+        Image.MAX_IMAGE_PIXELS, ImageFile.LOAD_TRUNCATED_IMAGES = limits.MAX_INPUT_PIXELS, False
+        try:
+            yield
+        finally:
+            Image.MAX_IMAGE_PIXELS, ImageFile.LOAD_TRUNCATED_IMAGES = saved
+
+
+@contextlib.contextmanager
+def muted_stderr() -> Iterator[None]:
+    """libtiff prints its complaints straight to the file descriptor."""
+    with contextlib.ExitStack() as undo:
+        # In a process started with stderr closed, the descriptor may be the picture itself.
+        with contextlib.suppress(OSError):
+            if os.get_inheritable(_STDERR):
+                saved = os.dup(_STDERR)
+                undo.callback(os.close, saved)
+                undo.callback(os.dup2, saved, _STDERR)
+                nowhere = os.open(os.devnull, os.O_WRONLY)
+                undo.callback(os.close, nowhere)
+                os.dup2(nowhere, _STDERR)
+        yield
+
+
+@contextlib.contextmanager
+def decoding(kind: str) -> Iterator[None]:
+    """Decoders meet bad data with nearly every type of exception."""
+    try:
+        with muted_stderr() if kind == "TIFF" else contextlib.nullcontext():
+            yield
+    except (PsolisaError, UnreadableError, MemoryError):
+        raise
+    except Image.DecompressionBombError as error:
+        raise past_limit("too many") from error
+    except Exception as error:
+        detail = " ".join(reason(error).split())
+        raise UnreadableError(
+            f"the {kind} data is truncated or damaged ({detail}). Copy or export it again"
+        ) from error

@@ -1,0 +1,89 @@
+"""ICC profiles. Little CMS is imported only when a profile would change the colours."""
+
+import io
+import struct
+from collections.abc import Callable
+
+import numpy as np
+from PIL import Image
+
+from psolisa.picture import cicp
+
+# The red, green and blue of sRGB in XYZ, adapted to D50 as a profile stores them.
+_SRGB_PRIMARIES = {
+    b"r": (0.4361, 0.2225, 0.0139),
+    b"g": (0.3851, 0.7169, 0.0971),
+    b"b": (0.1431, 0.0606, 0.7141),
+}
+_SRGB_CURVE = (2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045)
+_TOLERANCE = 0.002
+_TAG_TABLE = 132
+_MOST_TAGS = 100
+
+
+def _tag(profile: bytes, name: bytes) -> bytes:
+    """The data of a tag, or nothing."""
+    count = min(int.from_bytes(profile[_TAG_TABLE - 4 : _TAG_TABLE]), _MOST_TAGS)
+    for at in range(_TAG_TABLE, min(_TAG_TABLE + 12 * count, len(profile) - 11), 12):
+        found, start, length = struct.unpack_from(">4sII", profile, at)
+        if found == name:
+            return profile[start : start + length]
+    return b""
+
+
+def _holds(data: bytes, numbers: tuple[float, ...]) -> bool:
+    """Whether `data` is just these numbers, in the profile's fixed point."""
+    if len(data) != 4 * len(numbers):
+        return False
+    return bool(np.abs(np.frombuffer(data, ">i4") / 65_536 - numbers).max() < _TOLERANCE)
+
+
+def _is_srgb_curve(curve: bytes) -> bool:
+    if curve.startswith(b"para"):
+        return _holds(curve[12:], _SRGB_CURVE)
+    count = int.from_bytes(curve[8:12])
+    if not curve.startswith(b"curv") or count < 16 or len(curve) < 12 + 2 * count:
+        return False
+    table = np.frombuffer(curve, ">u2", count, 12) / 65_535
+    return bool(np.abs(table - cicp.srgb_to_linear(np.linspace(0, 1, count))).max() < _TOLERANCE)
+
+
+def _is_srgb(profile: bytes) -> bool:
+    """Judge by the numbers: profiles named "sRGB" include linear ones."""
+    return all(
+        _holds(_tag(profile, channel + b"XYZ")[8:], primary)
+        and _is_srgb_curve(_tag(profile, channel + b"TRC"))
+        for channel, primary in _SRGB_PRIMARIES.items()
+    )
+
+
+def is_grey(profile: bytes | None) -> bool:
+    return profile is not None and profile[16:20] == b"GRAY"
+
+
+def hdr_codes(profile: bytes | None) -> tuple[int, int] | None:
+    """The primaries and transfer curve that an HDR profile declares."""
+    codes = _tag(profile or b"", b"cicp")[8:10]
+    return (codes[0], codes[1]) if len(codes) == 2 and codes[1] in cicp.HDR_CURVES else None
+
+
+def transform(
+    profile: bytes | None, mode: str, notes: list[str]
+) -> Callable[[Image.Image], Image.Image] | None:
+    """The conversion from `mode` to sRGB, or None where Pillow's plain one will do."""
+    if mode != "LAB" and (profile is None or (mode == "RGB" and _is_srgb(profile))):
+        return None
+    from PIL import ImageCms
+
+    try:
+        return ImageCms.buildTransform(
+            ImageCms.createProfile("LAB") if mode == "LAB" else io.BytesIO(profile or b""),
+            ImageCms.createProfile("sRGB"),
+            mode,
+            "RGB",
+            ImageCms.Intent.RELATIVE_COLORIMETRIC,
+            ImageCms.Flags.BLACKPOINTCOMPENSATION,
+        ).apply
+    except ImageCms.PyCMSError:
+        notes.append("The ICC colour profile is unusable and was ignored, so colours may be off.")
+        return None

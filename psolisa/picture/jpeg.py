@@ -1,0 +1,52 @@
+"""Decoding a large JPEG at a half, a quarter or an eighth of its size."""
+
+import io
+import re
+from typing import IO
+
+from PIL.JpegImagePlugin import JpegImageFile
+
+from psolisa.picture.raster import Size
+
+# Up to here a full decode is cheap, and gives just what a lossless copy of the picture would.
+_ALWAYS_IN_FULL = 4_000_000
+# A draft stays this many times larger than the result, so that Lanczos still sets the sharpness.
+_HEADROOM = 1.9
+_MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
+_START_OF_SCAN, _END_OF_IMAGE = 0xDA, 0xD9
+
+
+def _without_detail(data: bytes, components: set[int]) -> bytes:
+    """Empty the AC scans of these components, which libjpeg then skips."""
+    kept = []
+    start, at = 0, 2
+    emptying = False
+    while marker := _MARKER.search(data, at):
+        if emptying:
+            kept.append(data[start:at])
+            start = marker.start()
+        kind, body = marker[0][1], marker.end()
+        if kind == _END_OF_IMAGE:
+            return b"".join([*kept, data[start:body]])
+        at = body + int.from_bytes(data[body : body + 2])
+        # The scan header of a single component: 1, its id, its tables, the first coefficient...
+        scan = data[body + 2 : at] if kind == _START_OF_SCAN else b""
+        emptying = len(scan) == 6 and scan[1] in components and scan[3] > 0
+    raise EOFError("the pixel data ends early")
+
+
+def draft(image: JpegImageFile, file: IO[bytes], wanted: Size) -> int:
+    """Set an unloaded image to decode no larger than `wanted` needs; return the divisor."""
+    width, height = image.size
+    if width * height <= _ALWAYS_IN_FULL:
+        return 1
+    drafted = image.draft(None, (round(wanted[0] * _HEADROOM), round(wanted[1] * _HEADROOM)))
+    scale = round(width / drafted[1][2]) if drafted else 1
+    if scale == 8 and image.info.get("progressive"):
+        # A block becomes one pixel, its mean, so most of the file would be decoded for nothing.
+        # Subsampled colour is decoded at more than a pixel a block, and keeps its scans.
+        finest = max(layer[1:3] for layer in image.layer)
+        file.seek(0)
+        unused = {layer[0] for layer in image.layer if layer[1:3] == finest}
+        image.fp = io.BytesIO(_without_detail(file.read(), unused))
+    return scale

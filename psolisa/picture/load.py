@@ -1,0 +1,107 @@
+"""Loading a picture or a mask from wherever it is."""
+
+import contextlib
+import io
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from psolisa import limits
+from psolisa.errors import PsolisaError, UsageError, check_integer
+from psolisa.files import StrPath, reason
+from psolisa.picture import decode, guard
+from psolisa.picture.formats import HEAD_BYTES, Format, UnreadableError, identify
+from psolisa.picture.raster import Raster, Size, strips
+from psolisa.picture.samples import array_image
+from psolisa.picture.shrink import fit, resample
+
+Source = StrPath | bytes | Image.Image | NDArray[Any]
+
+_LUMA_PER_MILLE = (299, 587, 114)
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    pixels: NDArray[np.float32]
+    """Height x width x 4: premultiplied sRGB and alpha, from 0 to 1."""
+    notes: tuple[str, ...]
+    """Sentences for the user about what could not be kept."""
+    original_size: tuple[int, int]
+    """Width and height, upright and before shrinking."""
+
+
+@contextlib.contextmanager
+def _opened(source: StrPath | bytes) -> Iterator[tuple[IO[bytes], Format]]:
+    if not isinstance(source, bytes) and "\0" in os.fspath(source):
+        raise UnreadableError("a file name cannot hold a null character")
+    with io.BytesIO(source) if isinstance(source, bytes) else Path(source).open("rb") as file:
+        head = file.read(HEAD_BYTES)
+        kind = identify(head)  # Before the rest of a pipe, which may never end.
+        yield file if file.seekable() else io.BytesIO(head + file.read()), kind
+
+
+def _read(
+    source: Source, name: str, target: Callable[[Size], Size]
+) -> tuple[Image.Image, tuple[str, ...], Size]:
+    """Return the resized picture, its notes and its full size, letting go of the full pixels."""
+
+    def finish(raster: Raster) -> tuple[Image.Image, tuple[str, ...], Size]:
+        return resample(raster, target(raster.size)), tuple(raster.notes), raster.size
+
+    try:
+        if isinstance(source, np.ndarray):
+            with guard.pillow_settings():
+                return finish(Raster(array_image(np.asarray(source), name)))
+        if isinstance(source, Image.Image):
+            with guard.pillow_settings(), guard.decoding(source.format or "image"):
+                notes = decode.frame_notes(source)
+                raster = decode.from_image(source)
+                raster.notes += notes
+                return finish(raster)
+        if isinstance(source, str | os.PathLike | bytes):
+            with _opened(source) as (file, kind), guard.pillow_settings():
+                with guard.decoding(kind.name):
+                    raster = decode.from_file(file, kind, target)
+                return finish(raster)
+    except (UnreadableError, OSError) as error:
+        raise PsolisaError(f"cannot read {name}: {reason(error)}") from error
+    except MemoryError as error:
+        raise PsolisaError(f"cannot read {name}: out of memory. Shrink it first") from error
+    raise UsageError(
+        f"{name} must be a path, bytes, a PIL image or a NumPy array, not {type(source).__name__}"
+    )
+
+
+def _name(source: Source, otherwise: str) -> str:
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else otherwise
+
+
+def load_picture(source: Source, size: int, *, name: str | None = None) -> Picture:
+    """Read a picture, shrunk so that its long side is at most `size`. `name` is for messages."""
+    size = check_integer("size", size, 1, limits.MAX_WORKING_SIZE)
+    name = name or _name(source, "the picture")
+    image, notes, original_size = _read(source, name, lambda full: fit(full, size))
+    pixels = np.ones((image.height, image.width, 4), np.float32)
+    for top, bottom in strips(image.width, 0, image.height):
+        rows = np.asarray(image.crop((0, top, image.width, bottom)))
+        if image.mode == "RGBa":
+            rows = np.minimum(rows, rows[..., 3:])  # Lanczos can ring colour above alpha.
+        np.divide(rows, np.float32(255), out=pixels[top:bottom, :, : rows.shape[2]])
+    return Picture(pixels, notes, original_size)
+
+
+def load_mask(source: Source, width: int, height: int) -> NDArray[np.float32]:
+    """Read a picture's brightness from 0 to 1, stretched to this size. Transparent is dark."""
+    size = (
+        check_integer("width", width, 1, limits.MAX_WORKING_SIZE),
+        check_integer("height", height, 1, limits.MAX_WORKING_SIZE),
+    )
+    image, _, _ = _read(source, _name(source, "the mask"), lambda _: size)
+    luma = np.asarray(image)[..., :3] @ np.array(_LUMA_PER_MILLE, np.float32)
+    return np.asarray(luma / np.float32(255_000), np.float32)

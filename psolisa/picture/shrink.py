@@ -1,0 +1,74 @@
+"""Turning a raster upright, premultiplying it and resizing it, a strip at a time."""
+
+import math
+
+from PIL import Image
+
+from psolisa.picture.colour import Converter
+from psolisa.picture.raster import Raster, Size, strips, upright
+
+_TURNS = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+# The orientations whose upright x, or y, runs against the stored axis.
+_X_REVERSED = (2, 3, 6, 7)
+_Y_REVERSED = (3, 4, 7, 8)
+_BAND_ROWS = 256
+_LANCZOS_REACH = 3
+# Lanczos weights take memory in proportion to a side, so a longer one is first averaged to this.
+_LONGEST_SIDE = 32_768
+
+
+def fit(full: Size, size: int) -> Size:
+    """Bring the long side down to `size`, keeping the shape."""
+    scale = min(1.0, size / max(full))
+    return max(1, round(full[0] * scale)), max(1, round(full[1] * scale))
+
+
+def _upright_rows(raster: Raster, top: int, bottom: int) -> Image.Image:
+    width, height = upright(raster.image.size, raster.orientation)
+    if raster.orientation in _Y_REVERSED:
+        top, bottom = height - bottom, height - top
+    box = (top, 0, bottom, width) if raster.orientation >= 5 else (0, top, width, bottom)
+    rows = raster.image.crop(box)
+    return rows.transpose(_TURNS[raster.orientation]) if raster.orientation in _TURNS else rows
+
+
+def _resize(image: Image.Image, size: Size, box: tuple[float, ...]) -> Image.Image:
+    left, top, right, bottom = box
+    enlarging = size[0] > right - left or size[1] > bottom - top
+    method = Image.Resampling.BILINEAR if enlarging else Image.Resampling.LANCZOS
+    gap = max(3.0, _LONGEST_SIDE / (size[0] if size[0] != image.width else size[1]))
+    return image.resize(size, method, (left, top, right, bottom), gap)
+
+
+def resample(raster: Raster, size: Size) -> Image.Image:
+    """Return the picture at `size` as premultiplied sRGB: mode RGB if opaque, or else RGBa."""
+    convert = Converter(raster)
+    width, height = upright(raster.image.size, raster.orientation)
+    # A draft's last stored row and column are only partly inside the picture.
+    span_x, span_y = (side / raster.draft_scale for side in raster.size)
+    left = width - span_x if raster.orientation in _X_REVERSED else 0
+    top = height - span_y if raster.orientation in _Y_REVERSED else 0
+    scale = span_y / size[1]
+    reach = _LANCZOS_REACH * max(scale, 1)
+
+    result = Image.new(convert.mode, size)
+    for row in range(0, size[1], _BAND_ROWS):
+        rows = min(_BAND_ROWS, size[1] - row)
+        start, end = top + row * scale, min(top + (row + rows) * scale, height)
+        first, last = max(0, math.floor(start - reach)), min(height, math.ceil(end + reach))
+        band = Image.new(convert.mode, (size[0], last - first))
+        for upper, lower in strips(max(width, size[0]), first, last):
+            strip = convert(_upright_rows(raster, upper, lower))
+            box = (left, 0, left + span_x, strip.height)
+            band.paste(_resize(strip, (size[0], strip.height), box), (0, upper - first))
+        box = (0, start - first, size[0], end - first)
+        result.paste(_resize(band, (size[0], rows), box), (0, row))
+    return result
