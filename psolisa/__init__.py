@@ -1,1 +1,36 @@
-"""Redraw a picture with translucent triangles."""
+"""Redraw a picture with translucent triangles.
+
+>>> result = psolisa.approximate("mona.png", triangles=500, alpha_limit=0.1)
+>>> result.scene.save("mona.svg")
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from psolisa.errors import PsolisaError
+
+if TYPE_CHECKING:
+    from psolisa.api import approximate
+    from psolisa.scene import Scene
+    from psolisa.search.progress import Progress, Result
+
+__all__ = ["Progress", "PsolisaError", "Result", "Scene", "approximate"]
+
+# These load on first use, so that `psolisa --help` need not wait for NumPy.
+_HOMES = {
+    "approximate": "api",
+    "Progress": "search.progress",
+    "Result": "search.progress",
+    "Scene": "scene",
+}
+
+if not TYPE_CHECKING:  # a checker would take it to mean that any name is fine
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'psolisa' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"psolisa.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,5 +1,6 @@
 """The errors a user can cause, and the checks that raise them."""
 
+import contextlib
 import importlib
 import math
 from collections.abc import Collection
@@ -29,20 +30,17 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
 def check_integer(name: str, value: object, low: int, high: float = math.inf) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         span = f"of at least {low:,}" if high == math.inf else f"from {low:,} to {high:,}"
-        raise UsageError(f"{name} must be a whole number {span}, not {value!r}")
+        raise UsageError(f"{name} must be a whole number {span}, not {value!r:.40}")
     return int(value)
 
 
 def check_number(name: str, value: object, low: float, high: float = math.inf) -> float:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or not math.isfinite(value)
-        or not low <= float(value) <= high
-    ):
-        span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
-        raise UsageError(f"{name} must be a number {span}, not {value!r}")
-    return float(value)
+    if isinstance(value, Real) and not isinstance(value, bool):
+        with contextlib.suppress(OverflowError):
+            if math.isfinite(value) and low <= float(value) <= high:
+                return float(value)
+    span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+    raise UsageError(f"{name} must be a number {span}, not {value!r:.40}")
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:

@@ -7,3 +7,5 @@ MAX_OUTPUT_SIZE = 16_384
 MAX_SCENE_BYTES = 100_000_000
 MAX_PALETTE = 256
 MAX_THREADS = 1024
+MAX_PARTICLES = 1024
+MAX_MIN_ANGLE = 55  # at 60 degrees only exactly equilateral triangles remain

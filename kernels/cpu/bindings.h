@@ -23,6 +23,7 @@ template <class T> T from_record(const nb::bytes &record) {
     return value;
 }
 
+void bind_paint(nb::module_ &module);
 void bind_swarm(nb::module_ &module);
 
 }  // namespace psolisa

@@ -72,11 +72,10 @@ public:
         for (int k = 0; k < 3; ++k) {
             triangle.corner[k] = {clamp(x[2 * k], low_.x, high_.x) * size_.x,
                                   clamp(x[2 * k + 1], low_.y, high_.y) * size_.y};
-            triangle.colour[k] = clamp(x[6 + k], 0.0f, 1.0f);
+            triangle.colour[k] = x[6 + k];
         }
-        triangle.opacity = clamp(x[9] * style_.max_opacity, style_.min_opacity, style_.max_opacity);
-        widen(triangle, style_.min_width, style_.min_sine);
-        if (style_.palette_size) snap_to_palette(triangle.colour, palette_, style_.palette_size);
+        triangle.opacity = x[9] * style_.max_opacity;
+        confine(triangle, style_, palette_);
         return triangle;
     }
 

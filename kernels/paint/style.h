@@ -60,4 +60,12 @@ PSO_FN void widen(Triangle &triangle, float min_width, float min_sine) {
     }
 }
 
+// Makes a triangle keep every rule.
+PSO_FN void confine(Triangle &triangle, const Style &style, const float *palette) {
+    for (float &channel : triangle.colour) channel = clamp(channel, 0.0f, 1.0f);
+    if (style.palette_size) snap_to_palette(triangle.colour, palette, style.palette_size);
+    triangle.opacity = clamp(triangle.opacity, style.min_opacity, style.max_opacity);
+    widen(triangle, style.min_width, style.min_sine);
+}
+
 }  // namespace psolisa

@@ -1,8 +1,11 @@
 """Talking to a person. All of it goes to standard error; standard output carries only data."""
 
 import contextlib
+import signal
 import sys
 from collections.abc import Callable, Iterator
+
+INTERRUPTED = 130  # the exit code after Ctrl-C
 
 
 def say(message: str) -> None:
@@ -26,3 +29,21 @@ def progress_bar(*, quiet: bool = False) -> Iterator[Callable[[float, str], None
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=1)
         yield lambda fraction, status: bar.update(task, completed=fraction, description=status)
+
+
+@contextlib.contextmanager
+def deferred_interrupt() -> Iterator[Callable[[], bool]]:
+    """Yield a function that says whether Ctrl-C was pressed. A second press interrupts as usual."""
+    pressed = False
+
+    def note(*_: object) -> None:
+        nonlocal pressed
+        if pressed:
+            raise KeyboardInterrupt
+        pressed = True
+
+    previous = signal.signal(signal.SIGINT, note)
+    try:
+        yield lambda: pressed
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,74 @@
+"""The main job, as one call."""
+
+from collections.abc import Callable
+
+from psolisa.files import StrPath
+from psolisa.picture import Source
+from psolisa.scene import Scene
+from psolisa.search.problem import Problem
+from psolisa.search.progress import Progress, Result
+from psolisa.search.run import Search
+from psolisa.search.settings import AlphaLimit, Palette, Settings
+
+
+def approximate(
+    image: Source,
+    triangles: int | None = None,
+    *,
+    alpha_limit: AlphaLimit | None = None,
+    effort: str = Settings.effort,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    target_psnr: float | None = None,
+    size: int | None = None,
+    output_size: int | None = None,
+    seed: int = Settings.seed,
+    threads: int | None = None,
+    backend: str = Settings.backend,
+    motion: str | None = None,
+    topology: str | None = None,
+    particles: int | None = None,
+    classic: bool = False,
+    background: str | None = None,
+    palette: Palette | None = None,
+    min_angle: float | None = None,
+    mask: Source | None = None,
+    resume: Scene | StrPath | None = None,
+    callback: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Redraw a picture with translucent triangles: 500, unless told otherwise.
+
+        result = approximate("mona.png", triangles=500, alpha_limit=0.1)
+        result.scene.save("mona.svg")
+
+    `image` and `mask` are each a path, a file's bytes, a PIL image or an array. The options are
+    those of `psolisa approximate --help`. `callback` gets a `Progress` after every batch of steps,
+    and stops the search by returning True. Bad input raises `PsolisaError`.
+    """
+    settings = Settings(
+        triangles=triangles,
+        alpha_limit=alpha_limit,
+        effort=effort,
+        iterations=iterations,
+        time_limit=time_limit,
+        target_psnr=target_psnr,
+        size=size,
+        output_size=output_size,
+        seed=seed,
+        threads=threads,
+        backend=backend,
+        motion=motion,
+        topology=topology,
+        particles=particles,
+        classic=classic,
+        background=background,
+        palette=palette,
+        min_angle=min_angle,
+    )
+    if resume is not None and not isinstance(resume, Scene):
+        resume = Scene.load(resume)
+    with Search(Problem(image, settings, mask=mask, resume=resume)) as search:
+        for progress in search:
+            if callback is not None and callback(progress):
+                break
+        return search.result()

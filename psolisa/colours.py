@@ -1,0 +1,37 @@
+"""Colours as people write them and as the kernels hold them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from psolisa.errors import UsageError
+
+
+def to_hex(colour: Iterable[float]) -> str:
+    """Write red, green and blue from 0 to 1 as #rrggbb."""
+    return "#" + bytes(round(255 * channel) for channel in colour).hex()
+
+
+def from_hex(text: str) -> NDArray[np.float64]:
+    return np.frombuffer(bytes.fromhex(text[1:]), np.uint8) / 255
+
+
+def premultiplied(background: str | None) -> NDArray[np.float32]:
+    """A background as RGBA. None is transparent."""
+    return np.array([0] * 4 if background is None else [*from_hex(background), 1], np.float32)
+
+
+def parse_colour(name: str, text: object) -> str:
+    """Turn hex digits, with or without #, or a CSS colour name into #rrggbb."""
+    from PIL import ImageColor
+
+    word = text.strip() if isinstance(text, str) else ""
+    for spelling in (word, f"#{word}"):
+        try:
+            channels = ImageColor.getrgb(spelling)
+        except ValueError:
+            continue
+        if len(channels) == 3 and max(channels) <= 255:
+            return "#" + bytes(channels).hex()
+    raise UsageError(f"{name} needs an opaque colour such as '#c89b50' or 'navy', not {text!r}")

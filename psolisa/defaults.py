@@ -1,0 +1,6 @@
+"""Defaults and choices that the command line shows before anything heavy is imported."""
+
+TRIANGLES = 500
+OUTPUT_SIZE = 1024
+EFFORTS = ("fast", "balanced", "best")
+BACKENDS = ("auto", "cpu", "cuda")

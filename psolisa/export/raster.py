@@ -1,0 +1,44 @@
+"""Scenes as anti-aliased pixels."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from psolisa.colours import premultiplied
+from psolisa.files import StrPath, replacing
+from psolisa.native import kernels
+from psolisa.scene import Scene
+
+_BAND_PIXELS = 1 << 21  # drawing by bands avoids a second copy of a huge picture
+_ENCODER_OPTIONS: dict[str, dict[str, Any]] = {
+    "PNG": {"compress_level": 4},
+    "JPEG": {"quality": 95, "subsampling": 0},
+    "WEBP": {"lossless": True, "quality": 30, "method": 2},
+}
+
+
+def to_image(scene: Scene, shape: tuple[int, int]) -> Image.Image:
+    width, height = shape
+    triangles = scene.triangles.astype(np.float32)
+    triangles[:, 0:6:2] *= width / scene.width
+    triangles[:, 1:6:2] *= height / scene.height
+    image = Image.new("RGBA" if scene.background is None else "RGB", shape)
+    rows = max(1, _BAND_PIXELS // width)
+    for top in range(0, height, rows):
+        band = np.empty((min(rows, height - top), width, 4), np.uint8)
+        kernels().draw(triangles, premultiplied(scene.background), top, band)
+        image.paste(Image.fromarray(band), (0, top))
+    return image
+
+
+def on_white(scene: Scene) -> Scene:
+    """The scene as a format with no alpha shows it."""
+    return replace(scene, background=scene.background or "#ffffff")
+
+
+def write_raster(scene: Scene, path: StrPath, shape: tuple[int, int], kind: str) -> None:
+    image = to_image(on_white(scene) if kind == "JPEG" else scene, shape)
+    with replacing(path) as scratch:
+        image.save(scratch, kind, **_ENCODER_OPTIONS[kind])

@@ -1,0 +1,56 @@
+"""From a picture and the art controls to what a search starts with."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PIL import Image
+
+from psolisa.backends.records import Floats
+from psolisa.colours import from_hex, premultiplied, to_hex
+
+_DARK_WEIGHT = 0.08  # of a black part of the mask, against a white one
+_NEARLY_OPAQUE = 0.98
+_SAME_COLOUR = 0.03
+_PALETTE_SAMPLES = 20_000
+
+
+def is_opaque(pixels: Floats) -> bool:
+    return bool(pixels[..., 3].min() >= _NEARLY_OPAQUE)
+
+
+def flattened(pixels: Floats, colour: str) -> Floats:
+    return pixels + (1 - pixels[..., 3:]) * premultiplied(colour)
+
+
+def weights_from(mask: Floats) -> Floats:
+    weights = _DARK_WEIGHT + (1 - _DARK_WEIGHT) * mask
+    return weights / np.float32(weights.mean())
+
+
+def backdrop(pixels: Floats) -> str | None:
+    """The colour of a plain backdrop, if most of the picture's border has one."""
+    border = np.concatenate([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])[:, :3]
+    middle = np.sort(border, axis=0)[len(border) // 2]
+    is_plain = (np.abs(border - middle).max(axis=1) < _SAME_COLOUR).mean() > 0.5
+    return to_hex(middle.tolist()) if is_plain else None
+
+
+def mean_colour(pixels: Floats) -> str:
+    return to_hex(pixels.mean(axis=0).mean(axis=0)[:3].tolist())
+
+
+def nearest(colour: str, palette: Sequence[str]) -> str:
+    return min(palette, key=lambda entry: float(np.sum((from_hex(entry) - from_hex(colour)) ** 2)))
+
+
+def pick_palette(pixels: Floats, count: int) -> tuple[str, ...]:
+    """Up to `count` colours that span the visible part of the picture."""
+    visible = pixels[pixels[..., 3] >= max(pixels[..., 3].max() / 2, 1e-6)]
+    if not len(visible):
+        return ("#000000",)
+    samples = visible[:: 1 + len(visible) // _PALETTE_SAMPLES]
+    colours = np.rint(255 * samples[:, :3] / samples[:, 3:]).clip(0, 255).astype(np.uint8)
+    # Translucent layers can mix what lies between colours, so the extremes matter most.
+    picked = Image.fromarray(colours[None]).quantize(count, Image.Quantize.MAXCOVERAGE, kmeans=50)
+    used = np.unique(np.asarray(picked.convert("RGB"))[0], axis=0)
+    return tuple(to_hex(colour / 255) for colour in used)

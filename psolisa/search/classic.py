@@ -1,0 +1,32 @@
+"""The algorithm of Ding and Robb (2009): one random triangle at a time, from a blind start."""
+
+import numpy as np
+
+from psolisa.backends.records import EDIT
+from psolisa.search.climber import Climber, Stage
+from psolisa.search.windows import jobs_in
+
+STEPS_PER_TRIANGLE = 4  # the paper runs 2000 steps for 500 triangles
+_CELLS = 128
+
+
+def classic(climber: Climber, total: int) -> Stage:
+    """Step i works on one of the first i / 2 places in the stack, each blank until it is filled."""
+    filled = np.arange(total) < len(climber)
+    head_start = 2 * len(climber)
+    frame = np.zeros((1, 2)), np.array([climber.target.sizes[0]], float)
+    steps = int(climber.budget) if climber.budget < np.inf else STEPS_PER_TRIANGLE * total
+    for step in range(steps):
+        open_places = min((head_start + step) // 2 + 1, total)
+        blank = np.flatnonzero(~filled)
+        place = int(climber.random.integers(open_places))
+        # Chance alone leaves some places blank, so they go first once the steps run short.
+        if 0 < len(blank) <= steps - step <= 2 * len(blank):
+            place = int(climber.random.choice(blank))
+        start = np.zeros(1, EDIT)
+        start["depth"], start["replaces"] = filled[:place].sum(), filled[place]
+        if filled[place]:
+            start["triangle"] = climber.draft.triangles[start["depth"]]
+        edits, _ = climber.propose(jobs_in(climber.target, start, *frame, _CELLS))
+        filled[place] |= climber.attempt(edits)[0]
+        yield (step + 1) / steps

@@ -1,0 +1,101 @@
+"""The hill climber: it asks swarms for edits, and keeps those that lower the exact error."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from psolisa.backends.cpu import CpuBackend
+from psolisa.backends.protocol import Backend
+from psolisa.backends.records import EDIT, Floats, Records, Tactics
+from psolisa.backends.target import Target
+from psolisa.colours import premultiplied
+from psolisa.native import kernels
+from psolisa.search.draft import Draft
+from psolisa.search.efforts import Effort
+from psolisa.search.look import Look
+
+# A stage pauses after each piece of work to say what share of it is done.
+Stage = Iterator[float]
+
+MAX_BATCH = 1024  # keeps the pauses, and so Ctrl-C, well under a second apart
+LEAST_GAIN = 1e-5  # about one pixel, one 8-bit step closer in one channel
+
+
+class Climber:
+    """What the stages share: the draft they work on, their tools, and their budget of steps."""
+
+    def __init__(
+        self,
+        target: Target,
+        backend: Backend,
+        host: CpuBackend,
+        look: Look,
+        effort: Effort,
+        tactics: Tactics,
+        seed: int,
+    ) -> None:
+        self.target, self.backend, self.host = target, backend, host
+        self.look, self.effort, self.tactics = look, effort, tactics
+        self.random = np.random.Generator(np.random.PCG64(seed))
+        self.free_background = False  # whether polish may recolour it
+        self.budget: float = math.inf
+        self.steps = self.evaluations = 0
+        self.draft = Draft(np.empty((0, 10), np.float32), None, math.inf)
+        # While a stage tries something that may be undone, this is the draft to go back to.
+        self.fallback: Draft | None = None
+        # The latest batch of steps: an edit for each, and whether it was kept.
+        self.batch: tuple[Records, NDArray[np.bool_]] = np.empty(0, EDIT), np.empty(0, bool)
+
+    def __len__(self) -> int:
+        return len(self.draft.triangles)
+
+    def allowed(self, steps: int) -> int:
+        return int(min(steps, self.budget - self.steps))
+
+    def measure(self, triangles: Floats, background: str | None) -> Draft:
+        """Work out a stack's error. The caller must then adopt a draft, this one or another."""
+        self.backend.show(triangles, premultiplied(background))
+        return Draft(triangles, background, float(self.backend.errors(0).sum(dtype=np.float64)))
+
+    def adopt(self, draft: Draft) -> None:
+        self.draft = draft
+        self.backend.show(draft.triangles, premultiplied(draft.background))
+
+    def adopt_if_better(self, draft: Draft) -> None:
+        self.adopt(draft if draft.error < self.draft.error else self.draft)
+
+    def propose(self, jobs: Records) -> tuple[Records, Floats]:
+        """Run the jobs' swarms. Return their edits, rounded, and the gains they estimate."""
+        jobs["key"] = self.random.integers(2**32, size=len(jobs), dtype=np.uint32)
+        found = self.backend.propose(jobs, self.look.style, self.tactics)
+        self.evaluations += int(found["evaluations"].sum())
+        edits = jobs["start"].copy()
+        edits["triangle"] = self.look.rounded(found["triangle"])
+        return edits, np.where(self.look.allows(edits["triangle"]), found["gain"], -np.inf)
+
+    def choose_apart(self, edits: Records, limit: int, eligible: int) -> NDArray[np.int8]:
+        """Mark 1 the first edits that share no pixel, and -1 the others that those overlap."""
+        old = np.zeros((len(edits), 10), np.float32)
+        swaps = edits["replaces"] == 1
+        old[swaps] = self.draft.triangles[edits["depth"][swaps]]
+        marks = np.empty(len(edits), np.int8)
+        size = self.target.width, self.target.height
+        kernels().choose_apart(old, edits["triangle"].copy(), eligible, limit, *size, marks)
+        return marks
+
+    def attempt(self, edits: Records, *, refusals_count: bool = True) -> NDArray[np.bool_]:
+        """Make those of some separate edits that lower the exact error. Each is one step."""
+        gains = self.backend.gains(edits)
+        kept: NDArray[np.bool_] = (gains > LEAST_GAIN) & self.look.allows(edits["triangle"])
+        self.batch = (edits, kept) if refusals_count else (edits[kept], kept[kept])
+        self.steps += len(self.batch[0])
+        if kept.any():
+            self.adopt(self.draft.edited(edits[kept], gains[kept].sum()))
+        return kept
+
+    def worth(self) -> Floats:
+        """How much the error would rise without each triangle."""
+        self.host.show(self.draft.triangles, premultiplied(self.draft.background))
+        return self.host.worth()

@@ -1,0 +1,62 @@
+"""The art controls, and the rounding that makes a triangle exactly what a file will hold."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from psolisa.backends.records import Floats, Style
+from psolisa.colours import from_hex, to_hex
+from psolisa.native import kernels
+from psolisa.search.efforts import X
+
+_ANGLE_MARGIN = 1.0  # degrees that rounding may take away
+
+
+class Look:
+    def __init__(
+        self, cap: float, palette: tuple[str, ...], min_angle: float, width: int, height: int
+    ) -> None:
+        self.cap, self.palette, self.min_angle = cap, palette, min_angle
+        self._grid = 100 if min_angle or max(width, height) < 200 else 10
+        self._opacity_grid = 10 ** (2 - math.floor(math.log10(cap)))
+        steps = round(cap * self._opacity_grid)
+        steps -= steps / self._opacity_grid > cap
+        self.style = Style(
+            min_opacity=max(1, round(steps / 25)) / self._opacity_grid,
+            max_opacity=steps / self._opacity_grid,
+            min_width=X.get("mw", 1.2) * max(0.5, math.sqrt(width * height) / 420),
+            min_sine=math.sin(math.radians(min_angle + _ANGLE_MARGIN)) if min_angle else 0,
+            palette=np.array([from_hex(fill) for fill in palette], np.float32).reshape(-1, 3),
+        )
+
+    def confine(self, triangles: Floats) -> None:
+        """Bring shapes, colours and opacities into range, in place."""
+        kernels().confine(triangles, self.style.record, self.style.palette)
+
+    def rounded(self, triangles: Floats) -> Floats:
+        grid = np.array([self._grid] * 6 + [255] * 3 + [self._opacity_grid], np.float32)
+        return np.rint(triangles * grid) / grid
+
+    def allows(self, triangles: Floats) -> NDArray[np.bool_]:
+        """Which triangles keep the minimum angle, as they will be saved."""
+        if not self.min_angle:
+            return np.ones(len(triangles), bool)
+        corners = as_saved(triangles)[:, :6].copy().view(complex)
+        forward, back = np.roll(corners, -1, 1) - corners, np.roll(corners, 1, 1) - corners
+        smallest: NDArray[np.float64] = np.abs(np.angle(forward * back.conj(), deg=True)).min(1)
+        return smallest >= self.min_angle
+
+    def describes(self, triangles: Floats) -> NDArray[np.bool_]:
+        """Which triangles from elsewhere already keep all the art controls."""
+        saved = as_saved(triangles)
+        fits = self.allows(triangles) & (saved[:, 9] <= self.cap)
+        if self.palette:
+            fits &= np.array([to_hex(fill) in self.palette for fill in saved[:, 6:9].tolist()], bool)
+        return fits
+
+
+def as_saved(triangles: Floats) -> NDArray[np.float64]:
+    """The short decimals and 8-bit colours that rounded single-precision numbers stand for."""
+    grid = np.array([100.0] * 6 + [255] * 3 + [1e6])
+    return np.rint(triangles * grid) / grid + 0.0  # adding zero turns -0 into 0

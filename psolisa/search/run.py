@@ -1,0 +1,145 @@
+"""One search, from a problem to a result."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from psolisa.backends import open_backend
+from psolisa.backends.cpu import CpuBackend
+from psolisa.backends.target import Target
+from psolisa.colours import premultiplied
+from psolisa.native import core_count
+from psolisa.search.classic import classic
+from psolisa.search.climber import Climber
+from psolisa.search.draft import Draft
+from psolisa.search.efforts import EFFORTS, X, Effort
+from psolisa.search.problem import Problem
+from psolisa.search.progress import Moment, Progress, Result
+from psolisa.search.regrow import prune
+from psolisa.search.schedule import schedule
+from psolisa.search.tactics import tactics_for
+
+MAX_PSNR = 100.0  # stands for a perfect match, since JSON has no infinity
+_REPORT_SECONDS = 0.1
+
+
+class Search:
+    """Iterate over it, inside `with`, for reports. Whatever ends the loop, `result` is valid."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, settings = problem, problem.settings
+        self._began = time.perf_counter()
+        self._notes = list(problem.notes)
+        effort = replace(EFFORTS[settings.effort], **{k: v for k, v in X.items() if k in Effort.__annotations__})
+        tactics = tactics_for(settings, effort)
+        threads = settings.threads or core_count()
+        target = Target(problem.pixels, problem.weights)
+        with ExitStack() as resources:
+            host = resources.enter_context(closing(CpuBackend(target, threads)))
+            self._unmasked = host  # PSNR ignores the mask, so that runs can be compared
+            if problem.weights is not None:
+                plain = CpuBackend(Target(problem.pixels), threads)
+                self._unmasked = resources.enter_context(closing(plain))
+            backend = open_backend(settings.backend, target, host, self._notes.append)
+            resources.callback(backend.close)
+            self._climber = Climber(target, backend, host, problem.look, effort, tactics, settings.seed)
+            self._start()
+            self._resources = resources.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self._resources.close()
+
+    def __iter__(self) -> Iterator[Progress]:
+        """Report the start, every change, and at least ten times a second in between."""
+        climber, settings = self._climber, self._problem.settings
+        yield self.latest
+        if self._should_stop():
+            return
+        reported = time.perf_counter()
+        for fraction in (classic if settings.classic else schedule)(climber, settings.count):
+            now = time.perf_counter()
+            if settings.time_limit:
+                fraction = max(fraction, (now - self._began) / settings.time_limit)
+            if self._catch_up(fraction) or now - reported > _REPORT_SECONDS:
+                reported = now
+                yield self.latest
+            if self._should_stop():
+                return
+        if len(climber) < settings.count:
+            spent = climber.steps >= climber.budget
+            self._stopped("the iterations ran out" if spent else "no other lowers the error")
+
+    def result(self) -> Result:
+        """The latest report as a result. It needs no GPU, so it also works after one has failed."""
+        return Result(
+            scene=self.latest.scene,
+            psnr=self._measured_psnr(self._moment.draft),
+            iterations=self.latest.iteration - self._problem.first_step,
+            evaluations=self._climber.evaluations,
+            seconds=time.perf_counter() - self._began,
+            backend=self._climber.backend.name,
+            notes=tuple(self._notes),
+        )
+
+    def _start(self) -> None:
+        problem, climber = self._problem, self._climber
+        climber.budget = problem.settings.iterations or math.inf
+        climber.free_background = problem.free_background
+        climber.adopt(climber.measure(problem.triangles, problem.blank.background))
+        excess = len(climber) - problem.settings.count
+        if excess > 0:
+            self._notes.append(f"Dropped the scene's {excess:,} least useful triangles.")
+            prune(climber, problem.settings.count)
+        draft = climber.draft
+        self._moment = Moment(problem.blank, draft, draft, climber.batch)
+        self.latest = Progress(problem.first_step, len(climber), self._psnr(draft), 0, self._moment)
+
+    def _catch_up(self, fraction: float) -> bool:
+        """Bring `latest` up to date, and say whether anything has happened."""
+        climber, latest, before = self._climber, self.latest, self._moment.draft
+        draft = climber.fallback or climber.draft
+        iteration = self._problem.first_step + climber.steps
+        edits, kept = (part[: iteration - latest.iteration] for part in climber.batch)
+        if climber.fallback:  # these steps may yet be undone
+            kept = np.zeros_like(kept)
+        moment = Moment(self._problem.blank, draft, before, (edits, kept))
+        psnr = latest.psnr if draft is before else self._psnr(draft)
+        fraction = min(1, max(fraction, latest.fraction))
+        self._moment = moment
+        self.latest = Progress(iteration, len(draft.triangles), psnr, fraction, moment)
+        return draft is not before or iteration != latest.iteration
+
+    def _should_stop(self) -> bool:
+        settings = self._problem.settings
+        if settings.target_psnr and self.latest.psnr >= settings.target_psnr:
+            self._stopped(f"the target of {settings.target_psnr:g} dB was reached")
+        elif settings.time_limit and time.perf_counter() - self._began >= settings.time_limit:
+            self._stopped(f"the time limit of {settings.time_limit:g} s was reached")
+        else:
+            return False
+        return True
+
+    def _stopped(self, why: str) -> None:
+        placed, wanted = self.latest.triangles, self._problem.settings.count
+        self._notes.append(f"Stopped with {placed:,} of {wanted:,} triangles: {why}.")
+
+    def _psnr(self, draft: Draft) -> float:
+        masked = self._problem.weights is not None
+        return self._measured_psnr(draft) if masked else self._decibels(draft.error)
+
+    def _measured_psnr(self, draft: Draft) -> float:
+        self._unmasked.show(draft.triangles, premultiplied(draft.background))
+        return self._decibels(float(self._unmasked.errors(0).sum(dtype=np.float64)))
+
+    def _decibels(self, error: float) -> float:
+        blank = self._problem.blank
+        values = blank.width * blank.height * (4 if blank.background is None else 3)
+        return -10 * math.log10(max(error / values, 10 ** (-MAX_PSNR / 10)))

@@ -1,0 +1,40 @@
+"""The inner swarm's settings."""
+
+from typing import Any
+
+from psolisa.backends.records import Tactics
+from psolisa.search.efforts import Effort, X
+from psolisa.search.settings import Settings
+from psolisa.swarm.rules import make_rules
+
+# A swarm here has a few dozen steps, where the engine's defaults are made for a thousand.
+_TUNED: dict[str, dict[str, Any]] = {"inertia": {"inertia": X.get("inertia", 0.65), "springs": X.get("springs", 1.5), "velocity_limit": None}}
+
+# Ding and Robb's own settings.
+_PUBLISHED_MOTION = {"dampening": 0.85, "springs": 0.7}
+_PUBLISHED: dict[str, Any] = {"boundary": "free", "velocity_limit": (0.05, 0.25), "patience": 150}
+
+
+def tactics_for(settings: Settings, effort: Effort) -> Tactics:
+    if settings.classic:
+        return _published(settings)
+    motion = settings.motion or "inertia"
+    rules = make_rules(
+        motion,
+        particles=settings.particles or effort.particles,
+        steps=effort.steps,
+        topology=settings.topology,
+        boundary="free",  # the objective clamps
+        **_TUNED.get(motion, {}),
+    )
+    return Tactics(rules, effort.scouts, X.get("spread", 0.15))
+
+
+def _published(settings: Settings) -> Tactics:
+    motion, topology = settings.motion or "damped", settings.topology or "next"
+    options = _PUBLISHED | (_PUBLISHED_MOTION if motion == "damped" else {})
+    if topology == "next":
+        options["neighbours"] = 12
+    particles = settings.particles or 30
+    rules = make_rules(motion, particles=particles, steps=1000, topology=topology, **options)
+    return Tactics(rules, published=True)

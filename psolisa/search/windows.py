@@ -1,0 +1,59 @@
+"""Where swarms look. A job's window has a few dozen cells a side, however large its triangle."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from psolisa.backends.records import EDIT, JOB, Floats, Records
+from psolisa.backends.target import Target
+from psolisa.search.climber import Climber
+from psolisa.search.efforts import X
+
+Points = NDArray[np.floating]
+
+
+def jobs_in(target: Target, starts: Records, low: Points, high: Points, cells: int) -> Records:
+    """Jobs whose windows hold boxes of working pixels, on the finest level that `cells` allows."""
+    frame = np.array(target.sizes[0])
+    low, high = np.clip(low, 0, frame - 1), np.clip(high, 1, frame)
+    typical = np.sqrt(np.maximum(high - low, 1).prod(axis=1))
+    level = np.clip(np.ceil(np.log2(typical / cells)), 0, len(target.sizes) - 1).astype(np.int32)
+    scale = (0.5**level)[:, None]
+    corner = (low * scale).astype(np.int32)
+    size = np.maximum(np.ceil(high * scale).astype(np.int32) - corner, 1)
+    spare = -size[:, 0] % 8  # rows are whole vectors
+    size[:, 0] += spare
+    corner[:, 0] = np.maximum(corner[:, 0] - spare // 2, 0)
+    jobs = np.zeros(len(starts), JOB)
+    jobs["start"], jobs["level"], jobs["corner"], jobs["size"] = starts, level, corner, size
+    return jobs
+
+
+def bounds(triangles: Floats) -> tuple[Points, Points]:
+    corners = triangles[:, :6].reshape(-1, 3, 2)
+    return corners.min(axis=1), corners.max(axis=1)
+
+
+def jobs_around(climber: Climber, starts: Records) -> Records:
+    """Jobs that improve on triangles, with room for them to grow."""
+    low, high = bounds(starts["triangle"])
+    margin = 2 + X.get("margin", 0.2) * (high - low).max(axis=1, keepdims=True)
+    return jobs_in(climber.target, starts, low - margin, high + margin, climber.effort.cells)
+
+
+def fresh_jobs(climber: Climber, count: int, typical_side: float) -> Records:
+    """Jobs that look for new triangles, more often where the error is high."""
+    target, random = climber.target, climber.random
+    tile_side = np.sqrt(target.width * target.height / (X.get("tiles",1) * len(climber) + 64))
+    level = int(np.clip(np.log2(tile_side / 8) + 0.5, 0, len(target.sizes) - 1))
+    errors = climber.backend.errors(level)
+    ladder = np.cumsum(errors.astype(np.float64) ** X.get("power", 1))
+    # Evenly spaced draws spread the windows out, so fewer of their triangles collide.
+    draws = (np.arange(count) + random.random()) * (ladder[-1] / count)
+    rows, columns = np.divmod(np.searchsorted(ladder, draws), errors.shape[1])
+    centres = (np.stack([columns, rows], axis=1) + random.random((count, 2))) * (8 << level)
+    reach = np.maximum(typical_side * X.get("side", 0.6) * X.get("range", 2.5) ** random.uniform(-1, 1, (count, 1)), 3)
+
+    starts = np.zeros(count, EDIT)
+    sink = np.maximum(0, random.uniform(X.get("sink", -1), 1, count)) * X.get("deep", 1)
+    starts["depth"] = np.ceil(len(climber) * (1 - sink))
+    return jobs_in(target, starts, centres - reach, centres + reach, climber.effort.cells)
