@@ -35,5 +35,7 @@ $(VENV)/.dev: pyproject.toml | $(VENV)/.installed
 	PATH="$(abspath $(BIN)):$$PATH" $(PIP) install $(EDITABLE) ".[dev]"
 	touch $@
 
+include tests/cuda/cuda.mk
+
 clean:
 	rm -rf $(VENV) build dist

@@ -16,15 +16,16 @@ class UsageError(PsolisaError, ValueError):
     """An option or argument is wrong."""
 
 
+def install_hint(extra: str) -> str:
+    return f'In the PSOlisa folder, run: pip install ".[{extra}]"'
+
+
 def require(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise PsolisaError(
-            f"{purpose} needs the '{extra}' extra. "
-            f'In the PSOlisa folder, run: pip install ".[{extra}]"'
-        ) from error
+        raise PsolisaError(f"{purpose} needs the '{extra}' extra. {install_hint(extra)}") from error
 
 
 def check_integer(name: str, value: object, low: int, high: float = math.inf) -> int:

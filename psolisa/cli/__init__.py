@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from psolisa.cli.approximate import approximate
+from psolisa.cli.doctor import doctor
 from psolisa.cli.render import render
 from psolisa.cli.terminal import say
 from psolisa.errors import PsolisaError, UsageError
@@ -19,6 +20,7 @@ app = typer.Typer(
 )
 app.command(no_args_is_help=True)(approximate)
 app.command(no_args_is_help=True)(render)
+app.command()(doctor)
 
 
 def _show_version(wanted: bool) -> None:

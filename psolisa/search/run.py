@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from psolisa.backends import open_backend
+from psolisa.backends import open_gpu
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
 from psolisa.colours import premultiplied
@@ -45,7 +45,7 @@ class Search:
             if problem.weights is not None:
                 plain = CpuBackend(Target(problem.pixels), threads)
                 self._unmasked = resources.enter_context(closing(plain))
-            backend = open_backend(settings.backend, target, host, self._notes.append)
+            backend = open_gpu(settings.backend, target, self._notes.append) or host
             resources.callback(backend.close)
             self._climber = Climber(target, backend, host, problem.look, effort, tactics, settings.seed)
             self._start()

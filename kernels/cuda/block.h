@@ -1,0 +1,20 @@
+// A CUDA block as a team (common/portable.h).
+#pragma once
+
+#include "common/portable.h"
+
+namespace psolisa {
+
+struct ThreadBlock {
+    PSO_FN int rank() const { return int(threadIdx.x); }
+    PSO_FN int size() const { return int(blockDim.x); }
+    PSO_FN void sync() const { __syncthreads(); }
+};
+
+// Room for this block's swarm: shared memory, or a slice of `overflow` if the host provides that.
+template <class Real> PSO_FN Real *swarm_storage(Real *overflow, int count) {
+    extern __shared__ double dynamic_shared[];
+    return overflow ? overflow + u64(blockIdx.x) * count : reinterpret_cast<Real *>(dynamic_shared);
+}
+
+}  // namespace psolisa

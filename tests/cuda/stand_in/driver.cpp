@@ -1,0 +1,189 @@
+// A libcuda.so.1 for machines with no GPU, which unmodified PyCUDA loads. It checks that a kernel
+// is in the cubin that nvcc made, then runs the host build of the same source (kernels.cpp).
+//
+//   STAND_IN_KERNELS        the host build; without it there is no device
+//   STAND_IN_REVERSE        run each block's threads last to first
+//   STAND_IN_NO_BARRIERS    make __syncthreads do nothing
+//   STAND_IN_ALLOCATIONS=N  run out of memory after N allocations
+//   STAND_IN_LAUNCHES=N     fail after N launches, and stay failed as a GPU does
+#include <cuda.h>
+#include <dlfcn.h>
+#include <elf.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <map>
+#include <string>
+
+#include "launch.h"
+
+struct CUmod_st {
+    std::string cubin;
+    void *host_build;
+};
+
+namespace {
+
+struct Allocation {
+    size_t size;
+    char *mapping;
+    size_t mapped;
+};
+
+std::map<CUdeviceptr, Allocation> allocations;
+int retained, modules;
+long allocated, launched;
+bool broken;
+thread_local int pushed;
+char the_context;
+
+bool past_quota(const char *name, long &used) {
+    const char *quota = getenv(name);
+    return quota && used++ >= atol(quota);
+}
+
+CUresult usable() {
+    return !pushed ? CUDA_ERROR_INVALID_CONTEXT : broken ? CUDA_ERROR_LAUNCH_FAILED : CUDA_SUCCESS;
+}
+
+CUresult copy(void *to, const void *from, size_t size, CUdeviceptr on_device) {
+    if (const CUresult fault = usable()) return fault;
+    auto after = allocations.upper_bound(on_device);
+    if (after == allocations.begin()) return CUDA_ERROR_INVALID_VALUE;
+    const auto &[start, allocation] = *--after;
+    if (on_device + size > start + allocation.size) return CUDA_ERROR_INVALID_VALUE;
+    memcpy(to, from, size);
+    return CUDA_SUCCESS;
+}
+
+template <class T, class Value> CUresult answer(T *to, Value value) {
+    *to = T(value);
+    return CUDA_SUCCESS;
+}
+
+size_t round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }
+
+}  // namespace
+
+// For tests: what the process still holds.
+extern "C" int stand_in_resources() { return int(allocations.size()) + retained + modules + pushed; }
+
+CUresult cuInit(unsigned) { return getenv("STAND_IN_KERNELS") ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE; }
+CUresult cuDriverGetVersion(int *version) { return answer(version, CUDA_VERSION); }
+
+CUresult cuGetErrorString(CUresult error, const char **text) {
+    switch (error) {
+    case CUDA_ERROR_NO_DEVICE: return answer(text, "no CUDA-capable device is detected");
+    case CUDA_ERROR_OUT_OF_MEMORY: return answer(text, "out of memory");
+    case CUDA_ERROR_LAUNCH_FAILED: return answer(text, "unspecified launch failure");
+    case CUDA_ERROR_INVALID_VALUE: return answer(text, "invalid argument");
+    default: return answer(text, "refused by the stand-in driver");
+    }
+}
+
+CUresult cuDeviceGetCount(int *count) { return answer(count, 1); }
+CUresult cuDeviceGet(CUdevice *device, int i) {
+    return i ? CUDA_ERROR_INVALID_DEVICE : answer(device, 0);
+}
+CUresult cuDeviceGetName(char *name, int size, CUdevice) {
+    snprintf(name, size, "stand-in driver, not a GPU");
+    return CUDA_SUCCESS;
+}
+CUresult cuDeviceComputeCapability(int *major, int *minor, CUdevice) {
+    *major = 7;
+    return answer(minor, 5);
+}
+
+CUresult cuDevicePrimaryCtxRetain(CUcontext *context, CUdevice) {
+    ++retained;
+    return answer(context, &the_context);
+}
+CUresult cuDevicePrimaryCtxRelease(CUdevice) { return answer(&retained, retained - 1); }
+CUresult cuCtxPushCurrent(CUcontext) { return answer(&pushed, pushed + 1); }
+CUresult cuCtxPopCurrent(CUcontext *context) {
+    if (!pushed) return CUDA_ERROR_INVALID_CONTEXT;
+    --pushed;
+    return answer(context, &the_context);
+}
+CUresult cuCtxGetDevice(CUdevice *device) { return answer(device, 0); }
+CUresult cuCtxSynchronize() { return usable(); }
+
+// Fresh memory is poisoned, and ends at a page that cannot be touched.
+CUresult cuMemAlloc(CUdeviceptr *address, size_t size) {
+    if (const CUresult fault = usable()) return fault;
+    if (!size) return CUDA_ERROR_INVALID_VALUE;
+    if (past_quota("STAND_IN_ALLOCATIONS", allocated)) return CUDA_ERROR_OUT_OF_MEMORY;
+    const size_t page = size_t(getpagesize()), open = round_up(size, page);
+    void *memory = mmap(nullptr, open + page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+    if (memory == MAP_FAILED) return CUDA_ERROR_OUT_OF_MEMORY;
+    char *mapping = static_cast<char *>(memset(memory, stand_in::poison, open));
+    mprotect(mapping + open, page, PROT_NONE);
+    *address = CUdeviceptr(mapping + open - round_up(size, 8));
+    allocations[*address] = {size, mapping, open + page};
+    return CUDA_SUCCESS;
+}
+
+CUresult cuMemFree(CUdeviceptr address) {
+    const auto found = allocations.find(address);
+    if (!pushed || found == allocations.end()) return CUDA_ERROR_INVALID_VALUE;
+    munmap(found->second.mapping, found->second.mapped);
+    allocations.erase(found);
+    return CUDA_SUCCESS;
+}
+
+CUresult cuMemcpyHtoD(CUdeviceptr to, const void *from, size_t size) {
+    return copy(reinterpret_cast<void *>(to), from, size, to);
+}
+CUresult cuMemcpyDtoH(void *to, CUdeviceptr from, size_t size) {
+    return copy(to, reinterpret_cast<const void *>(from), size, from);
+}
+
+CUresult cuModuleLoadDataEx(CUmodule *module, const void *image, unsigned count,
+                            CUjit_option *options, void **values) {
+    if (const CUresult fault = usable()) return fault;
+    for (unsigned i = 0; i < count; ++i)  // the logs are empty
+        if (options[i] == CU_JIT_INFO_LOG_BUFFER_SIZE_BYTES ||
+            options[i] == CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES)
+            values[i] = nullptr;
+    const auto *header = static_cast<const Elf64_Ehdr *>(image);
+    if (memcmp(image, ELFMAG, SELFMAG) || header->e_machine != EM_CUDA)
+        return CUDA_ERROR_INVALID_IMAGE;
+    void *host_build = dlopen(getenv("STAND_IN_KERNELS"), RTLD_NOW);
+    if (!host_build) return CUDA_ERROR_FILE_NOT_FOUND;
+    ++modules;
+    return answer(module, new CUmod_st{{static_cast<const char *>(image), header->e_shoff}, host_build});
+}
+
+CUresult cuModuleUnload(CUmodule module) {
+    delete module;
+    return answer(&modules, modules - 1);
+}
+
+CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *name) {
+    const std::string kernel = name;
+    void *runner = dlsym(module->host_build, ("run_" + kernel).c_str());
+    if (!runner || module->cubin.find(".text." + kernel + '\0') == std::string::npos)
+        return CUDA_ERROR_NOT_FOUND;
+    return answer(function, runner);
+}
+
+CUresult cuFuncSetBlockShape(CUfunction, int, int, int) { return CUDA_SUCCESS; }
+
+CUresult cuLaunchKernel(CUfunction function, unsigned blocks, unsigned grid_y, unsigned grid_z,
+                        unsigned threads, unsigned block_y, unsigned block_z, unsigned shared,
+                        CUstream, void **, void **extra) {
+    if (const CUresult fault = usable()) return fault;
+    if (grid_y * grid_z * block_y * block_z != 1) return CUDA_ERROR_NOT_SUPPORTED;
+    if (!extra || !blocks || !threads || threads > 1024 || shared > stand_in::max_shared)
+        return CUDA_ERROR_INVALID_VALUE;
+    const stand_in::Launch launch = {blocks, threads, shared, static_cast<const char *>(extra[1]),
+                                     *static_cast<size_t *>(extra[3])};
+    const auto outcome = past_quota("STAND_IN_LAUNCHES", launched)
+                             ? stand_in::Outcome::failed
+                             : reinterpret_cast<stand_in::Kernel>(function)(launch);
+    broken = outcome == stand_in::Outcome::failed;  // a GPU reports that at the next call
+    return outcome == stand_in::Outcome::bad_arguments ? CUDA_ERROR_INVALID_VALUE : CUDA_SUCCESS;
+}
