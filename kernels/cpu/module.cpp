@@ -28,4 +28,5 @@ bool processor_has_avx2() {
 
 PSO_DEFINE_MODULE(PSO_MODULE, module) {
     module.def("processor_has_avx2", processor_has_avx2);
+    psolisa::bind_swarm(module);
 }

@@ -37,6 +37,8 @@ template <class Real, int Dims> PSO_FN bool inside(const Swarm<Real, Dims> &swar
     return within == dims;
 }
 
+PSO_FN bool confines(const Rules &rules) { return rules.boundary > Boundary::invisible; }
+
 // Deals with a particle that has left the domain. Clamp, reflect and wrap always bring it back,
 // even from NaN.
 template <class Real, int Dims>

@@ -44,7 +44,7 @@ public:
     // The domain, positions and velocities are set, and the team is in sync.
     template <class Team> PSO_FN void begin(const Team &team) {
         for (int i = team.rank(); i < swarm_.particles(); i += team.size()) {
-            if (confines()) confine(rules_.boundary, swarm_, i);
+            if (confines(rules_)) confine(rules_.boundary, swarm_, i);
             swarm_.copy(swarm_.position(i), swarm_.own_best(i));
             swarm_.copy(swarm_.position(i), swarm_.mean(i));
             swarm_.own_best_value(i) = worst<Real>();
@@ -89,8 +89,11 @@ public:
         team.sync();
     }
 
+    // Starts the next step and returns the key of its random numbers.
+    PSO_FN u32 next_step() { return derive(key_, u32(++step_)); }
+
     template <class Team> PSO_FN void move(const Team &team) {
-        const u32 key = derive(key_, u32(++step_));
+        const u32 key = next_step();
         const int particles = swarm_.particles();
         if (rules_.motion >= Motion::kalman_2004 && rules_.motion <= Motion::kalman_p)
             filter_.update(rules_);
@@ -110,14 +113,12 @@ public:
             for (int i = team.rank(); i < particles; i += team.size())
                 if (uniform(stream(key, Draw::restart), u32(i)) < rules_.reinitialise)
                     place(swarm_, i, key);
-        if (confines())
+        if (confines(rules_))
             for (int i = team.rank(); i < particles; i += team.size())
                 confine(rules_.boundary, swarm_, i);
     }
 
 private:
-    PSO_FN bool confines() const { return rules_.boundary > Boundary::invisible; }
-
     // Counts the evaluations, and keeps the best point if it is the best ever.
     template <class Team> PSO_FN void crown(const Team &team) {
         const int particles = swarm_.particles();

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from psolisa.errors import UsageError, check_choice, check_integer, check_number
 
 MAX_PARTICLES = 100_000
+MAX_TRIBES_PARTICLES = 1000  # their links are a square table
 MAX_STEPS = 2**31 - 2
 MAX_STORAGE = 2**28  # numbers in one swarm
 
@@ -106,7 +107,8 @@ def make_rules(
             raise UsageError(
                 f"the {motion} motion has no option {name!r}. It takes {', '.join(defaults)}."
             )
-    particles = check_integer("particles", particles, 1, MAX_PARTICLES)
+    most = MAX_TRIBES_PARTICLES if motion == "tribes" else MAX_PARTICLES
+    particles = check_integer("particles", particles, 1, most)
     steps = check_integer("steps", steps, 0, MAX_STEPS)
     chosen = _NEUTRAL | defaults | options
 

@@ -1,0 +1,129 @@
+"""Many runs of one swarm on one test function: the only way the lab reaches a back end."""
+
+import importlib
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from psolisa.errors import UsageError, check_choice
+from psolisa.lab.functions import Doubles, trial_record
+from psolisa.native import kernels
+from psolisa.swarm.rules import Rules, make_rules
+
+BACKENDS = ("cpu", "cuda")
+MAX_EVALUATIONS = 1_000_000_000
+MAX_SAMPLES = 1000  # on one convergence curve
+
+
+class Outcome(NamedTuple):
+    """What the runs of a batch found. Each array has a row for each run."""
+
+    best: Doubles  # (runs, dimensions): the best point
+    curves: Doubles  # (runs, samples): the best value after each stride of evaluations
+    trails: Doubles  # (runs, evaluations or 0, dimensions): every position visited
+
+    @property
+    def values(self) -> Doubles:
+        return self.curves[:, -1]
+
+
+class Batch(NamedTuple):
+    """Runs that differ only in their table and their key."""
+
+    rules: Rules
+    function: str
+    dimensions: int
+    evaluations: int
+    stride: int
+    tables: Doubles  # (runs, table size)
+    keys: NDArray[np.uint32]  # (runs,)
+    trail: bool = False
+
+    @property
+    def trial(self) -> bytes:
+        return trial_record(self.function, self.dimensions, self.evaluations, self.stride)
+
+    @property
+    def spent(self) -> NDArray[np.int64]:
+        """The evaluations spent at each point of a curve."""
+        ends = np.arange(self.stride, self.evaluations + self.stride, self.stride, dtype=np.int64)
+        return np.minimum(ends, self.evaluations)
+
+    def blank_outcome(self) -> Outcome:
+        runs, visits = len(self.keys), self.evaluations if self.trail else 0
+        return Outcome(
+            np.empty((runs, self.dimensions)),
+            np.empty((runs, len(self.spent))),
+            np.full((runs, visits, self.dimensions), np.nan),
+        )
+
+
+class BatchRunner(Protocol):
+    def __call__(
+        self, batch: Batch, *, threads: int, progress: Callable[[int], None]
+    ) -> Outcome: ...
+
+
+def make_batch(
+    motion: str,
+    function: str,
+    dimensions: int,
+    tables: Doubles,
+    keys: NDArray[np.uint32],
+    *,
+    particles: int,
+    evaluations: int,
+    trail: bool = False,
+    **options: Any,
+) -> Batch:
+    """`tables` is one table for all the runs, or one for each. The budget is rounded down to whole
+    steps, except for TRIBES, whose size varies up to `particles`."""
+    round_size = 1 if motion == "tribes" else max(particles, 1)
+    rounds = evaluations // round_size
+    if rounds < 1:
+        raise UsageError(
+            f"{evaluations:,} evaluations are too few for {particles:,} particles. "
+            "Allow at least one for each."
+        )
+    rules = make_rules(motion, particles=particles, steps=rounds - 1, **options)
+    rules.storage(dimensions)
+    stride = round_size * -(-rounds // MAX_SAMPLES)
+    tables = np.ascontiguousarray(np.broadcast_to(tables, (len(keys), tables.shape[-1])))
+    return Batch(rules, function, dimensions, rounds * round_size, stride, tables, keys, trail)
+
+
+def run_batch(batch: Batch, *, threads: int, progress: Callable[[int], None]) -> Outcome:
+    """Run a batch on the CPU, calling `progress(runs finished)` from the calling thread."""
+    native, outcome, trial = kernels(), batch.blank_outcome(), batch.trial
+    stop = native.StopFlag()
+
+    def run(i: int) -> None:
+        rows = (array[i] for array in outcome)
+        native.run_trial(
+            batch.rules.record, trial, batch.tables[i], int(batch.keys[i]), *rows, stop
+        )
+
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for done, future in enumerate([pool.submit(run, i) for i in range(len(batch.keys))], 1):
+            while True:
+                try:
+                    future.result(timeout=0.2)  # an endless wait would not hear Ctrl-C on Windows
+                    break
+                except TimeoutError:
+                    continue
+            progress(done)
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+    return outcome
+
+
+def batch_runner(backend: str) -> BatchRunner:
+    if check_choice("backend", backend, BACKENDS) == "cpu":
+        return run_batch
+    runner: BatchRunner = importlib.import_module("psolisa.backends.cuda.functions").run_batch
+    return runner
