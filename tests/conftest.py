@@ -1,0 +1,29 @@
+import subprocess
+import sys
+
+import pytest
+from PIL import Image
+from pictures import landscape
+
+pytest.register_assert_rewrite("backend_contract")
+
+
+@pytest.fixture
+def photo(tmp_path):
+    Image.fromarray(landscape()).save(tmp_path / "photo.png")
+    return tmp_path / "photo.png"
+
+
+@pytest.fixture
+def psolisa_command(tmp_path):
+    """Run the command in the test's folder, and check its exit code and that it did not crash."""
+
+    def run(*arguments, code=0, **options):
+        command = [sys.executable, "-m", "psolisa", *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=600, **options)
+        done.stderr = done.stderr.decode()
+        assert "Traceback" not in done.stderr
+        assert done.returncode == code, done.stderr
+        return done
+
+    return run
