@@ -3,16 +3,19 @@
 from collections.abc import Callable
 from typing import IO, Any, cast
 
-import numpy as np
 from PIL import Image
 
 from psolisa.picture.formats import Format, open_as
 from psolisa.picture.raster import Raster, Size, check_size, upright
-from psolisa.picture.samples import find_white, samples_image
+from psolisa.picture.samples import WHITE_16, eight_bit, find_white, image_strips
 
-_ORIENTATION, _BITS_PER_SAMPLE, _PHOTOMETRIC = 274, 258, 262
+_ORIENTATION, _BITS_PER_SAMPLE = 274, 258
 _NCLX_WITHIN = 1 << 16
-_NEARLY_BLACK = 4096
+_WHITE_12 = 4095
+
+
+def _valid_orientation(value: object) -> int:
+    return value if isinstance(value, int) and 1 <= value <= 8 else 1
 
 
 def _orientation(image: Image.Image) -> int:
@@ -20,7 +23,7 @@ def _orientation(image: Image.Image) -> int:
         value = image.getexif().get(_ORIENTATION)
     except Exception:  # Broken metadata is no reason to refuse good pixels.
         return 1
-    return value if isinstance(value, int) and 1 <= value <= 8 else 1
+    return _valid_orientation(value)
 
 
 def _has_more_frames(image: Image.Image) -> bool:
@@ -36,45 +39,47 @@ def _has_more_frames(image: Image.Image) -> bool:
 def _flatten_depth(raster: Raster) -> None:
     """Replace 16-bit, 32-bit and float grey, which Pillow would clip at 255, with 8-bit grey."""
     image = raster.image
-    samples = np.asarray(image)
     tags = getattr(image, "tag_v2", {})
     white: float
-    if image.mode.startswith("I;16") or (image.mode, image.format) == ("I", "PPM"):
-        samples = samples.astype(np.uint16, copy=False)
-        white = 4095 if tags.get(_BITS_PER_SAMPLE) == (12,) else 65_535
-        if white > _NEARLY_BLACK > (peak := int(samples.max())) > 0:
+    if tags.get(_BITS_PER_SAMPLE) == (12,):
+        white = _WHITE_12
+    elif image.mode.startswith("I;16") or (image.mode, image.format) == ("I", "PPM"):
+        white = WHITE_16
+        if 0 < (peak := max(int(part.max()) for part in image_strips(image))) <= _WHITE_12:
             raster.notes.append(
                 f"The picture is nearly black: its 16-bit values reach only {peak:,} of 65,535."
             )
     else:
-        white = find_white(samples, raster.notes)
-    raster.image = samples_image(samples, white)
-    if tags.get(_PHOTOMETRIC) == 0:
-        raster.image = raster.image.point(range(255, -1, -1))
+        white = find_white(image_strips(image), raster.notes)
+    raster.image = eight_bit(image_strips(image), white, "L", image.size)
     if raster.key is not None:
-        raster.image.putalpha(Image.fromarray(samples != raster.key))
+        shown = (part != raster.key for part in image_strips(image))
+        raster.image.putalpha(eight_bit(shown, 1, "L", image.size))
 
 
-def from_image(image: Image.Image) -> Raster:
-    check_size(*image.size)
+def _loaded(image: Image.Image, notes: list[str]) -> Raster:
     image.load()  # Pillow turns a TIFF upright here and drops the tag, so read that afterwards.
-    raster = Raster(image, _orientation(image))
+    raster = Raster(image, _orientation(image), notes=notes)
     if (profile := image.info.get("icc_profile")) and isinstance(profile, bytes):
         raster.profile = profile
     elif nclx := image.info.get("nclx_profile"):
         raster.cicp = nclx["color_primaries"], nclx["transfer_characteristics"]
     if image.mode in ("1", "L", "RGB") or image.mode.startswith("I"):
         raster.key = image.info.get("transparency")
+    if isinstance(raster.key, tuple) and max(raster.key) > 255:
+        raster.key = tuple(value >> 8 for value in raster.key)  # From a 16-bit PNG.
     if image.mode.startswith(("I", "F")):
         _flatten_depth(raster)
     return raster
 
 
-def frame_notes(image: Image.Image) -> list[str]:
-    if not _has_more_frames(image):
-        return []
-    which = f"frame {image.tell() + 1}" if image.tell() else "the first frame"
-    return [f"The picture has several frames or pages; only {which} was used."]
+def _frame_note(index: int) -> str:
+    which = f"frame {index + 1}" if index else "the first frame"
+    return f"The picture has several frames or pages; only {which} was used."
+
+
+def _frame_notes(image: Image.Image) -> list[str]:
+    return [_frame_note(image.tell())] if _has_more_frames(image) else []
 
 
 def _avif_codes(file: IO[bytes]) -> tuple[int, int] | None:
@@ -84,12 +89,30 @@ def _avif_codes(file: IO[bytes]) -> tuple[int, int] | None:
     return (int.from_bytes(box[:2]), int.from_bytes(box[2:4])) if box else None
 
 
+def from_image(image: Image.Image) -> Raster:
+    """Use the frame that the caller's image is on."""
+    check_size(*image.size)
+    return _loaded(image, _frame_notes(image))
+
+
 def from_file(file: IO[bytes], kind: Format, target: Callable[[Size], Size]) -> Raster:
     """Decode the first frame. `target` gives the size wanted of a picture of some upright size."""
+    notes = []
+    if kind.name == "TIFF":
+        from psolisa.picture import tiff
+
+        tags = tiff.read_tags(file)
+        if tiff.is_raw_preview(tags):
+            notes.append("Only the preview inside this camera raw file was used.")
+        if tiff.is_beyond_pillow(tags):
+            raster = tiff.read_deep(file, tags, [*notes, _frame_note(0)] if tags.next else notes)
+            raster.orientation = _valid_orientation(tags.get(_ORIENTATION))
+            return raster
+
     image = open_as(kind, file)
     stored = image.size
     check_size(*stored)
-    notes = frame_notes(image)
+    notes += _frame_notes(image)
     scale, codes = 1, None
     if kind.name == "JPEG":
         from psolisa.picture import jpeg
@@ -104,8 +127,7 @@ def from_file(file: IO[bytes], kind: Format, target: Callable[[Size], Size]) -> 
     elif kind.name == "AVIF" and not image.info.get("icc_profile"):
         codes = _avif_codes(file)
 
-    raster = from_image(image)
-    raster.notes += notes
+    raster = _loaded(image, notes)
     raster.cicp = codes or raster.cicp
     if scale > 1:
         raster.drafted_from, raster.draft_scale = stored, scale

@@ -30,7 +30,7 @@ _FORMATS = (
     Format("WebP", rb"RIFF....WEBP", "WebP"),
     Format("GIF", rb"GIF8[79]a", "Gif"),
     Format("BMP", rb"BM.{12}[\x0c-\x7c]\0\0\0", "Bmp"),
-    Format("TIFF", rb"II[*+]\0|MM\0[*+]", "Tiff"),
+    Format("TIFF", rb"II[*+]\0|MM\0\*", "Tiff"),
     Format("AVIF", rb"....ftyp(avi[fs]|m[is]f1(....){1,8}avi[fs])", "Avif"),
     Format("HEIC", rb"....ftyp(hei[cxms]|hev[cxms]|m[is]f1)", "Heif"),
     Format("JPEG 2000", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", "Jpeg2K"),
@@ -41,6 +41,7 @@ _FORMATS = (
 )
 _OTHER_PICTURES = {
     "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL ",
+    "big-endian BigTIFF": rb"MM\0\+",
     "OpenEXR": rb"v/1\x01",
     "Radiance HDR": rb"#\?(RADIANCE|RGBE)",
     "camera raw": rb"FUJIFILMCCD|IIR[OS]\x08\0|IIU\0|....ftypcrx ",

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import threading
 import warnings
 from collections.abc import Iterator
@@ -23,7 +24,8 @@ _STDERR = 2
 def pillow_settings() -> Iterator[None]:
     with _SETTINGS_LOCK, warnings.catch_warnings(action="ignore"):
         saved = Image.MAX_IMAGE_PIXELS, ImageFile.LOAD_TRUNCATED_IMAGES
-        Image.MAX_IMAGE_PIXELS, ImageFile.LOAD_TRUNCATED_IMAGES = limits.MAX_INPUT_PIXELS, False
+        Image.MAX_IMAGE_PIXELS = limits.MAX_INPUT_PIXELS // 2  # Pillow refuses at twice this.
+        ImageFile.LOAD_TRUNCATED_IMAGES = False
         try:
             yield
         finally:
@@ -58,6 +60,8 @@ def decoding(kind: str) -> Iterator[None]:
         raise past_limit("too many") from error
     except Exception as error:
         detail = " ".join(reason(error).split())
+        unknown = re.search("unknown|unsupported|not supported|cannot handle", detail.lower())
+        fault = "damaged or of an unsupported kind" if unknown else "truncated or damaged"
         raise UnreadableError(
-            f"the {kind} data is truncated or damaged ({detail}). Copy or export it again"
+            f"the {kind} data is {fault} ({detail}). Copy or export it again"
         ) from error

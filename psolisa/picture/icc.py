@@ -75,15 +75,22 @@ def transform(
         return None
     from PIL import ImageCms
 
+    flags = ImageCms.Flags.BLACKPOINTCOMPENSATION
+    if mode in ("L", "LAB"):  # The shortcut's coarse grid would darken shadows and tint white.
+        flags |= ImageCms.Flags.NOOPTIMIZE
     try:
-        return ImageCms.buildTransform(
+        convert = ImageCms.buildTransform(
             ImageCms.createProfile("LAB") if mode == "LAB" else io.BytesIO(profile or b""),
             ImageCms.createProfile("sRGB"),
             mode,
             "RGB",
             ImageCms.Intent.RELATIVE_COLORIMETRIC,
-            ImageCms.Flags.BLACKPOINTCOMPENSATION,
+            flags,
         ).apply
     except ImageCms.PyCMSError:
         notes.append("The ICC colour profile is unusable and was ignored, so colours may be off.")
         return None
+    if mode != "L":
+        return convert
+    greys = list(convert(Image.frombytes("L", (256, 1), bytes(range(256)))).tobytes("raw", "G"))
+    return lambda image: image.point(greys)

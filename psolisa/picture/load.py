@@ -60,10 +60,7 @@ def _read(
                 return finish(Raster(array_image(np.asarray(source), name)))
         if isinstance(source, Image.Image):
             with guard.pillow_settings(), guard.decoding(source.format or "image"):
-                notes = decode.frame_notes(source)
-                raster = decode.from_image(source)
-                raster.notes += notes
-                return finish(raster)
+                return finish(decode.from_image(source))
         if isinstance(source, str | os.PathLike | bytes):
             with _opened(source) as (file, kind), guard.pillow_settings():
                 with guard.decoding(kind.name):
@@ -89,7 +86,8 @@ def load_picture(source: Source, size: int, *, name: str | None = None) -> Pictu
     image, notes, original_size = _read(source, name, lambda full: fit(full, size))
     pixels = np.ones((image.height, image.width, 4), np.float32)
     for top, bottom in strips(image.width, 0, image.height):
-        rows = np.asarray(image.crop((0, top, image.width, bottom)))
+        with guard.pillow_settings():  # Even a crop is subject to Pillow's pixel limit.
+            rows = np.asarray(image.crop((0, top, image.width, bottom)))
         if image.mode == "RGBa":
             rows = np.minimum(rows, rows[..., 3:])  # Lanczos can ring colour above alpha.
         np.divide(rows, np.float32(255), out=pixels[top:bottom, :, : rows.shape[2]])

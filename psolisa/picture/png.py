@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
-from psolisa.picture.raster import strips
+from psolisa.picture.samples import eight_bit, image_strips
 
 _SIGNATURE_BYTES = 8
 _DEPTH_OFFSET = 24
@@ -39,7 +39,7 @@ def with_exact_key(image: Image.Image, file: IO[bytes]) -> Image.Image:
         return image
     file.seek(_DEPTH_OFFSET)
     depth = file.read(1)[0]
-    if image.mode == "L" and key < 1 << depth:
+    if image.mode in ("1", "L") and key < 1 << depth:
         image.info["transparency"] = key * 255 // ((1 << depth) - 1)
     if image.mode != "RGB" or depth != 16:
         return image
@@ -47,10 +47,9 @@ def with_exact_key(image: Image.Image, file: IO[bytes]) -> Image.Image:
     file.seek(0)
     low = PngImageFile(file)  # Read with the wrong byte order, it yields the low bytes.
     low.tile = [tile._replace(args="RGB;16L") for tile in low.tile]
-    alpha = Image.new("1", image.size)
-    for top, bottom in strips(image.width, 0, image.height):
-        box = (0, top, image.width, bottom)
-        samples = np.asarray(image.crop(box), np.uint16) << 8 | np.asarray(low.crop(box))
-        alpha.paste(Image.fromarray((samples != key).any(axis=2)), box)
-    image.putalpha(alpha)
+    shown = (
+        ((upper.astype(np.uint16) << 8 | lower) != key).any(axis=2)
+        for upper, lower in zip(image_strips(image), image_strips(low), strict=True)
+    )
+    image.putalpha(eight_bit(shown, 1, "L", image.size))
     return image

@@ -7,7 +7,6 @@ from PIL import Image
 from psolisa import limits
 from psolisa.picture.formats import UnreadableError
 
-Box = tuple[int, int, int, int]
 Size = tuple[int, int]
 
 # Whole-picture copies would double the memory, so work is done in strips of about this size.

@@ -1,5 +1,6 @@
 """Bringing arrays, and samples of any depth, to eight bits."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -7,36 +8,64 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from psolisa.errors import UsageError
-from psolisa.picture.raster import check_size, strips
+from psolisa.picture.raster import Size, check_size, strips
 
 _ROUNDING_SLACK = 1e-3
-_WHITE_16 = 65_535
+WHITE_16 = 65_535
 
 
-def to_bytes(samples: NDArray[Any], white: float) -> NDArray[np.uint8]:
-    if samples.dtype.kind == "u" and white == _WHITE_16:
-        # Pillow keeps the high byte of 16-bit colour, and grey has to match it.
-        return (samples >> 8).astype(np.uint8)
+def array_strips(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    return (array[top:bottom] for top, bottom in strips(array[0].size, 0, len(array)))
+
+
+def image_strips(image: Image.Image) -> Iterator[NDArray[Any]]:
+    for top, bottom in strips(image.width, 0, image.height):
+        yield np.asarray(image.crop((0, top, image.width, bottom)))
+
+
+def _to_bytes(samples: NDArray[Any], white: float) -> NDArray[np.uint8]:
+    if samples.dtype == np.uint8:
+        return samples
+    if samples.dtype.kind in "ui" and white == WHITE_16:
+        # Pillow keeps the high byte of 16-bit colour, and everything else has to match it.
+        return np.asarray(samples.clip(0) >> 8, np.uint8)
     finite = np.nan_to_num(samples.astype(np.float64), copy=False)
-    return np.rint(finite.clip(0, white) * (255 / white)).astype(np.uint8)
+    return np.asarray(np.rint(finite.clip(0, white) * (255 / white)), np.uint8)
 
 
-def find_white(samples: NDArray[Any], notes: list[str]) -> float:
-    """Choose the value of white for float and 32-bit samples, whose files do not state one."""
-    finite = np.isfinite(samples)
-    if not finite.all():
+def eight_bit(parts: Iterable[NDArray[Any]], white: float, mode: str, size: Size) -> Image.Image:
+    """Stack strips of samples into an image."""
+    image = Image.new(mode, size)
+    top = 0
+    for part in parts:
+        data = _to_bytes(part, white).tobytes()
+        image.paste(Image.frombytes(mode, (size[0], len(part)), data), (0, top))
+        top += len(part)
+    return image
+
+
+def find_white(parts: Iterable[NDArray[Any]], notes: list[str]) -> float:
+    """Choose the value of white for float, signed and 32-bit samples, which state none."""
+    low = peak = 0.0
+    lit = bright = 0
+    is_float = is_finite = True
+    for part in parts:
+        finite = part[np.isfinite(part)]
+        is_float, is_finite = part.dtype.kind == "f", is_finite and finite.size == part.size
+        low, peak = min(low, float(finite.min(initial=0))), max(peak, float(finite.max(initial=0)))
+        lit += int(np.count_nonzero(finite > 0))
+        bright += int(np.count_nonzero(finite > 2))
+    if not is_finite:
         notes.append("Some samples are NaN or infinite; they were read as black or white.")
-    low, peak = (float(end(samples, where=finite, initial=0)) for end in (np.min, np.max))
-    lit = np.count_nonzero(samples > 0)
     # Highlights of an HDR picture pass 1, but most of it does not.
-    if samples.dtype.kind == "f" and 2 * np.count_nonzero(samples > 2) <= lit:
+    if is_float and 2 * bright <= lit:
         white = 1.0
     else:
-        white = next(level for level in (255, _WHITE_16, peak) if peak <= level)
+        white = next(level for level in (255, WHITE_16, peak) if peak <= level)
         notes.append(f"The picture does not say which value is white; {white:g} was assumed.")
     if low < -_ROUNDING_SLACK or peak > white + _ROUNDING_SLACK:
         notes.append(
-            f"Values from {low:g} to {peak:g} were clipped to 0 to {white:g}: "
+            f"Values from {low:g} to {peak:g} were clipped to between 0 and {white:g}: "
             "HDR cannot be shown faithfully."
         )
     return white
@@ -47,7 +76,7 @@ def _array_white(array: NDArray[Any], name: str) -> int:
     if kind == "b":
         return 1
     if kind == "u" and size <= 2:
-        return 255 if size == 1 else _WHITE_16
+        return 255 if size == 1 else WHITE_16
     if kind != "f":
         raise UsageError(f"{name} must hold bool, uint8, uint16 or float values, not {array.dtype}")
     low, high = float(array.min()), float(array.max())
@@ -68,14 +97,5 @@ def array_image(array: NDArray[Any], name: str) -> Image.Image:
         )
     height, width = array.shape[:2]
     check_size(width, height)
-    return samples_image(array, _array_white(array, name))
-
-
-def samples_image(samples: NDArray[Any], white: float, mode: str | None = None) -> Image.Image:
-    samples = np.atleast_3d(samples)
-    height, width, channels = samples.shape
-    image = Image.new(mode or ("L", "LA", "RGB", "RGBA")[channels - 1], (width, height))
-    for top, bottom in strips(width * channels, 0, height):
-        data = to_bytes(samples[top:bottom], white).tobytes()
-        image.paste(Image.frombytes(image.mode, (width, bottom - top), data), (0, top))
-    return image
+    mode = ("L", "LA", "RGB", "RGBA")[np.atleast_3d(array).shape[2] - 1]
+    return eight_bit(array_strips(array), _array_white(array, name), mode, (width, height))

@@ -40,12 +40,12 @@ def _upright_rows(raster: Raster, top: int, bottom: int) -> Image.Image:
     return rows.transpose(_TURNS[raster.orientation]) if raster.orientation in _TURNS else rows
 
 
-def _resize(image: Image.Image, size: Size, box: tuple[float, ...]) -> Image.Image:
+def _resize(image: Image.Image, size: Size, box: tuple[float, float, float, float]) -> Image.Image:
     left, top, right, bottom = box
     enlarging = size[0] > right - left or size[1] > bottom - top
     method = Image.Resampling.BILINEAR if enlarging else Image.Resampling.LANCZOS
     gap = max(3.0, _LONGEST_SIDE / (size[0] if size[0] != image.width else size[1]))
-    return image.resize(size, method, (left, top, right, bottom), gap)
+    return image.resize(size, method, box, gap)
 
 
 def resample(raster: Raster, size: Size) -> Image.Image:
@@ -69,6 +69,6 @@ def resample(raster: Raster, size: Size) -> Image.Image:
             strip = convert(_upright_rows(raster, upper, lower))
             box = (left, 0, left + span_x, strip.height)
             band.paste(_resize(strip, (size[0], strip.height), box), (0, upper - first))
-        box = (0, start - first, size[0], end - first)
-        result.paste(_resize(band, (size[0], rows), box), (0, row))
+        window = (0, start - first, size[0], end - first)
+        result.paste(_resize(band, (size[0], rows), window), (0, row))
     return result
