@@ -139,7 +139,7 @@ void bind_stepper(nb::module_ &module) {
         .def("__init__",
              [](Stepper *self, const nb::bytes &rules, ConstDoubles lower, ConstDoubles upper,
                 u32 key) {
-                 expect(lower.size() == upper.size());
+                 expect(lower.size() > 0 && lower.size() == upper.size());
                  new (self) Stepper(from_record<swarm::Rules>(rules),
                                     Bounds{lower.data(), upper.data()}, int(lower.size()), key);
              })

@@ -38,7 +38,7 @@ public:
         : rules_(rules), swarm_(swarm), key_(key), best_(worst<Real>()) {}
 
     PSO_FN int step() const { return step_; }
-    PSO_FN int evaluations() const { return evaluations_; }
+    PSO_FN int evaluations() const { return int(evaluations_); }
     PSO_FN bool stalled() const { return rules_.patience && step_ - improved_ >= rules_.patience; }
 
     // The domain, positions and velocities are set, and the team is in sync.
@@ -123,9 +123,9 @@ private:
     template <class Team> PSO_FN void crown(const Team &team) {
         const int particles = swarm_.particles();
         if (rules_.boundary == Boundary::invisible)
-            for (int i = 0; i < particles; ++i) evaluations_ += int(swarm_.note(i));
+            for (int i = 0; i < particles; ++i) evaluations_ += u32(swarm_.note(i));
         else
-            evaluations_ += particles;
+            evaluations_ += u32(particles);
 
         int winner = -1;
         for (int i = 0; i < particles; ++i) {
@@ -142,9 +142,9 @@ private:
     Rules rules_;
     Swarm<Real, Dims> swarm_;
     Filter<Real> filter_;
-    u32 key_;
+    u32 key_, evaluations_ = 0;
     Real best_;
-    int step_ = 0, improved_ = 0, evaluations_ = 0;
+    int step_ = 0, improved_ = 0;
 };
 
 struct Unwatched {

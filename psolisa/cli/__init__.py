@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from psolisa.cli.bench import bench
+from psolisa.cli.study import study
 from psolisa.cli.terminal import say
 from psolisa.errors import PsolisaError, UsageError
 
@@ -15,6 +17,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(bench)
+app.command()(study)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,20 +1,21 @@
 """Many runs of one swarm on one test function: the only way the lab reaches a back end."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.errors import UsageError, check_choice
+from psolisa.errors import UsageError, check_choice, check_integer
 from psolisa.lab.functions import Doubles, trial_record
 from psolisa.native import kernels
-from psolisa.swarm.rules import Rules, make_rules
+from psolisa.swarm.rules import MAX_EVALUATIONS, Rules, check_options, make_rules
 
 BACKENDS = ("cpu", "cuda")
-MAX_EVALUATIONS = 1_000_000_000
+MAX_RUNS = 10_000
+MAX_NUMBERS = 2**27  # in the tables and trails of one batch
 MAX_SAMPLES = 1000  # on one convergence curve
 
 
@@ -67,32 +68,53 @@ class BatchRunner(Protocol):
     ) -> Outcome: ...
 
 
+def plan(motion: str, particles: int, evaluations: int, options: Mapping[str, Any]) -> Rules:
+    """Rules that spend as many whole steps as the budget allows."""
+    check_options(motion, options)
+    check_integer("evaluations", evaluations, 1, MAX_EVALUATIONS)
+    round_size = _round_size(motion, check_integer("particles", particles, 1))
+    if evaluations < round_size:
+        raise UsageError(
+            f"{evaluations:,} evaluations are too few for the {particles:,} particles of {motion}. "
+            "Allow more evaluations, or use fewer particles."
+        )
+    return make_rules(motion, particles=particles, steps=evaluations // round_size - 1, **options)
+
+
+def _round_size(motion: str, particles: int) -> int:
+    """TRIBES varies in size, so its budget is counted in single evaluations."""
+    return 1 if motion == "tribes" else particles
+
+
+def check_size(numbers: int) -> None:
+    if numbers > MAX_NUMBERS:
+        raise UsageError(
+            f"these runs would hold {numbers:,} numbers, past the limit of {MAX_NUMBERS:,}. "
+            "Use fewer runs, steps or dimensions."
+        )
+
+
 def make_batch(
-    motion: str,
+    rules: Rules,
     function: str,
     dimensions: int,
     tables: Doubles,
     keys: NDArray[np.uint32],
     *,
-    particles: int,
-    evaluations: int,
     trail: bool = False,
-    **options: Any,
 ) -> Batch:
-    """`tables` is one table for all the runs, or one for each. The budget is rounded down to whole
-    steps, except for TRIBES, whose size varies up to `particles`."""
-    round_size = 1 if motion == "tribes" else max(particles, 1)
-    rounds = evaluations // round_size
-    if rounds < 1:
-        raise UsageError(
-            f"{evaluations:,} evaluations are too few for {particles:,} particles. "
-            "Allow at least one for each."
-        )
-    rules = make_rules(motion, particles=particles, steps=rounds - 1, **options)
+    """`tables` is one table for all the runs, or one for each."""
     rules.storage(dimensions)
+    round_size, rounds = _round_size(rules.motion, rules.particles), rules.steps + 1
+    evaluations = check_integer("evaluations", rounds * round_size, 1, MAX_EVALUATIONS)
+    check_size(len(keys) * (tables.shape[-1] + trail * evaluations * dimensions))
     stride = round_size * -(-rounds // MAX_SAMPLES)
     tables = np.ascontiguousarray(np.broadcast_to(tables, (len(keys), tables.shape[-1])))
-    return Batch(rules, function, dimensions, rounds * round_size, stride, tables, keys, trail)
+    return Batch(rules, function, dimensions, evaluations, stride, tables, keys, trail)
+
+
+def run_keys(seed: int, runs: int) -> NDArray[np.uint32]:
+    return np.random.SeedSequence(seed).generate_state(runs).astype(np.uint32)
 
 
 def run_batch(batch: Batch, *, threads: int, progress: Callable[[int], None]) -> Outcome:

@@ -4,6 +4,7 @@ Every command loads this module, so it imports nothing heavy.
 """
 
 import struct
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from psolisa.errors import UsageError, check_choice, check_integer, check_number
@@ -11,6 +12,7 @@ from psolisa.errors import UsageError, check_choice, check_integer, check_number
 MAX_PARTICLES = 100_000
 MAX_TRIBES_PARTICLES = 1000  # their links are a square table
 MAX_STEPS = 2**31 - 2
+MAX_EVALUATIONS = 1_000_000_000
 MAX_STORAGE = 2**28  # numbers in one swarm
 
 # In the order of the engine's enums.
@@ -90,27 +92,36 @@ class Rules(NamedTuple):
         return count
 
 
+def usual_particles(motion: str) -> int:
+    """The published size of the swarm. For TRIBES it is a ceiling, seldom reached."""
+    return {"pfo": 100, "tribes": 200}.get(motion, 20)
+
+
 def default_options(motion: str) -> dict[str, Any]:
     """The options that a motion takes, with their defaults."""
     return dict(_DEFAULTS[check_choice("motion", motion, MOTIONS)])
+
+
+def check_options(motion: str, names: Iterable[str]) -> None:
+    known = default_options(motion)
+    for name in names:
+        if name not in known:
+            raise UsageError(
+                f"the {motion} motion has no option {name!r}. It takes {', '.join(known)}."
+            )
 
 
 def make_rules(
     motion: str, *, particles: int, steps: int, topology: str | None = None, **options: Any
 ) -> Rules:
     """Check a motion's options, which docs/swarm.md lists, and pack them."""
-    defaults = default_options(motion)
     if topology is not None:
         options["topology"] = topology
-    for name in options:
-        if name not in defaults:
-            raise UsageError(
-                f"the {motion} motion has no option {name!r}. It takes {', '.join(defaults)}."
-            )
+    check_options(motion, options)
     most = MAX_TRIBES_PARTICLES if motion == "tribes" else MAX_PARTICLES
     particles = check_integer("particles", particles, 1, most)
     steps = check_integer("steps", steps, 0, MAX_STEPS)
-    chosen = _NEUTRAL | defaults | options
+    chosen = _NEUTRAL | _DEFAULTS[motion] | options
 
     def number(name: str, low: float = 0, high: float = _LARGEST) -> float:
         return check_number(name, chosen[name], low, high)

@@ -1,0 +1,124 @@
+"""`psolisa bench`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from psolisa.cli.terminal import progress_bar, say
+from psolisa.errors import UsageError
+
+
+def _parse_setting(text: str) -> tuple[str, object]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise UsageError(f"--set takes NAME=VALUE, such as springs=1.5; not {text!r}")
+    parts = tuple(_parse_word(word.strip()) for word in value.split(","))
+    return name.strip().replace("-", "_"), parts if len(parts) > 1 else parts[0]
+
+
+def _parse_word(word: str) -> object:
+    for kind in (int, float):
+        try:
+            return kind(word)
+        except ValueError:
+            continue
+    return {"true": True, "false": False, "none": None}.get(word.lower(), word)
+
+
+def bench(
+    functions: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--function",
+            metavar="NAME",
+            help="sphere, dejong-f4, rosenbrock, griewank, rastrigin or fractal. Repeatable.",
+            show_default="all",
+        ),
+    ] = None,
+    motions: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--motion",
+            metavar="NAME",
+            help="original, inertia, constricted, damped, kalman, kalman-2005, kalman-p, paks, "
+            "barebones, noisy, pfo or tribes. Repeatable.",
+            show_default="all",
+        ),
+    ] = None,
+    dimensions: Annotated[int, typer.Option(help="Variables of each function.")] = 30,
+    evaluations: Annotated[int, typer.Option(help="The budget of one run.")] = 20_000,
+    runs: Annotated[int, typer.Option(help="Runs of each motion on each function.")] = 50,
+    particles: Annotated[
+        int | None, typer.Option(help="The swarm's size.", show_default="as published")
+    ] = None,
+    topology: Annotated[
+        str | None,
+        typer.Option(help="star, non-reflexive, ring, wheel or next.", show_default="as published"),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="An option of the motion, such as inertia=0.4,0.9. Repeatable.",
+        ),
+    ] = None,
+    shifted: Annotated[
+        bool, typer.Option(help="Also run with the optimum moved off the centre.")
+    ] = True,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same results.")] = 0,
+    threads: Annotated[
+        int | None, typer.Option(help="Runs at a time.", show_default="all cores")
+    ] = None,
+    backend: Annotated[str, typer.Option(help="cpu or cuda.")] = "cpu",
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the convergence curves: .png, .svg or .pdf.")
+    ] = None,
+    csv: Annotated[Path | None, typer.Option(help="Write the results as CSV.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+) -> None:
+    """Compare swarm algorithms on the test functions."""
+    import json
+
+    from psolisa.files import check_writable, same_file
+    from psolisa.lab.bench import Benchmark, draw_convergence, format_table
+    from psolisa.lab.output import new_figure, save_figure, write_csv
+    from psolisa.native import core_count
+
+    options = dict(map(_parse_setting, settings or ()))
+    if topology is not None:
+        options["topology"] = topology
+    benchmark = Benchmark(
+        functions or (),
+        motions or (),
+        dimensions=dimensions,
+        evaluations=evaluations,
+        runs=runs,
+        particles=particles,
+        options=options,
+        shifted=shifted,
+        seed=seed,
+        threads=core_count() if threads is None else threads,
+        backend=backend,
+    )
+    if plot and csv and same_file(plot, csv):
+        raise UsageError(f"--plot and --csv both name {plot}. Give each its own file.")
+    figure = new_figure(plot) if plot else None
+    if csv:
+        check_writable(csv)
+
+    with progress_bar(quiet=quiet) as progress:
+        scores = benchmark.run(progress)
+
+    rows = [score.row for score in scores]
+    print(json.dumps(rows, indent=2) if as_json else format_table(scores))
+    if csv:
+        write_csv(csv, rows)
+    if plot and figure:
+        draw_convergence(figure, scores)
+        save_figure(figure, plot)
+    if not quiet:
+        for path in filter(None, (csv, plot)):
+            say(f"wrote {path}")

@@ -1,0 +1,77 @@
+"""The studies, by name. Each draws on a figure and returns the rows of its CSV."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from psolisa.errors import UsageError, check_choice, check_integer
+from psolisa.files import check_writable, same_file
+from psolisa.lab.batch import BACKENDS, MAX_RUNS
+from psolisa.lab.output import Row, new_figure, save_figure, write_csv
+from psolisa.lab.studies import sweeps, terrain
+from psolisa.lab.studies.setup import Setup
+from psolisa.limits import MAX_THREADS
+from psolisa.native import core_count
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_STEPS = 1_000_000
+
+
+class Study(NamedTuple):
+    run: Callable[[Setup, "Figure"], Sequence[Row]]
+    summary: str
+    runs: int = 1
+    steps: int = 500
+    takes_image: bool = False
+
+
+STUDIES = {
+    "landscapes": Study(terrain.landscapes, "Four roughnesses, and how often a swarm wins", 20),
+    "dampening": Study(sweeps.dampening, "Dampening against the length of the run", 16, 10_000),
+    "neighbourhood": Study(sweeps.neighbourhood, "Neighbours against the swarm's size", 16),
+    "springs": Study(sweeps.springs, "The strength of the two pulls", 32, 2000),
+    "dimensions": Study(terrain.dimensions, "How difficulty grows with dimension", 20),
+    "heatmaps": Study(terrain.heatmaps, "Where particles spend their time", 40),
+    "reduction": Study(sweeps.reduction, "Local best reduction and its rivals", 20, 2000),
+}
+
+
+def run_study(
+    name: str,
+    folder: Path,
+    *,
+    image: Path | None,
+    runs: int | None,
+    steps: int | None,
+    seed: int,
+    threads: int | None,
+    backend: str,
+    progress: Callable[[float, str], None],
+) -> tuple[Path, Path]:
+    """Write a study's plot and CSV into `folder`, and return their paths."""
+    study = STUDIES[check_choice("the study", name, STUDIES)]
+    if study.takes_image and image is None:
+        raise UsageError(f"the {name} study paints a picture. Name one with --image.")
+    if image is not None and not study.takes_image:
+        raise UsageError(f"the {name} study uses no picture. Leave out --image.")
+    setup = Setup(
+        runs=study.runs if runs is None else check_integer("--runs", runs, 1, MAX_RUNS),
+        steps=study.steps if steps is None else check_integer("--steps", steps, 1, MAX_STEPS),
+        seed=check_integer("--seed", seed, 0),
+        threads=check_integer(
+            "--threads", core_count() if threads is None else threads, 1, MAX_THREADS
+        ),
+        backend=check_choice("--backend", backend, BACKENDS),
+        image=image,
+        progress=progress,
+    )
+    plot, table = folder / f"{name}.png", folder / f"{name}.csv"
+    if image is not None and same_file(image, plot):
+        raise UsageError(f"the plot would replace {image}. Choose another --output-dir.")
+    figure = new_figure(plot)
+    check_writable(table)
+    write_csv(table, study.run(setup, figure))
+    save_figure(figure, plot)
+    return plot, table
