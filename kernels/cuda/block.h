@@ -11,9 +11,10 @@ struct ThreadBlock {
     PSO_FN void sync() const { __syncthreads(); }
 };
 
+extern __shared__ double dynamic_shared[];
+
 // Room for this block's swarm: shared memory, or a slice of `overflow` if the host provides that.
 template <class Real> PSO_FN Real *swarm_storage(Real *overflow, int count) {
-    extern __shared__ double dynamic_shared[];
     return overflow ? overflow + u64(blockIdx.x) * count : reinterpret_cast<Real *>(dynamic_shared);
 }
 

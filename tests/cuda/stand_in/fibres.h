@@ -15,7 +15,7 @@
 #include "launch.h"
 
 #define __global__
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 #define __shared__ thread_local  // like static, but it may also follow `extern`
 
 struct Index {
