@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from psolisa.errors import UsageError
-from psolisa.files import StrPath, write_text
+from psolisa.files import StrPath, replacing
 from psolisa.scene import Scene, output_shape
 
 RASTER_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
@@ -23,17 +23,22 @@ def check_format(path: StrPath, size: int | None = None) -> str:
 
 
 def save(scene: Scene, path: StrPath, size: int | None = None) -> None:
-    long_side = max(output_shape(scene, size))
-    extension = check_format(path, long_side)
+    data = to_bytes(scene, check_format(path, max(output_shape(scene, size))), size)
+    with replacing(path) as scratch:
+        scratch.write_bytes(data)
+
+
+def to_bytes(scene: Scene, extension: str, size: int | None = None) -> bytes:
+    """The contents of a file with an extension that `check_format` has returned."""
+    shape = output_shape(scene, size)
     if extension == ".svg":
-        write_text(path, scene.to_svg(size))
-    elif extension == ".json":
+        return scene.to_svg(size).encode()
+    if extension == ".json":
         from psolisa.scene_file import to_json
 
         if size is not None:
-            scene = replace(scene, details={**scene.details, "output_size": long_side})
-        write_text(path, to_json(scene))
-    else:
-        from psolisa.export.raster import write_raster
+            scene = replace(scene, details={**scene.details, "output_size": max(shape)})
+        return to_json(scene).encode()
+    from psolisa.export.raster import raster_bytes
 
-        write_raster(scene, path, output_shape(scene, size), RASTER_FORMATS[extension])
+    return raster_bytes(scene, shape, RASTER_FORMATS[extension])

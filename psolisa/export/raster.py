@@ -1,5 +1,6 @@
 """Scenes as anti-aliased pixels."""
 
+import io
 from dataclasses import replace
 from typing import Any
 
@@ -7,7 +8,6 @@ import numpy as np
 from PIL import Image
 
 from psolisa.colours import premultiplied
-from psolisa.files import StrPath, replacing
 from psolisa.native import kernels
 from psolisa.scene import Scene
 
@@ -38,7 +38,8 @@ def on_white(scene: Scene) -> Scene:
     return replace(scene, background=scene.background or "#ffffff")
 
 
-def write_raster(scene: Scene, path: StrPath, shape: tuple[int, int], kind: str) -> None:
+def raster_bytes(scene: Scene, shape: tuple[int, int], kind: str) -> bytes:
     image = to_image(on_white(scene) if kind == "JPEG" else scene, shape)
-    with replacing(path) as scratch:
-        image.save(scratch, kind, **_ENCODER_OPTIONS[kind])
+    file = io.BytesIO()
+    image.save(file, kind, **_ENCODER_OPTIONS[kind])
+    return file.getvalue()
