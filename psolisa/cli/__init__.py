@@ -8,6 +8,7 @@ import typer
 
 from psolisa.cli.approximate import approximate
 from psolisa.cli.doctor import doctor
+from psolisa.cli.batch import batch
 from psolisa.cli.render import render
 from psolisa.cli.terminal import say
 from psolisa.errors import PsolisaError, UsageError
@@ -20,6 +21,7 @@ app = typer.Typer(
 )
 app.command(no_args_is_help=True)(approximate)
 app.command(no_args_is_help=True)(render)
+app.command(no_args_is_help=True)(batch)
 app.command()(doctor)
 
 

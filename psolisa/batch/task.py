@@ -1,0 +1,91 @@
+"""The work for one picture. It touches no disk, so it can run anywhere."""
+
+import hashlib
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from psolisa import defaults
+from psolisa.errors import PsolisaError
+from psolisa.export import to_bytes
+from psolisa.search.problem import Problem
+from psolisa.search.run import Search
+from psolisa.search.settings import Settings
+
+
+def digest(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What every picture of a batch has in common."""
+
+    settings: Settings
+    mask: bytes | None
+    extensions: tuple[str, ...]
+
+    def fingerprint(self) -> bytes:
+        """Equal for recipes that draw the same, whether or not a default is spelt out."""
+        settings = replace(
+            self.settings,
+            threads=None,
+            triangles=self.settings.count,
+            alpha_limit=self.settings.cap,
+            background=self.settings.background or "auto",
+            output_size=self.settings.output_size or defaults.OUTPUT_SIZE,
+        )
+        return digest(repr(settings).encode() + (self.mask or b""))
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str  # for messages
+    picture: bytes
+    recipe: Recipe
+    threads: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    files: tuple[bytes, ...] = ()  # one for each of the recipe's extensions
+    notes: tuple[str, ...] = ()
+    error: str | None = None
+
+
+class Workers(Protocol):
+    """Somewhere to run tasks. A failure that ends the whole batch is raised as PsolisaError."""
+
+    def capacity(self) -> int:
+        """How many threads the tasks in flight may add up to just now."""
+
+    def threads_for(self, index: int, count: int) -> int:
+        """The threads to give the task at `index` among `count`."""
+
+    def submit(self, task: Task) -> Future[Outcome]: ...
+
+    def close(self) -> None:
+        """Abandon whatever is in flight, promptly."""
+
+
+def failure(task: Task, why: str) -> Outcome:
+    return Outcome(error=f"cannot convert {task.name}: {why}")
+
+
+def convert(task: Task) -> Outcome:
+    recipe = task.recipe
+    try:
+        settings = replace(recipe.settings, threads=task.threads)
+        with Search(Problem(task.picture, settings, mask=recipe.mask, name=task.name)) as search:
+            for _ in search:
+                pass
+            result = search.result()
+        files = tuple(to_bytes(result.scene, extension) for extension in recipe.extensions)
+    except PsolisaError as error:
+        named = str(error).startswith(f"cannot read {task.name}:")
+        return Outcome(error=str(error)) if named else failure(task, str(error))
+    except MemoryError:
+        return failure(task, "out of memory. Try a smaller --size, --output-size or --threads")
+    except Exception as error:  # One odd picture must not cost the thousands after it.
+        return failure(task, f"unexpected {error!r}")
+    return Outcome(files, result.notes)
