@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from concurrent.futures import CancelledError, Future
 from importlib import metadata
 from typing import Any
@@ -57,6 +57,14 @@ def _remote_converter() -> Callable[[bytes], bytes | str]:
     return psolisa_convert
 
 
+async def _within(seconds: float, call: Awaitable[Any]) -> Any:
+    """Unlike asyncio.wait_for, this does not wait for Dask to honour a cancellation."""
+    done, _ = await asyncio.wait([asyncio.ensure_future(call)], timeout=seconds)
+    if not done:
+        raise TimeoutError
+    return done.pop().result()
+
+
 class ClusterWorkers:
     def __init__(self, address: str, cores: int | None) -> None:
         self._dask = require("distributed", "cluster", "--scheduler")
@@ -65,8 +73,7 @@ class ClusterWorkers:
         except (ValueError, NotImplementedError):
             raise UsageError(f"scheduler must be like tcp://HOST:8786, not {address!r}") from None
         # Dask logs tracebacks for the failures that are reported here in a line.
-        for name in ("distributed", "tornado", "asyncio"):
-            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+        logging.disable()
         warnings.filterwarnings("ignore", module="distributed")
         self._address, self._cores = address, cores
         self._convert = _remote_converter()
@@ -98,10 +105,8 @@ class ClusterWorkers:
 
     async def _connect_and_watch(self) -> None:
         try:
-            async with asyncio.timeout(_CONNECT_SECONDS):
-                self._client = await self._dask.Client(
-                    self._address, asynchronous=True, set_as_default=False, timeout=_SILENCE_SECONDS
-                )
+            client = self._dask.Client(self._address, asynchronous=True, set_as_default=False)
+            self._client = await _within(_CONNECT_SECONDS, client)
         except Exception as error:
             detail = "" if isinstance(error, OSError) else f" ({error})"
             raise PsolisaError(
@@ -118,10 +123,9 @@ class ClusterWorkers:
     async def _follow_workers(self) -> None:
         last_seen = time.monotonic()
         while time.monotonic() - last_seen < _NO_WORKERS_SECONDS:
-            async with asyncio.timeout(_SILENCE_SECONDS):
-                threads = sum((await self._client.nthreads()).values())
-                if threads and not self._capacity:
-                    self._check_python(await self._client.get_versions())
+            threads = sum((await _within(_SILENCE_SECONDS, self._client.nthreads())).values())
+            if threads and not self._capacity:
+                self._check_python(await _within(_SILENCE_SECONDS, self._client.get_versions()))
             self._capacity = _TASKS_PER_THREAD * threads
             if threads:
                 last_seen = time.monotonic()
