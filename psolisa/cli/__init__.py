@@ -8,6 +8,7 @@ import typer
 
 from psolisa.cli.approximate import approximate
 from psolisa.cli.doctor import doctor
+from psolisa.cli.batch import batch
 from psolisa.cli.render import render
 from psolisa.cli.bench import bench
 from psolisa.cli.study import study
@@ -22,6 +23,7 @@ app = typer.Typer(
 )
 app.command(no_args_is_help=True)(approximate)
 app.command(no_args_is_help=True)(render)
+app.command(no_args_is_help=True)(batch)
 app.command()(doctor)
 app.command()(bench)
 app.command()(study)
