@@ -15,11 +15,9 @@ def schedule(climber: Climber, total: int) -> Stage:
         goal = math.ceil(total * X.get("over", 1) * (i / effort.instalments) ** X.get("curve", 1.3))
         if goal > len(climber):
             yield from grow(climber, goal)
-            yield from polish(climber, effort.polish, X.get("lev", 0))
-    if len(climber) > total:
-        from psolisa.search.regrow import prune
-        prune(climber, total)
+            last = i == effort.instalments
+            yield from polish(climber, X.get("rp", effort.polish) if last else effort.polish, keep=total if last else 10**9)
     for _ in range(effort.rounds):
         yield from regrow(climber, X.get("rp", effort.polish))
-    yield from polish(climber, effort.finish, pace=X.get("fpace", 1))
+    yield from polish(climber, effort.finish, pace=X.get("fpace", 1), fine=X.get("ffine", 2))
     yield 1

@@ -31,7 +31,8 @@ $(STAND_IN)/libcuda.so: $(STAND_IN_SOURCE)/driver.cpp $(STAND_IN_SOURCE)/launch.
 	  | grep -oE '\bcu[A-Z][A-Za-z0-9_]+ *\(' | sort -u \
 	  | sed 's/.*/__attribute__((weak)) int &void) { return 801; }/' \
 	  | $(CC) -c -fPIC -x c - -o $(STAND_IN)/unsupported.o
-	$(CXX) -std=c++17 -O1 -Wall -Wextra -shared -fPIC -I$(CUDA_BIN)/../include $< \
+	$(CXX) -std=c++17 -O1 -Wall -Wextra -Wno-deprecated-declarations -shared -fPIC \
+	  -I$(CUDA_BIN)/../include $< \
 	  $(STAND_IN)/unsupported.o -ldl -Wl,-soname,libcuda.so.1 -o $@.1
 	ln -sf libcuda.so.1 $@
 

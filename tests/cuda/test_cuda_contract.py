@@ -8,7 +8,7 @@ from pictures import cut_out, landscape
 import psolisa
 from psolisa.backends.cuda import backend, functions
 from psolisa.lab import batch
-from psolisa.swarm.rules import MOTIONS
+from psolisa.swarm.rules import MOTIONS, make_rules
 
 
 class TestCuda(BackendContract):
@@ -50,12 +50,11 @@ def test_a_whole_search_matches_the_cpu(picture, options):
     assert gpu.psnr == pytest.approx(cpu.psnr, abs=0.2)
 
 
-def same_on_both(motion, function, table_size=5, particles=10, **options):
+def same_on_both(motion, function, table_size=5, particles=10, trail=False, **options):
     tables = np.random.default_rng(0).random((2, table_size))
     keys = np.array([1, 2], np.uint32)
-    runs = batch.make_batch(
-        motion, function, 5, tables, keys, particles=particles, evaluations=6 * particles, **options
-    )
+    rules = make_rules(motion, particles=particles, steps=5, **options)
+    runs = batch.make_batch(rules, function, 5, tables, keys, trail=trail)
     gpu, cpu = (
         run(runs, threads=1, progress=lambda done: None)
         for run in (functions.run_batch, batch.run_batch)

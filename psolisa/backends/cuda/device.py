@@ -77,7 +77,9 @@ class Device:
             self.name: str = gpu.name()
             self.architecture = "sm_{}{}".format(*gpu.compute_capability())
             code = cubin(source, self.architecture)
-            self._context = gpu.retain_primary_context()
+            # A context of our own can be destroyed whole, even after a launch has failed.
+            self._context = gpu.make_context()
+            self._context.pop()
         try:
             with self.working():
                 self._module = self._driver.module_from_buffer(code)

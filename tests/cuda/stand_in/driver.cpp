@@ -34,7 +34,7 @@ struct Allocation {
 };
 
 std::map<CUdeviceptr, Allocation> allocations;
-int retained, modules;
+int contexts;
 long allocated, launched;
 bool broken;
 thread_local int pushed;
@@ -69,7 +69,7 @@ size_t round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * un
 }  // namespace
 
 // For tests: what the process still holds.
-extern "C" int stand_in_resources() { return int(allocations.size()) + retained + modules + pushed; }
+extern "C" int stand_in_resources() { return int(allocations.size()) + contexts + pushed; }
 
 CUresult cuInit(unsigned) { return getenv("STAND_IN_KERNELS") ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE; }
 CUresult cuDriverGetVersion(int *version) { return answer(version, CUDA_VERSION); }
@@ -97,11 +97,19 @@ CUresult cuDeviceComputeCapability(int *major, int *minor, CUdevice) {
     return answer(minor, 5);
 }
 
-CUresult cuDevicePrimaryCtxRetain(CUcontext *context, CUdevice) {
-    ++retained;
+CUresult cuCtxCreate(CUcontext *context,
+#if CUDA_VERSION >= 13000
+                     CUctxCreateParams *,
+#endif
+                     unsigned, CUdevice) {
+    ++contexts, ++pushed;
     return answer(context, &the_context);
 }
-CUresult cuDevicePrimaryCtxRelease(CUdevice) { return answer(&retained, retained - 1); }
+CUresult cuCtxDetach(CUcontext) {
+    if (!pushed) return CUDA_ERROR_INVALID_CONTEXT;
+    --contexts, --pushed;
+    return CUDA_SUCCESS;
+}
 CUresult cuCtxPushCurrent(CUcontext) { return answer(&pushed, pushed + 1); }
 CUresult cuCtxPopCurrent(CUcontext *context) {
     if (!pushed) return CUDA_ERROR_INVALID_CONTEXT;
@@ -153,13 +161,12 @@ CUresult cuModuleLoadDataEx(CUmodule *module, const void *image, unsigned count,
         return CUDA_ERROR_INVALID_IMAGE;
     void *host_build = dlopen(getenv("STAND_IN_KERNELS"), RTLD_NOW);
     if (!host_build) return CUDA_ERROR_FILE_NOT_FOUND;
-    ++modules;
     return answer(module, new CUmod_st{{static_cast<const char *>(image), header->e_shoff}, host_build});
 }
 
 CUresult cuModuleUnload(CUmodule module) {
     delete module;
-    return answer(&modules, modules - 1);
+    return CUDA_SUCCESS;
 }
 
 CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *name) {
