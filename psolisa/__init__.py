@@ -11,13 +11,15 @@ from psolisa.errors import PsolisaError
 
 if TYPE_CHECKING:
     from psolisa.api import approximate
+    from psolisa.export.timelapse import animate
     from psolisa.scene import Scene
     from psolisa.search.progress import Progress, Result
 
-__all__ = ["Progress", "PsolisaError", "Result", "Scene", "approximate"]
+__all__ = ["Progress", "PsolisaError", "Result", "Scene", "animate", "approximate"]
 
 # These load on first use, so that `psolisa --help` need not wait for NumPy.
 _HOMES = {
+    "animate": "export.timelapse",
     "approximate": "api",
     "Progress": "search.progress",
     "Result": "search.progress",

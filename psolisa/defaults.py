@@ -2,5 +2,7 @@
 
 TRIANGLES = 500
 OUTPUT_SIZE = 1024
+DURATION = 6  # seconds of time-lapse
+FPS = 15
 EFFORTS = ("fast", "balanced", "best")
 BACKENDS = ("auto", "cpu", "cuda")

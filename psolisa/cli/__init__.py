@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from psolisa.cli.animate import animate
 from psolisa.cli.approximate import approximate
 from psolisa.cli.doctor import doctor
 from psolisa.cli.render import render
@@ -20,6 +21,7 @@ app = typer.Typer(
 )
 app.command(no_args_is_help=True)(approximate)
 app.command(no_args_is_help=True)(render)
+app.command(no_args_is_help=True)(animate)
 app.command()(doctor)
 
 

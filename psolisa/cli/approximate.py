@@ -2,17 +2,21 @@
 
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
 from psolisa.cli.options import OUTPUT, SEARCH, AsJson, Mask, Quiet, option, with_search_options
-from psolisa.cli.outputs import STANDARD, check_destinations, write_data, write_stills
+from psolisa.cli.outputs import STANDARD, Delivery, check_destinations, write_data
+from psolisa.cli.records import Records
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
-from psolisa.errors import PsolisaError, UsageError
+from psolisa.errors import PsolisaError, UsageError, check_integer
 
 if TYPE_CHECKING:
+    from psolisa.search.problem import Problem
     from psolisa.search.progress import Result
     from psolisa.search.settings import Settings
 
@@ -38,6 +42,20 @@ def approximate(
             default="output/NAME.svg, .png and .json",
         ),
     ] = None,
+    snapshot_every: Annotated[
+        int | None, option(TIMELAPSE, "N", "Save a PNG and a scene every N steps.")
+    ] = None,
+    snapshot_dir: Annotated[
+        Path | None, option(TIMELAPSE, "DIR", "Their folder.", default="output/NAME-snapshots")
+    ] = None,
+    timelapse: Annotated[
+        list[Path] | None, option(TIMELAPSE, "PATH", f"This run as a {FORMATS}")
+    ] = None,
+    duration: Duration = None,
+    fps: Fps = None,
+    plot: Annotated[
+        Path | None, option(OUTPUT, "PATH", "Error against iterations: .png, .svg or .pdf.")
+    ] = None,
     as_json: AsJson = False,
     quiet: Quiet = False,
 ) -> None:
@@ -45,7 +63,6 @@ def approximate(
     from psolisa.export import check_format
     from psolisa.scene import Scene
     from psolisa.search.problem import Problem
-    from psolisa.search.run import Search
 
     began = time.perf_counter()
     stem = "stdin" if image == STANDARD else image.stem
@@ -55,32 +72,66 @@ def approximate(
     for path in outputs:
         if path != STANDARD:
             check_format(path, settings.output_size)
+    timelapses = list(dict.fromkeys(timelapse or ()))
+    extras = timelapses if plot is None else [*timelapses, plot]
+    files = [*outputs, *extras]
+    if not timelapses and (duration is not None or fps is not None):
+        raise UsageError("--duration and --fps shape a time-lapse. Add --timelapse PATH.")
+    if snapshot_every is not None:
+        check_integer("snapshot-every", snapshot_every, 1)
+    elif snapshot_dir is not None:
+        raise UsageError("--snapshot-dir needs snapshots to hold. Add --snapshot-every N.")
 
     start = None if resume is None else Scene.load(resume)
     if image == STANDARD:
         problem = Problem(_read_stdin(), settings, mask=mask, resume=start, name="standard input")
     else:
         problem = Problem(image, settings, mask=mask, resume=start)
-    check_destinations(outputs, [image, mask])
 
-    failure = None
-    with deferred_interrupt() as interrupted:
-        with Search(problem) as search, progress_bar(quiet=quiet) as show:
-            try:
-                for progress in search:
-                    show(progress.fraction, f"{progress.triangles:,} triangles, {progress.psnr:.2f} dB")
-                    if interrupted():
-                        break
-            except PsolisaError as error:
-                failure = error
-            result = search.result()
-        write_stills(result.scene, outputs)
-    _summarise(result, settings, outputs, time.perf_counter() - began, as_json, quiet)
-    if failure is not None:
-        raise failure
+    delivery = Delivery()
+    with Records(delivery) as records:
+        records.add_timelapses(timelapses, duration, fps, problem.blank)
+        records.add_plot(plot)
+        check_destinations(outputs, [image, mask], extras)
+        if snapshot_every is not None:
+            folder = snapshot_dir or Path("output", f"{stem}-snapshots")
+            named = snapshot_dir is not None
+            records.add_snapshots(snapshot_every, folder, problem.first_step, files, named=named)
+
+        with deferred_interrupt() as interrupted:
+            result = _search(problem, records, delivery, interrupted, quiet)
+            delivery.stills(result.scene, outputs)
+            records.save(result.scene, interrupted, quiet=quiet)
+
+    written = [path for path in files if path in delivery.written]
+    seconds = time.perf_counter() - began
+    _summarise(result, settings, written, records.snapshot_folder, seconds, as_json, quiet)
+    delivery.raise_failures()
     if interrupted():
         say("Interrupted. The work so far is saved.")
         raise typer.Exit(INTERRUPTED)
+
+
+def _search(
+    problem: "Problem",
+    records: Records,
+    delivery: Delivery,
+    interrupted: Callable[[], bool],
+    quiet: bool,
+) -> "Result":
+    """Search to the end, to Ctrl-C or to a failure, which is reported once the work is saved."""
+    from psolisa.search.run import Search
+
+    with Search(problem) as search, progress_bar(quiet=quiet) as show:
+        try:
+            for progress in search:
+                show(progress.fraction, f"{progress.triangles:,} triangles, {progress.psnr:.2f} dB")
+                records.record(progress, interrupted)
+                if interrupted():
+                    break
+        except PsolisaError as error:
+            delivery.failures.append(error)
+        return search.result()
 
 
 def _default_outputs(stem: str) -> list[Path]:
@@ -97,6 +148,7 @@ def _summarise(
     result: "Result",
     settings: "Settings",
     outputs: list[Path],
+    snapshots: Path | None,
     seconds: float,
     as_json: bool,
     quiet: bool,
@@ -104,9 +156,12 @@ def _summarise(
     for note in result.notes:
         say(note)
     if not quiet:
-        say(f"{len(result.scene):,} triangles, {result.psnr:.2f} dB, in {seconds:.1f} s ({result.backend})")
+        reached = f"{len(result.scene):,} triangles, {result.psnr:.2f} dB"
+        say(f"{reached}, in {seconds:.1f} s ({result.backend})")
         if files := [str(path) for path in outputs if path != STANDARD]:
             say(f"Wrote {', '.join(files)}")
+        if snapshots is not None:
+            say(f"Snapshots are in {snapshots}")
     if as_json:
         import json
 
@@ -119,6 +174,7 @@ def _summarise(
             "backend": result.backend,
             "seed": settings.seed,
             "outputs": [str(path) for path in outputs],
+            "snapshots": None if snapshots is None else str(snapshots),
             "notes": result.notes,
         }
         write_data(json.dumps(summary) + "\n")

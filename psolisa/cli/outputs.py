@@ -1,43 +1,116 @@
 """Checking and writing the files that a command was asked for."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from psolisa.cli.terminal import progress_bar, say
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.files import check_writable, reason, same_file
 
 if TYPE_CHECKING:
+    from psolisa.export.timelapse.film import Film
     from psolisa.scene import Scene
 
 STANDARD = Path("-")
 
 
-def check_destinations(outputs: Sequence[Path], inputs: Iterable[Path | None]) -> None:
-    """Refuse, before any work, outputs that clash or cannot be written."""
+def check_destinations(
+    outputs: Sequence[Path], inputs: Iterable[Path | None], extras: Sequence[Path] = ()
+) -> None:
+    """Refuse, before any work, outputs that clash or cannot be written.
+
+    `outputs` are stills, where naming one twice does no harm. Each of `extras` must stand alone.
+    """
     files = [path for path in outputs if path != STANDARD]
+    for extra in extras:
+        for path in files:
+            if same_file(path, extra):
+                raise UsageError(f"two outputs would both be {extra}. Rename one.")
+        files.append(extra)
     for source in inputs:
         for path in files:
             if source is not None and same_file(path, source):
-                raise UsageError(f"writing {path} would overwrite an input. Name another with -o.")
+                raise UsageError(f"writing {path} would overwrite an input. Choose another name.")
     for path in files:
         check_writable(path)
+    for path in files:
+        if path.is_dir():
+            raise UsageError(f"{path} is both an output and the folder of another. Rename one.")
+
+
+class Delivery:
+    """Writes outputs so that one that fails costs no other."""
+
+    def __init__(self) -> None:
+        self.written: list[Path] = []
+        self.failures: list[PsolisaError] = []
+
+    def attempt(self, write: Callable[[], None], path: Path | None = None) -> bool:
+        try:
+            write()
+        except PsolisaError as error:
+            self.failures.append(error)
+        except MemoryError:
+            advice = "Try a smaller --output-size."
+            self.failures.append(PsolisaError(f"out of memory for {path or 'a file'}. {advice}"))
+        else:
+            self.written += [] if path is None else [path]
+            return True
+        return False
+
+    def stills(self, scene: "Scene", paths: Sequence[Path], size: int | None = None) -> None:
+        """The scene file goes first, since the others can be made from it."""
+        for path in sorted(paths, key=lambda path: path.suffix.lower() != ".json"):
+            self.attempt(partial(_write_still, scene, path, size), path)
+
+    def timelapses(
+        self,
+        film: "Film",
+        paths: Sequence[Path],
+        interrupted: Callable[[], bool] = lambda: False,
+        *,
+        quiet: bool,
+    ) -> None:
+        from dataclasses import replace
+
+        from psolisa.export.timelapse.formats import write
+
+        told = False
+
+        def watch(path: Path, fraction: float) -> None:
+            nonlocal told
+            if interrupted() and not told:
+                told = True
+                say("Finishing the time-lapse. Press Ctrl-C again to do without it.")
+            show(fraction, f"{path.suffix} time-lapse")
+
+        for path in paths:
+            with progress_bar(quiet=quiet) as show:
+                watched = replace(film, watcher=partial(watch, path))
+                self.attempt(partial(write, watched, path), path)
+
+    def raise_failures(self) -> None:
+        for failure in self.failures[:-1]:
+            say(f"error: {failure}")
+        if self.failures:
+            raise self.failures[-1]
 
 
 def write_stills(scene: "Scene", outputs: Sequence[Path], size: int | None = None) -> None:
-    """Write every output that can be written, the scene file first, then report any failure."""
-    failures = []
-    for path in sorted(outputs, key=lambda path: path.suffix.lower() != ".json"):
-        try:
-            if path == STANDARD:
-                write_data(scene.to_svg(size))
-            else:
-                scene.save(path, size)
-        except PsolisaError as error:
-            failures.append(error)
-    if failures:
-        raise failures[0]
+    """Write every output that can be written, then report any failure."""
+    delivery = Delivery()
+    delivery.stills(scene, outputs, size)
+    delivery.raise_failures()
+
+
+def _write_still(scene: "Scene", path: Path, size: int | None) -> None:
+    if path == STANDARD:
+        write_data(scene.to_svg(size))
+    else:
+        scene.save(path, size)
 
 
 def write_data(text: str) -> None:

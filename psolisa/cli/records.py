@@ -1,0 +1,94 @@
+"""What a run records as it goes: snapshots, time-lapses and the error plot."""
+
+import os
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from psolisa.cli.outputs import Delivery
+from psolisa.cli.terminal import say
+from psolisa.errors import UsageError
+
+if TYPE_CHECKING:
+    from psolisa.export.plot import ErrorPlot
+    from psolisa.export.snapshots import Snapshots
+    from psolisa.export.timelapse.recorder import Recorder
+    from psolisa.scene import Scene
+    from psolisa.search.progress import Progress
+
+
+class Records:
+    """Each `add_` method checks its options. Nothing is imported for those not given."""
+
+    def __init__(self, delivery: Delivery) -> None:
+        self._delivery, self._held = delivery, ExitStack()
+        self._snapshots: Snapshots | None = None
+        self._recorder: Recorder | None = None
+        self._plot: ErrorPlot | None = None
+        self._timelapses: Sequence[Path] = ()
+        self.snapshot_folder: Path | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self._held.close()
+
+    def add_timelapses(
+        self, paths: Sequence[Path], duration: float | None, fps: int | None, blank: "Scene"
+    ) -> None:
+        if not paths:
+            return
+        from psolisa.export.timelapse.film import Timing
+        from psolisa.export.timelapse.formats import check_format
+        from psolisa.export.timelapse.recorder import Recorder
+        from psolisa.scene import output_shape
+
+        timing = Timing.of(duration, fps)
+        for path in paths:
+            check_format(path, timing, output_shape(blank, None))
+        self._timelapses, self._recorder = paths, Recorder(timing)
+
+    def add_plot(self, path: Path | None) -> None:
+        if path is not None:
+            from psolisa.export.plot import ErrorPlot
+
+            self._plot = ErrorPlot(path)
+
+    def add_snapshots(
+        self, every: int, folder: Path, first_step: int, outputs: Sequence[Path], *, named: bool
+    ) -> None:
+        from psolisa.export.snapshots import Snapshots, claimed, is_snapshot_in
+
+        for path in outputs:
+            if Path(os.path.realpath(folder)).is_relative_to(os.path.realpath(path)):
+                raise UsageError(f"{path} is both an output and a snapshot folder. Rename one.")
+        folder = self._held.enter_context(claimed(folder, or_next=not named))
+        for path in outputs:
+            if is_snapshot_in(folder, path):
+                raise UsageError(f"{path} could be a snapshot's name too. Choose another.")
+        self.snapshot_folder, self._snapshots = folder, Snapshots(folder, every, first_step)
+
+    def record(self, progress: "Progress", interrupted: Callable[[], bool]) -> None:
+        for keeper in (self._recorder, self._plot):
+            if keeper is not None:
+                keeper.record(progress)
+        if (snapshots := self._snapshots) is None:
+            return
+        if not self._delivery.attempt(lambda: snapshots.record(progress, interrupted)):
+            say("A snapshot could not be written. The search goes on without them.")
+            self._snapshots = None
+
+    def save(self, scene: "Scene", interrupted: Callable[[], bool], *, quiet: bool) -> None:
+        """Write what is left to write, the quickest first."""
+        if (snapshots := self._snapshots) is not None:
+            self._delivery.attempt(lambda: snapshots.save(scene))
+        if self._plot is not None:
+            self._delivery.attempt(self._plot.save, self._plot.path)
+        if self._recorder is not None:
+            from psolisa.export.timelapse.pacing import pace
+            from psolisa.scene import output_shape
+
+            film = pace(self._recorder.scenes, self._recorder.timing, output_shape(scene, None))
+            self._delivery.timelapses(film, self._timelapses, interrupted, quiet=quiet)

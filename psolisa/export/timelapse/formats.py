@@ -1,0 +1,40 @@
+"""The extension picks the writer."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from psolisa import export
+from psolisa.errors import UsageError
+from psolisa.export.timelapse import apng, gif, svg, video, webp
+from psolisa.export.timelapse.film import Film, Timing
+from psolisa.files import StrPath, replacing
+
+_WRITERS: dict[str, Callable[[Film, Path], None]] = {
+    ".gif": gif.write,
+    ".webp": webp.write,
+    ".png": apng.write,
+    ".apng": apng.write,
+    ".mp4": video.write_mp4,
+    ".webm": video.write_webm,
+    ".svg": svg.write,
+}
+
+
+def check_format(path: StrPath, timing: Timing, shape: tuple[int, int]) -> None:
+    """Refuse a time-lapse that the format of `path` cannot hold, or that needs a missing extra."""
+    extension = Path(path).suffix.lower()
+    if extension not in _WRITERS:
+        raise UsageError(
+            f"cannot tell the format of the time-lapse {path}: end it in {', '.join(_WRITERS)}"
+        )
+    if extension == ".gif" and timing.fps > gif.MAX_FPS:
+        raise UsageError(f"a GIF plays at most {gif.MAX_FPS} frames a second. Lower the fps.")
+    if extension == ".webp":
+        export.check_format(path, max(shape))
+    if extension in (".mp4", ".webm"):
+        video.find_ffmpeg()
+
+
+def write(film: Film, path: StrPath) -> None:
+    with replacing(path) as scratch:
+        _WRITERS[Path(path).suffix.lower()](film, scratch)
