@@ -31,7 +31,7 @@ def write(film: Film, path: Path) -> None:
             # Blending lets unchanged pixels be blank, but it can only lay opaque ones exactly.
             blend = frame > 0 and bool((patch.pixels[patch.changed] >= _OPAQUE).all())
             place = *patch.pixels.shape[::-1], patch.left, patch.top
-            control = next(serial), *place, film.ticks[frame], film.fps, 0, blend
+            control = next(serial), *place, film.ticks[frame], film.timing.fps, 0, blend
             file.write(_chunk(b"fcTL", struct.pack(">5I2H2B", *control)))
             data = _compressed(patch, blend)
             if frame:

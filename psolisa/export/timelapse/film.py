@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import TypeVar
 
@@ -24,12 +24,14 @@ class Timing:
 
     ticks: int
     fps: int
+    chosen: bool  # by the user, who then gets every frame whatever it weighs
 
     @classmethod
     def of(cls, duration: float | None, fps: int | None) -> "Timing":
         rate = check_integer("fps", defaults.FPS if fps is None else fps, 1, MAX_FPS)
         seconds = defaults.DURATION if duration is None else duration
-        return cls(max(1, round(check_number("duration", seconds, 0.1, MAX_DURATION) * rate)), rate)
+        ticks = max(1, round(check_number("duration", seconds, 0.1, MAX_DURATION) * rate))
+        return cls(ticks, rate, chosen=duration is not None or fps is not None)
 
     @property
     def hold(self) -> int:
@@ -47,7 +49,7 @@ class Film:
     scenes: Sequence[Scene]  # perhaps read on demand
     shown: list[int]  # each frame's place in `scenes`
     ticks: list[int]  # how long each frame stays
-    fps: int
+    timing: Timing
     shape: tuple[int, int]
     transparent: bool
     watcher: Callable[[float], None] = field(default=lambda fraction: None)
@@ -58,9 +60,16 @@ class Film:
     def scene(self, frame: int) -> Scene:
         return self.scenes[self.shown[frame]]
 
+    def thinned(self, count: int) -> "Film":
+        """The same length in fewer frames, among them the first and the last."""
+        kept = [frame * (len(self) - 1) // (count - 1) for frame in range(count)]
+        ticks = [sum(self.ticks[start:end]) for start, end in pairwise([*kept, len(self)])]
+        return replace(self, shown=[self.shown[frame] for frame in kept], ticks=ticks)
+
     def cuts(self, per_second: int) -> list[int]:
         """When each frame starts, and then when the film ends."""
-        return [round(tick * per_second / self.fps) for tick in accumulate(self.ticks, initial=0)]
+        fps = self.timing.fps
+        return [round(tick * per_second / fps) for tick in accumulate(self.ticks, initial=0)]
 
     def delays(self, per_second: int) -> list[int]:
         """How long each frame stays, rounded so that the errors do not add up."""

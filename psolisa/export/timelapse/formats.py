@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from psolisa import export
+from psolisa import defaults, export
 from psolisa.errors import UsageError
 from psolisa.export.timelapse import apng, gif, svg, video, webp
 from psolisa.export.timelapse.film import Film, Timing
 from psolisa.files import StrPath, replacing
 
+BUDGET = 20_000_000  # bytes, unless the user chose the timing or a large size
+_FEWEST_FRAMES = 6
 _WRITERS: dict[str, Callable[[Film, Path], None]] = {
     ".gif": gif.write,
     ".webp": webp.write,
@@ -36,5 +38,11 @@ def check_format(path: StrPath, timing: Timing, shape: tuple[int, int]) -> None:
 
 
 def write(film: Film, path: StrPath) -> None:
+    writer = _WRITERS[Path(path).suffix.lower()]
+    thrifty = not film.timing.chosen and max(film.shape) <= defaults.OUTPUT_SIZE
     with replacing(path) as scratch:
-        _WRITERS[Path(path).suffix.lower()](film, scratch)
+        writer(film, scratch)
+        while thrifty and len(film) > _FEWEST_FRAMES and (size := scratch.stat().st_size) > BUDGET:
+            # Fewer frames differ more from each other, so aim low.
+            film = film.thinned(max(_FEWEST_FRAMES, int(0.7 * len(film) * BUDGET / size)))
+            writer(film, scratch)

@@ -24,7 +24,7 @@ def pace(scenes: Sequence[Scene], timing: Timing, shape: tuple[int, int]) -> Fil
         weights = np.array([changes[0], *changes[:-1]])
         ticks = [*_share_out(timing.ticks - timing.hold, weights), timing.hold]
     shown = [index for index, stay in zip(distinct, ticks, strict=True) if stay]
-    return Film(scenes, shown, [stay for stay in ticks if stay], timing.fps, shape, transparent)
+    return Film(scenes, shown, [stay for stay in ticks if stay], timing, shape, transparent)
 
 
 def _survey(scenes: Sequence[Scene]) -> tuple[list[int], list[float], bool]:

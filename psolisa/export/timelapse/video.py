@@ -37,8 +37,8 @@ def write_webm(film: Film, path: Path) -> None:
 def _encode(film: Film, path: Path, codec: str) -> None:
     """Run ffmpeg directly: imageio's writer ignores its exit code, so it misses a full disk."""
     width, height = (side + side % 2 for side in film.shape)  # yuv420p has no odd sizes
-    source = f"-f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {film.fps} -i -"
-    options = f"-v error {source} -vf {_COLOUR} {codec} -fflags +bitexact"
+    source = f"-f rawvideo -pix_fmt rgb24 -s {width}x{height} -r {film.timing.fps} -i -"
+    options = f"-y -v error {source} -vf {_COLOUR} {codec} -fflags +bitexact"
     frames = film.frames(lambda scene: to_image(on_white(scene), (width, height)).tobytes())
     with tempfile.TemporaryFile() as log:
         ffmpeg = subprocess.Popen(

@@ -20,7 +20,7 @@ def write(film: Film, path: Path) -> None:
         duration=film.delays(1000),
         loop=0,
         lossless=True,
-        quality=30,
+        quality=0,
         method=1,
         kmax=0,  # no key frames
     )
