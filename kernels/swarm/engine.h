@@ -38,13 +38,13 @@ public:
         : rules_(rules), swarm_(swarm), key_(key), best_(worst<Real>()) {}
 
     PSO_FN int step() const { return step_; }
-    PSO_FN int evaluations() const { return evaluations_; }
+    PSO_FN int evaluations() const { return int(evaluations_); }
     PSO_FN bool stalled() const { return rules_.patience && step_ - improved_ >= rules_.patience; }
 
     // The domain, positions and velocities are set, and the team is in sync.
     template <class Team> PSO_FN void begin(const Team &team) {
         for (int i = team.rank(); i < swarm_.particles(); i += team.size()) {
-            if (confines()) confine(rules_.boundary, swarm_, i);
+            if (confines(rules_)) confine(rules_.boundary, swarm_, i);
             swarm_.copy(swarm_.position(i), swarm_.own_best(i));
             swarm_.copy(swarm_.position(i), swarm_.mean(i));
             swarm_.own_best_value(i) = worst<Real>();
@@ -89,8 +89,11 @@ public:
         team.sync();
     }
 
+    // Starts the next step and returns the key of its random numbers.
+    PSO_FN u32 next_step() { return derive(key_, u32(++step_)); }
+
     template <class Team> PSO_FN void move(const Team &team) {
-        const u32 key = derive(key_, u32(++step_));
+        const u32 key = next_step();
         const int particles = swarm_.particles();
         if (rules_.motion >= Motion::kalman_2004 && rules_.motion <= Motion::kalman_p)
             filter_.update(rules_);
@@ -110,21 +113,19 @@ public:
             for (int i = team.rank(); i < particles; i += team.size())
                 if (uniform(stream(key, Draw::restart), u32(i)) < rules_.reinitialise)
                     place(swarm_, i, key);
-        if (confines())
+        if (confines(rules_))
             for (int i = team.rank(); i < particles; i += team.size())
                 confine(rules_.boundary, swarm_, i);
     }
 
 private:
-    PSO_FN bool confines() const { return rules_.boundary > Boundary::invisible; }
-
     // Counts the evaluations, and keeps the best point if it is the best ever.
     template <class Team> PSO_FN void crown(const Team &team) {
         const int particles = swarm_.particles();
         if (rules_.boundary == Boundary::invisible)
-            for (int i = 0; i < particles; ++i) evaluations_ += int(swarm_.note(i));
+            for (int i = 0; i < particles; ++i) evaluations_ += u32(swarm_.note(i));
         else
-            evaluations_ += particles;
+            evaluations_ += u32(particles);
 
         int winner = -1;
         for (int i = 0; i < particles; ++i) {
@@ -141,9 +142,9 @@ private:
     Rules rules_;
     Swarm<Real, Dims> swarm_;
     Filter<Real> filter_;
-    u32 key_;
+    u32 key_, evaluations_ = 0;
     Real best_;
-    int step_ = 0, improved_ = 0, evaluations_ = 0;
+    int step_ = 0, improved_ = 0;
 };
 
 struct Unwatched {

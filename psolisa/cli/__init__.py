@@ -10,6 +10,8 @@ from psolisa.cli.animate import animate
 from psolisa.cli.approximate import approximate
 from psolisa.cli.doctor import doctor
 from psolisa.cli.render import render
+from psolisa.cli.bench import bench
+from psolisa.cli.study import study
 from psolisa.cli.terminal import say
 from psolisa.errors import PsolisaError, UsageError
 
@@ -23,6 +25,8 @@ app.command(no_args_is_help=True)(approximate)
 app.command(no_args_is_help=True)(render)
 app.command(no_args_is_help=True)(animate)
 app.command()(doctor)
+app.command()(bench)
+app.command()(study)
 
 
 def _show_version(wanted: bool) -> None:
