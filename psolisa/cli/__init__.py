@@ -8,10 +8,10 @@ import typer
 
 from psolisa.cli.animate import animate
 from psolisa.cli.approximate import approximate
-from psolisa.cli.doctor import doctor
 from psolisa.cli.batch import batch
-from psolisa.cli.render import render
 from psolisa.cli.bench import bench
+from psolisa.cli.doctor import doctor
+from psolisa.cli.render import render
 from psolisa.cli.study import study
 from psolisa.cli.terminal import say
 from psolisa.errors import PsolisaError, UsageError
