@@ -104,6 +104,26 @@ void confine_all(Array<float, nb::shape<-1, 10>> triangles, const nb::bytes &sty
     for (size_t i = 0; i < triangles.shape(0); ++i) confine(first[i], style, palette.data());
 }
 
+// One step of polish. The last row of the slopes and of the moments is the background's.
+void descend(Array<float, nb::shape<-1, 10>> triangles, Array<float, nb::shape<4>> background,
+             Triangles slope_rows, Array<float, nb::shape<-1, 20>> moment_rows, Floats reaches,
+             const nb::bytes &stride_record, float limit) {
+    const size_t count = triangles.shape(0);
+    check(slope_rows.shape(0) == count + 1 && moment_rows.shape(0) == count + 1 &&
+              reaches.size() == count,
+          "wrong size");
+    const auto stride = from_record<Stride>(stride_record);
+    const auto *slopes = reinterpret_cast<const Slopes *>(slope_rows.data());
+    auto *moments = reinterpret_cast<Moments *>(moment_rows.data());
+    for (size_t i = 0; i < count; ++i) {
+        const float reach = reaches.data()[i];
+        apply(adam(slopes[i], moments[i], stride, reach), limit * reach,
+              reinterpret_cast<Triangle *>(triangles.data())[i]);
+    }
+    const Slopes move = adam(slopes[count], moments[count], stride, 0);
+    for (int k = 0; k < 3; ++k) background(k) = clamp(background(k) + move.colour[k], 0.0f, 1.0f);
+}
+
 // Draws 8-bit pixels with straight alpha, of a picture whose row `top` is the array's first.
 void draw(Triangles triangles, Colour background, int top,
           Array<unsigned char, nb::shape<-1, -1, 4>> image) {
@@ -146,6 +166,7 @@ void bind_paint(nb::module_ &module) {
         .def("worth", worth, WithoutGil());
     module.def("choose_apart", choose_apart);
     module.def("confine", confine_all);
+    module.def("descend", descend);
     module.def("draw", draw, WithoutGil());
 }
 

@@ -4,22 +4,9 @@
 #include <algorithm>
 
 #include "cpu/strip.h"
+#include "paint/descent.h"
 
 namespace psolisa {
-
-// Derivatives of the error for one triangle.
-struct Slopes {
-    float end[3][2];  // as the start or the end of edge k moves outwards
-    float colour[3], opacity;
-
-    void operator+=(const Slopes &other) {
-        for (int k = 0; k < 3; ++k) {
-            end[k][0] += other.end[k][0], end[k][1] += other.end[k][1];
-            colour[k] += other.colour[k];
-        }
-        opacity += other.opacity;
-    }
-};
 
 // What one strip adds to a triangle's total.
 template <class T> struct Share {

@@ -41,7 +41,7 @@ class CpuBackend:
         self._painter.errors(level, tiles)
         return tiles
 
-    def slopes(self, level: int = 0, first: int = 0, step: int = 1) -> Floats:
+    def slopes(self, first: int = 0, step: int = 1, level: int = 0) -> Floats:
         """Derivatives of the error on every `step`th row: a row a triangle, then the background.
 
         The first six are for moving the start and the end of each edge outwards.

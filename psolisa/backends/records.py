@@ -1,5 +1,6 @@
 """What crosses between the search and a back end. Each record mirrors a struct in kernels/."""
 
+import struct
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,7 +32,7 @@ class Style:
     @property
     def record(self) -> bytes:
         limits = self.min_opacity, self.max_opacity, self.min_width, self.min_sine
-        return np.array((limits, len(self.palette)), "4f4, i4").tobytes()
+        return struct.pack("4fi", *limits, len(self.palette))
 
 
 @dataclass(frozen=True)
@@ -45,4 +46,4 @@ class Tactics:
 
     @property
     def record(self) -> bytes:
-        return np.array((self.scouts, self.spread, self.published), "i4, f4, i4").tobytes()
+        return struct.pack("ifi", self.scouts, self.spread, self.published)

@@ -63,9 +63,6 @@ class Climber:
         self.draft = draft
         self.backend.show(draft.triangles, premultiplied(draft.background))
 
-    def adopt_if_better(self, draft: Draft) -> None:
-        self.adopt(draft if draft.error < self.draft.error else self.draft)
-
     def propose(self, jobs: Records) -> tuple[Records, Floats]:
         """Run the jobs' swarms. Return their edits, rounded, and the gains they estimate."""
         jobs["key"] = self.random.integers(2**32, size=len(jobs), dtype=np.uint32)

@@ -14,16 +14,17 @@ class Effort:
     batch: float  # triangles placed at once, as a share of those already there
     instalments: int  # of growth, each followed by a polish
     polish: int  # gradient steps after an instalment
-    rounds: int  # of regrowing
-    finish: int  # gradient steps at the very end
-    stride: int  # a gradient looks at one row in this many
+    rounds: int  # of revisiting and regrowing
     revisit: float  # share of the triangles that a round revisits
+    repolish: int  # gradient steps in a round
+    finish: int  # gradient steps at the very end
+    rows: float  # that a gradient looks at, across a typical triangle
 
 
 EFFORTS = {
-    "fast": Effort(256, 24, 2, 8, 12, 3, 0.2, 2, 20, 0, 30, 3, 0),
-    "balanced": Effort(512, 32, 4, 12, 20, 4, 0.1, 6, 40, 2, 100, 5, 0),
-    "best": Effort(768, 40, 10, 16, 40, 6, 0.05, 12, 100, 20, 300, 5, 0.2),
+    "fast": Effort(384, 32, 2.5, 8, 6, 6, 0.3, 2, 20, 0, 0.05, 30, 20, 3),
+    "balanced": Effort(1024, 44, 6, 12, 10, 8, 0.2, 5, 40, 2, 0.05, 90, 50, 4),
+    "best": Effort(1024, 48, 10, 16, 16, 8, 0.1, 8, 150, 20, 0.2, 120, 300, 8),
 }
 import os, json
 X = json.loads(os.environ.get("X", "{}"))

@@ -33,7 +33,7 @@ def grow(climber: Climber, total: int) -> Stage:
         edits, gains = np.concatenate([edits, waiting]), np.concatenate([gains, waiting_gains])
         order = np.argsort(-gains, kind="stable")[: X.get("pool", 6) * batch + 4]
         edits, gains = edits[order], gains[order]
-        eligible = np.count_nonzero(gains >= X.get("elig", 0.7) * gains[:wanted][-1])
+        eligible = np.count_nonzero(gains >= X.get("elig", 0.9) * gains[:wanted][-1])
         marks = climber.choose_apart(edits, wanted, max(1, int(eligible)))
         winners = edits[marks == 1]
         winners = winners[climber.attempt(winners, refusals_count=False)]

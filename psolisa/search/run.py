@@ -20,7 +20,6 @@ from psolisa.search.draft import Draft
 from psolisa.search.efforts import EFFORTS, X, Effort
 from psolisa.search.problem import Problem
 from psolisa.search.progress import Moment, Progress, Result
-from psolisa.search.regrow import prune
 from psolisa.search.schedule import schedule
 from psolisa.search.tactics import tactics_for
 
@@ -97,7 +96,9 @@ class Search:
         excess = len(climber) - problem.settings.count
         if excess > 0:
             self._notes.append(f"Dropped the scene's {excess:,} least useful triangles.")
-            prune(climber, problem.settings.count)
+            worth = climber.worth()
+            kept = np.sort(np.argsort(worth, kind="stable")[excess:])
+            climber.adopt(climber.measure(problem.triangles[kept], problem.blank.background))
         draft = climber.draft
         self._moment = Moment(problem.blank, draft, draft, climber.batch)
         self.latest = Progress(problem.first_step, len(climber), self._psnr(draft), 0, self._moment)

@@ -1,23 +1,37 @@
-"""The order of the stages."""
+"""The order of the stages, and the share of the work that each stands for."""
 
 import math
+from collections.abc import Iterator
 
 from psolisa.search.climber import Climber, Stage
 from psolisa.search.efforts import X
 from psolisa.search.grow import grow
 from psolisa.search.polish import polish
 from psolisa.search.regrow import regrow
+from psolisa.search.revisit import revisit
 
 
 def schedule(climber: Climber, total: int) -> Stage:
+    done = 0.0
+    for share, stage in _stages(climber, total):
+        for fraction in stage:
+            # With a budget of steps, that is the better measure.
+            yield done + share * fraction if climber.budget == math.inf else climber.steps / climber.budget
+        done += share
+
+
+def _stages(climber: Climber, total: int) -> Iterator[tuple[float, Stage]]:
     effort = climber.effort
-    for i in range(1, effort.instalments + 1):
-        goal = math.ceil(total * X.get("over", 1) * (i / effort.instalments) ** X.get("curve", 1.3))
-        if goal > len(climber):
-            yield from grow(climber, goal)
-            last = i == effort.instalments
-            yield from polish(climber, X.get("rp", effort.polish) if last else effort.polish, keep=total if last else 10**9)
-    for _ in range(effort.rounds):
-        yield from regrow(climber, X.get("rp", effort.polish))
-    yield from polish(climber, effort.finish, pace=X.get("fpace", 1), fine=X.get("ffine", 2))
-    yield 1
+    goals = {math.ceil(total * (i + 1) / effort.instalments) for i in range(effort.instalments)}
+    instalments = sorted(goal for goal in goals if goal > len(climber))
+    rounds = effort.rounds if instalments else max(effort.rounds, 1)
+    unit = 1 / (len(instalments) + 2 * rounds + 1)
+    for goal in instalments:
+        yield unit / 2, grow(climber, goal)
+        yield unit / 2, polish(climber, effort.polish)
+
+    while climber.allowed(1) and len(climber) and (rounds > 0 or climber.budget < math.inf):
+        rounds -= 1
+        yield unit / 4, revisit(climber, math.ceil(effort.revisit * len(climber)))
+        yield unit * 7 / 4, regrow(climber, total)
+    yield unit, polish(climber, effort.finish, final=True)

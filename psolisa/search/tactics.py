@@ -27,7 +27,7 @@ def tactics_for(settings: Settings, effort: Effort) -> Tactics:
         boundary="free",  # the objective clamps
         **_TUNED.get(motion, {}),
     )
-    return Tactics(rules, effort.scouts, X.get("spread", 0.15))
+    return Tactics(rules, effort.scouts, X.get("spread", 0.2))
 
 
 def _published(settings: Settings) -> Tactics:

@@ -46,14 +46,14 @@ def fresh_jobs(climber: Climber, count: int, typical_side: float) -> Records:
     tile_side = np.sqrt(target.width * target.height / (X.get("tiles",1) * len(climber) + 64))
     level = int(np.clip(np.log2(tile_side / 8) + 0.5, 0, len(target.sizes) - 1))
     errors = climber.backend.errors(level)
-    ladder = np.cumsum(errors.astype(np.float64) ** X.get("power", 1))
+    ladder = np.cumsum(errors.astype(np.float64) ** X.get("power", 1.3))
     # Evenly spaced draws spread the windows out, so fewer of their triangles collide.
     draws = (np.arange(count) + random.random()) * (ladder[-1] / count)
     rows, columns = np.divmod(np.searchsorted(ladder, draws), errors.shape[1])
     centres = (np.stack([columns, rows], axis=1) + random.random((count, 2))) * (8 << level)
-    reach = np.maximum(typical_side * X.get("side", 0.6) * X.get("range", 2.5) ** random.uniform(-1, 1, (count, 1)), 3)
+    reach = np.maximum(typical_side * X.get("side", 0.6) * X.get("range", 1.8) ** random.uniform(-1, 1, (count, 1)), 3)
 
     starts = np.zeros(count, EDIT)
-    sink = np.maximum(0, random.uniform(X.get("sink", -1), 1, count)) * X.get("deep", 1)
+    sink = np.maximum(0, random.uniform(X.get("rsink", -1) if climber.fallback else -1e9, 1, count)) * X.get("deep", 1)
     starts["depth"] = np.ceil(len(climber) * (1 - sink))
     return jobs_in(target, starts, centres - reach, centres + reach, climber.effort.cells)
