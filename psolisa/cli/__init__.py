@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from psolisa import __version__
 from psolisa.cli.animate import animate
 from psolisa.cli.approximate import approximate
 from psolisa.cli.batch import batch
@@ -33,9 +34,7 @@ app.command()(study)
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"psolisa {version('psolisa')}")
+        print(f"psolisa {__version__}")
         raise typer.Exit
 
 

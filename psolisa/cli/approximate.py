@@ -92,7 +92,8 @@ def approximate(
     with Records(delivery) as records:
         records.add_timelapses(timelapses, duration, fps, problem.blank)
         records.add_plot(plot)
-        check_destinations(outputs, [image, mask], extras)
+        source = Path("/dev/stdin") if image == STANDARD else image  # it may be a file too
+        check_destinations(outputs, [source, mask], extras)
         if snapshot_every is not None:
             folder = snapshot_dir or Path("output", f"{stem}-snapshots")
             named = snapshot_dir is not None

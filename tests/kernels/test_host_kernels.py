@@ -157,3 +157,26 @@ def test_a_job_off_the_picture_or_the_stack_is_refused(wrong):
         job[field] = value
     with pytest.raises(ValueError, match=r"off the picture|no such depth"):
         host(make_case()).propose(job, FREE, tactics())
+
+
+def test_a_polish_step_is_adam_on_the_ends_of_the_edges():
+    random = np.random.default_rng(0)
+    before = np.array([[2, 3, 30, 6, 12, 25, 0.5, 0.5, 0.5, 0.5]], np.float32).repeat(2, axis=0)
+    before[1, :4] = 30, 6, 2, 3  # wound the other way
+    slopes = random.normal(size=(3, 10)).astype(np.float32)
+    moments = random.uniform(0.5, 1, (3, 20)).astype(np.float32)
+    reaches = np.array([0.01, 0.02], np.float32)
+    mean = 0.75 * moments[:, :10] + 0.25 * slopes
+    square = 0.9 * moments[:, 10:] + 0.1 * slopes**2
+    rates = [[reach] * 6 + [0.1] * 3 + [0.2] for reach in (*reaches, 0)]
+    moves = -0.5 * mean / np.sqrt(square) * rates
+    expected = before.astype(float)
+    for index, parameter in np.ndindex(2, 10):
+        expected += nudged(before, index, parameter, moves[index, parameter]) - before
+
+    after, background = before.copy(), np.full(4, 0.5, np.float32)
+    stride = np.array([0.75, 0.9, 0.5, 0.1, 0.2], np.float32).tobytes()
+    kernels().descend(after, background, slopes, moments, reaches, stride, 100)
+    np.testing.assert_allclose(after, expected, atol=1e-5)
+    np.testing.assert_allclose(moments, np.hstack([mean, square]), atol=1e-6)
+    np.testing.assert_allclose(background, [*(0.5 + moves[2, 6:9]), 0.5], atol=1e-6)

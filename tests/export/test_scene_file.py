@@ -1,0 +1,77 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from psolisa import PsolisaError, Scene, scene_file
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+TEXT = (FIXTURES / "scene-v1.json").read_text()
+
+
+def load(tmp_path, data):
+    (tmp_path / "scene.json").write_bytes(data if isinstance(data, bytes) else data.encode())
+    return Scene.load(tmp_path / "scene.json")
+
+
+@pytest.mark.parametrize("version", range(1, scene_file.VERSION + 1))
+def test_every_released_version_opens_whole(version):
+    scene = Scene.load(FIXTURES / f"scene-v{version}.json")
+    assert (scene.width, scene.height, scene.background, len(scene)) == (40, 27, "#5a4a32", 3)
+    assert scene.triangles[0].tolist() == [1.5, 2, 38, 4.25, 9, 26, 200 / 255, 155 / 255, 80 / 255, 0.1]
+    assert scene.details["iteration"] == 5
+    assert scene.to_image().size == (300, 200)
+
+
+def test_saving_keeps_every_field_known_or_not(tmp_path):
+    text = TEXT.replace('"iteration": 5', '"iteration": 5, "title": "\\u732b </svg>"')
+    load(tmp_path, text).save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+def test_a_file_saved_by_an_editor_opens(tmp_path, encoding):
+    assert load(tmp_path, TEXT.replace("\n", "\r\n").encode(encoding)) == load(tmp_path, TEXT)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ('"version": 1', '"version": 2', "version 2, newer"),
+        ('"version": 1', '"version": "1"', '"version"'),
+        ("psolisa-scene", "other", "not a PSOlisa scene"),
+        ('"width": 40', '"width": 0', '"width"'),
+        ('"height": 27, ', "", '"height" is missing'),
+        ("#5a4a32", '\\"/><script>', '"background"'),
+        ("#0000ff", "url(x)", 'shape 2: "fill"'),
+        ("0.55", "1.5", 'shape 3: "opacity"'),
+        ("4.25", "NaN", "shape 1: a coordinate"),
+        ("4.25", "1" + "0" * 400, "shape 1: a coordinate"),
+        (", [9.0, 26.0]", "", 'shape 1: "points"'),
+        ('"triangle"', '"circle"', "'circle', is unknown"),
+        ('"output_size": 300', '"output_size": -3', '"output_size"'),
+        (" ]}", "", "line 7"),
+    ],
+)
+def test_a_damaged_scene_gets_its_fault_named(tmp_path, old, new, fault):
+    with pytest.raises(PsolisaError, match=fault):
+        load(tmp_path, TEXT.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("data", "fault"),
+    [(b"", "empty"), (b"\x89PNG\r\n\x1a\n", "not JSON"), (b"[" * 10**5, "nested"), (b"[]", "not a")],
+    ids=["empty", "picture", "deep", "list"],
+)
+def test_other_files_are_refused(tmp_path, data, fault):
+    with pytest.raises(PsolisaError, match=fault):
+        load(tmp_path, data)
+
+
+def test_limits_are_named(tmp_path):
+    with pytest.raises(PsolisaError, match="the limit is 100,000"):
+        load(tmp_path, json.dumps(json.loads(TEXT) | {"shapes": [0] * 100_001}))
+    with (tmp_path / "huge.json").open("wb") as file:
+        file.truncate(100_000_001)
+    with pytest.raises(PsolisaError, match="100 MB"):
+        Scene.load(tmp_path / "huge.json")

@@ -1,0 +1,95 @@
+"""Each control holds in every state of a search, not only the last."""
+
+import numpy as np
+import pytest
+import reference
+from pictures import cut_out, landscape
+from PIL import Image
+
+import psolisa
+from psolisa.colours import to_hex
+
+PICTURE = landscape()
+SEARCHES = pytest.mark.parametrize("search", [{}, {"classic": True}], ids=["default", "classic"])
+
+
+def every_triangle(**options):
+    seen = []
+    result = psolisa.approximate(PICTURE, 20, callback=seen.append, **options)
+    assert len(result.scene) == 20
+    return np.concatenate([progress.scene.triangles for progress in seen])
+
+
+@SEARCHES
+@pytest.mark.parametrize("cap", [0.1, 0.29, 1 / 3, 0.09999, 0.0123456])
+def test_no_opacity_passes_the_cap(cap, search):
+    assert 0.9 * cap < every_triangle(alpha_limit=cap, **search)[:, 9].max() <= cap
+
+
+def test_the_automatic_cap_is_fifty_over_the_count():
+    scene = psolisa.approximate(PICTURE, 200, alpha_limit="auto", effort="fast").scene
+    assert scene.triangles[:, 9].max() == 0.25
+
+
+@SEARCHES
+@pytest.mark.parametrize("angle", [15, 55])
+def test_no_angle_is_sharper_than_asked(angle, search):
+    assert reference.smallest_angles(every_triangle(min_angle=angle, **search)).min() >= angle
+
+
+@SEARCHES
+def test_every_fill_comes_from_the_palette(search):
+    triangles = every_triangle(palette="#102030, f80,ffffff,green", **search)
+    fills = {to_hex(colour) for colour in triangles[:, 6:9]}
+    assert len(fills) > 1
+    assert fills <= {"#102030", "#ff8800", "#ffffff", "#008000"}
+
+
+def test_a_palette_is_picked_from_the_picture():
+    flag = np.array([[[200, 0, 0]] * 20 + [[250, 250, 250]] * 20 + [[0, 0, 90]] * 8] * 30, np.uint8)
+    scene = psolisa.approximate(flag, 12, palette="3").scene
+    fills = {scene.background, *map(to_hex, scene.triangles[:, 6:9])}
+    assert fills == {"#c80000", "#fafafa", "#00005a"}
+
+
+def test_a_mask_moves_detail_but_leaves_some_everywhere():
+    noise = np.random.default_rng(0).integers(0, 256, (6, 12, 3), np.uint8)
+    picture = np.asarray(Image.fromarray(noise).resize((128, 64), Image.Resampling.BICUBIC))
+    mask = np.zeros((8, 16))
+    mask[:, :4] = 1
+
+    def scores(**options):
+        image = psolisa.approximate(picture, 80, **options).scene.to_image(128)
+        errors = (np.asarray(image, float) - picture) ** 2
+        return -10 * np.log10([errors[:, :32].mean(), errors[:, 40:].mean()])
+
+    masked, plain, blank = scores(mask=mask), scores(), scores(iterations=1)
+    assert masked[0] > plain[0] + 1
+    assert masked[1] > blank[1] + 3
+
+
+def test_a_cut_out_stays_a_cut_out_whatever_lies_under_it():
+    picture = cut_out()
+    outside = picture[..., 3] == 0
+    scene = psolisa.approximate(picture, 60).scene
+    alpha = np.asarray(scene.to_image(96))[..., 3] / 255
+    assert scene.background is None
+    assert alpha[outside].mean() < 0.02
+    assert alpha[~outside].mean() > 0.95
+    picture[outside, :3] = 255, 0, 255
+    assert psolisa.approximate(picture, 60).scene == scene
+
+
+def test_a_background_flattens_and_none_leaves_it_out():
+    flat = psolisa.approximate(cut_out(), 30, background="navy").scene
+    assert flat.to_image().getpixel((0, 0)) == (0, 0, 128)
+    bare = psolisa.approximate(PICTURE, 30, background="none")
+    assert bare.scene.background is None
+    assert bare.psnr > 25
+
+
+def test_an_object_on_white_keeps_white_corners():
+    picture = cut_out()
+    picture[picture[..., 3] == 0] = 255
+    image = np.asarray(psolisa.approximate(picture[..., :3], 60).scene.to_image())
+    assert image[[0, 0, -1, -1], [0, -1, 0, -1]].min() == 255

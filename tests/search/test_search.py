@@ -1,0 +1,186 @@
+"""The outer loop, through psolisa.approximate."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import reference
+from pictures import landscape
+from PIL import Image
+
+import psolisa
+from psolisa.colours import premultiplied
+from psolisa.search import efforts, polish
+from psolisa.swarm.rules import MOTIONS
+
+PICTURE = landscape()
+
+
+def psnr(scene, picture=PICTURE):
+    image = reference.render(scene.triangles, premultiplied(scene.background), *picture.shape[1::-1])
+    return -10 * math.log10(np.mean((image[..., :3] - picture / 255) ** 2))
+
+
+def reports(*arguments, **options):
+    seen = []
+    return psolisa.approximate(*arguments, callback=seen.append, **options), seen
+
+
+def test_the_result_describes_the_saved_scene(tmp_path):
+    result = psolisa.approximate(PICTURE, 40)
+    result.scene.save(tmp_path / "scene.json")
+    saved = psolisa.Scene.load(tmp_path / "scene.json")
+    assert saved == result.scene
+    assert (len(saved), saved.width, saved.height, result.notes) == (40, 96, 64, ())
+    assert result.psnr == pytest.approx(psnr(saved), abs=1e-3)
+    assert result.psnr > 30
+    assert result.evaluations > result.iterations >= 40
+
+
+def test_more_effort_and_more_triangles_come_closer():
+    runs = [(15, "fast"), (30, "fast"), (30, "balanced"), (30, "best")]
+    scores = [psolisa.approximate(PICTURE, count, effort=effort).psnr for count, effort in runs]
+    assert scores == sorted(scores)
+
+
+@pytest.mark.parametrize("options", [{}, {"classic": True}, {"alpha_limit": 0.1}], ids=str)
+def test_no_outer_step_raises_the_error(options):
+    _, seen = reports(PICTURE, 20, **options)
+    scenes = []
+    for before, after in pairwise(seen):
+        scenes += map(after.scene_at, range(before.iteration + 1, after.iteration))
+        scenes.append(after.scene)
+    scores = [psnr(b) for a, b in pairwise(scenes) if a != b]
+    assert len(scores) >= 19
+    assert np.diff(scores).min() > -1e-6
+    assert scores[-1] == pytest.approx(seen[-1].psnr, abs=0.01)
+
+
+def test_stages_that_make_things_worse_are_undone(monkeypatch):
+    start = psolisa.approximate(PICTURE, 20)
+    step = polish._Descent.step
+    monkeypatch.setattr(polish._Descent, "step", lambda self, n, rate: step(self, n, -rate))
+    balanced = efforts.EFFORTS["balanced"]
+    monkeypatch.setitem(efforts.EFFORTS, "balanced", replace(balanced, revisit=0))
+    result = psolisa.approximate(PICTURE, resume=start.scene)
+    assert result.iterations > 0
+    assert result.scene == start.scene
+
+
+def test_the_seed_alone_decides_the_bytes():
+    one, many = (psolisa.approximate(PICTURE, 60, threads=n).scene.to_svg() for n in (1, 5))
+    assert one == many != psolisa.approximate(PICTURE, 60, seed=1).scene.to_svg()
+
+
+@pytest.mark.parametrize("iterations", [7, 20, 23, 150])
+def test_iterations_are_spent_exactly(iterations):
+    result = psolisa.approximate(PICTURE, 20, iterations=iterations, effort="fast")
+    assert (result.iterations, len(result.scene)) == (iterations, min(iterations, 20))
+    assert bool(result.notes) == (iterations < 20)
+
+
+def test_a_target_or_a_time_limit_or_a_callback_stops_early():
+    reached = psolisa.approximate(PICTURE, 500, target_psnr=25)
+    assert psnr(reached.scene) >= 25
+    assert len(reached.scene) < 50
+    assert "25 dB was reached" in reached.notes[0]
+    timed = psolisa.approximate(PICTURE, 50, iterations=10**12, time_limit=0.2)
+    assert "time limit" in timed.notes[0]
+    assert 5 <= len(psolisa.approximate(PICTURE, callback=lambda p: p.triangles >= 5).scene) < 10
+
+
+def test_classic_takes_four_steps_a_triangle_under_the_published_cap():
+    result = psolisa.approximate(landscape(24, 16), 60, classic=True)
+    assert (result.iterations, len(result.scene)) == (240, 60)
+    assert result.scene.triangles[:, 9].max() <= 50 / 60
+
+
+@pytest.mark.parametrize("motion", [motion for motion in MOTIONS if motion != "tribes"])
+def test_every_motion_paints(motion):
+    options = {"effort": "fast", "topology": "ring", "particles": 10}
+    assert psolisa.approximate(PICTURE, 20, motion=motion, **options).psnr > 24
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 3000), (3000, 2), (3, 3), (1, 9)])
+@pytest.mark.parametrize("options", [{}, {"classic": True}, {"min_angle": 40}], ids=str)
+def test_odd_shapes_give_valid_scenes(shape, options):
+    picture = np.random.default_rng(0).integers(0, 256, (*shape, 3), np.uint8)
+    scene = psolisa.approximate(picture, 10, **options).scene
+    assert np.isfinite(scene.triangles).all()
+    assert max(scene.to_image().size) == 1024
+
+
+def test_a_flat_picture_needs_no_triangles_and_says_so():
+    result = psolisa.approximate(Image.new("RGB", (50, 40), "#336699"), iterations=10**9)
+    assert (len(result.scene), result.scene.background, result.psnr) == (0, "#336699", 100)
+    assert "0 of 500 triangles" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"triangles": 0},
+        {"triangles": 100_001},
+        {"triangles": 2.5},
+        {"alpha_limit": 0},
+        {"alpha_limit": float("nan")},
+        {"alpha_limit": "half"},
+        {"effort": "extreme"},
+        {"iterations": 0},
+        {"time_limit": -1},
+        {"size": 4097},
+        {"output_size": 16_385},
+        {"seed": -1},
+        {"threads": 0},
+        {"backend": "metal"},
+        {"motion": "tribes"},
+        {"topology": "mesh"},
+        {"particles": 1},
+        {"background": "#12"},
+        {"palette": "#123456,,"},
+        {"palette": 0},
+        {"palette": []},
+        {"min_angle": 60},
+    ],
+    ids=str,
+)
+def test_a_wrong_option_is_named(wrong):
+    with pytest.raises(psolisa.PsolisaError, match=next(iter(wrong)).replace("_", "-")):
+        psolisa.approximate(PICTURE, **wrong)
+
+
+class TestResume:
+    @pytest.fixture(scope="class")
+    def first(self):
+        return psolisa.approximate(PICTURE, 20, alpha_limit=0.3, effort="fast")
+
+    @pytest.mark.parametrize(("triangles", "expected"), [(None, 20), (35, 35)])
+    def test_it_improves_and_keeps_the_look(self, first, triangles, expected):
+        result, seen = reports(PICTURE, triangles, resume=first.scene, effort="fast")
+        assert seen[0].scene == first.scene
+        assert result.psnr > first.psnr
+        assert len(result.scene) == expected
+        assert result.scene.triangles[:, 9].max() <= 0.3
+        assert result.scene.details["iteration"] == first.iterations + result.iterations
+
+    def test_at_another_size(self, first):
+        large = landscape(192, 128)
+        result, seen = reports(large, resume=first.scene, size=192)
+        np.testing.assert_allclose(seen[0].scene.triangles[:, :6], 2 * first.scene.triangles[:, :6])
+        assert result.psnr > seen[0].psnr
+
+    def test_an_interrupted_run_goes_on_to_its_own_total(self):
+        part = psolisa.approximate(PICTURE, 30, iterations=10).scene
+        assert len(psolisa.approximate(PICTURE, resume=part).scene) == 30
+
+    def test_tighter_settings_win_and_say_so(self, first):
+        result = psolisa.approximate(PICTURE, 12, alpha_limit=0.1, resume=first.scene)
+        assert len(result.scene) == 12
+        assert result.scene.triangles[:, 9].max() <= 0.1
+        assert len(result.notes) == 2
+
+    def test_another_pictures_scene_is_refused(self, first):
+        with pytest.raises(psolisa.PsolisaError, match="not made from this picture"):
+            psolisa.approximate(landscape(64, 96), resume=first.scene)
