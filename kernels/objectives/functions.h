@@ -21,12 +21,13 @@ struct Trial {
     PSO_FN int samples() const { return (evaluations - 1) / stride + 1; }
 };
 
-// A run's table holds the shift of the optimum. For the fractal it holds each mode's phase and then
-// its frequency along each axis in turn, all in turns.
+// A run's table holds the shift of the optimum, and for Griewank then each cosine's frequency. For
+// the fractal it holds the modes' phases, then their frequencies along each axis. Angles are turns.
 template <class Real> class TestFunction {
 public:
     static PSO_FN int table_size(const Trial &trial) {
-        return trial.function == Function::fractal ? (trial.dims + 1) * fractal_modes : trial.dims;
+        if (trial.function == Function::fractal) return (trial.dims + 1) * fractal_modes;
+        return trial.function == Function::griewank ? 2 * trial.dims : trial.dims;
     }
 
     PSO_FN TestFunction(const Trial &trial, const Real *table) : trial_(trial), table_(table) {}
@@ -67,37 +68,34 @@ public:
 
 private:
     // Terms are made a block at a time and folded afterwards, so that making them vectorises.
-    static constexpr int block = 16;
+    static constexpr int block = 32;
 
     PSO_FN Real griewank(const Real *x) const {
         Real sum = 0, product = 1, cosine[block];
         for (int first = 0; first < trial_.dims; first += block) {
             const int count = lesser(trial_.dims - first, int(block));
-            PSO_INDEPENDENT
+            const Real *point = x + first, *shift = table_ + first;
+            const Real *frequency = shift + trial_.dims;
+            for (int k = 0; k < count; ++k)
+                cosine[k] = swarm::sine((point[k] - shift[k]) * frequency[k] + Real(0.25));
             for (int k = 0; k < count; ++k) {
-                const int d = first + k;
-                const Real turns = Real(12.566370614359172) * swarm::root(Real(d + 1));
-                cosine[k] = 1 - 2 * swarm::square(swarm::sine((x[d] - table_[d]) / turns));
-            }
-            for (int k = 0; k < count; ++k) {
-                sum += swarm::square(x[first + k] - table_[first + k]);
+                sum += swarm::square(point[k] - shift[k]);
                 product *= cosine[k];
             }
         }
-        return sum / 4000 + (1 - product);
+        return sum / 4000 + greater(1 - product, Real(0));  // rounding can lift a cosine past 1
     }
 
     PSO_FN Real fractal(const Real *x) const {
         Real sums[block] = {}, sum = 0;
         for (int first = 0; first < fractal_modes; first += block) {
             Real phase[block];
-            for (int k = 0; k < block; ++k) phase[k] = table_[first + k];
+            const Real *row = table_ + first;
+            for (int k = 0; k < block; ++k) phase[k] = row[k];
             for (int d = 0; d < trial_.dims; ++d) {
-                const Real *frequency = table_ + (d + 1) * fractal_modes + first;
-                PSO_INDEPENDENT
-                for (int k = 0; k < block; ++k) phase[k] += frequency[k] * x[d];
+                row += fractal_modes;
+                for (int k = 0; k < block; ++k) phase[k] += row[k] * x[d];
             }
-            PSO_INDEPENDENT
             for (int k = 0; k < block; ++k) sums[k] += swarm::sine(phase[k]);
         }
         for (int k = 0; k < block; ++k) sum += sums[k];

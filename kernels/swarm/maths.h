@@ -43,10 +43,12 @@ template <class Real> PSO_FN Real square(Real x) { return x * x; }
 PSO_FN float nearest(float x) { return (x + 12582912.0f) - 12582912.0f; }
 PSO_FN double nearest(double x) { return (x + 6755399441055744.0) - 6755399441055744.0; }
 
-// sin(2 pi turns), by its Taylor series on a quarter turn, to the precision of Real.
+// sin(2 pi turns), by its Taylor series on a quarter turn, within a rounding error of 1.
 template <class Real> PSO_FN Real sine(Real turns) {
-    const Real half = Real(0.5), within = clamp(turns - nearest(turns), -half, half);
-    const Real x = Real(6.283185307179586) * greater(lesser(within, half - within), -half - within);
+    const Real from_crest = turns - Real(0.25);
+    // The cap matters only for arguments too large to have a fraction.
+    const Real apart = lesser(magnitude(from_crest - nearest(from_crest)), Real(0.5));
+    const Real x = Real(6.283185307179586) * (Real(0.25) - apart);
     const Real s = x * x;
     Real sum = Real(-1 / 39916800.0);
     if constexpr (sizeof(Real) > 4) {

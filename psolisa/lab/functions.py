@@ -50,7 +50,10 @@ def instance(function: str, dimensions: int, rng: np.random.Generator, *, shifte
     if function == "fractal":
         return landscape(rng, dimensions)
     lower, upper = DOMAINS[function]
-    return rng.uniform(-1, 1, dimensions) * ((upper - lower) / 4 if shifted else 0)
+    shift = rng.uniform(-1, 1, dimensions) * ((upper - lower) / 4 if shifted else 0)
+    if function == "griewank":
+        return np.concatenate([shift, 1 / (2 * np.pi * np.sqrt(np.arange(1, dimensions + 1)))])
+    return shift
 
 
 def trial_record(function: str, dimensions: int, evaluations: int = 1, stride: int = 1) -> bytes:

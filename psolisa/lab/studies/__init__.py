@@ -29,12 +29,12 @@ class Study(NamedTuple):
 
 STUDIES = {
     "landscapes": Study(terrain.landscapes, "Four roughnesses, and how often a swarm wins", 20),
-    "dampening": Study(sweeps.dampening, "Dampening against the length of the run", 16, 10_000),
+    "dampening": Study(sweeps.dampening, "Dampening against the length of the run", 12, 10_000),
     "neighbourhood": Study(sweeps.neighbourhood, "Neighbours against the swarm's size", 16),
     "springs": Study(sweeps.springs, "The strength of the two pulls", 32, 2000),
     "dimensions": Study(terrain.dimensions, "How difficulty grows with dimension", 20),
     "heatmaps": Study(terrain.heatmaps, "Where particles spend their time", 40),
-    "reduction": Study(sweeps.reduction, "Local best reduction and its rivals", 20, 2000),
+    "reduction": Study(sweeps.reduction, "Local best reduction and its rivals", 16, 2000),
 }
 
 

@@ -79,10 +79,10 @@ def dimensions(setup: Setup, figure: "Figure") -> list[Row]:
     )
     axes.plot(deviations, shares, "o-")
     axes.grid(alpha=0.3)
-    axes.margins(0.1)
+    axes.set_title("Each point is labelled with its dimension")
     rows: list[Row] = []
     for n, share, deviation in zip(spaces, shares.tolist(), deviations.tolist(), strict=True):
-        axes.annotate(f"{n}-D", (deviation, share), xytext=(4, 6), textcoords="offset points")
+        axes.annotate(str(n), (deviation, share), xytext=(2, 6), textcoords="offset points")
         rows.append({"dimensions": n, "share_near_best": share, "deviation": deviation})
     return rows
 
