@@ -19,7 +19,7 @@ from psolisa.lab.batch import (
 from psolisa.lab.functions import FUNCTIONS, MODES, Doubles, instance
 from psolisa.lab.output import Row, finite
 from psolisa.limits import MAX_THREADS
-from psolisa.swarm.rules import MOTIONS, Rules, usual_particles
+from psolisa.swarm.rules import MOTIONS, Rules, default_options, usual_particles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -72,8 +72,9 @@ class Benchmark:
         functions = [check_choice("--function", name, FUNCTIONS) for name in functions or FUNCTIONS]
         if backend == "cuda" and "tribes" in motions:
             raise UsageError("TRIBES runs only on the CPU. Use --backend cpu.")
+        tribes_can = backend == "cpu" and set(options) <= set(default_options("tribes"))
         motions = [check_choice("--motion", name, MOTIONS) for name in motions] or [
-            name for name in MOTIONS if name != "tribes" or (backend == "cpu" and not options)
+            name for name in MOTIONS if name != "tribes" or tribes_can
         ]
         fewest = 2 if "rosenbrock" in functions else 1
         self._dimensions = check_integer("--dimensions", dimensions, fewest, MAX_DIMENSIONS)

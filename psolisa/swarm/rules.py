@@ -45,7 +45,7 @@ _PULLED = _COMMON | {"springs": 2, "scalar_random": False}
 _LEADERLESS = _COMMON | {"topology": "non-reflexive"}
 
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    "original": _PULLED | {"velocity_limit": 0.5},
+    "original": _PULLED | {"velocity_limit": 0.1},
     "inertia": _PULLED | {"inertia": (0.9, 0.4), "velocity_limit": 0.5},
     "constricted": _PULLED | {"springs": 2.05, "constriction": None},
     "damped": _PULLED
