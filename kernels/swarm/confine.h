@@ -5,21 +5,25 @@
 
 namespace psolisa::swarm {
 
-// Limits the velocity to `share` of the domain's width, and takes the step.
+// Limits the velocity and takes the step. A limit that is a range is drawn afresh for each
+// coordinate, or for each particle if it is on the norm.
 template <class Real, int Dims>
-PSO_FN void advance(Limit limit, Real share, const Swarm<Real, Dims> &swarm, int i) {
+PSO_FN void advance(const Rules &rules, const Swarm<Real, Dims> &swarm, int i, u32 limit_key) {
     Real *x = swarm.position(i), *v = swarm.velocity(i);
     const int dims = swarm.dims();
-    if (limit == Limit::coordinate) {
+    const Real low = rules.limit_low, range = Real(rules.limit_high) - low;
+    if (rules.limit == Limit::coordinate) {
         PSO_INDEPENDENT
         for (int d = 0; d < dims; ++d) {
-            const Real most = share * swarm.width(d);
+            const Real drawn = range == 0 ? range : Real(uniform(limit_key, u32(i * dims + d)));
+            const Real most = (low + range * drawn) * swarm.width(d);
             x[d] += v[d] = clamp(v[d], -most, most);
         }
         return;
     }
     Real scale = 1;
-    if (limit == Limit::norm) {
+    if (rules.limit == Limit::norm) {
+        const Real share = low + range * Real(uniform(limit_key, u32(i)));
         Real length = 0;
         for (int d = 0; d < dims; ++d) length += square(v[d] / swarm.width(d));
         if (length > share * share) scale = share / root(length);

@@ -99,14 +99,13 @@ public:
             filter_.update(rules_);
         const Guides<Real, Dims> guide(rules_, swarm_);
         const Mover<Real, Dims> steer(rules_, swarm_, filter_, step_, key);
-        const Real low = rules_.limit_low, high = rules_.limit_high;
-        const Real share = low + (high - low) * Real(uniform(stream(key, Draw::limit), 0));
+        const u32 limit_key = stream(key, Draw::limit);
 
         for (int i = team.rank(); i < particles; i += team.size()) {
             steer({swarm_.position(i), swarm_.velocity(i), swarm_.own_best(i), guide(i), i,
                    u32(i * swarm_.dims())});
             if (rules_.perturbation != 0) perturb(rules_, swarm_, i, key);
-            advance(rules_.limit, share, swarm_, i);
+            advance(rules_, swarm_, i, limit_key);
         }
         if (rules_.radius != 0) bounce(team, rules_, swarm_);
         if (rules_.reinitialise != 0)

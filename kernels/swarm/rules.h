@@ -33,7 +33,7 @@ struct Rules {
     int neighbours;
     Boundary boundary;
     Limit limit;
-    float limit_low, limit_high;  // shares of the domain's width; each step draws between them
+    float limit_low, limit_high;  // shares of the domain's width; limits are drawn between them
 
     float constriction;
     float inertia_first, inertia_last;

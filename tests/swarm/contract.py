@@ -31,7 +31,7 @@ TWEAKS = [
     {"reinitialise": 0.05},
     {"radius": 0.02},
     {"velocity_limit": (0.05, 0.25)},
-    {"velocity_limit": 0.2, "limit_on": "norm"},
+    {"velocity_limit": (0.1, 0.3), "limit_on": "norm"},
     *({"boundary": boundary} for boundary in BOUNDARIES),
 ]
 CASES = [

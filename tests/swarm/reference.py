@@ -122,7 +122,8 @@ class Reference:
         v = v + o["perturbation"] * self.width * draws.normal(PERTURB)
         if o["velocity_limit"]:
             low, high = both(o["velocity_limit"])
-            most = self.width * (low + (high - low) * draws.uniform(LIMIT, (1,)))
+            shape = (len(v), 1) if o["limit_on"] == "norm" else v.shape
+            most = self.width * (low + (high - low) * draws.uniform(LIMIT, shape))
             if o["limit_on"] == "norm":
                 v *= most / np.maximum(most, np.linalg.norm(v, axis=1, keepdims=True))
             else:
