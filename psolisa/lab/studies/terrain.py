@@ -79,6 +79,7 @@ def dimensions(setup: Setup, figure: "Figure") -> list[Row]:
     )
     axes.plot(deviations, shares, "o-")
     axes.grid(alpha=0.3)
+    axes.margins(0.08)
     axes.set_title("Each point is labelled with its dimension")
     rows: list[Row] = []
     for n, share, deviation in zip(spaces, shares.tolist(), deviations.tolist(), strict=True):
@@ -105,7 +106,9 @@ def heatmaps(setup: Setup, figure: "Figure") -> list[Row]:
         counts = np.histogram2d(visits[:, 1], visits[:, 0], _GRID, ((0, 1), (0, 1)))[0]
         _show(panel, np.log1p(counts), name, "inferno")
 
-        offsets = np.abs(visits - outcome.best[outcome.values.argmin()])
+        row, column = np.unravel_index(counts.argmax(), counts.shape)
+        busiest = visits[(np.floor(visits * _GRID) == (column, row)).all(axis=1)]
+        offsets = np.abs(visits - np.median(busiest, axis=0))
         distances = np.linalg.norm(offsets, axis=1)
         around = offsets[(distances > _NEAR_IN_SPACE / 10) & (distances < _NEAR_IN_SPACE)]
         on_axis = around.min(axis=1) < math.tan(math.radians(5)) * around.max(axis=1)
@@ -113,7 +116,7 @@ def heatmaps(setup: Setup, figure: "Figure") -> list[Row]:
             {
                 "variant": name,
                 "mean_height": float(-outcome.values.mean()),
-                "share_near_summit": float((distances < _NEAR_IN_SPACE).mean()),
+                "share_near_busiest_peak": float((distances < _NEAR_IN_SPACE).mean()),
                 "share_along_axes": float(on_axis.mean()) if len(around) else None,
             }
         )
