@@ -6,7 +6,12 @@ from typing import Annotated
 
 import typer
 
+from psolisa.cli.animate import animate
+from psolisa.cli.approximate import approximate
+from psolisa.cli.batch import batch
 from psolisa.cli.bench import bench
+from psolisa.cli.doctor import doctor
+from psolisa.cli.render import render
 from psolisa.cli.study import study
 from psolisa.cli.terminal import say
 from psolisa.errors import PsolisaError, UsageError
@@ -17,6 +22,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command(no_args_is_help=True)(approximate)
+app.command(no_args_is_help=True)(render)
+app.command(no_args_is_help=True)(animate)
+app.command(no_args_is_help=True)(batch)
+app.command()(doctor)
 app.command()(bench)
 app.command()(study)
 

@@ -1,0 +1,180 @@
+"""psolisa approximate"""
+
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
+from psolisa.cli.options import OUTPUT, SEARCH, AsJson, Mask, Quiet, option, with_search_options
+from psolisa.cli.outputs import STANDARD, Delivery, check_destinations, write_data
+from psolisa.cli.records import Records
+from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
+from psolisa.errors import PsolisaError, UsageError, check_integer
+
+if TYPE_CHECKING:
+    from psolisa.search.problem import Problem
+    from psolisa.search.progress import Result
+    from psolisa.search.settings import Settings
+
+
+@with_search_options
+def approximate(
+    settings: "Settings",
+    image: Annotated[
+        Path, typer.Argument(metavar="IMAGE", help="The picture; - reads standard input.")
+    ],
+    mask: Mask = None,
+    resume: Annotated[
+        Path | None, option(SEARCH, "SCENE", "Start from a saved scene; -n is the new total.")
+    ] = None,
+    output: Annotated[
+        list[Path] | None,
+        option(
+            OUTPUT,
+            "PATH",
+            "A .svg, .png, .jpg, .webp or .json; repeatable; - is SVG on standard output.",
+            "--output",
+            "-o",
+            default="output/NAME.svg, .png and .json",
+        ),
+    ] = None,
+    snapshot_every: Annotated[
+        int | None, option(TIMELAPSE, "N", "Save a PNG and a scene every N steps.")
+    ] = None,
+    snapshot_dir: Annotated[
+        Path | None, option(TIMELAPSE, "DIR", "Their folder.", default="output/NAME-snapshots")
+    ] = None,
+    timelapse: Annotated[
+        list[Path] | None, option(TIMELAPSE, "PATH", f"This run as a {FORMATS}")
+    ] = None,
+    duration: Duration = None,
+    fps: Fps = None,
+    plot: Annotated[
+        Path | None, option(OUTPUT, "PATH", "Error against iterations: .png, .svg or .pdf.")
+    ] = None,
+    as_json: AsJson = False,
+    quiet: Quiet = False,
+) -> None:
+    """Fit triangles to a picture."""
+    from psolisa.export import check_format
+    from psolisa.scene import Scene
+    from psolisa.search.problem import Problem
+
+    began = time.perf_counter()
+    stem = "stdin" if image == STANDARD else image.stem
+    outputs = list(dict.fromkeys(output or _default_outputs(stem)))
+    if as_json and STANDARD in outputs:
+        raise UsageError("--json and -o - both need standard output. Choose one.")
+    for path in outputs:
+        if path != STANDARD:
+            check_format(path, settings.output_size)
+    timelapses = list(dict.fromkeys(timelapse or ()))
+    extras = timelapses if plot is None else [*timelapses, plot]
+    files = [*outputs, *extras]
+    if not timelapses and (duration is not None or fps is not None):
+        raise UsageError("--duration and --fps shape a time-lapse. Add --timelapse PATH.")
+    if snapshot_every is not None:
+        check_integer("snapshot-every", snapshot_every, 1)
+    elif snapshot_dir is not None:
+        raise UsageError("--snapshot-dir needs snapshots to hold. Add --snapshot-every N.")
+
+    start = None if resume is None else Scene.load(resume)
+    if image == STANDARD:
+        problem = Problem(_read_stdin(), settings, mask=mask, resume=start, name="standard input")
+    else:
+        problem = Problem(image, settings, mask=mask, resume=start)
+
+    delivery = Delivery()
+    with Records(delivery) as records:
+        records.add_timelapses(timelapses, duration, fps, problem.blank)
+        records.add_plot(plot)
+        check_destinations(outputs, [image, mask], extras)
+        if snapshot_every is not None:
+            folder = snapshot_dir or Path("output", f"{stem}-snapshots")
+            named = snapshot_dir is not None
+            records.add_snapshots(snapshot_every, folder, problem.first_step, files, named=named)
+
+        with deferred_interrupt() as interrupted:
+            result = _search(problem, records, delivery, interrupted, quiet)
+            delivery.stills(result.scene, outputs)
+            records.save(result.scene, interrupted, quiet=quiet)
+
+    written = [path for path in files if path in delivery.written]
+    seconds = time.perf_counter() - began
+    _summarise(result, settings, written, records.snapshot_folder, seconds, as_json, quiet)
+    delivery.raise_failures()
+    if interrupted():
+        say("Interrupted. The work so far is saved.")
+        raise typer.Exit(INTERRUPTED)
+
+
+def _search(
+    problem: "Problem",
+    records: Records,
+    delivery: Delivery,
+    interrupted: Callable[[], bool],
+    quiet: bool,
+) -> "Result":
+    """Search to the end, to Ctrl-C or to a failure, which is reported once the work is saved."""
+    from psolisa.search.run import Search
+
+    with Search(problem) as search, progress_bar(quiet=quiet) as show:
+        try:
+            for progress in search:
+                show(progress.fraction, f"{progress.triangles:,} triangles, {progress.psnr:.2f} dB")
+                records.record(progress, interrupted)
+                if interrupted():
+                    break
+        except PsolisaError as error:
+            delivery.failures.append(error)
+        return search.result()
+
+
+def _default_outputs(stem: str) -> list[Path]:
+    return [Path("output", stem + extension) for extension in (".svg", ".png", ".json")]
+
+
+def _read_stdin() -> bytes:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise UsageError("- reads a picture from standard input, but nothing is piped in")
+    return sys.stdin.buffer.read()
+
+
+def _summarise(
+    result: "Result",
+    settings: "Settings",
+    outputs: list[Path],
+    snapshots: Path | None,
+    seconds: float,
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    for note in result.notes:
+        say(note)
+    if not quiet:
+        reached = f"{len(result.scene):,} triangles, {result.psnr:.2f} dB"
+        say(f"{reached}, in {seconds:.1f} s ({result.backend})")
+        if files := [str(path) for path in outputs if path != STANDARD]:
+            say(f"Wrote {', '.join(files)}")
+        if snapshots is not None:
+            say(f"Snapshots are in {snapshots}")
+    if as_json:
+        import json
+
+        summary = {
+            "triangles": len(result.scene),
+            "iterations": result.iterations,
+            "evaluations": result.evaluations,
+            "psnr": result.psnr,
+            "seconds": round(seconds, 3),
+            "backend": result.backend,
+            "seed": settings.seed,
+            "outputs": [str(path) for path in outputs],
+            "snapshots": None if snapshots is None else str(snapshots),
+            "notes": result.notes,
+        }
+        write_data(json.dumps(summary) + "\n")

@@ -1,0 +1,8 @@
+"""Defaults and choices that the command line shows before anything heavy is imported."""
+
+TRIANGLES = 500
+OUTPUT_SIZE = 1024
+DURATION = 6  # seconds of time-lapse
+FPS = 15
+EFFORTS = ("fast", "balanced", "best")
+BACKENDS = ("auto", "cpu", "cuda")
