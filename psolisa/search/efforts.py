@@ -26,5 +26,7 @@ EFFORTS = {
     "balanced": Effort(1024, 44, 6, 12, 10, 8, 0.2, 5, 40, 2, 0.05, 90, 50, 4),
     "best": Effort(1024, 48, 10, 16, 16, 8, 0.1, 8, 150, 20, 0.2, 120, 300, 8),
 }
-import os, json
+import json
+import os
+
 X = json.loads(os.environ.get("X", "{}"))

@@ -14,10 +14,11 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
 from psolisa.colours import premultiplied
 from psolisa.native import core_count
+from psolisa.scene import Scene
 from psolisa.search.classic import classic
 from psolisa.search.climber import Climber
 from psolisa.search.draft import Draft
-from psolisa.search.efforts import EFFORTS, X, Effort
+from psolisa.search.efforts import EFFORTS, Effort, X
 from psolisa.search.problem import Problem
 from psolisa.search.progress import Moment, Progress, Result
 from psolisa.search.schedule import schedule
@@ -134,13 +135,14 @@ class Search:
 
     def _psnr(self, draft: Draft) -> float:
         masked = self._problem.weights is not None
-        return self._measured_psnr(draft) if masked else self._decibels(draft.error)
+        return self._measured_psnr(draft) if masked else decibels(draft.error, self._problem.blank)
 
     def _measured_psnr(self, draft: Draft) -> float:
         self._unmasked.show(draft.triangles, premultiplied(draft.background))
-        return self._decibels(float(self._unmasked.errors(0).sum(dtype=np.float64)))
+        return decibels(float(self._unmasked.errors(0).sum(dtype=np.float64)), self._problem.blank)
 
-    def _decibels(self, error: float) -> float:
-        blank = self._problem.blank
-        values = blank.width * blank.height * (4 if blank.background is None else 3)
-        return -10 * math.log10(max(error / values, 10 ** (-MAX_PSNR / 10)))
+
+def decibels(error: float, scene: Scene) -> float:
+    """The PSNR that a total squared error means. Alpha counts only where there is no background."""
+    values = scene.width * scene.height * (4 if scene.background is None else 3)
+    return -10 * math.log10(max(error / values, 10 ** (-MAX_PSNR / 10)))

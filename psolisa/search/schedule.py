@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 
 from psolisa.search.climber import Climber, Stage
-from psolisa.search.efforts import X
 from psolisa.search.grow import grow
 from psolisa.search.polish import polish
 from psolisa.search.regrow import regrow

@@ -12,6 +12,8 @@ from psolisa.swarm.rules import MOTIONS, TOPOLOGIES
 AlphaLimit = float | Literal["auto"]
 Palette = str | int | Sequence[str]
 
+TRIANGLE_MOTIONS = tuple(motion for motion in MOTIONS if motion != "tribes")
+
 # A resumed search keeps these unless it is told otherwise.
 _INHERITED = ("triangles", "alpha_limit", "background", "palette", "min_angle")
 _RANGES: dict[str, tuple[Any, ...]] = {
@@ -22,7 +24,7 @@ _RANGES: dict[str, tuple[Any, ...]] = {
     "size": (check_integer, 1, limits.MAX_WORKING_SIZE),
     "output_size": (check_integer, 1, limits.MAX_OUTPUT_SIZE),
     "threads": (check_integer, 1, limits.MAX_THREADS),
-    "motion": (check_choice, [motion for motion in MOTIONS if motion != "tribes"]),
+    "motion": (check_choice, TRIANGLE_MOTIONS),
     "topology": (check_choice, TOPOLOGIES),
     "particles": (check_integer, 2, limits.MAX_PARTICLES),
     "min_angle": (check_number, 0, limits.MAX_MIN_ANGLE),

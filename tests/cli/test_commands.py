@@ -58,7 +58,7 @@ def test_names_stay_names_and_metadata_stays_behind(psolisa_command, photo, tmp_
         (["notes.txt"], 1, "notes.txt"),
         (["photo.png", "--mask", "notes.txt"], 1, "notes.txt"),
         (["photo.png", "--resume", "photo.png"], 1, "not JSON"),
-        (["photo.png", "-n", "many"], 2, "many"),
+        (["photo.png", "-n", "many"], 2, "--triangles"),
         (["photo.png", "--alpha-limit", "2"], 2, "alpha-limit"),
         (["photo.png", "-o", "a.bmp"], 2, "end it in .svg"),
         (["photo.png", "-o", "notes.txt/a.svg"], 1, "not a folder"),

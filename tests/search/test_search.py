@@ -151,11 +151,12 @@ def test_a_wrong_option_is_named(wrong):
         psolisa.approximate(PICTURE, **wrong)
 
 
-class TestResume:
-    @pytest.fixture(scope="class")
-    def first(self):
-        return psolisa.approximate(PICTURE, 20, alpha_limit=0.3, effort="fast")
+@pytest.fixture(scope="module")
+def first():
+    return psolisa.approximate(PICTURE, 20, alpha_limit=0.3, effort="fast")
 
+
+class TestResume:
     @pytest.mark.parametrize(("triangles", "expected"), [(None, 20), (35, 35)])
     def test_it_improves_and_keeps_the_look(self, first, triangles, expected):
         result, seen = reports(PICTURE, triangles, resume=first.scene, effort="fast")

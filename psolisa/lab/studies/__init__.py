@@ -8,7 +8,7 @@ from psolisa.errors import UsageError, check_choice, check_integer
 from psolisa.files import check_writable, same_file
 from psolisa.lab.batch import BACKENDS, MAX_RUNS
 from psolisa.lab.output import Row, new_figure, save_figure, write_csv
-from psolisa.lab.studies import sweeps, terrain
+from psolisa.lab.studies import painting, race, sweeps, terrain
 from psolisa.lab.studies.setup import Setup
 from psolisa.limits import MAX_THREADS
 from psolisa.native import core_count
@@ -35,6 +35,9 @@ STUDIES = {
     "dimensions": Study(terrain.dimensions, "How difficulty grows with dimension", 20),
     "heatmaps": Study(terrain.heatmaps, "Where particles spend their time", 40),
     "reduction": Study(sweeps.reduction, "Local best reduction and its rivals", 16, 2000),
+    "alpha": Study(painting.alpha, "The alpha limit against the triangle count", takes_image=True),
+    "motions": Study(painting.motions, "Which motion paints best", 3, takes_image=True),
+    "race": Study(race.race, "PSOlisa against other painters, at equal time", takes_image=True),
 }
 
 
@@ -56,6 +59,8 @@ def run_study(
         raise UsageError(f"the {name} study paints a picture. Name one with --image.")
     if image is not None and not study.takes_image:
         raise UsageError(f"the {name} study uses no picture. Leave out --image.")
+    if steps is not None and study.takes_image:
+        raise UsageError(f"the {name} study sets its swarms' steps itself. Leave out --steps.")
     setup = Setup(
         runs=study.runs if runs is None else check_integer("--runs", runs, 1, MAX_RUNS),
         steps=study.steps if steps is None else check_integer("--steps", steps, 1, MAX_STEPS),
