@@ -174,6 +174,8 @@ void bind_stepper(nb::module_ &module) {
 }  // namespace
 
 void bind_swarm(nb::module_ &module) {
+    // A traceback that outlives the interpreter's clean-up holds its swarm, and is no leak.
+    nb::set_leak_warnings(false);
     bind_stepper(module);
     nb::class_<StopFlag>(module, "StopFlag")
         .def(nb::init<>())

@@ -6,7 +6,7 @@ Run `check(run_batch, case)` for each of CHECKS and each of CASES.
 from typing import NamedTuple
 
 import numpy as np
-from swarm.reference import Reference
+from swarm.plain_swarm import Reference
 
 from psolisa.lab.batch import make_batch, run_keys
 from psolisa.lab.functions import DOMAINS, evaluate, instance

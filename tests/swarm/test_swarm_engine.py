@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from swarm.contract import CASES, CHECKS, FLOWN, Case, fly, matches_the_reference
-from swarm.reference import Draws, Reference, derive
+from swarm.plain_swarm import Draws, Reference, derive
 
 from psolisa.lab import batch as batch_module
 from psolisa.lab.batch import run_batch

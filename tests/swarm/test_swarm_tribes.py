@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from swarm import contract
-from swarm.reference import MORE_NOISE, NOISE, PULL, Draws, derive
+from swarm.plain_swarm import MORE_NOISE, NOISE, PULL, Draws, derive
 
 from psolisa.lab.batch import run_batch
 from psolisa.native import kernels
