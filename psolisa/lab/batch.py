@@ -17,6 +17,7 @@ BACKENDS = ("cpu", "cuda")
 MAX_RUNS = 10_000
 MAX_NUMBERS = 2**27  # in the tables and trails of one batch
 MAX_SAMPLES = 1000  # on one convergence curve
+_BRIEF_WORK = 10_000_000  # a small fraction of a second
 
 
 class Outcome(NamedTuple):
@@ -127,6 +128,14 @@ def run_batch(batch: Batch, *, threads: int, progress: Callable[[int], None]) ->
         native.run_trial(
             batch.rules.record, trial, batch.tables[i], int(batch.keys[i]), *rows, stop
         )
+
+    # A lone worker thread is worth waking only to leave this one free to hear Ctrl-C.
+    work = batch.evaluations * (batch.tables.shape[1] + batch.rules.particles)
+    if threads == 1 and work < _BRIEF_WORK:
+        for i in range(len(batch.keys)):
+            run(i)
+            progress(i + 1)
+        return outcome
 
     pool = ThreadPoolExecutor(threads)
     try:

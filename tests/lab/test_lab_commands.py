@@ -89,7 +89,7 @@ def test_bench_leaves_tribes_out_of_the_default_where_it_cannot_run(run, monkeyp
     assert "tribes" in run(f"{SMALL} --function sphere --set boundary=clamp").out
 
 
-@pytest.mark.parametrize("motion", ["paks", "tribes"])
+@pytest.mark.parametrize("motion", ["paks --threads 1", "tribes --threads 2"])
 def test_an_interrupt_stops_a_long_run(run, motion):
     threading.Timer(0.3, _thread.interrupt_main).start()
     assert run(f"bench --motion {motion} --function sphere --evaluations 1000000000").code == 130
