@@ -78,7 +78,9 @@ class Scene:
 def same_shape(working: tuple[int, int], original: tuple[int, int]) -> bool:
     """Whether shrinking `original` could have given `working`, but for rounding."""
     scale = max(working) / max(original)
-    return all(abs(side * scale - small) <= 1 for side, small in zip(original, working, strict=True))
+    return all(
+        abs(side * scale - small) <= 1 for side, small in zip(original, working, strict=True)
+    )
 
 
 def output_shape(scene: Scene, size: int | None) -> tuple[int, int]:

@@ -53,7 +53,9 @@ def whole_picture_jobs(case, places):
 
 
 def tactics(motion="inertia", particles=8, steps=4, published=False, **options):
-    return Tactics(make_rules(motion, particles=particles, steps=steps, **options), 2, 0.1, published)
+    return Tactics(
+        make_rules(motion, particles=particles, steps=steps, **options), 2, 0.1, published
+    )
 
 
 class BackendContract:
@@ -92,7 +94,10 @@ class BackendContract:
         case, random = make_case(transparent=transparent), np.random.default_rng(1)
         count = len(case.triangles)
         places = [(d, replaces) for replaces in (0, 1) for d in range(count + 1 - replaces)]
-        candidates = [*awkward_triangles(WIDTH, HEIGHT), *random_triangles(random, 4, WIDTH, HEIGHT)]
+        candidates = [
+            *awkward_triangles(WIDTH, HEIGHT),
+            *random_triangles(random, 4, WIDTH, HEIGHT),
+        ]
         edits = np.array([(*place, candidates[i % 10]) for i, place in enumerate(places)], EDIT)
         expected = [
             case.error(case.triangles)

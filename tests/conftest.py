@@ -2,8 +2,8 @@ import subprocess
 import sys
 
 import pytest
-from PIL import Image
 from pictures import landscape
+from PIL import Image
 
 pytest.register_assert_rewrite("backend_contract")
 

@@ -19,7 +19,8 @@ public:
 
     // The prefix sums over a job's window. They last until the next call.
     Table tabulate(const Stack &stack, const Level &level, const Job &job) {
-        const Table table(at_least(table_, Table::storage(job.width, job.height)), job.width, job.height);
+        Wide *aligned = at_least(table_, Table::storage(job.width, job.height) / 8 + 1);
+        const Table table(reinterpret_cast<float *>(aligned), job.width, job.height);
         stack.gather(job.window(), level.scale, layers_);
         for (int top = job.top; top < job.top + job.height; top += 8) {
             const Strip strip(job.left, job.width, top, job.top + job.height);
@@ -94,7 +95,7 @@ private:
 
     std::vector<Layer> layers_;
     std::vector<Partial<Wide>> partial_;
-    std::vector<float> table_;
+    std::vector<Wide> table_;
 };
 
 }  // namespace psolisa

@@ -1,5 +1,7 @@
 """The picture that a search aims at, laid out as the kernels read it (kernels/paint/pixel.h)."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from psolisa.backends.records import Floats
@@ -26,7 +28,7 @@ class Target:
         ]
         levels[0][:4, :, : self.width] = pixels.transpose(2, 0, 1)
         levels[0][4, :, : self.width] = 1 if weights is None else weights
-        for fine, coarse in zip(levels, levels[1:], strict=False):
+        for fine, coarse in pairwise(levels):
             _halve(fine, coarse[:, :, :-_PADDING])
 
     def tiles(self, level: int) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """The command line. Commands import their machinery when they run, to keep start-up short."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -51,11 +52,18 @@ def _root(
 def main() -> None:
     # Nothing here uses BLAS, whose idle threads would spin on the cores that the search needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
     try:
-        app(prog_name="psolisa")
+        sys.exit(app(prog_name="psolisa", standalone_mode=False))
+    except typer.TyperException as error:
+        if message := error.format_message():  # there is none when help has been shown
+            say(f"error: {message}\nAdd --help to the command to see its options.")
+        sys.exit(2)
     except PsolisaError as error:
         say(f"error: {error}")
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except MemoryError:
         say("error: out of memory. Try a smaller --size or --output-size.")
         sys.exit(1)
+    finally:
+        gc.freeze()  # spares the interpreter a last collection on its way out

@@ -30,8 +30,14 @@ def _findings() -> Iterator[tuple[str, str]]:
         yield package, _version(package) or "not installed"
     for extra, package in _EXTRAS.items():
         version = _version(package)
-        yield f"{extra} extra", f"{package} {version}" if version else f"missing. {install_hint(extra)}"
-    yield "nvcc", shutil.which("nvcc") or "missing. Only the GPU needs it: install the CUDA toolkit."
+        yield (
+            f"{extra} extra",
+            f"{package} {version}" if version else f"missing. {install_hint(extra)}",
+        )
+    yield (
+        "nvcc",
+        shutil.which("nvcc") or "missing. Only the GPU needs it: install the CUDA toolkit.",
+    )
     for name, check in (("cpu", _check_cpu), ("cuda", _check_cuda)):
         try:
             yield f"{name} back end", f"usable: {check()}"

@@ -1,5 +1,6 @@
 """A picture and the user's settings, turned into what a search aims at and starts from."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from psolisa.errors import UsageError
 from psolisa.picture import Source, load_mask, load_picture
 from psolisa.scene import Scene, same_shape
 from psolisa.search import canvas
-from psolisa.search.efforts import EFFORTS, X
+from psolisa.search.efforts import EFFORTS
 from psolisa.search.look import Look
 from psolisa.search.settings import Settings
 
@@ -29,7 +30,7 @@ class Problem:
         name: str | None = None,
     ) -> None:
         self.settings = settings = settings if resume is None else _continuing(settings, resume)
-        picture = load_picture(image, settings.size or X.get("size") or EFFORTS[settings.effort].size, name=name)
+        picture = load_picture(image, settings.size or EFFORTS[settings.effort].size, name=name)
         self.notes = list(picture.notes)
         self.pixels = picture.pixels
         if settings.background not in (None, "auto", "none"):
@@ -40,7 +41,8 @@ class Problem:
         palette = settings.palette or ()
         if isinstance(palette, int):
             palette = canvas.pick_palette(self.pixels, palette)
-        self.look = Look(settings.cap, tuple(palette), settings.min_angle or 0, width, height)
+        spacing = math.sqrt(width * height / max(settings.count, defaults.TRIANGLES))
+        self.look = Look(settings.cap, tuple(palette), settings.min_angle, spacing)
 
         background, self.free_background = self._background(resume)
         details = self._details(picture.original_size, resume)

@@ -29,7 +29,9 @@ class Moment:
         triangles = as_saved(draft.triangles)
         triangles.flags.writeable = False
         details = {**self.blank.details, "iteration": iteration}
-        return replace(self.blank, background=draft.background, triangles=triangles, details=details)
+        return replace(
+            self.blank, background=draft.background, triangles=triangles, details=details
+        )
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -18,7 +17,7 @@ from psolisa.scene import Scene
 from psolisa.search.classic import classic
 from psolisa.search.climber import Climber
 from psolisa.search.draft import Draft
-from psolisa.search.efforts import EFFORTS, Effort, X
+from psolisa.search.efforts import EFFORTS
 from psolisa.search.problem import Problem
 from psolisa.search.progress import Moment, Progress, Result
 from psolisa.search.schedule import schedule
@@ -35,7 +34,7 @@ class Search:
         self._problem, settings = problem, problem.settings
         self._began = time.perf_counter()
         self._notes = list(problem.notes)
-        effort = replace(EFFORTS[settings.effort], **{k: v for k, v in X.items() if k in Effort.__annotations__})
+        effort = EFFORTS[settings.effort]
         tactics = tactics_for(settings, effort)
         threads = settings.threads or core_count()
         target = Target(problem.pixels, problem.weights)
@@ -47,7 +46,9 @@ class Search:
                 self._unmasked = resources.enter_context(closing(plain))
             backend = open_gpu(settings.backend, target, self._notes.append) or host
             resources.callback(backend.close)
-            self._climber = Climber(target, backend, host, problem.look, effort, tactics, settings.seed)
+            self._climber = Climber(
+                target, backend, host, problem.look, effort, tactics, settings.seed
+            )
             self._start()
             self._resources = resources.pop_all()
 

@@ -14,8 +14,8 @@ def schedule(climber: Climber, total: int) -> Stage:
     done = 0.0
     for share, stage in _stages(climber, total):
         for fraction in stage:
-            # With a budget of steps, that is the better measure.
-            yield done + share * fraction if climber.budget == math.inf else climber.steps / climber.budget
+            by_steps = climber.budget < math.inf
+            yield climber.steps / climber.budget if by_steps else done + share * fraction
         done += share
 
 
@@ -23,14 +23,17 @@ def _stages(climber: Climber, total: int) -> Iterator[tuple[float, Stage]]:
     effort = climber.effort
     goals = {math.ceil(total * (i + 1) / effort.instalments) for i in range(effort.instalments)}
     instalments = sorted(goal for goal in goals if goal > len(climber))
-    rounds = effort.rounds if instalments else max(effort.rounds, 1)
-    unit = 1 / (len(instalments) + 2 * rounds + 1)
-    for goal in instalments:
-        yield unit / 2, grow(climber, goal)
-        yield unit / 2, polish(climber, effort.polish)
+    # A finished scene that is resumed, or a budget with steps to spare, calls for at least a round.
+    rounds = effort.rounds if instalments and climber.budget == math.inf else max(effort.rounds, 1)
+    unit = 1 / (len(instalments) + 1.5 * rounds + 1)
 
-    while climber.allowed(1) and len(climber) and (rounds > 0 or climber.budget < math.inf):
-        rounds -= 1
-        yield unit / 4, revisit(climber, math.ceil(effort.revisit * len(climber)))
-        yield unit * 7 / 4, regrow(climber, total)
-    yield unit, polish(climber, effort.finish, final=True)
+    for goal in instalments:
+        if climber.allowed(1):
+            yield unit / 2, grow(climber, goal)
+            yield unit / 2, polish(climber, effort.polish)
+    while rounds and len(climber) and climber.allowed(1):
+        yield 0, revisit(climber, math.ceil(effort.revisit * len(climber)))
+        yield 1.5 * rounds * unit, regrow(climber, total, rounds)
+        if climber.budget == math.inf:
+            break
+    yield unit, polish(climber, effort.finish, pace=0.4, sharp=True)

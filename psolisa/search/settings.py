@@ -83,7 +83,9 @@ class Settings:
         return self.alpha_limit or 1
 
     def inheriting(self, saved: Mapping[str, Any]) -> "Settings":
-        unset = {key: saved.get(key) for key in _INHERITED if getattr(self, key) is None}
+        unset: dict[str, Any] = {
+            key: saved.get(key) for key in _INHERITED if getattr(self, key) is None
+        }
         try:
             return replace(self, **unset)
         except UsageError as error:

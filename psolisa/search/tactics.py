@@ -3,12 +3,14 @@
 from typing import Any
 
 from psolisa.backends.records import Tactics
-from psolisa.search.efforts import Effort, X
+from psolisa.search.efforts import Effort
 from psolisa.search.settings import Settings
 from psolisa.swarm.rules import make_rules
 
 # A swarm here has a few dozen steps, where the engine's defaults are made for a thousand.
-_TUNED: dict[str, dict[str, Any]] = {"inertia": {"inertia": X.get("inertia", 0.65), "springs": X.get("springs", 1.5), "velocity_limit": None}}
+_TUNED: dict[str, dict[str, Any]] = {
+    "inertia": {"inertia": 0.65, "springs": 1.5, "velocity_limit": None}
+}
 
 # Ding and Robb's own settings.
 _PUBLISHED_MOTION = {"dampening": 0.85, "springs": 0.7}
@@ -27,7 +29,7 @@ def tactics_for(settings: Settings, effort: Effort) -> Tactics:
         boundary="free",  # the objective clamps
         **_TUNED.get(motion, {}),
     )
-    return Tactics(rules, effort.scouts, X.get("spread", 0.2))
+    return Tactics(rules, effort.scouts, 0.2)
 
 
 def _published(settings: Settings) -> Tactics:

@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from psolisa.backends.records import EDIT, JOB, Floats, Records
 from psolisa.backends.target import Target
 from psolisa.search.climber import Climber
-from psolisa.search.efforts import X
 
 Points = NDArray[np.floating]
 
@@ -36,24 +35,27 @@ def bounds(triangles: Floats) -> tuple[Points, Points]:
 def jobs_around(climber: Climber, starts: Records) -> Records:
     """Jobs that improve on triangles, with room for them to grow."""
     low, high = bounds(starts["triangle"])
-    margin = 2 + X.get("margin", 0.2) * (high - low).max(axis=1, keepdims=True)
+    margin = 2 + 0.2 * (high - low).max(axis=1, keepdims=True)
     return jobs_in(climber.target, starts, low - margin, high + margin, climber.effort.cells)
 
 
-def fresh_jobs(climber: Climber, count: int, typical_side: float) -> Records:
-    """Jobs that look for new triangles, more often where the error is high."""
+def fresh_jobs(climber: Climber, count: int, side: float, sunk: float) -> Records:
+    """Jobs that look for new triangles, more often where the error is high.
+
+    They expect triangles about `side` across. A share `sunk` of them look inside the stack.
+    """
     target, random = climber.target, climber.random
-    tile_side = np.sqrt(target.width * target.height / (X.get("tiles",1) * len(climber) + 64))
+    tile_side = np.sqrt(target.width * target.height / (len(climber) + 64))
     level = int(np.clip(np.log2(tile_side / 8) + 0.5, 0, len(target.sizes) - 1))
     errors = climber.backend.errors(level)
-    ladder = np.cumsum(errors.astype(np.float64) ** X.get("power", 1.3))
+    ladder = np.cumsum(errors.astype(np.float64) ** 1.3)
     # Evenly spaced draws spread the windows out, so fewer of their triangles collide.
     draws = (np.arange(count) + random.random()) * (ladder[-1] / count)
     rows, columns = np.divmod(np.searchsorted(ladder, draws), errors.shape[1])
     centres = (np.stack([columns, rows], axis=1) + random.random((count, 2))) * (8 << level)
-    reach = np.maximum(typical_side * X.get("side", 0.6) * X.get("range", 1.8) ** random.uniform(-1, 1, (count, 1)), 3)
+    reach = np.maximum(0.65 * side * 1.8 ** random.uniform(-1, 1, (count, 1)), 3)
 
     starts = np.zeros(count, EDIT)
-    sink = np.maximum(0, random.uniform(X.get("rsink", -1) if climber.fallback else -1e9, 1, count)) * X.get("deep", 1)
-    starts["depth"] = np.ceil(len(climber) * (1 - sink))
+    anywhere = random.integers(len(climber) + 1, size=count)
+    starts["depth"] = np.where(random.random(count) < sunk, anywhere, len(climber))
     return jobs_in(target, starts, centres - reach, centres + reach, climber.effort.cells)

@@ -17,7 +17,9 @@ def files_in(folder):
 
 
 def test_the_main_job(psolisa_command, photo, tmp_path):
-    run = psolisa_command("approximate", "photo.png", "--triangles", 30, "--alpha-limit", 0.1, "--json")
+    run = psolisa_command(
+        "approximate", "photo.png", "--triangles", 30, "--alpha-limit", 0.1, "--json"
+    )
     summary, expected = json.loads(run.stdout), psolisa.approximate(photo, 30, alpha_limit=0.1)
     assert files_in(tmp_path / "output") == ["photo.json", "photo.png", "photo.svg"]
     assert (tmp_path / "output/photo.svg").read_text() == expected.scene.to_svg()
@@ -34,8 +36,12 @@ def test_it_works_in_a_pipe(psolisa_command, photo, tmp_path):
 
 
 def test_render_repeats_the_run_or_resizes_it(psolisa_command, photo, tmp_path):
-    psolisa_command("approximate", photo, *QUICK, "--output-size", 300, "-o", "a.svg", "-o", "a.json")
-    assert psolisa_command("render", "a.json", "-o", "-").stdout == (tmp_path / "a.svg").read_bytes()
+    psolisa_command(
+        "approximate", photo, *QUICK, "--output-size", 300, "-o", "a.svg", "-o", "a.json"
+    )
+    assert (
+        psolisa_command("render", "a.json", "-o", "-").stdout == (tmp_path / "a.svg").read_bytes()
+    )
     psolisa_command("render", "a.json", "-o", "new/a.png", "--output-size", 48)
     with Image.open(tmp_path / "new/a.png") as image:
         assert image.size == (48, 32)
@@ -106,5 +112,7 @@ def test_doctor_and_version(psolisa_command):
 
 
 def test_importing_loads_nothing_heavy():
-    script = "import sys, psolisa.cli; print(*{'numpy', 'PIL', 'pycuda', 'rich'} & set(sys.modules))"
+    script = (
+        "import sys, psolisa.cli; print(*{'numpy', 'PIL', 'pycuda', 'rich'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b""

@@ -36,7 +36,17 @@ def test_bench_and_doctor_use_it_too(psolisa_command):
 def test_the_contract_fails_without_barriers():
     suite = Path(__file__).with_name("test_cuda_contract.py")
     for test in ("tile_errors", "gains_match", "differential_fitness", "every_function"):
-        command = [sys.executable, "-m", "pytest", "-x", "-p", "no:cacheprovider", suite, "-k", test]
+        command = [
+            sys.executable,
+            "-m",
+            "pytest",
+            "-x",
+            "-p",
+            "no:cacheprovider",
+            suite,
+            "-k",
+            test,
+        ]
         run = subprocess.run(command, env=stand_in(no_barriers=1), capture_output=True, text=True)
         assert run.returncode == 1
         assert "1 failed" in run.stdout
@@ -92,8 +102,9 @@ def test_errors_and_ctrl_c_release_the_device(photo, fault):
             if progress.triangles > 8:
                 raise KeyboardInterrupt
 
+        options = {"size": 24, "effort": "fast", "backend": "cuda"}
         try:
-            psolisa.approximate(sys.argv[1], 10, size=24, effort="fast", backend="cuda", callback=interrupt)
+            psolisa.approximate(sys.argv[1], 10, callback=interrupt, **options)
         except (KeyboardInterrupt, psolisa.PsolisaError):
             print(ctypes.CDLL("libcuda.so.1").stand_in_resources())
     """

@@ -18,7 +18,18 @@ def load(tmp_path, data):
 def test_every_released_version_opens_whole(version):
     scene = Scene.load(FIXTURES / f"scene-v{version}.json")
     assert (scene.width, scene.height, scene.background, len(scene)) == (40, 27, "#5a4a32", 3)
-    assert scene.triangles[0].tolist() == [1.5, 2, 38, 4.25, 9, 26, 200 / 255, 155 / 255, 80 / 255, 0.1]
+    assert scene.triangles[0].tolist() == [
+        1.5,
+        2,
+        38,
+        4.25,
+        9,
+        26,
+        200 / 255,
+        155 / 255,
+        80 / 255,
+        0.1,
+    ]
     assert scene.details["iteration"] == 5
     assert scene.to_image().size == (300, 200)
 
@@ -60,7 +71,12 @@ def test_a_damaged_scene_gets_its_fault_named(tmp_path, old, new, fault):
 
 @pytest.mark.parametrize(
     ("data", "fault"),
-    [(b"", "empty"), (b"\x89PNG\r\n\x1a\n", "not JSON"), (b"[" * 10**5, "nested"), (b"[]", "not a")],
+    [
+        (b"", "empty"),
+        (b"\x89PNG\r\n\x1a\n", "not JSON"),
+        (b"[" * 10**5, "nested"),
+        (b"[]", "not a"),
+    ],
     ids=["empty", "picture", "deep", "list"],
 )
 def test_other_files_are_refused(tmp_path, data, fault):

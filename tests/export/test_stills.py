@@ -17,12 +17,15 @@ def scene():
 
 
 def psnr(one, other):
-    one, other = (np.asarray(image.convert("RGBA").convert("RGBa"), float) for image in (one, other))
+    one, other = (
+        np.asarray(image.convert("RGBA").convert("RGBa"), float) for image in (one, other)
+    )
     return 10 * np.log10(255**2 / max(np.mean((one - other)[..., :3] ** 2), 1e-9))
 
 
 @pytest.mark.parametrize(
-    ("picture", "options"), [(landscape(), {}), (landscape(), {"alpha_limit": 0.1}), (cut_out(), {})]
+    ("picture", "options"),
+    [(landscape(), {}), (landscape(), {"alpha_limit": 0.1}), (cut_out(), {})],
 )
 def test_resvg_draws_the_svg_as_we_draw_the_png(picture, options):
     scene = psolisa.approximate(picture, 120, effort="fast", **options).scene
@@ -32,7 +35,11 @@ def test_resvg_draws_the_svg_as_we_draw_the_png(picture, options):
 
 def test_the_svg_holds_exactly_the_scene_inside_its_frame(scene):
     root = ElementTree.fromstring(scene.to_svg())
-    assert [root.get(name) for name in ("viewBox", "width", "height")] == ["0 0 96 64", "1024", "683"]
+    assert [root.get(name) for name in ("viewBox", "width", "height")] == [
+        "0 0 96 64",
+        "1024",
+        "683",
+    ]
     clip, background, group = root
     assert group.get("clip-path") == f"url(#{clip.get('id')})"
     assert background.get("fill") == scene.background
@@ -45,7 +52,9 @@ def test_the_svg_holds_exactly_the_scene_inside_its_frame(scene):
     assert rows == scene.triangles.tolist()
 
 
-@pytest.mark.parametrize(("name", "kind"), [("a.png", "PNG"), ("a.JPG", "JPEG"), ("a.webp", "WEBP")])
+@pytest.mark.parametrize(
+    ("name", "kind"), [("a.png", "PNG"), ("a.JPG", "JPEG"), ("a.webp", "WEBP")]
+)
 def test_the_extension_picks_the_format(scene, tmp_path, name, kind):
     scene.save(tmp_path / name, 333)
     with Image.open(tmp_path / name) as image:

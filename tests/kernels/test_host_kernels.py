@@ -148,7 +148,8 @@ def test_triangles_chosen_apart_share_no_pixel():
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"corner": (16, 0)}, {"size": (12, 8)}, {"size": (8, 99)}, {"start": (99, 0, [0] * 10)}]
+    "wrong",
+    [{"corner": (16, 0)}, {"size": (12, 8)}, {"size": (8, 99)}, {"start": (99, 0, [0] * 10)}],
 )
 def test_a_job_off_the_picture_or_the_stack_is_refused(wrong):
     job = np.zeros(1, JOB)

@@ -19,7 +19,9 @@ PICTURE = landscape()
 
 
 def psnr(scene, picture=PICTURE):
-    image = reference.render(scene.triangles, premultiplied(scene.background), *picture.shape[1::-1])
+    image = reference.render(
+        scene.triangles, premultiplied(scene.background), *picture.shape[1::-1]
+    )
     return -10 * math.log10(np.mean((image[..., :3] - picture / 255) ** 2))
 
 

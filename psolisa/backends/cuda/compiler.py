@@ -52,8 +52,8 @@ def run_nvcc(name: str, architecture: str, *options: str) -> tuple[bytes, str]:
     try:
         with tempfile.TemporaryDirectory() as folder:
             output = Path(folder, "kernels.cubin")
-            command = [nvcc, "--cubin", f"-arch={architecture}", *OPTIONS, *options, "-I", sources]
-            command += [sources / "cuda" / f"{name}.cu", "-o", output]
+            command = [nvcc, "--cubin", f"-arch={architecture}", *OPTIONS, *options, f"-I{sources}"]
+            command += [str(sources / "cuda" / f"{name}.cu"), "-o", str(output)]
             run = subprocess.run(command, capture_output=True, text=True, errors="replace")
             if run.returncode == 0:
                 return output.read_bytes(), run.stdout + run.stderr

@@ -51,7 +51,8 @@ def start_driver() -> Any:
     except driver.Error as error:
         if "no CUDA-capable device" not in str(error):
             raise PsolisaError(
-                f"the NVIDIA driver did not start ({error}). Check nvidia-smi, or use --backend cpu."
+                f"the NVIDIA driver did not start ({error}). "
+                "Check nvidia-smi, or use --backend cpu."
             ) from error
         devices = 0
     if not devices:

@@ -21,8 +21,8 @@ def run_batch(batch: Batch, *, threads: int, progress: Callable[[int], None]) ->
     work = batch.evaluations * (_PER_COORDINATE * batch.dimensions + 2 * batch.tables.shape[1])
     if work > _MAX_PER_RUN:
         raise UsageError(
-            f"a run of {batch.evaluations:,} evaluations is too long for one GPU launch. Use at most "
-            f"{int(batch.evaluations * _MAX_PER_RUN / work):,}, or --backend cpu."
+            f"a run of {batch.evaluations:,} evaluations is too long for one GPU launch. "
+            f"Use at most {int(batch.evaluations * _MAX_PER_RUN / work):,}, or --backend cpu."
         )
     outcome, size = batch.blank_outcome(), 8 * rules.storage(batch.dimensions)
     at_once = int(_MAX_PER_LAUNCH // work)
