@@ -4,13 +4,22 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 KERNELS := CMakeLists.txt $(shell find kernels -type f)
 
-.PHONY: demo test lint install clean
+.PHONY: demo test test-sanitize lint install clean
 
 demo: install
 	$(BIN)/psolisa approximate examples/rocket.jpg --triangles 500
 
 test: install $(VENV)/.dev
 	$(BIN)/python -m pytest
+
+# Python itself is not instrumented, so the runtime is preloaded and Python's own leaks are ignored.
+test-sanitize: install $(VENV)/.dev
+	PATH="$(abspath $(BIN)):$$PATH" $(PIP) install --no-build-isolation --no-deps --upgrade \
+	  --target $(VENV)/sanitized --config-settings=build-dir=$(VENV)/sanitized-build \
+	  --config-settings=cmake.define.PSOLISA_SANITIZE=ON .
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	  ASAN_OPTIONS=detect_leaks=0 $(BIN)/python tests/sanitized.py $(VENV)/sanitized \
+	  --capture=sys tests/kernels tests/swarm tests/search tests/export
 
 lint: install $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -29,6 +38,7 @@ $(VENV)/.tools:
 
 $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
 	PATH="$(abspath $(BIN)):$$PATH" $(PIP) install $(EDITABLE) .
+	$(BIN)/python -m compileall -q psolisa
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(VENV)/.installed

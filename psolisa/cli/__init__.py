@@ -1,36 +1,21 @@
 """The command line. Commands import their machinery when they run, to keep start-up short."""
 
 import gc
+import importlib
 import os
 import sys
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
 from psolisa import __version__
-from psolisa.cli.animate import animate
-from psolisa.cli.approximate import approximate
-from psolisa.cli.batch import batch
-from psolisa.cli.bench import bench
-from psolisa.cli.doctor import doctor
-from psolisa.cli.render import render
-from psolisa.cli.study import study
-from psolisa.cli.terminal import say
+from psolisa.cli.terminal import INTERRUPTED, say
 from psolisa.errors import PsolisaError, UsageError
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.command(no_args_is_help=True)(approximate)
-app.command(no_args_is_help=True)(render)
-app.command(no_args_is_help=True)(animate)
-app.command(no_args_is_help=True)(batch)
-app.command()(doctor)
-app.command()(bench)
-app.command()(study)
+# Each is a function in the module of its name.
+_NEED_ARGUMENTS = ("approximate", "render", "animate", "batch")
+_COMMANDS = (*_NEED_ARGUMENTS, "bench", "study", "doctor")
 
 
 def _show_version(wanted: bool) -> None:
@@ -39,7 +24,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool,
@@ -49,12 +33,27 @@ def _root(
     """Redraw a picture with translucent triangles, found by particle swarms."""
 
 
+def make_app(arguments: Sequence[str]) -> typer.Typer:
+    """Build only the command that the arguments name, or all of them if they name none."""
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in [name for name in arguments[:1] if name in _COMMANDS] or _COMMANDS:
+        command = getattr(importlib.import_module(f"psolisa.cli.{name}"), name)
+        app.command(no_args_is_help=name in _NEED_ARGUMENTS)(command)
+    return app
+
+
 def main() -> None:
     # Nothing here uses BLAS, whose idle threads would spin on the cores that the search needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # imports make many objects and no garbage
     try:
-        sys.exit(app(prog_name="psolisa", standalone_mode=False))
+        sys.exit(make_app(sys.argv[1:])(prog_name="psolisa", standalone_mode=False) or 0)
     except typer.TyperException as error:
         if message := error.format_message():  # there is none when help has been shown
             say(f"error: {message}\nAdd --help to the command to see its options.")
@@ -65,5 +64,7 @@ def main() -> None:
     except MemoryError:
         say("error: out of memory. Try a smaller --size or --output-size.")
         sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     finally:
         gc.freeze()  # spares the interpreter a last collection on its way out

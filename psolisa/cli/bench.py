@@ -121,4 +121,4 @@ def bench(
         save_figure(figure, plot)
     if not quiet:
         for path in filter(None, (csv, plot)):
-            say(f"wrote {path}")
+            say(f"Wrote {path}")

@@ -50,7 +50,8 @@ def _search_options(
         option(LOOK, "COLORS", "Hex colours with commas, or how many to pick from the picture."),
     ] = None,
     min_angle: Annotated[
-        float | None, option(LOOK, "DEG", "No sharper corners than this, for a bolder look.")
+        float | None,
+        option(LOOK, "DEG", "No sharper corners than this; 20 is bold.", default="about 3"),
     ] = None,
     effort: Annotated[
         str, option(SEARCH, "NAME", "fast, balanced or best.", default="balanced")

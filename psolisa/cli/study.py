@@ -52,4 +52,4 @@ def study(
         )
     if not quiet:
         for path in paths:
-            say(f"wrote {path}")
+            say(f"Wrote {path}")

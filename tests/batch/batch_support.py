@@ -12,7 +12,7 @@ from PIL import Image
 from typer.testing import CliRunner
 
 import psolisa
-from psolisa.cli import app
+from psolisa.cli import make_app
 
 TINY = ("-n", "6", "--effort", "fast", "--output-size", "48")
 ENDLESS = ("-n", "20000", "--effort", "best", "--output-size", "48")
@@ -28,7 +28,9 @@ def picture(path, seed=0, side=24):
 
 
 def invoke(*arguments):
-    return CliRunner().invoke(app, [str(part) for part in arguments], catch_exceptions=False)
+    return CliRunner().invoke(
+        make_app([]), [str(part) for part in arguments], catch_exceptions=False
+    )
 
 
 def batch(*arguments, out="out", code=0):

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from backend_contract import FREE, BackendContract, make_case, tactics, whole_picture_jobs
 from pictures import cut_out, landscape
+from swarm import contract
 
 import psolisa
 from psolisa.backends.cuda import backend, functions
 from psolisa.lab import batch
-from psolisa.swarm.rules import MOTIONS, make_rules
+from psolisa.lab.functions import instance
+from psolisa.swarm.rules import make_rules
 
 
 class TestCuda(BackendContract):
@@ -50,8 +52,8 @@ def test_a_whole_search_matches_the_cpu(picture, options):
     assert gpu.psnr == pytest.approx(cpu.psnr, abs=0.2)
 
 
-def same_on_both(motion, function, table_size=5, particles=10, trail=False, **options):
-    tables = np.random.default_rng(0).random((2, table_size))
+def same_on_both(motion, function, particles=10, trail=False, **options):
+    tables = instance(function, 5, np.random.default_rng(0), shifted=True)
     keys = np.array([1, 2], np.uint32)
     rules = make_rules(motion, particles=particles, steps=5, **options)
     runs = batch.make_batch(rules, function, 5, tables, keys, trail=trail)
@@ -62,16 +64,17 @@ def same_on_both(motion, function, table_size=5, particles=10, trail=False, **op
     return all(np.allclose(a, b, rtol=1e-9, atol=0) for a, b in zip(gpu, cpu, strict=True))
 
 
-@pytest.mark.parametrize("motion", [motion for motion in MOTIONS if motion != "tribes"])
-def test_every_motion_flies_as_on_the_cpu(motion):
-    assert same_on_both(motion, "rastrigin", trail=True)
+@pytest.mark.parametrize("case", contract.CASES, ids=str)
+@pytest.mark.parametrize("check", contract.CHECKS, ids=lambda check: check.__name__)
+def test_every_motion_and_topology_keeps_the_engines_contract(check, case):
+    check(functions.run_batch, case)
 
 
 @pytest.mark.parametrize("function", ["sphere", "dejong-f4", "rosenbrock", "griewank", "fractal"])
 def test_every_function_scores_as_on_the_cpu(function):
-    assert same_on_both("constricted", function, 6 * 256 if function == "fractal" else 5)
+    assert same_on_both("constricted", function)
 
 
 def test_tweaks_and_large_swarms_fly_as_on_the_cpu():
     tweaks = {"reduction": 1, "perturbation": 0.01, "reinitialise": 0.1, "radius": 0.1}
-    assert same_on_both("damped", "sphere", particles=300, **tweaks)
+    assert same_on_both("damped", "sphere", particles=300, trail=True, **tweaks)

@@ -44,11 +44,8 @@ def show_scene(figure: "Figure", place: "SubplotSpec", scene: Scene, title: str)
 
 
 def alpha(setup: Setup, figure: "Figure") -> list[Row]:
-    pixels, limits, counts = (
-        small_picture(setup),
-        (1, 0.5, 0.25, 0.1, 0.05),
-        (50, 100, 250, 500, 1000),
-    )
+    pixels = small_picture(setup)
+    limits, counts = (1, 0.5, 0.25, 0.1, 0.05), (50, 100, 250, 500, 1000)
     results = {
         (limit, count): _paint(setup, pixels, alpha_limit=limit, triangles=count)
         for limit, count in setup.each(list(product(limits, counts)))

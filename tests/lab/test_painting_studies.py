@@ -1,0 +1,50 @@
+import csv
+from itertools import islice
+
+import numpy as np
+import pytest
+import reference
+from pictures import landscape
+from PIL import Image
+
+from psolisa.backends.target import Target
+from psolisa.lab import rivals
+from psolisa.lab.studies import race, run_study
+from psolisa.picture import load_picture
+
+
+def study(name, folder):
+    Image.fromarray(landscape(36, 24)).save(folder / "small.png")
+    options = {"runs": 1, "steps": None, "seed": 0, "threads": 2, "backend": "cpu"}
+    image = folder / "small.png"
+    plot, table = run_study(name, folder, image=image, progress=lambda *_: None, **options)
+    with Image.open(plot) as picture, table.open() as file:
+        assert picture.width >= 700
+        return list(csv.DictReader(file))
+
+
+def test_a_low_alpha_limit_needs_more_triangles(tmp_path):
+    rows = study("alpha", tmp_path)
+    psnr = {(row["alpha_limit"], row["triangles"]): float(row["psnr"]) for row in rows}
+    assert psnr["0.05", "50"] < min(psnr["1", "50"], psnr["0.05", "500"])
+
+
+def test_every_motion_is_ranked(tmp_path):
+    scores = [float(row["psnr"]) for row in study("motions", tmp_path)]
+    assert len(set(scores)) == 11
+    assert scores == sorted(scores, reverse=True)
+
+
+def test_the_race_has_a_rising_curve_for_each_painter(tmp_path, monkeypatch):
+    monkeypatch.setattr(race, "SECONDS", 0.2)
+    curves = np.array([float(row["psnr"]) for row in study("race", tmp_path)]).reshape(4, 40)
+    assert np.diff(curves).min() >= 0
+
+
+@pytest.mark.parametrize("rival", [rivals.mutating_climber, rivals.single_swarm])
+def test_the_rivals_improve_and_report_their_true_error(rival):
+    pixels, grey = load_picture(landscape(36, 24), 36).pixels, np.float32([0.5, 0.5, 0.5, 1])
+    first, *_, (triangles, error) = islice(rival(Target(pixels), grey, 5, 0), 100)
+    assert len(triangles) == 5
+    assert error < 0.7 * first[1]
+    assert error == pytest.approx(reference.error(triangles, grey, pixels), rel=1e-3)
