@@ -37,7 +37,7 @@ extern "C" __global__ void prefix_sums(const Job *jobs, const Offsets *offsets, 
 }
 
 // A block to a swarm, which takes all its steps here, and a thread to a particle.
-extern "C" __global__ void __launch_bounds__(128)
+extern "C" __global__ void __launch_bounds__(128, 1)
 fly_triangles(Stage stage, const Job *jobs, const Offsets *offsets, float *tables, Style style,
               const float *palette, Tactics tactics, swarm::Rules rules, float *overflow,
               Found *found) {

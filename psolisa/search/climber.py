@@ -63,14 +63,15 @@ class Climber:
         self.draft = draft
         self.backend.show(draft.triangles, premultiplied(draft.background))
 
-    def propose(self, jobs: Records) -> tuple[Records, Floats]:
-        """Run the jobs' swarms. Return their edits, rounded, and the gains they estimate."""
+    def propose(self, jobs: Records, *, exact: bool = False) -> tuple[Records, Floats]:
+        """Run the jobs' swarms. Return their rounded edits, and gains, estimated or exact."""
         jobs["key"] = self.random.integers(2**32, size=len(jobs), dtype=np.uint32)
         found = self.backend.propose(jobs, self.look.style, self.tactics)
         self.evaluations += int(found["evaluations"].sum())
         edits = jobs["start"].copy()
         edits["triangle"] = self.look.rounded(found["triangle"])
-        return edits, np.where(self.look.allows(edits["triangle"]), found["gain"], -np.inf)
+        gains = self.backend.gains(edits).astype(np.float32) if exact else found["gain"]
+        return edits, np.where(self.look.allows(edits["triangle"]), gains, -np.inf)
 
     def choose_apart(self, edits: Records, limit: int, eligible: int) -> NDArray[np.int8]:
         """Mark 1 the first edits that share no pixel, and -1 the others that those overlap."""

@@ -10,6 +10,7 @@ from psolisa.search.windows import bounds, fresh_jobs, jobs_around
 
 _PATIENCE = 12  # batches that may find nothing before the picture counts as finished
 _GOOD_ENOUGH = 0.9  # of the gain of the last candidate that would win if none overlapped
+_TRUSTED = 0.8  # share of the winners that must pass the exact check
 _RUNNERS_UP = 6  # kept for each place in a batch
 
 
@@ -21,7 +22,7 @@ def grow(climber: Climber, total: int, sunk: float = 0) -> Stage:
     # Windows are sized after the latest triangles.
     recent = climber.draft.triangles[-(8 + first // 4) :]
     side = _typical_side(recent) if first else 0.8 * max(climber.target.sizes[0])
-    failures = 0
+    failures, wary = 0, False
     while failures < _PATIENCE:
         batch = min(math.ceil(effort.batch * (len(climber) + 1)), MAX_BATCH // 2)
         wanted = climber.allowed(min(batch, total - len(climber)))
@@ -31,15 +32,17 @@ def grow(climber: Climber, total: int, sunk: float = 0) -> Stage:
         # After a failure, any size may be the one that still helps.
         guess = side * 4 ** climber.random.uniform(-1, 1) if failures else side
         jobs = fresh_jobs(climber, swarms, guess, sunk), jobs_around(climber, stale[:batch])
-        edits, gains = climber.propose(np.concatenate(jobs))
+        edits, gains = climber.propose(np.concatenate(jobs), exact=wary)
 
         edits, gains = np.concatenate([edits, waiting]), np.concatenate([gains, waiting_gains])
         order = np.argsort(-gains, kind="stable")[: _RUNNERS_UP * (batch + 1)]
         edits, gains = edits[order], gains[order]
         eligible = int(np.count_nonzero(gains >= _GOOD_ENOUGH * gains[:wanted][-1]))
         marks = climber.choose_apart(edits, wanted, max(1, eligible))
-        winners = edits[marks == 1]
-        winners = winners[climber.attempt(winners, refusals_count=False)]
+        kept = climber.attempt(edits[marks == 1], refusals_count=False)
+        winners = edits[marks == 1][kept]
+        # Along crisp edges the estimates mislead, and would crowd out the triangles that do help.
+        wary = wary or bool(kept.mean() < _TRUSTED)
 
         edits["depth"] += np.searchsorted(np.sort(winners["depth"]), edits["depth"], "right")
         waiting, waiting_gains, stale = edits[marks == 0], gains[marks == 0], edits[marks == -1]

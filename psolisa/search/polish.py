@@ -15,6 +15,7 @@ _CORNER_LIMIT = 4  # how much further than its edges a corner may move
 _BITES = 6
 _EDGE_RATE = 0.06  # of the spacing between triangles
 _COLOUR_RATE, _OPACITY_RATE = 0.018, 0.04
+_PHOTO_MISS = 0.03  # the root-mean-square error of an easy photo with 500 triangles
 _CELLS = 28  # across a typical triangle, on the level that is polished
 
 
@@ -23,8 +24,8 @@ def polish(
 ) -> Stage:
     """Descend, and on the way drop all but the `keep` most useful triangles.
 
-    They go in small bites, early, so that their neighbours can take over. A `sharp` polish works
-    on a finer level of the pyramid. One that drops nothing is undone unless it helps.
+    They go in small bites, early, so that their neighbours can take over. A `sharp` polish looks
+    at a finer level and more rows. One that drops nothing is undone unless it helps.
     """
     if not len(climber):
         return
@@ -35,8 +36,7 @@ def polish(
         while bites and bites[0] <= step:
             descent.drop(math.ceil((len(descent.triangles) - keep) / len(bites)))
             del bites[0]
-        warmth = min(1, (step + 1) / _WARM_UP_STEPS)
-        descent.step(step, pace * warmth * (1 - (step + 0.5) / steps) ** 0.7)
+        descent.step(step, pace * _rate(step, steps))
         yield step / steps
 
     triangles = climber.look.rounded(descent.triangles)
@@ -49,6 +49,12 @@ def polish(
     stands = keep < len(climber) or draft.error < climber.draft.error
     climber.adopt(draft if stands else climber.draft)
     yield 1
+
+
+def _rate(step: int, steps: int) -> float:
+    """A short warm-up, a slow decline, and a quick one over the last quarter."""
+    left = 1 - (step + 0.5) / steps
+    return min(1, (step + 1) / _WARM_UP_STEPS) * math.pow(left, 0.7) * min(1, 4 * left)
 
 
 class _Descent:
@@ -65,15 +71,20 @@ class _Descent:
         one, other = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
         sizes = np.sqrt(np.abs(one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0]) / 2 + 0.25)
         spacing = math.sqrt(target.width * target.height / len(climber))
-        self._reaches = _EDGE_RATE * spacing * np.sqrt(np.sqrt(sizes / np.float32(spacing)))
-        self._colour_rate = 0 if look.palette else _COLOUR_RATE * look.cap**-0.3
-        self._opacity_rate = _OPACITY_RATE * look.cap
+        # Flat artwork comes far closer than a photo can, and steps made for photos would undo that.
+        miss = math.sqrt(climber.draft.error / (3 * target.width * target.height))
+        care = min(1, miss * math.pow(len(climber) / 500, 0.25) / _PHOTO_MISS)
+        self._reaches = care * _EDGE_RATE * spacing * np.sqrt(np.sqrt(sizes / np.float32(spacing)))
+        self._colour_rate = 0 if look.palette else care * _COLOUR_RATE * look.cap**-0.3
+        self._opacity_rate = care * _OPACITY_RATE * look.cap
 
         # Each gradient looks at a few rows of each triangle, and the next at different ones.
-        typical = math.sqrt(float(np.sort(sizes)[len(sizes) // 2]) * spacing)
-        cells = 2 * _CELLS if sharp else _CELLS
+        # Few triangles are quick to polish, so they get no coarser a look than 350 would.
+        median = float(np.sort(sizes)[len(sizes) // 2])
+        typical = math.sqrt(median * spacing * min(1, math.sqrt(len(climber) / 350)))
+        cells, rows = ((2 if sharp else 1) * count for count in (_CELLS, climber.effort.rows))
         self._level = int(np.clip(math.log2(typical / cells) + 0.5, 0, len(target.sizes) - 1))
-        stride = round(typical / 2**self._level / climber.effort.rows)
+        stride = round(typical / 2**self._level / rows)
         self._stride = int(np.clip(stride, 1, max(1, target.sizes[self._level][1] // 8)))
         # Jumping by the golden section spreads successive rows evenly.
         jumps = (jump for jump in range(1, self._stride + 1) if math.gcd(jump, self._stride) == 1)

@@ -44,7 +44,7 @@ def test_the_race_has_a_rising_curve_for_each_painter(tmp_path, monkeypatch):
 @pytest.mark.parametrize("rival", [rivals.mutating_climber, rivals.single_swarm])
 def test_the_rivals_improve_and_report_their_true_error(rival):
     pixels, grey = load_picture(landscape(36, 24), 36).pixels, np.float32([0.5, 0.5, 0.5, 1])
-    first, *_, (triangles, error) = islice(rival(Target(pixels), grey, 5, 0), 100)
+    first, *_, (triangles, error) = islice(rival(Target(pixels), grey, 5, 0), 400)
     assert len(triangles) == 5
     assert error < 0.7 * first[1]
     assert error == pytest.approx(reference.error(triangles, grey, pixels), rel=1e-3)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import reference
 from pictures import landscape
-from PIL import Image
+from PIL import Image, ImageDraw
 
 import psolisa
 from psolisa.colours import premultiplied
@@ -112,6 +112,16 @@ def test_odd_shapes_give_valid_scenes(shape, options):
     scene = psolisa.approximate(picture, 10, **options).scene
     assert np.isfinite(scene.triangles).all()
     assert max(scene.to_image().size) == 1024
+
+
+def test_crisp_artwork_gets_every_triangle_and_a_close_fit():
+    logo = Image.new("RGB", (800, 600), "white")
+    pen = ImageDraw.Draw(logo)
+    pen.ellipse((100, 100, 450, 450), "red")
+    pen.rectangle((350, 250, 700, 550), "navy")
+    result = psolisa.approximate(logo.resize((400, 300), Image.Resampling.LANCZOS), 250)
+    assert len(result.scene) == 250
+    assert result.psnr > 45
 
 
 def test_a_flat_picture_needs_no_triangles_and_says_so():
