@@ -50,7 +50,14 @@ def pick_palette(pixels: Floats, count: int) -> tuple[str, ...]:
         return ("#000000",)
     samples = visible[:: 1 + len(visible) // _PALETTE_SAMPLES]
     colours = np.rint(255 * samples[:, :3] / samples[:, 3:]).clip(0, 255).astype(np.uint8)
-    # Translucent layers can mix what lies between colours, so the extremes matter most.
-    picked = Image.fromarray(colours[None]).quantize(count, Image.Quantize.MAXCOVERAGE, kmeans=50)
-    used = np.unique(np.asarray(picked.convert("RGB"))[0], axis=0)
-    return tuple(to_hex(colour / 255) for colour in used)
+    grouped = Image.fromarray(colours[None]).quantize(count, Image.Quantize.MAXCOVERAGE, kmeans=50)
+    labels = np.asarray(grouped)[0]
+    groups = [colours[labels == label] / 255 for label in np.unique(labels)]
+    centre = np.mean([group.mean(axis=0) for group in groups], axis=0)
+    # Translucent layers can mix what lies between two colours but not what lies beyond them, so
+    # each group is stood for by its outermost fifth.
+    fills = []
+    for group in groups:
+        outwards = (group * (group.mean(axis=0) - centre)).sum(axis=1)
+        fills.append(to_hex(group[outwards >= np.quantile(outwards, 0.8)].mean(axis=0)))
+    return tuple(sorted(set(fills)))
