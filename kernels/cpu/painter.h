@@ -88,7 +88,8 @@ private:
     template <class T, class Trace>
     void add_up(const Rows &rows, Shares<T> &shares, Trace trace, T *totals, int count) {
         const Level level = target_.level(rows.level);
-        const int height = 8 * rows.step, strips = (level.height - rows.first + height - 1) / height;
+        const int height = 8 * rows.step,
+                  strips = (level.height - rows.first + height - 1) / height;
         at_least(shares, strips);
         pool_.run(strips, [&](int i, int thread) {
             const Strip strip(0, level.width, rows.first + i * height, level.height, rows.step);

@@ -11,7 +11,8 @@ namespace psolisa {
 class Renderer {
 public:
     // Paints the whole stack over a strip, then calls visit(block, pixels).
-    template <class Visit> void draw(const Stack &stack, const Strip &strip, float scale, Visit visit) {
+    template <class Visit>
+    void draw(const Stack &stack, const Strip &strip, float scale, Visit visit) {
         stack.gather(strip.box(), scale, layers_);
         const Partial<Wide> *partial = render(stack, strip, {stack.size(), 0, {}});
         strip.each_block([&](const Block &block) { visit(block, partial[block.index].below); });
@@ -58,7 +59,8 @@ public:
             const Partial<Wide> *partial = render(stack, strip, edit);
             Wide change = 0.0f;
             strip.each_block([&](const Block &block) {
-                change += partial[block.index].change(swap, level, block.column, block.row, block.x);
+                change +=
+                    partial[block.index].change(swap, level, block.column, block.row, block.x);
             });
             gain -= total(change);
         }
@@ -84,7 +86,8 @@ private:
         strip.each_block([&](const Block &block) { partial[block.index] = blank; });
         for (const Layer &layer : layers_) {
             if (edit.replaces && layer.depth == edit.depth) continue;
-            const auto side = layer.depth < edit.depth ? &Partial<Wide>::below : &Partial<Wide>::above;
+            const auto side =
+                layer.depth < edit.depth ? &Partial<Wide>::below : &Partial<Wide>::above;
             const Shape shape = layer.shape;  // a copy cannot alias the pixels
             strip.each_block(shape, [&](const Block &block) {
                 paint(partial[block.index].*side, shape, block.x, block.y);

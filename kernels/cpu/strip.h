@@ -76,8 +76,10 @@ struct Strip {
         greater((within.right - (left + 0.49f)) * 0.125f, 0.0f).store(last);
         for (; rows; rows &= rows - 1) {
             const int i = lowest_bit(rows), row = top + i * step, column = left + 8 * first[i];
-            Block block = {i * pitch + first[i], column, row, Wide::ramp() + (column + 0.5f), row + 0.5f};
-            for (; block.index <= i * pitch + last[i]; ++block.index, block.column += 8, block.x += 8.0f)
+            Block block = {i * pitch + first[i], column, row, Wide::ramp() + (column + 0.5f),
+                           row + 0.5f};
+            for (; block.index <= i * pitch + last[i];
+                 ++block.index, block.column += 8, block.x += 8.0f)
                 visit(block);
         }
     }
@@ -120,8 +122,9 @@ public:
         const Wide right = (area.right + 1) / scale, bottom = (area.bottom + 1) / scale;
         for (int group = 0; group < int(boxes_.size()); ++group) {
             const Boxes &eight = boxes_[group];
-            const Wide gap = greater(greater(Wide::load(eight.left) - right, left - Wide::load(eight.right)),
-                                     greater(Wide::load(eight.top) - bottom, top - Wide::load(eight.bottom)));
+            const Wide gap =
+                greater(greater(Wide::load(eight.left) - right, left - Wide::load(eight.right)),
+                        greater(Wide::load(eight.top) - bottom, top - Wide::load(eight.bottom)));
             for (u32 near = lanes_less(gap, 0.0f); near; near &= near - 1) {
                 const int depth = 8 * group + lowest_bit(near);
                 if (depth >= size()) break;

@@ -17,8 +17,8 @@ template <class T> struct Share {
 class Tracer {
 public:
     // The background's slopes come last, at the depth after the top triangle.
-    void slopes(const Stack &stack, const Triangle *triangles, const Level &level, const Strip &strip,
-                std::vector<Share<Slopes>> &shares) {
+    void slopes(const Stack &stack, const Triangle *triangles, const Level &level,
+                const Strip &strip, std::vector<Share<Slopes>> &shares) {
         Rgba<Wide> *pixels = descend(stack, level, strip);
 
         // From here a pixel holds the error's slope in r, g and b. Its fourth number is that slope
@@ -29,9 +29,11 @@ public:
         strip.each_block([&](const Block &block) {
             Rgba<Wide> &pixel = pixels[block.index];
             const Wide through = pixel.a;
-            pixel = miss(pixel, stack, level, block) * (level.weight<Wide>(block.column, block.row) * 2.0f);
+            pixel = miss(pixel, stack, level, block) *
+                    (level.weight<Wide>(block.column, block.row) * 2.0f);
             pixel.a = dot(pixel, spread<Wide>(ground));
-            backdrop[0] += through * pixel.r, backdrop[1] += through * pixel.g, backdrop[2] += through * pixel.b;
+            backdrop[0] += through * pixel.r, backdrop[1] += through * pixel.g,
+                backdrop[2] += through * pixel.b;
         });
 
         shares.clear();
@@ -39,13 +41,15 @@ public:
             const int depth = layers_[i].depth;
             shares.push_back({depth, ascend(i, triangles[depth], level.scale, strip, pixels)});
         }
-        shares.push_back({stack.size(), {{}, {total(backdrop[0]), total(backdrop[1]), total(backdrop[2])}, 0}});
+        shares.push_back(
+            {stack.size(), {{}, {total(backdrop[0]), total(backdrop[1]), total(backdrop[2])}, 0}});
     }
 
     // How much the error would rise without each triangle.
     void worth(const Stack &stack, const Level &level, const Strip &strip,
                std::vector<Share<float>> &shares) {
-        Rgba<Wide> *misses = descend(stack, level, strip), *below = at_least(below_, strip.blocks());
+        Rgba<Wide> *misses = descend(stack, level, strip),
+                   *below = at_least(below_, strip.blocks());
         strip.each_block([&](const Block &block) {
             misses[block.index] = miss(misses[block.index], stack, level, block);
             below[block.index] = spread<Wide>(stack.background);
@@ -82,7 +86,8 @@ private:
             strip.each_block(marks_[i].spans, [&](const Block &block) {
                 Rgba<Wide> &pixel = pixels[block.index];
                 const Wide through = *tape++ = pixel.a;
-                const Wide seen = Coverage<Wide>(shape, block.x, block.y).all() * shape.opacity * through;
+                const Wide seen =
+                    Coverage<Wide>(shape, block.x, block.y).all() * shape.opacity * through;
                 pixel = {pixel.r + seen * shape.colour[0], pixel.g + seen * shape.colour[1],
                          pixel.b + seen * shape.colour[2], through - seen};
             });
@@ -94,7 +99,8 @@ private:
     static PSO_FN Rgba<Wide> miss(Rgba<Wide> descended, const Stack &stack, const Level &level,
                                   const Block &block) {
         descended.a = Wide(1.0f) - descended.a;
-        return over(descended, spread<Wide>(stack.background)) - level.colour<Wide>(block.column, block.row);
+        return over(descended, spread<Wide>(stack.background)) -
+               level.colour<Wide>(block.column, block.row);
     }
 
     Slopes ascend(size_t layer, const Triangle &triangle, float scale, const Strip &strip,
@@ -125,7 +131,8 @@ private:
             // An edge is a lever: its two ends share the pull by where along it the pull acts.
             const Point along = {shape.b[k], -shape.a[k]};
             const float whole = total(pull[k]), from = dot(along, triangle.corner[k]) * scale;
-            const float far = (total(moment[k]) - whole * from) / (dot(along, triangle.side(k)) * scale);
+            const float far =
+                (total(moment[k]) - whole * from) / (dot(along, triangle.side(k)) * scale);
             slopes.end[k][0] = (whole - far) * shape.opacity * scale;
             slopes.end[k][1] = far * shape.opacity * scale;
             slopes.colour[k] *= shape.opacity;

@@ -60,7 +60,8 @@ public:
             for (int i = 0; i < tile_pixels; ++i) {
                 if (!touching[i]) continue;
                 const Shape shape = stage.shapes[first + i].scaled(level.scale);
-                if (first + i < job.start.depth) paint(partial.below, shape, column + 0.5f, row + 0.5f);
+                if (first + i < job.start.depth)
+                    paint(partial.below, shape, column + 0.5f, row + 0.5f);
                 else paint(partial.above, shape, column + 0.5f, row + 0.5f);
             }
             __syncthreads();

@@ -82,5 +82,6 @@ extern "C" __global__ void tile_errors(Stage stage, const Job *jobs, const Offse
     const int index = first_tile + int(blockIdx.x);
     const Tile tile(stage, jobs, offsets, count, index);
     const Rgba<float> pixel = tile.render(stage).below;
-    Tile::add_up(tile.has_pixel() ? tile.level.error(pixel, tile.column, tile.row) : 0, errors + index);
+    Tile::add_up(tile.has_pixel() ? tile.level.error(pixel, tile.column, tile.row) : 0,
+                 errors + index);
 }

@@ -43,7 +43,8 @@ struct Sums {
         return opacity * (2 * slope(c) + opacity * curvature(c));
     }
     PSO_FN float best_opacity(const float *c, const Style &style) const {
-        return clamp(-slope(c) / greater(curvature(c), 1e-12f), style.min_opacity, style.max_opacity);
+        return clamp(-slope(c) / greater(curvature(c), 1e-12f), style.min_opacity,
+                     style.max_opacity);
     }
 };
 
@@ -89,9 +90,12 @@ struct Table {
     // centre line, with fractional ends, so that the fitness is smooth in the corners.
     PSO_FN Sums over(const Triangle &triangle) const {
         const Point *p = triangle.corner;
-        const Point upper = pick(p[0].y < p[1].y, p[0], p[1]), lower = pick(p[0].y < p[1].y, p[1], p[0]);
-        const Point top = pick(upper.y < p[2].y, upper, p[2]), rest = pick(upper.y < p[2].y, p[2], upper);
-        const Point middle = pick(rest.y < lower.y, rest, lower), bottom = pick(rest.y < lower.y, lower, rest);
+        const Point upper = pick(p[0].y < p[1].y, p[0], p[1]),
+                    lower = pick(p[0].y < p[1].y, p[1], p[0]);
+        const Point top = pick(upper.y < p[2].y, upper, p[2]),
+                    rest = pick(upper.y < p[2].y, p[2], upper);
+        const Point middle = pick(rest.y < lower.y, rest, lower),
+                    bottom = pick(rest.y < lower.y, lower, rest);
         const Wide long_slope = slope(top, bottom), upper_slope = slope(top, middle),
                    lower_slope = slope(middle, bottom);
         const int first = int(ceilf(clamp(top.y - 0.5f, 0.0f, float(height))));
@@ -103,8 +107,10 @@ struct Table {
         for (int row = first; row < end; row += 8) {
             const Wide rows = Wide::ramp() + float(row), y = rows + 0.5f;
             const Wide one = (y - top.y) * long_slope + top.x;
-            const Wide other = (y - middle.y) * if_less(y, middle.y, upper_slope, lower_slope) + middle.x;
-            const Ends left = ends(lesser(one, other), rows), right = ends(greater(one, other), rows);
+            const Wide other =
+                (y - middle.y) * if_less(y, middle.y, upper_slope, lower_slope) + middle.x;
+            const Ends left = ends(lesser(one, other), rows),
+                       right = ends(greater(one, other), rows);
             for (int i = 0; i < 8; ++i) {
                 if (row + i == end) break;
                 wide_sum += between<Wide>(eight + 8 * right.entry[i], 8, right.part[i]) -
@@ -130,7 +136,8 @@ private:
         const Wide inside = lesser(greater(x, 0.0f), float(width));
         const Wide cell = truncate(lesser(inside, float(width - 1)));
         Ends ends;
-        (rows * float(width + 1) + cell).store(ends.entry);  // exact: tables have under 2^24 entries
+        (rows * float(width + 1) + cell)
+            .store(ends.entry);  // exact: tables have under 2^24 entries
         (inside - cell).store(ends.part);
         return ends;
     }

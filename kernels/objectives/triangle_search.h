@@ -45,7 +45,8 @@ class TriangleObjective {
 public:
     PSO_FN TriangleObjective(const Job &job, const Level &level, const Table &table,
                              const Style &style, const float *palette)
-        : table_(table), style_(style), palette_(palette), size_{float(job.width), float(job.height)} {
+        : table_(table), style_(style), palette_(palette),
+          size_{float(job.width), float(job.height)} {
         // Nothing outside the window is scored, so corners may leave it only off the picture.
         low_ = {job.left == 0 ? -1.0f : 0.0f, job.top == 0 ? -1.0f : 0.0f};
         high_ = {job.left + job.width >= level.width ? 2.0f : 1.0f,

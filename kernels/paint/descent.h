@@ -45,9 +45,10 @@ PSO_FN Slopes adam(const Slopes &slopes, Moments &moments, const Stride &stride,
         square += (1 - stride.square_decay) * (x[i] * x[i] + 1e-18f - square);
         x[i] = -stride.rate * mean / sqrtf(square);
     }
-    return {{{x[0] * reach, x[1] * reach}, {x[2] * reach, x[3] * reach}, {x[4] * reach, x[5] * reach}},
-            {x[6] * stride.colour, x[7] * stride.colour, x[8] * stride.colour},
-            x[9] * stride.opacity};
+    return {
+        {{x[0] * reach, x[1] * reach}, {x[2] * reach, x[3] * reach}, {x[4] * reach, x[5] * reach}},
+        {x[6] * stride.colour, x[7] * stride.colour, x[8] * stride.colour},
+        x[9] * stride.opacity};
 }
 
 // Moves each corner to where its two edges now meet. A sharp corner would fly far for a small
@@ -66,9 +67,9 @@ PSO_FN void apply(const Slopes &move, float limit, Triangle &triangle) {
         const float per_sine = 0.5f / greater(fabsf(cross(in, out)), 1e-3f);
         const float most = limit / sqrtf(greater(dot(tip, tip), 1e-6f));
         const float most_across = limit / sqrtf(greater(dot(across, across), 1e-6f));
-        triangle.corner[k] = triangle.corner[k] +
-                             tip * clamp((out_start + in_end) * per_sine, -most, most) +
-                             across * clamp((out_start - in_end) * per_sine, -most_across, most_across);
+        triangle.corner[k] =
+            triangle.corner[k] + tip * clamp((out_start + in_end) * per_sine, -most, most) +
+            across * clamp((out_start - in_end) * per_sine, -most_across, most_across);
         triangle.colour[k] += move.colour[k];
     }
     triangle.opacity += move.opacity;

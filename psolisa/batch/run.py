@@ -42,6 +42,10 @@ def run_batch(
     recipe = Recipe(settings, None if mask is None else read(mask), extensions)
     if recipe.mask is not None:
         load_mask(recipe.mask, 1, 1)  # Refuse a bad one now, not for every picture.
+    if scheduler is None and settings.backend == "cuda":
+        from psolisa.backends.cuda.selfcheck import self_check
+
+        self_check()  # Likewise a GPU that cannot be used.
     with (
         closing(_open_workers(scheduler, settings.threads)) as workers,
         database.opened(folder, report.say) as records,

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from psolisa.errors import PsolisaError, install_hint
 
-_PACKAGES = ("psolisa", "numpy", "pillow", "imageio", "typer", "rich")
+_PACKAGES = ("psolisa", "numpy", "pillow", "typer", "rich")
 _EXTRAS = {
     "cluster": "distributed",
     "cuda": "pycuda",

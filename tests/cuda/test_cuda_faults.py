@@ -65,6 +65,8 @@ def test_no_device(psolisa_command, photo):
     env = stand_in(kernels=None)
     assert "no CUDA device" in psolisa_command(*SMALL, "--backend=cuda", env=env, code=1).stderr
     assert json.loads(psolisa_command(*SMALL, env=env).stdout)["backend"] == "cpu"
+    batch = psolisa_command("batch", ".", "--output-dir=all", "--backend=cuda", env=env, code=1)
+    assert batch.stderr.startswith("error: no CUDA device")
 
 
 @pytest.mark.parametrize(

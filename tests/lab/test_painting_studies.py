@@ -9,7 +9,7 @@ from PIL import Image
 
 from psolisa.backends.target import Target
 from psolisa.lab import rivals
-from psolisa.lab.studies import race, run_study
+from psolisa.lab.studies import painting, race, run_study
 from psolisa.picture import load_picture
 
 
@@ -23,7 +23,9 @@ def study(name, folder):
         return list(csv.DictReader(file))
 
 
-def test_a_low_alpha_limit_needs_more_triangles(tmp_path):
+def test_a_low_alpha_limit_needs_more_triangles(tmp_path, monkeypatch):
+    monkeypatch.setattr(painting, "ALPHA_LIMITS", (1, 0.05))
+    monkeypatch.setattr(painting, "COUNTS", (50, 500))
     rows = study("alpha", tmp_path)
     psnr = {(row["alpha_limit"], row["triangles"]): float(row["psnr"]) for row in rows}
     assert psnr["0.05", "50"] < min(psnr["1", "50"], psnr["0.05", "500"])

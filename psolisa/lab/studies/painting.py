@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.gridspec import SubplotSpec
 
 _SIZE = 256
+ALPHA_LIMITS, COUNTS = (1, 0.5, 0.25, 0.1, 0.05), (50, 100, 250, 500, 1000)
 
 
 def small_picture(setup: Setup) -> Floats:
@@ -45,7 +46,7 @@ def show_scene(figure: "Figure", place: "SubplotSpec", scene: Scene, title: str)
 
 def alpha(setup: Setup, figure: "Figure") -> list[Row]:
     pixels = small_picture(setup)
-    limits, counts = (1, 0.5, 0.25, 0.1, 0.05), (50, 100, 250, 500, 1000)
+    limits, counts = ALPHA_LIMITS, COUNTS
     results = {
         (limit, count): _paint(setup, pixels, alpha_limit=limit, triangles=count)
         for limit, count in setup.each(list(product(limits, counts)))

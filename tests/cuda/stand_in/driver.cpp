@@ -71,7 +71,9 @@ size_t round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * un
 // For tests: what the process still holds.
 extern "C" int stand_in_resources() { return int(allocations.size()) + contexts + pushed; }
 
-CUresult cuInit(unsigned) { return getenv("STAND_IN_KERNELS") ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE; }
+CUresult cuInit(unsigned) {
+    return getenv("STAND_IN_KERNELS") ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE;
+}
 CUresult cuDriverGetVersion(int *version) { return answer(version, CUDA_VERSION); }
 
 CUresult cuGetErrorString(CUresult error, const char **text) {
@@ -125,7 +127,8 @@ CUresult cuMemAlloc(CUdeviceptr *address, size_t size) {
     if (!size) return CUDA_ERROR_INVALID_VALUE;
     if (past_quota("STAND_IN_ALLOCATIONS", allocated)) return CUDA_ERROR_OUT_OF_MEMORY;
     const size_t page = size_t(getpagesize()), open = round_up(size, page);
-    void *memory = mmap(nullptr, open + page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+    void *memory =
+        mmap(nullptr, open + page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
     if (memory == MAP_FAILED) return CUDA_ERROR_OUT_OF_MEMORY;
     char *mapping = static_cast<char *>(memset(memory, stand_in::poison, open));
     mprotect(mapping + open, page, PROT_NONE);
@@ -161,7 +164,8 @@ CUresult cuModuleLoadDataEx(CUmodule *module, const void *image, unsigned count,
         return CUDA_ERROR_INVALID_IMAGE;
     void *host_build = dlopen(getenv("STAND_IN_KERNELS"), RTLD_NOW);
     if (!host_build) return CUDA_ERROR_FILE_NOT_FOUND;
-    return answer(module, new CUmod_st{{static_cast<const char *>(image), header->e_shoff}, host_build});
+    return answer(module,
+                  new CUmod_st{{static_cast<const char *>(image), header->e_shoff}, host_build});
 }
 
 CUresult cuModuleUnload(CUmodule module) {
