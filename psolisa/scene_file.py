@@ -17,6 +17,7 @@ FORMAT = "psolisa-scene"
 VERSION = 1
 
 _CORE_FIELDS = ("format", "version", "width", "height", "background", "shapes")
+_WHOLE_FIELDS = {"version", "width", "height", "iteration", "output_size", "picture_size"}
 _FARTHEST = 1e6  # beyond this, single precision cannot place an edge
 _HEX_COLOUR = re.compile(r"#([0-9a-fA-F]{3}){1,2}")
 
@@ -61,6 +62,8 @@ def _decode(data: bytes) -> Any:
 def _parse(document: Any) -> Scene:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f'it lacks "format": "{FORMAT}", so it is not a PSOlisa scene')
+    for key in document.keys() & _WHOLE_FIELDS:
+        document[key] = _whole(document[key])
     version = check_integer('"version"', _field(document, "version"), 1)
     if version > VERSION:
         raise ValueError(
@@ -88,6 +91,13 @@ def _parse(document: Any) -> Scene:
             raise ValueError(f"shape {index + 1}: {error}") from None
     triangles.flags.writeable = False
     return Scene(width, height, background, triangles, details)
+
+
+def _whole(value: Any) -> Any:
+    """JSON has one kind of number, so another program may write 40 as 40.0."""
+    parts = value if isinstance(value, list) else [value]
+    parts = [int(x) if isinstance(x, float) and x.is_integer() else x for x in parts]
+    return parts if isinstance(value, list) else parts[0]
 
 
 def _check_details(details: dict[str, Any]) -> None:

@@ -86,6 +86,8 @@ class Settings:
         unset: dict[str, Any] = {
             key: saved.get(key) for key in _INHERITED if getattr(self, key) is None
         }
+        if isinstance(count := unset.get("triangles"), float) and count.is_integer():
+            unset["triangles"] = int(count)  # as another program may have saved it
         try:
             return replace(self, **unset)
         except UsageError as error:

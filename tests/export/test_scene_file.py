@@ -45,6 +45,11 @@ def test_a_file_saved_by_an_editor_opens(tmp_path, encoding):
     assert load(tmp_path, TEXT.replace("\n", "\r\n").encode(encoding)) == load(tmp_path, TEXT)
 
 
+def test_whole_numbers_may_have_a_point(tmp_path):
+    pointed = json.dumps(json.loads(TEXT, parse_int=float))
+    assert load(tmp_path, pointed).to_svg() == load(tmp_path, TEXT).to_svg()
+
+
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
