@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 
@@ -6,6 +7,9 @@ from pictures import landscape
 from PIL import Image
 
 pytest.register_assert_rewrite("backend_contract")
+
+# A shell's background jobs ignore Ctrl-C, and so would every process that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
