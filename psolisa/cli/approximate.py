@@ -157,7 +157,8 @@ def _summarise(
     for note in result.notes:
         say(note)
     if not quiet:
-        reached = f"{len(result.scene):,} triangles, {result.psnr:.2f} dB"
+        count = len(result.scene)
+        reached = f"{count:,} triangle{'' if count == 1 else 's'}, {result.psnr:.2f} dB"
         say(f"{reached}, in {seconds:.1f} s ({result.backend})")
         if files := [str(path) for path in outputs if path != STANDARD]:
             say(f"Wrote {', '.join(files)}")

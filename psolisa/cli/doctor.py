@@ -4,9 +4,10 @@ import shutil
 import sys
 from collections.abc import Iterator
 
+from psolisa import __version__
 from psolisa.errors import PsolisaError, install_hint
 
-_PACKAGES = ("psolisa", "numpy", "pillow", "typer", "rich")
+_PACKAGES = ("numpy", "pillow", "typer", "rich")
 _EXTRAS = {
     "cluster": "distributed",
     "cuda": "pycuda",
@@ -25,6 +26,7 @@ def doctor() -> None:
 def _findings() -> Iterator[tuple[str, str]]:
     import platform
 
+    yield "psolisa", __version__
     yield "python", f"{platform.python_version()} on {sys.platform}, {platform.machine()}"
     for package in _PACKAGES:
         yield package, _version(package) or "not installed"

@@ -8,6 +8,7 @@ import numpy as np
 
 from psolisa import defaults, limits
 from psolisa.backends.records import Floats
+from psolisa.colours import from_hex
 from psolisa.errors import UsageError
 from psolisa.picture import Source, load_mask, load_picture
 from psolisa.scene import Scene, same_shape
@@ -65,6 +66,8 @@ class Problem:
             if resume.background is None:
                 return None, False
             colour = resume.background
+        if len(palette) == 1:  # one ink would not show on itself
+            return "#ffffff" if from_hex(palette[0]).mean() < 0.5 else "#000000", False
         if palette:
             return canvas.nearest(colour, palette), False
         return colour, backdrop is None

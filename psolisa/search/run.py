@@ -76,7 +76,7 @@ class Search:
                 return
         if len(climber) < settings.count:
             spent = climber.steps >= climber.budget
-            self._stopped("the iterations ran out" if spent else "no other lowers the error")
+            self._stopped("the iterations ran out" if spent else "no more would help")
 
     def result(self) -> Result:
         """The latest report as a result. It needs no GPU, so it also works after one has failed."""

@@ -52,6 +52,12 @@ def test_a_palette_is_picked_from_the_picture():
     assert fills == {"#c80000", "#fafafa", "#00005a"}
 
 
+@pytest.mark.parametrize(("ink", "paper"), [("navy", "#ffffff"), ("gold", "#000000")])
+def test_a_single_ink_gets_paper_that_it_shows_on(ink, paper):
+    scene = psolisa.approximate(PICTURE, 10, palette=ink).scene
+    assert (scene.background, len(scene)) == (paper, 10)
+
+
 def test_a_mask_moves_detail_but_leaves_some_everywhere():
     noise = np.random.default_rng(0).integers(0, 256, (6, 12, 3), np.uint8)
     picture = np.asarray(Image.fromarray(noise).resize((128, 64), Image.Resampling.BICUBIC))
