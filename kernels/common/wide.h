@@ -38,7 +38,6 @@ PSO_FN Wide operator/(Wide a, Wide b) { PSO_LANES(a.lane[i] / b.lane[i]); }
 PSO_FN Wide lesser(Wide a, Wide b) { PSO_LANES(lesser(a.lane[i], b.lane[i])); }
 PSO_FN Wide greater(Wide a, Wide b) { PSO_LANES(greater(a.lane[i], b.lane[i])); }
 PSO_FN Wide truncate(Wide a) { PSO_LANES(float(int(a.lane[i]))); }
-PSO_FN Wide root(Wide a) { PSO_LANES(sqrtf(a.lane[i])); }
 
 // Lane by lane: a < b ? yes : no, or zero where there is no `no`.
 PSO_FN Wide if_less(Wide a, Wide b, Wide yes, Wide no = 0.0f) {

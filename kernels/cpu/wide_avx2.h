@@ -31,7 +31,6 @@ PSO_FN Wide greater(Wide a, Wide b) { return _mm256_max_ps(a.v, b.v); }
 PSO_FN Wide truncate(Wide a) {
     return _mm256_round_ps(a.v, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC);
 }
-PSO_FN Wide root(Wide a) { return _mm256_sqrt_ps(a.v); }
 
 PSO_FN Wide if_less(Wide a, Wide b, Wide yes, Wide no) {
     return _mm256_blendv_ps(no.v, yes.v, _mm256_cmp_ps(a.v, b.v, _CMP_LT_OQ));
