@@ -58,9 +58,9 @@ def replacing(path: StrPath) -> Iterator[Path]:
         scratch.replace(real)
 
 
-def write_text(path: StrPath, text: str) -> None:
+def write_bytes(path: StrPath, data: bytes) -> None:
     with replacing(path) as scratch:
-        scratch.write_bytes(text.encode())
+        scratch.write_bytes(data)
 
 
 def check_writable(path: StrPath) -> None:

@@ -11,10 +11,6 @@ using Colour = Array<const float, nb::shape<4>>;
 using Floats = Array<const float>;
 using Bytes = Array<unsigned char, nb::ndim<1>>;
 
-void check(bool condition, const char *message) {
-    if (!condition) throw nb::value_error(message);
-}
-
 // An array of NumPy records, passed as its bytes.
 template <class T> struct Records {
     T *data;

@@ -14,9 +14,7 @@ using Doubles = Array<double>;
 using ConstDoubles = Array<const double>;
 using Flock = swarm::Swarm<double>;
 
-void expect(bool holds) {
-    if (!holds) throw nb::value_error("an array has the wrong size");
-}
+void expect(bool holds) { check(holds, "an array has the wrong size"); }
 
 struct Bounds {
     const double *low, *high;

@@ -15,9 +15,13 @@ using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu, Shape...>;
 
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 
+inline void check(bool condition, const char *message) {
+    if (!condition) throw nb::value_error(message);
+}
+
 // Settings cross from Python as the bytes of a NumPy record, the same bytes that a GPU receives.
 template <class T> T from_record(const nb::bytes &record) {
-    if (record.size() != sizeof(T)) throw nb::value_error("the record does not match its struct");
+    check(record.size() == sizeof(T), "the record does not match its struct");
     T value;
     std::memcpy(&value, record.c_str(), sizeof(T));
     return value;

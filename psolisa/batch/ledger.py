@@ -9,7 +9,7 @@ from pathlib import Path
 
 from psolisa.batch.task import Recipe, digest
 from psolisa.errors import PsolisaError
-from psolisa.files import reason, replacing
+from psolisa.files import reason, write_bytes
 
 _LONGEST_NAME = 240  # bytes; leaves room for "~2.json" within the usual limit of 255
 
@@ -121,8 +121,7 @@ class Ledger:
             # the other way round, it could be taken for an input.
             record = os.fsencode(output), content + self._fingerprint, digest(data)
             self._sql("REPLACE INTO outputs VALUES (?, ?, ?)", record)
-            with replacing(self.folder / output) as scratch:
-                scratch.write_bytes(data)
+            write_bytes(self.folder / output, data)
 
     def _outputs(self, name: str) -> list[str]:
         return [name + extension for extension in self._extensions]

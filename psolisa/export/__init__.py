@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from psolisa.errors import UsageError
-from psolisa.files import StrPath, replacing
+from psolisa.files import StrPath, write_bytes
 from psolisa.scene import Scene, output_shape
 
 RASTER_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
@@ -24,8 +24,7 @@ def check_format(path: StrPath, size: int | None = None) -> str:
 
 def save(scene: Scene, path: StrPath, size: int | None = None) -> None:
     data = to_bytes(scene, check_format(path, max(output_shape(scene, size))), size)
-    with replacing(path) as scratch:
-        scratch.write_bytes(data)
+    write_bytes(path, data)
 
 
 def to_bytes(scene: Scene, extension: str, size: int | None = None) -> bytes:

@@ -93,7 +93,9 @@ class Climber:
             self.adopt(self.draft.edited(edits[kept], gains[kept].sum()))
         return kept
 
-    def worth(self) -> Floats:
-        """How much the error would rise without each triangle."""
-        self.host.show(self.draft.triangles, premultiplied(self.draft.background))
-        return self.host.worth()
+    def survivors(
+        self, triangles: Floats, background: Floats, drop: int, level: int = 0
+    ) -> NDArray[np.intp]:
+        """The depths that remain when the `drop` triangles that would be missed least are gone."""
+        self.host.show(triangles, background)
+        return np.sort(np.argsort(self.host.worth(level), kind="stable")[drop:])

@@ -107,8 +107,6 @@ class _Descent:
 
     def drop(self, count: int) -> None:
         if count:
-            self._climber.host.show(self.triangles, self.background)
-            worth = self._climber.host.worth(self._level)
-            kept = np.sort(np.argsort(worth, kind="stable")[count:])
+            kept = self._climber.survivors(self.triangles, self.background, count, self._level)
             self.triangles, self.originals = self.triangles[kept], self.originals[kept]
             self._reaches, self._moments = self._reaches[kept], self._moments[np.append(kept, -1)]

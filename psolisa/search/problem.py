@@ -47,8 +47,8 @@ class Problem:
 
         background, self.free_background = self._background(resume)
         details = self._details(picture.original_size, resume)
-        self.blank = Scene(width, height, background, np.empty((0, 10)), details)
         self.first_step: int = details.pop("iteration", 0)
+        self.blank = Scene(width, height, background, np.empty((0, 10)), details)
         self.triangles: Floats = np.empty((0, 10), np.float32)
         if resume is not None:
             self.triangles = self._carried_over(resume, picture.original_size)

@@ -98,8 +98,8 @@ class Search:
         excess = len(climber) - problem.settings.count
         if excess > 0:
             self._notes.append(f"Dropped the scene's {excess:,} least useful triangles.")
-            worth = climber.worth()
-            kept = np.sort(np.argsort(worth, kind="stable")[excess:])
+            background = premultiplied(problem.blank.background)
+            kept = climber.survivors(problem.triangles, background, excess)
             climber.adopt(climber.measure(problem.triangles[kept], problem.blank.background))
         draft = climber.draft
         self._moment = Moment(problem.blank, draft, draft, climber.batch)

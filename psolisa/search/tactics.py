@@ -7,7 +7,7 @@ from psolisa.search.efforts import Effort
 from psolisa.search.settings import Settings
 from psolisa.swarm.rules import make_rules
 
-# A swarm here has a few dozen steps, where the engine's defaults are made for a thousand.
+# A swarm here has about a dozen steps, where the engine's defaults are made for a thousand.
 _TUNED: dict[str, dict[str, Any]] = {
     "inertia": {"inertia": 0.65, "springs": 1.5, "velocity_limit": None}
 }

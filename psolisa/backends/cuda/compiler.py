@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 from psolisa.errors import PsolisaError
-from psolisa.files import replacing
+from psolisa.files import write_bytes
 
 # Without fused multiply-add, a GPU rounds as the CPU path does.
 OPTIONS = ("-std=c++17", "--fmad=false")
@@ -34,8 +34,8 @@ def cubin(name: str, architecture: str) -> bytes:
         if hashlib.sha256(stored[_DIGEST_BYTES:]).digest() == stored[:_DIGEST_BYTES]:
             return stored[_DIGEST_BYTES:]
     code, _ = run_nvcc(name, architecture)
-    with contextlib.suppress(PsolisaError), replacing(entry) as scratch:  # the cache is optional
-        scratch.write_bytes(hashlib.sha256(code).digest() + code)
+    with contextlib.suppress(PsolisaError):  # the cache is optional
+        write_bytes(entry, hashlib.sha256(code).digest() + code)
     return code
 
 
