@@ -2,7 +2,7 @@
 
 import hashlib
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Protocol
 
 from psolisa import defaults
@@ -11,6 +11,13 @@ from psolisa.export import to_bytes
 from psolisa.search.problem import Problem
 from psolisa.search.run import Search
 from psolisa.search.settings import Settings
+
+# Saved ledgers hash these settings in this order, so the list must never change.
+_FIRST_SETTINGS = (
+    "triangles", "alpha_limit", "effort", "iterations", "time_limit", "target_psnr", "size",
+    "output_size", "seed", "threads", "backend", "motion", "topology", "particles", "classic",
+    "background", "palette", "min_angle",
+)  # fmt: skip
 
 
 def digest(data: bytes) -> bytes:
@@ -26,7 +33,10 @@ class Recipe:
     extensions: tuple[str, ...]
 
     def fingerprint(self) -> bytes:
-        """Equal for recipes that draw the same, whether or not a default is spelt out."""
+        """Equal for recipes that draw the same, whether or not a default is spelt out.
+
+        A later setting counts only where it is used, so that adding one redoes no finished batch.
+        """
         settings = replace(
             self.settings,
             threads=None,
@@ -35,7 +45,13 @@ class Recipe:
             background=self.settings.background or "auto",
             output_size=self.settings.output_size or defaults.OUTPUT_SIZE,
         )
-        return digest(repr(settings).encode() + (self.mask or b""))
+        later = sorted(
+            field.name
+            for field in fields(settings)
+            if field.name not in _FIRST_SETTINGS and getattr(settings, field.name) != field.default
+        )
+        text = ", ".join(f"{key}={getattr(settings, key)!r}" for key in (*_FIRST_SETTINGS, *later))
+        return digest(f"Settings({text})".encode() + (self.mask or b""))
 
 
 @dataclass(frozen=True)
