@@ -16,9 +16,10 @@ from functools import partial
 import numpy as np
 from swarm_rivals import pyswarms_minimize
 
-from psolisa.lab.batch import make_batch, plan, run_batch, run_keys
-from psolisa.lab.functions import DOMAINS, Doubles, instance
+from psolisa.lab.functions import Doubles, instance
+from psolisa.lab.runs import make_batch, plan, run_batch, run_keys
 from psolisa.swarm import minimize
+from psolisa.swarm.trials import DOMAINS
 
 DIMENSIONS, PARTICLES, EVALUATIONS = 30, 20, 20_000
 INDEX = np.arange(1, DIMENSIONS + 1)

@@ -5,12 +5,12 @@
 
 namespace psolisa::lab {
 
-// psolisa/lab/functions.py lists these in this order, and makes their tables.
+// psolisa/swarm/trials.py lists these in order, and psolisa/lab/functions.py makes their tables.
 enum class Function : int { sphere, dejong_f4, rosenbrock, griewank, rastrigin, fractal };
 
 constexpr int fractal_modes = 256;
 
-// What the runs of one batch share. psolisa/lab/batch.py fills it.
+// What the runs of one batch share. psolisa/swarm/trials.py fills it.
 struct Trial {
     double lower, upper;  // of every coordinate
     Function function;

@@ -82,9 +82,10 @@ def bench(
     """Compare swarm algorithms on the test functions."""
     import json
 
+    from psolisa.export.figure import new_figure, save_figure
     from psolisa.files import check_writable, same_file
     from psolisa.lab.bench import Benchmark, draw_convergence, format_table
-    from psolisa.lab.output import new_figure, save_figure, write_csv
+    from psolisa.lab.output import write_csv
     from psolisa.native import core_count
 
     options = dict(map(_parse_setting, settings or ()))
@@ -106,8 +107,8 @@ def bench(
     if plot and csv and same_file(plot, csv):
         raise UsageError(f"--plot and --csv both name {plot}. Give each its own file.")
     figure = new_figure(plot) if plot else None
-    if csv:
-        check_writable(csv)
+    for path in filter(None, (csv, plot)):
+        check_writable(path)
 
     with progress_bar(quiet=quiet) as progress:
         scores = benchmark.run(progress)

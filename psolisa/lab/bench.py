@@ -7,19 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from psolisa.errors import UsageError, check_choice, check_integer
-from psolisa.lab.batch import (
-    MAX_RUNS,
-    Batch,
-    batch_runner,
-    check_size,
-    make_batch,
-    plan,
-    run_keys,
-)
-from psolisa.lab.functions import FUNCTIONS, MODES, Doubles, instance
+from psolisa.lab.functions import MODES, Doubles, instance
 from psolisa.lab.output import Row, finite
+from psolisa.lab.runs import MAX_RUNS, batch_runner, check_size, make_batch, plan, run_keys
 from psolisa.limits import MAX_THREADS
 from psolisa.swarm.rules import MOTIONS, Rules, default_options, usual_particles
+from psolisa.swarm.trials import FUNCTIONS, Batch
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

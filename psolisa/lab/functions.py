@@ -1,26 +1,16 @@
-"""The built-in test functions: their domains, and the tables that make one instance of each."""
+"""The built-in test functions: the tables that make one instance of each, and their values."""
 
 import math
-import struct
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.native import kernels
+from psolisa.swarm.trials import DOMAINS, trial_record
 
 Doubles = NDArray[np.float64]
 
-# In the order of the enum in kernels/objectives/functions.h.
-DOMAINS = {
-    "sphere": (-50.0, 50.0),
-    "dejong-f4": (-20.0, 20.0),
-    "rosenbrock": (-100.0, 100.0),
-    "griewank": (-600.0, 600.0),
-    "rastrigin": (-5.12, 5.12),
-    "fractal": (0.0, 1.0),
-}
-FUNCTIONS = tuple(DOMAINS)
 MODES = 256
 FRACTAL_DEVIATION = math.sqrt(MODES / 2)
 
@@ -54,12 +44,6 @@ def instance(function: str, dimensions: int, rng: np.random.Generator, *, shifte
     if function == "griewank":
         return np.concatenate([shift, 1 / (2 * np.pi * np.sqrt(np.arange(1, dimensions + 1)))])
     return shift
-
-
-def trial_record(function: str, dimensions: int, evaluations: int = 1, stride: int = 1) -> bytes:
-    """The bytes of the kernels' Trial."""
-    index = FUNCTIONS.index(function)
-    return struct.pack("=2d4i", *DOMAINS[function], index, dimensions, evaluations, stride)
 
 
 def evaluate(function: str, table: Doubles, points: Doubles) -> Doubles:

@@ -8,7 +8,7 @@ from swarm import contract
 
 import psolisa
 from psolisa.backends.cuda import backend, functions
-from psolisa.lab import batch
+from psolisa.lab import runs
 from psolisa.lab.functions import instance
 from psolisa.swarm.rules import make_rules
 
@@ -56,10 +56,10 @@ def same_on_both(motion, function, particles=10, trail=False, **options):
     tables = instance(function, 5, np.random.default_rng(0), shifted=True)
     keys = np.array([1, 2], np.uint32)
     rules = make_rules(motion, particles=particles, steps=5, **options)
-    runs = batch.make_batch(rules, function, 5, tables, keys, trail=trail)
+    batch = runs.make_batch(rules, function, 5, tables, keys, trail=trail)
     gpu, cpu = (
-        run(runs, threads=1, progress=lambda done: None)
-        for run in (functions.run_batch, batch.run_batch)
+        run(batch, threads=1, progress=lambda done: None)
+        for run in (functions.run_batch, runs.run_batch)
     )
     return all(np.allclose(a, b, rtol=1e-9, atol=0) for a, b in zip(gpu, cpu, strict=True))
 

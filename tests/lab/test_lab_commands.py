@@ -9,10 +9,10 @@ import pytest
 from PIL import Image
 
 from psolisa.cli import main
-from psolisa.lab.batch import run_batch
-from psolisa.lab.functions import FUNCTIONS
+from psolisa.lab.runs import run_batch
 from psolisa.lab.studies import STUDIES, Study
 from psolisa.swarm import MOTIONS
+from psolisa.swarm.trials import FUNCTIONS
 
 SMALL = "bench --dimensions 3 --evaluations 400 --runs 3"
 
@@ -111,7 +111,7 @@ def test_an_interrupt_stops_a_long_run(run, motion):
         ("bench --set springs", 2, "NAME=VALUE"),
         ("bench --motion paks --set steps=3", 2, "no option 'steps'"),
         ("bench --motion paks --set gain=big", 2, "gain must be a number"),
-        ("bench --plot a.txt", 2, "must end in"),
+        ("bench --plot a.txt", 2, "end it in"),
         ("bench --plot a.png --csv a.png", 2, "its own file"),
         ("bench --csv .", 1, "it is a folder"),
         ("study nothing", 2, "must be one of landscapes"),
@@ -128,7 +128,7 @@ def test_mistakes_are_named_before_any_work(run, tmp_path, line, code, cause):
 
 
 def test_plots_name_the_missing_extra(run, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "[plot]" in run("study springs").err
 
 

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from psolisa.lab.batch import make_batch, plan, run_batch, run_keys
 from psolisa.lab.functions import (
     DOMAINS,
     FRACTAL_DEVIATION,
@@ -11,6 +10,7 @@ from psolisa.lab.functions import (
     instance,
     landscape,
 )
+from psolisa.lab.runs import make_batch, plan, run_batch, run_keys
 from psolisa.swarm.rules import usual_particles
 
 FORMULAS = {

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from swarm.plain_swarm import Reference
 
-from psolisa.lab.batch import make_batch, run_keys
-from psolisa.lab.functions import DOMAINS, evaluate, instance
+from psolisa.lab.functions import evaluate, instance
+from psolisa.lab.runs import make_batch, run_keys
 from psolisa.swarm.rules import BOUNDARIES, MOTIONS, TOPOLOGIES, make_rules
+from psolisa.swarm.trials import DOMAINS
 
 PARTICLES, DIMENSIONS = 11, 5
 

@@ -7,8 +7,8 @@ import pytest
 from swarm.contract import CASES, CHECKS, FLOWN, Case, fly, matches_the_reference
 from swarm.plain_swarm import Draws, Reference, derive
 
-from psolisa.lab import batch as batch_module
-from psolisa.lab.batch import run_batch
+from psolisa.lab import runs
+from psolisa.lab.runs import run_batch
 from psolisa.native import kernels
 from psolisa.swarm.rules import make_rules
 
@@ -37,7 +37,7 @@ def test_full_kalman_matrices_reach_the_known_gain(motion, published):
 @pytest.mark.parametrize("motion", [*FLOWN, "tribes"])
 def test_portable_build_agrees_to_the_bit(motion, monkeypatch):
     _, usual = fly(run_batch, Case(motion, {}), "griewank", 200)
-    monkeypatch.setattr(batch_module, "kernels", lambda: kernels(portable=True))
+    monkeypatch.setattr(runs, "kernels", lambda: kernels(portable=True))
     _, portable = fly(run_batch, Case(motion, {}), "griewank", 200)
     np.testing.assert_array_equal(usual.curves, portable.curves)
 

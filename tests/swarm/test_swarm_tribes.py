@@ -5,7 +5,7 @@ import pytest
 from swarm import contract
 from swarm.plain_swarm import MORE_NOISE, NOISE, PULL, Draws, derive
 
-from psolisa.lab.batch import run_batch
+from psolisa.lab.runs import run_batch
 from psolisa.native import kernels
 from psolisa.swarm.rules import make_rules
 

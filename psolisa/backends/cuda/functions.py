@@ -5,7 +5,7 @@ from contextlib import closing
 
 from psolisa.backends.cuda.device import NULL, Device
 from psolisa.errors import UsageError
-from psolisa.lab.batch import Batch, Outcome
+from psolisa.swarm.trials import Batch, Outcome
 
 # Rough counts of double-precision operations, which keep a launch below a display watchdog's limit.
 _PER_COORDINATE = 40
@@ -14,7 +14,7 @@ _MAX_PER_LAUNCH = 1e10
 
 
 def run_batch(batch: Batch, *, threads: int, progress: Callable[[int], None]) -> Outcome:
-    """As `psolisa.lab.batch.run_batch`. The GPU needs no threads of the CPU."""
+    """Run a batch, calling `progress(runs finished)`. The GPU needs no threads of the CPU."""
     rules, runs = batch.rules, len(batch.keys)
     if rules.motion == "tribes":
         raise UsageError("tribes runs only on the CPU. Use --backend cpu.")

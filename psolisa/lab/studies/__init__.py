@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from psolisa.errors import UsageError, check_choice, check_integer
+from psolisa.export.figure import new_figure, save_figure
 from psolisa.files import check_writable, same_file
-from psolisa.lab.batch import BACKENDS, MAX_RUNS
-from psolisa.lab.output import Row, new_figure, save_figure, write_csv
+from psolisa.lab.output import Row, write_csv
+from psolisa.lab.runs import BACKENDS, MAX_RUNS
 from psolisa.lab.studies import painting, race, sweeps, terrain
 from psolisa.lab.studies.setup import Setup
 from psolisa.limits import MAX_THREADS
@@ -76,6 +77,7 @@ def run_study(
     if image is not None and same_file(image, plot):
         raise UsageError(f"the plot would replace {image}. Choose another --output-dir.")
     figure = new_figure(plot)
+    check_writable(plot)
     check_writable(table)
     write_csv(table, study.run(setup, figure))
     save_figure(figure, plot)

@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from psolisa.lab.batch import Outcome, batch_runner, check_size, make_batch, run_keys
 from psolisa.lab.functions import MODES, Doubles, Roughness, landscape
+from psolisa.lab.runs import batch_runner, check_size, make_batch, run_keys
 from psolisa.swarm.rules import make_rules
+from psolisa.swarm.trials import Outcome
 
 T = TypeVar("T")
 

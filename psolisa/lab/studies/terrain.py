@@ -53,9 +53,9 @@ def landscapes(setup: Setup, figure: "Figure") -> list[Row]:
         _show(picture, grid, f"F = {kind.falloff:g}, D = {kind.amplitude:g}", "terrain")
         histogram.stairs(counts, edges, fill=True)
         histogram.set_xlabel("height / best height")
+        terrain = {"falloff": kind.falloff, "amplitude": kind.amplitude, "peaks_in_2d": peaks}
         rows += [
-            {"falloff": kind.falloff, "amplitude": kind.amplitude, "peaks_in_2d": peaks}
-            | {"bin_start": round(float(edge), 2), "share_of_runs": float(count)}
+            {**terrain, "bin_start": round(float(edge), 2), "share_of_runs": float(count)}
             for edge, count in zip(edges[:-1], counts, strict=True)
         ]
     histograms[0].set_ylabel("share of runs")

@@ -1,66 +1,23 @@
 """Many runs of one swarm on one test function: the only way the lab reaches a back end."""
 
-import importlib
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.errors import UsageError, check_choice, check_integer
-from psolisa.lab.functions import Doubles, trial_record
+from psolisa.lab.functions import Doubles
 from psolisa.native import kernels
 from psolisa.swarm.rules import MAX_EVALUATIONS, Rules, check_options, make_rules
+from psolisa.swarm.trials import Batch, Outcome
 
 BACKENDS = ("cpu", "cuda")
 MAX_RUNS = 10_000
 MAX_NUMBERS = 2**27  # in the tables and trails of one batch
 MAX_SAMPLES = 1000  # on one convergence curve
 _BRIEF_WORK = 10_000_000  # a small fraction of a second
-
-
-class Outcome(NamedTuple):
-    """What the runs of a batch found. Each array has a row for each run."""
-
-    best: Doubles  # (runs, dimensions): the best point
-    curves: Doubles  # (runs, samples): the best value after each stride of evaluations
-    trails: Doubles  # (runs, evaluations or 0, dimensions): every position visited
-
-    @property
-    def values(self) -> Doubles:
-        return self.curves[:, -1]
-
-
-class Batch(NamedTuple):
-    """Runs that differ only in their table and their key."""
-
-    rules: Rules
-    function: str
-    dimensions: int
-    evaluations: int
-    stride: int
-    tables: Doubles  # (runs, table size)
-    keys: NDArray[np.uint32]  # (runs,)
-    trail: bool = False
-
-    @property
-    def trial(self) -> bytes:
-        return trial_record(self.function, self.dimensions, self.evaluations, self.stride)
-
-    @property
-    def spent(self) -> NDArray[np.int64]:
-        """The evaluations spent at each point of a curve."""
-        ends = np.arange(self.stride, self.evaluations + self.stride, self.stride, dtype=np.int64)
-        return np.minimum(ends, self.evaluations)
-
-    def blank_outcome(self) -> Outcome:
-        runs, visits = len(self.keys), self.evaluations if self.trail else 0
-        return Outcome(
-            np.empty((runs, self.dimensions)),
-            np.empty((runs, len(self.spent))),
-            np.full((runs, visits, self.dimensions), np.nan),
-        )
 
 
 class BatchRunner(Protocol):
@@ -156,5 +113,6 @@ def run_batch(batch: Batch, *, threads: int, progress: Callable[[int], None]) ->
 def batch_runner(backend: str) -> BatchRunner:
     if check_choice("backend", backend, BACKENDS) == "cpu":
         return run_batch
-    runner: BatchRunner = importlib.import_module("psolisa.backends.cuda.functions").run_batch
-    return runner
+    from psolisa.backends.cuda.functions import run_batch as run_on_gpu
+
+    return run_on_gpu
