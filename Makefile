@@ -7,7 +7,13 @@ KERNELS := CMakeLists.txt $(shell find kernels -type f)
 .PHONY: demo test test-sanitize lint install clean
 
 demo: install
-	$(BIN)/psolisa approximate examples/rocket.jpg --triangles 500
+	@echo "Redrawing examples/rocket.jpg with 500 triangles."
+	@$(BIN)/psolisa approximate examples/rocket.jpg --triangles 500
+	@echo
+	@echo "Open output/rocket.png to see it. For a picture of your own, type:"
+	@echo
+	@echo "    . $(BIN)/activate    # once in each new terminal"
+	@echo "    psolisa photo.jpg"
 
 test: install $(VENV)/.dev
 	$(BIN)/python -m pytest
@@ -32,18 +38,21 @@ install: $(VENV)/.installed
 EDITABLE := --no-build-isolation --config-settings=build-dir=$(VENV)/build --editable
 
 $(VENV)/.tools:
-	$(PYTHON) -m venv $(VENV)
-	$(PIP) install scikit-build-core nanobind cmake ninja
-	touch $@
+	@echo "Making a Python environment in $(VENV), and fetching the build tools."
+	@$(PYTHON) -m venv $(VENV)
+	@$(PIP) install scikit-build-core nanobind cmake ninja
+	@touch $@
 
 $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
-	PATH="$(abspath $(BIN)):$$PATH" $(PIP) install $(EDITABLE) .
-	$(BIN)/python -m compileall -q psolisa
-	touch $@
+	@echo "Compiling PSOlisa. The first time, this takes a few minutes."
+	@PATH="$(abspath $(BIN)):$$PATH" $(filter-out --quiet,$(PIP)) install $(EDITABLE) .
+	@$(BIN)/python -m compileall -q psolisa
+	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(VENV)/.installed
-	PATH="$(abspath $(BIN)):$$PATH" $(PIP) install $(EDITABLE) ".[dev]"
-	touch $@
+	@echo "Fetching the tools for tests and checks."
+	@PATH="$(abspath $(BIN)):$$PATH" $(PIP) install $(EDITABLE) ".[dev]"
+	@touch $@
 
 include tests/cuda/cuda.mk
 

@@ -2,7 +2,10 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+import stat
+import sys
+from collections.abc import Iterator, Sequence
+from itertools import count
 from pathlib import Path
 
 from psolisa.errors import PsolisaError
@@ -24,11 +27,32 @@ def _destination(path: Path) -> Path:
         raise OSError("it is not a regular file")
     if real.exists() and not os.access(real, os.W_OK):
         raise OSError("it is read-only")
+    if real.exists() and _held_by_another(real):
+        raise OSError("it is another user's, in a shared folder where only they may replace it")
     try:
         real.parent.mkdir(parents=True, exist_ok=True)
     except FileExistsError:
         raise OSError(f"{path.parent} is a file, not a folder") from None
     return real
+
+
+def _held_by_another(file: Path) -> bool:
+    """In a sticky folder, such as /tmp, leave to write a file is no leave to replace it."""
+    if sys.platform == "win32":
+        return False
+    folder = file.parent.stat()
+    may_replace = 0, folder.st_uid, file.stat().st_uid
+    return bool(folder.st_mode & stat.S_ISVTX) and os.geteuid() not in may_replace
+
+
+def _inherit(new: Path, old: os.stat_result) -> None:
+    """Pass on a file's group, owner and mode, as far as this user and this disk allow."""
+    if sys.platform != "win32":
+        for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):  # only root may do the second
+            with contextlib.suppress(OSError):
+                os.chown(new, owner, group)
+    with contextlib.suppress(PermissionError):
+        new.chmod(old.st_mode)
 
 
 @contextlib.contextmanager
@@ -54,7 +78,7 @@ def replacing(path: StrPath) -> Iterator[Path]:
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
         if real.exists():
-            scratch.chmod(real.stat().st_mode)
+            _inherit(scratch, real.stat())
         scratch.replace(real)
 
 
@@ -69,9 +93,48 @@ def check_writable(path: StrPath) -> None:
         scratch.touch()
 
 
+def keep_copy(path: Path, avoid: Sequence[Path] = ()) -> Path:
+    """Copy a.json to the first free name of a.old.json, a.old-2.json..., and return that."""
+    original = Path(os.path.realpath(path)) if path.is_symlink() else path
+    marks = (".old" if number == 1 else f".old-{number}" for number in count(1))
+    names = (original.with_stem(original.stem + mark) for mark in marks)
+    copy = next(
+        name
+        for name in names
+        if not os.path.lexists(name) and not any(same_file(name, other) for other in avoid)
+    )
+    with replacing(copy) as scratch:
+        scratch.write_bytes(original.read_bytes())
+        _inherit(scratch, original.stat())
+    return copy
+
+
 def same_file(first: StrPath, second: StrPath) -> bool:
     """Whether two names, which need not exist yet, lead to one file."""
     try:
         return Path(first).samefile(second)
     except OSError:
-        return os.path.realpath(first) == os.path.realpath(second)
+        one, other = Path(os.path.realpath(first)), Path(os.path.realpath(second))
+    if one == other:
+        return True
+    if _folded(one) != _folded(other) or not same_file(one.parent, other.parent):
+        return False
+    return one.name == other.name or _ignores_case(one.parent)
+
+
+def _folded(path: Path) -> str:
+    import unicodedata
+
+    return unicodedata.normalize("NFD", str(path)).casefold()
+
+
+def _ignores_case(folder: Path) -> bool:
+    """Ask the disk, since any system can mount either kind. A new folder is like its parent."""
+    import tempfile
+
+    try:
+        nearest = next(place for place in (folder, *folder.parents) if place.is_dir())
+        with tempfile.NamedTemporaryFile(dir=nearest, prefix=".psolisa-", suffix=".part") as probe:
+            return os.path.lexists(nearest / Path(probe.name).name.upper())
+    except (OSError, StopIteration):
+        return False  # nothing can be written there, under either name

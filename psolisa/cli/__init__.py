@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from psolisa import __version__
+from psolisa.cli.command import Command, Group, expand_wildcards
 from psolisa.cli.terminal import INTERRUPTED, say
 from psolisa.errors import PsolisaError, UsageError
 
@@ -30,12 +31,21 @@ def _root(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Redraw a picture with translucent triangles, found by particle swarms."""
+    """Redraw a picture with translucent triangles, found by particle swarms.
+
+    A picture with no command runs approximate. Every command has a --help of its own.
+
+    psolisa photo.jpg
+    psolisa photo.jpg -o poster.png --output-size 4096
+    psolisa photo.jpg -o timelapse.gif
+    psolisa batch photos --output-dir output/photos
+    """
 
 
 def make_app(arguments: Sequence[str]) -> typer.Typer:
     """Build only the command that the arguments name, or all of them if they name none."""
     app = typer.Typer(
+        cls=Group,
         callback=_root,
         no_args_is_help=True,
         add_completion=False,
@@ -44,19 +54,35 @@ def make_app(arguments: Sequence[str]) -> typer.Typer:
     )
     for name in [name for name in arguments[:1] if name in _COMMANDS] or _COMMANDS:
         command = getattr(importlib.import_module(f"psolisa.cli.{name}"), name)
-        app.command(no_args_is_help=name in _NEED_ARGUMENTS)(command)
+        app.command(cls=Command, no_args_is_help=name in _NEED_ARGUMENTS)(command)
     return app
+
+
+def _with_command(words: list[str]) -> list[str]:
+    """`psolisa photo.jpg` means approximate. A mistyped command is left for typer to correct."""
+    if not words or words[0] in (*_COMMANDS, "-h", "--help", "--version"):
+        return words
+    first = words[0]
+    if first == "help":
+        return [*words[1:2], "--help"]
+    if first.startswith("-"):
+        implied = set(words).isdisjoint(_COMMANDS)
+    else:
+        implied = os.path.lexists(first) or any(mark in first for mark in (".", "/", os.sep))
+    return ["approximate", *words] if implied else words
 
 
 def main() -> None:
     # Nothing here uses BLAS, whose idle threads would spin on the cores that the search needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # imports make many objects and no garbage
+    words = sys.argv[1:]
+    words = _with_command(list(expand_wildcards(words)) if sys.platform == "win32" else words)
     try:
-        sys.exit(make_app(sys.argv[1:])(prog_name="psolisa", standalone_mode=False) or 0)
+        sys.exit(make_app(words)(words, prog_name="psolisa", standalone_mode=False) or 0)
     except typer.TyperException as error:
         if message := error.format_message():  # there is none when help has been shown
-            say(f"error: {message}\nAdd --help to the command to see its options.")
+            say(f"error: {message}\nAdd --help to the command to see its options and examples.")
         sys.exit(2)
     except PsolisaError as error:
         say(f"error: {error}")

@@ -1,14 +1,15 @@
 """psolisa animate"""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from psolisa import defaults
+from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import OUTPUT, Quiet, option
-from psolisa.cli.outputs import Delivery
-from psolisa.cli.terminal import say
+from psolisa.cli.outputs import Delivery, check_destinations, destinations
 
 TIMELAPSE = "Time-lapse"
 FORMATS = ".gif, .webp, .png, .mp4, .webm or .svg; repeatable."
@@ -24,7 +25,7 @@ def animate(
     source: Annotated[
         Path, typer.Argument(metavar="SOURCE", help="A snapshot folder, or a run's .json file.")
     ],
-    output: Annotated[list[Path], option(OUTPUT, "PATH", f"A {FORMATS}", "--output", "-o")],
+    output: Annotated[list[str], option(OUTPUT, "PATH", f"A {FORMATS}", "--output", "-o")],
     duration: Duration = None,
     fps: Fps = None,
     output_size: Annotated[
@@ -32,14 +33,23 @@ def animate(
     ] = None,
     quiet: Quiet = False,
 ) -> None:
-    """Make a time-lapse of a run's snapshots, or of one scene building up."""
+    """Make a time-lapse of a run's snapshots, or of one scene building up.
+
+    psolisa animate output/photo.json -o build-up.gif
+    psolisa animate output/photo.json -o build-up.webp --duration 10 --fps 24
+    """
+    from psolisa.export.snapshots import scene_files
     from psolisa.export.timelapse import prepare
     from psolisa.export.timelapse.film import Timing
 
-    paths = list(dict.fromkeys(output))
-    film = prepare(source, paths, Timing.of(duration, fps), output_size)
+    timing = Timing.of(duration, fps)
+    paths = destinations(output, source.stem or "timelapse", [".gif"])
+    if os.path.isdir(source):  # noqa: PTH112, since Path.is_dir can raise
+        film, inputs = prepare(source, paths, timing, output_size), scene_files(source)
+    else:
+        scene, file = open_scene(source)
+        film, inputs = prepare(scene, paths, timing, output_size), [source, file]
+    check_destinations(paths, inputs)
     delivery = Delivery()
     delivery.timelapses(film, paths, quiet=quiet)
-    if delivery.written and not quiet:
-        say(f"Wrote {', '.join(map(str, delivery.written))}")
-    delivery.raise_failures()
+    delivery.announce(quiet=quiet)

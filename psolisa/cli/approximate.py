@@ -9,11 +9,21 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
+from psolisa.cli.inputs import only_picture, open_scene, reading_picture
 from psolisa.cli.options import OUTPUT, SEARCH, AsJson, Mask, Quiet, option, with_search_options
-from psolisa.cli.outputs import STANDARD, Delivery, check_destinations, write_data
-from psolisa.cli.records import Records
+from psolisa.cli.outputs import (
+    STANDARD,
+    USUAL,
+    Delivery,
+    check_destinations,
+    destinations,
+    stills_and_timelapses,
+    write_data,
+)
+from psolisa.cli.recording import Recording
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import PsolisaError, UsageError, check_integer
+from psolisa.files import keep_copy, same_file
 
 if TYPE_CHECKING:
     from psolisa.search.problem import Problem
@@ -24,19 +34,20 @@ if TYPE_CHECKING:
 @with_search_options
 def approximate(
     settings: "Settings",
-    image: Annotated[
-        Path, typer.Argument(metavar="IMAGE", help="The picture; - reads standard input.")
+    images: Annotated[
+        list[Path], typer.Argument(metavar="IMAGE", help="The picture; - reads standard input.")
     ],
     mask: Mask = None,
     resume: Annotated[
         Path | None, option(SEARCH, "SCENE", "Start from a saved scene; -n is the new total.")
     ] = None,
     output: Annotated[
-        list[Path] | None,
+        list[str] | None,
         option(
             OUTPUT,
             "PATH",
-            "A .svg, .png, .jpg, .webp or .json; repeatable; - is SVG on standard output.",
+            "A .svg, .png, .jpg, .webp or .json; a .gif, .mp4 or .webm time-lapse; or a folder/. "
+            "Repeatable; - is SVG on standard output.",
             "--output",
             "-o",
             default="output/NAME.svg, .png and .json",
@@ -49,31 +60,36 @@ def approximate(
         Path | None, option(TIMELAPSE, "DIR", "Their folder.", default="output/NAME-snapshots")
     ] = None,
     timelapse: Annotated[
-        list[Path] | None, option(TIMELAPSE, "PATH", f"This run as a {FORMATS}")
+        list[str] | None, option(TIMELAPSE, "PATH", f"This run as a {FORMATS}")
     ] = None,
     duration: Duration = None,
     fps: Fps = None,
     plot: Annotated[
-        Path | None, option(OUTPUT, "PATH", "Error against iterations: .png, .svg or .pdf.")
+        str | None, option(OUTPUT, "PATH", "Error against iterations: .png, .svg or .pdf.")
     ] = None,
     as_json: AsJson = False,
     quiet: Quiet = False,
 ) -> None:
-    """Fit triangles to a picture."""
-    from psolisa.export import check_format
-    from psolisa.scene import Scene
+    """Fit triangles to a picture.
+
+    psolisa approximate photo.jpg
+    psolisa approximate photo.jpg -n 2000 -o poster.png --output-size 4096
+    psolisa approximate photo.jpg --palette 6 --min-angle 20 -o bold/
+    psolisa approximate photo.jpg -o timelapse.gif --duration 10
+    psolisa approximate photo.jpg --resume output/photo.json -n 1000
+    """
     from psolisa.search.problem import Problem
 
     began = time.perf_counter()
+    image = only_picture(images)
     stem = "stdin" if image == STANDARD else image.stem
-    outputs = list(dict.fromkeys(output or _default_outputs(stem)))
+    wanted = destinations(output or ["output/"], stem, USUAL)
+    outputs, moving = stills_and_timelapses(wanted, settings.output_size)
     if as_json and STANDARD in outputs:
         raise UsageError("--json and -o - both need standard output. Choose one.")
-    for path in outputs:
-        if path != STANDARD:
-            check_format(path, settings.output_size)
-    timelapses = list(dict.fromkeys(timelapse or ()))
-    extras = timelapses if plot is None else [*timelapses, plot]
+    timelapses = list(dict.fromkeys([*moving, *destinations(timelapse, stem, [".gif"])]))
+    plots = destinations(None if plot is None else [plot], stem, ["-error.png"])
+    extras = [*timelapses, *plots]
     files = [*outputs, *extras]
     if not timelapses and (duration is not None or fps is not None):
         raise UsageError("--duration and --fps shape a time-lapse. Add --timelapse PATH.")
@@ -82,31 +98,33 @@ def approximate(
     elif snapshot_dir is not None:
         raise UsageError("--snapshot-dir needs snapshots to hold. Add --snapshot-every N.")
 
-    start = None if resume is None else Scene.load(resume)
+    start, resume = (None, None) if resume is None else open_scene(resume)
     if image == STANDARD:
         problem = Problem(_read_stdin(), settings, mask=mask, resume=start, name="standard input")
     else:
-        problem = Problem(image, settings, mask=mask, resume=start)
+        with reading_picture(image):
+            problem = Problem(image, settings, mask=mask, resume=start)
 
     delivery = Delivery()
-    with Records(delivery) as records:
-        records.add_timelapses(timelapses, duration, fps, problem.blank)
-        records.add_plot(plot)
+    with Recording(delivery) as recording:
+        recording.add_timelapses(timelapses, duration, fps, problem.blank)
+        recording.add_plot(plots[0] if plots else None)
         source = Path("/dev/stdin") if image == STANDARD else image  # it may be a file too
         check_destinations(outputs, [source, mask], extras)
         if snapshot_every is not None:
             folder = snapshot_dir or Path("output", f"{stem}-snapshots")
             named = snapshot_dir is not None
-            records.add_snapshots(snapshot_every, folder, problem.first_step, files, named=named)
+            recording.add_snapshots(snapshot_every, folder, problem.first_step, files, named=named)
+        kept = None if resume is None else _keep_resumed(resume, files)
 
         with deferred_interrupt() as interrupted:
-            result = _search(problem, records, delivery, interrupted, quiet)
+            result = _search(problem, recording, delivery, interrupted, quiet)
             delivery.stills(result.scene, outputs)
-            records.save(result.scene, interrupted, quiet=quiet)
+            recording.save(result.scene, interrupted, quiet=quiet)
 
     written = [path for path in files if path in delivery.written]
     seconds = time.perf_counter() - began
-    _summarise(result, settings, written, records.snapshot_folder, seconds, as_json, quiet)
+    _summarise(result, settings, written, recording.snapshot_folder, kept, seconds, as_json, quiet)
     delivery.raise_failures()
     if interrupted():
         say("Interrupted. The work so far is saved.")
@@ -115,7 +133,7 @@ def approximate(
 
 def _search(
     problem: "Problem",
-    records: Records,
+    recording: Recording,
     delivery: Delivery,
     interrupted: Callable[[], bool],
     quiet: bool,
@@ -127,7 +145,7 @@ def _search(
         try:
             for progress in search:
                 show(progress.fraction, f"{progress.triangles:,} triangles, {progress.psnr:.2f} dB")
-                records.record(progress, interrupted)
+                recording.record(progress, interrupted)
                 if interrupted():
                     break
         except PsolisaError as error:
@@ -135,8 +153,14 @@ def _search(
         return search.result()
 
 
-def _default_outputs(stem: str) -> list[Path]:
-    return [Path("output", stem + extension) for extension in (".svg", ".png", ".json")]
+def _keep_resumed(scene: Path, outputs: list[Path]) -> Path | None:
+    """Copy the resumed scene aside if an output is about to replace it."""
+    for path in outputs:
+        if path != STANDARD and same_file(path, scene):
+            kept = keep_copy(path, avoid=outputs)
+            say(f"This run replaces {path}. The scene that was there is kept as {kept}")
+            return kept
+    return None
 
 
 def _read_stdin() -> bytes:
@@ -150,6 +174,7 @@ def _summarise(
     settings: "Settings",
     outputs: list[Path],
     snapshots: Path | None,
+    kept: Path | None,
     seconds: float,
     as_json: bool,
     quiet: bool,
@@ -177,6 +202,7 @@ def _summarise(
             "seed": settings.seed,
             "outputs": [str(path) for path in outputs],
             "snapshots": None if snapshots is None else str(snapshots),
+            "kept": None if kept is None else str(kept),
             "notes": result.notes,
         }
         write_data(json.dumps(summary) + "\n")

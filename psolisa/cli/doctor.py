@@ -18,7 +18,12 @@ _EXTRAS = {
 
 
 def doctor() -> None:
-    """Show versions, back ends, and why the GPU is or is not usable."""
+    """Show versions, back ends, and why the GPU is or is not usable.
+
+    Each missing extra comes with the command that installs it.
+
+    psolisa doctor
+    """
     for subject, finding in _findings():
         print(f"{subject:<15}{finding}", flush=True)
 

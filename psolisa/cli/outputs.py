@@ -1,5 +1,6 @@
 """Checking and writing the files that a command was asked for."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -15,6 +16,40 @@ if TYPE_CHECKING:
     from psolisa.scene import Scene
 
 STANDARD = Path("-")
+USUAL = (".svg", ".png", ".json")
+_MOVING = (".gif", ".apng", ".mp4", ".webm")  # formats that hold only time-lapses
+
+
+def destinations(names: Iterable[str] | None, stem: str, usual: Sequence[str]) -> list[Path]:
+    """The files that were named, once each. A folder stands for STEM with each usual ending."""
+    paths = []
+    for name in names or ():
+        if _is_folder(name):
+            paths += [Path(name, stem + ending) for ending in usual]
+        else:
+            paths.append(Path(name))
+    return list(dict.fromkeys(paths))
+
+
+def _is_folder(name: str) -> bool:
+    return name.endswith(("/", os.sep)) or (name != "-" and os.path.isdir(name))  # noqa: PTH112
+
+
+def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list[Path], list[Path]]:
+    """Sort outputs by their endings, and refuse those that are neither."""
+    from psolisa.export import STILL_FORMATS, check_format
+
+    timelapses = [path for path in paths if path.suffix.lower() in _MOVING]
+    stills = [path for path in paths if path not in timelapses]
+    for path in stills:
+        if path.suffix.lower() in STILL_FORMATS:
+            check_format(path, size)
+        elif path != STANDARD:
+            raise UsageError(
+                f"cannot tell the format of {path}: end it in {', '.join(STILL_FORMATS)}; "
+                f"in {', '.join(_MOVING)} for a time-lapse; or in / for a folder"
+            )
+    return stills, timelapses
 
 
 def check_destinations(
@@ -33,7 +68,9 @@ def check_destinations(
     for source in inputs:
         for path in files:
             if source is not None and same_file(path, source):
-                raise UsageError(f"writing {path} would overwrite an input. Choose another name.")
+                raise UsageError(
+                    f"writing {path} would overwrite an input. Choose another name or folder."
+                )
     for path in files:
         check_writable(path)
     for path in files:
@@ -92,18 +129,18 @@ class Delivery:
                 watched = replace(film, watcher=partial(watch, path))
                 self.attempt(partial(write, watched, path), path)
 
+    def announce(self, *, quiet: bool) -> None:
+        """Name what was written, then what was not."""
+        files = [str(path) for path in self.written if path != STANDARD]
+        if files and not quiet:
+            say(f"Wrote {', '.join(files)}")
+        self.raise_failures()
+
     def raise_failures(self) -> None:
         for failure in self.failures[:-1]:
             say(f"error: {failure}")
         if self.failures:
             raise self.failures[-1]
-
-
-def write_stills(scene: "Scene", outputs: Sequence[Path], size: int | None = None) -> None:
-    """Write every output that can be written, then report any failure."""
-    delivery = Delivery()
-    delivery.stills(scene, outputs, size)
-    delivery.raise_failures()
 
 
 def _write_still(scene: "Scene", path: Path, size: int | None) -> None:

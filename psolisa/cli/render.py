@@ -5,32 +5,60 @@ from typing import Annotated
 
 import typer
 
+from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import OUTPUT, Quiet, option
-from psolisa.cli.outputs import STANDARD, check_destinations, write_stills
-from psolisa.cli.terminal import say
+from psolisa.cli.outputs import (
+    USUAL,
+    Delivery,
+    check_destinations,
+    destinations,
+    stills_and_timelapses,
+)
+from psolisa.files import same_file
 
 
 def render(
     scene: Annotated[Path, typer.Argument(metavar="SCENE", help="The .json file of a run.")],
     output: Annotated[
-        list[Path],
-        option(OUTPUT, "PATH", "A .svg, .png, .jpg, .webp or .json; repeatable.", "--output", "-o"),
+        list[str],
+        option(
+            OUTPUT,
+            "PATH",
+            "A .svg, .png, .jpg, .webp or .json; a .gif, .mp4 or .webm of the scene building up; "
+            "or a folder/. Repeatable.",
+            "--output",
+            "-o",
+        ),
     ],
     output_size: Annotated[
         int | None, option(OUTPUT, "PX", "Long side of the outputs.", default="as in the run")
     ] = None,
     quiet: Quiet = False,
 ) -> None:
-    """Export a saved scene at any size."""
-    from psolisa.export import check_format
-    from psolisa.scene import Scene, output_shape
+    """Export a saved scene at any size.
 
-    loaded = Scene.load(scene)
-    size = max(output_shape(loaded, output_size))
-    files = [path for path in output if path != STANDARD]
-    for path in files:
-        check_format(path, size)
-    check_destinations(files, [scene])
-    write_stills(loaded, output, output_size)
-    if files and not quiet:
-        say(f"Wrote {', '.join(map(str, files))}")
+    psolisa render output/photo.json -o poster.png --output-size 6000
+    psolisa render output/photo.json -o small.jpg -o small.webp --output-size 600
+    """
+    from psolisa.scene import output_shape
+
+    loaded, file = open_scene(scene)
+    named = [Path(name) for name in output]
+    paths = [  # the scene's own folder has its .json already
+        path
+        for path in destinations(output, file.stem, USUAL)
+        if path in named or not same_file(path, file)
+    ]
+    stills, timelapses = stills_and_timelapses(paths, max(output_shape(loaded, output_size)))
+    check_destinations(stills, [scene, file], timelapses)
+    film = None
+    if timelapses:
+        from psolisa.export.timelapse import prepare
+        from psolisa.export.timelapse.film import Timing
+
+        film = prepare(loaded, timelapses, Timing.of(None, None), output_size)
+    delivery = Delivery()
+    delivery.stills(loaded, stills, output_size)
+    if film is not None:
+        delivery.timelapses(film, timelapses, quiet=quiet)
+    delivery.announce(quiet=quiet)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Self
 from psolisa.cli.outputs import Delivery
 from psolisa.cli.terminal import say
 from psolisa.errors import UsageError
+from psolisa.files import same_file
 
 if TYPE_CHECKING:
     from psolisa.export.plot import ErrorPlot
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from psolisa.search.progress import Progress
 
 
-class Records:
+class Recording:
     """Each `add_` method checks its options. Nothing is imported for those not given."""
 
     def __init__(self, delivery: Delivery) -> None:
@@ -61,8 +62,9 @@ class Records:
     ) -> None:
         from psolisa.export.snapshots import Snapshots, claimed, is_snapshot_in
 
+        real = Path(os.path.realpath(folder))
         for path in outputs:
-            if Path(os.path.realpath(folder)).is_relative_to(os.path.realpath(path)):
+            if any(same_file(path, place) for place in (real, *real.parents)):
                 raise UsageError(f"{path} is both an output and a snapshot folder. Rename one.")
         folder = self._held.enter_context(claimed(folder, or_next=not named))
         for path in outputs:

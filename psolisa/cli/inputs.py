@@ -1,0 +1,94 @@
+"""Inputs that belong to another command. Each gets the obvious thing, or the line to type."""
+
+import contextlib
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from psolisa.cli.terminal import say
+from psolisa.errors import PsolisaError, UsageError, command_line
+from psolisa.kinds import is_video
+
+if TYPE_CHECKING:
+    from psolisa.scene import Scene
+
+_MOST_NAMED = 6  # pictures in a suggested command
+
+
+def only_picture(paths: Sequence[Path]) -> Path:
+    first, *others = paths
+    if not others:
+        return first
+    if len(others) == 1 and _meant_as_output(others[0]):
+        line = _psolisa("approximate", first, "-o", others[0])
+        raise UsageError(f"an output's name goes after -o: {line}")
+    line = _batch(paths) if len(paths) <= _MOST_NAMED else f"{_batch(paths[:2])} (and the rest)"
+    raise UsageError(f"approximate takes one picture. For {len(paths):,}, run: {line}")
+
+
+@contextlib.contextmanager
+def reading_picture(path: Path) -> Iterator[None]:
+    """If the block fails because `path` is a folder, a video or a scene, say what takes it."""
+    try:
+        yield
+    except PsolisaError as error:
+        if os.path.isdir(path):  # noqa: PTH112, since Path.is_dir can raise
+            advice = f"a folder. For all its pictures, run: {_batch([path])}"
+        elif not os.path.lexists(path):
+            raise
+        elif is_video(path):
+            advice = f"a video. Run: {_psolisa('video', path, '-o', _output(path, '.mp4'))}"
+        elif path.suffix.lower() == ".json":
+            line = _psolisa("render", path, "-o", _output(path, ".png"))
+            advice = f"not a picture. To draw a saved scene, run: {line}"
+        else:
+            raise
+        raise UsageError(f"{path} is {advice}") from error
+
+
+def open_scene(path: Path) -> tuple["Scene", Path]:
+    """A scene and its file. A run's SVG stands for the scene file that was saved with it."""
+    from psolisa.scene import Scene
+
+    try:
+        return Scene.load(path), path
+    except PsolisaError as error:
+        from psolisa.picture import looks_like_picture
+
+        if os.path.isdir(path):  # noqa: PTH112
+            line = _psolisa("animate", path, "-o", _output(path, ".gif"))
+            raise UsageError(f"{path} is a folder. To play its snapshots, run: {line}") from error
+        is_svg = path.suffix.lower() == ".svg"
+        if not os.path.isfile(path) or not (is_svg or looks_like_picture(path)):  # noqa: PTH113
+            raise
+
+    twin = path.with_suffix(".json")
+    with contextlib.suppress(PsolisaError, OSError):
+        # Another run may have replaced one of the two since.
+        if is_svg and (scene := Scene.load(twin)).to_svg().encode() == path.read_bytes():
+            say(f"Using {twin}, the scene of {path}.")
+            return scene, twin
+    if os.path.lexists(twin):
+        advice = f"Try {twin} in its place."
+    else:
+        line = _psolisa("approximate", "PICTURE" if is_svg else path)
+        advice = f"A scene is the .json file that this saves in output/: {line}"
+    raise PsolisaError(f"{path} is a picture, not JSON. {advice}")
+
+
+def _meant_as_output(path: Path) -> bool:
+    return not os.path.lexists(path) or path.suffix.lower() in (".svg", ".json")
+
+
+def _output(path: Path, extension: str) -> Path:
+    output = Path("output", path.stem + extension)
+    return output.with_stem(f"{path.stem}-redrawn") if output == path else output
+
+
+def _batch(paths: Sequence[Path]) -> str:
+    return _psolisa("batch", *paths, "--output-dir", "output")
+
+
+def _psolisa(*words: str | Path) -> str:
+    return command_line("psolisa", *words)
