@@ -4,10 +4,23 @@ import numpy as np
 from PIL import Image
 
 from psolisa.picture import cicp, icc
-from psolisa.picture.raster import Raster
+from psolisa.picture.raster import Raster, strips
 
-_GREY_MODES = ("1", "L", "LA", "La")
 _STRAIGHT_MODES = {"La": "LA", "RGBa": "RGBA", "P": "RGBA", "PA": "RGBA"}
+
+_CHROMA_NOISE = 4  # levels; a lossy codec's round trip through YUV can tint a grey
+
+
+def _is_grey(image: Image.Image) -> bool:
+    """Judge by the pixels: Pillow delivers some grey files, such as 16-bit with alpha, as RGBA."""
+    if image.mode in ("1", "L", "LA", "La"):
+        return True
+    for top, bottom in strips(image.width, 0, image.height):
+        strip = image.crop((0, top, image.width, bottom))
+        red, green, blue = np.moveaxis(np.asarray(strip.convert("RGBA"), np.int16), 2, 0)[:3]
+        if max(np.abs(red - green).max(), np.abs(blue - green).max()) > _CHROMA_NOISE:
+            return False
+    return True
 
 
 class Converter:
@@ -19,7 +32,7 @@ class Converter:
         self.mode = "RGBa" if image.has_transparency_data or raster.key is not None else "RGB"
 
         self._space = image.mode if image.mode in ("CMYK", "LAB") else "RGB"
-        if image.mode in _GREY_MODES and icc.is_grey(raster.profile):
+        if self._space == "RGB" and icc.is_grey(raster.profile) and _is_grey(image):
             self._space = "L"
         codes = raster.cicp or icc.hdr_codes(raster.profile)
         if codes and self._space == "RGB":

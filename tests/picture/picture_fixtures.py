@@ -110,8 +110,9 @@ def tiff(samples, photometric, *, predictor=None, planar=False, tiled=False, tag
     body, entries = b"".join(data), []
     for tag, values in sorted((fields | (tags or {})).items()):
         value = values[0] if len(values) == 1 else 8 + len(body)
-        body += struct.pack(f"{order}{len(values)}I", *values)
-        entries.append(struct.pack(f"{order}HHII", tag, 4, len(values), value))
+        raw = isinstance(values, bytes)
+        body += values if raw else struct.pack(f"{order}{len(values)}I", *values)
+        entries.append(struct.pack(f"{order}HHII", tag, 7 if raw else 4, len(values), value))
     header = struct.pack(f"{order}2sHI", b"MM" if order == ">" else b"II", 42, 8 + len(body))
     return header + body + struct.pack(f"{order}H", len(entries)) + b"".join(entries) + bytes(4)
 

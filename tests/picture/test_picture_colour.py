@@ -1,5 +1,7 @@
 """Colour spaces come out as sRGB."""
 
+import zlib
+
 import numpy as np
 import pytest
 from picture_fixtures import (
@@ -59,6 +61,31 @@ def test_linear_grey_is_brightened(profile, white):
     assert levels(data)[0, :, :3].tolist() == [[level] * 3 for level in (0, 13, 188, 255)]
 
 
+def grey_file(kind, level, alpha):
+    pixels, linear = flat((level, alpha)), grey_profile(1)
+    if kind == "16-bit PNG":
+        return png(pixels.astype(int) * 257, 16, 4, iCCP=b"grey\0\0" + zlib.compress(linear))
+    if kind == "HEIC":
+        return heic(pixels if alpha < 255 else pixels[..., 0], icc_profile=linear)
+    if kind == "16-bit TIFF":
+        tags = {338: [2], 34675: linear}
+        return tiff(pixels.astype(np.uint16) * 257, 1, tags=tags)
+    image = Image.fromarray(pixels if alpha < 255 else pixels[..., 0])
+    if kind == "palette":
+        image, kind = image.convert("RGBA").quantize(), "PNG"
+    return saved(image, kind, icc_profile=linear, quality=100)
+
+
+@pytest.mark.parametrize("alpha", [255, 128])
+@pytest.mark.parametrize(
+    "kind", ["PNG", "16-bit PNG", "palette", "AVIF", "HEIC", "WEBP", "TIFF", "16-bit TIFF"]
+)
+def test_a_grey_profile_applies_in_whatever_mode_the_pixels_come(kind, alpha):
+    data = grey_file(kind, 64, alpha)
+    assert_colour(data, [137 * alpha / 255] * 3 + [alpha])
+    assert load_picture(data, 8).notes == ()
+
+
 @pytest.mark.parametrize("kind", ["JPEG", "TIFF"])
 def test_a_cmyk_profile_is_applied(kind):
     image = Image.new("CMYK", (8, 8), (255, 0, 0, 128))
@@ -78,7 +105,9 @@ def test_lab_tiff(depth):
 
 
 @pytest.mark.parametrize(
-    "profile", [b"junk", ROTATED[:150], grey_ink_profile()], ids=["junk", "cut", "for CMYK"]
+    "profile",
+    [b"junk", ROTATED[:150], grey_ink_profile(), grey_profile(1)],
+    ids=["junk", "cut", "for CMYK", "for grey"],
 )
 def test_an_unusable_profile_is_ignored_and_noted(profile):
     data = saved(quadrants(), "PNG", icc_profile=profile)
