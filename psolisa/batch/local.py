@@ -16,19 +16,17 @@ from psolisa.batch.task import Outcome, Task, failure
 from psolisa.errors import PsolisaError
 from psolisa.files import reason
 from psolisa.native import kernels
+from psolisa.processes import start_sheltered
 
 
 class _Process:
     def __init__(self) -> None:
         try:
-            self.child = subprocess.Popen(
+            self.child = start_sheltered(
                 [sys.executable, "-P", "-m", "psolisa.batch.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                # Out of the reach of Ctrl-C, which is for the batch to act on.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:
             raise PsolisaError(

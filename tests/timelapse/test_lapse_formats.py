@@ -7,10 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lapse_kit import decode, psnr, random_scene, shapes_of
-from PIL import Image
+from numpy.lib.stride_tricks import sliding_window_view
+from PIL import Image, ImageColor
 
 import psolisa
 from psolisa.export.timelapse import formats
+from psolisa.export.timelapse.palette import Palette
 
 LEAST_PSNR = {"gif": 33, "webp": 100, "png": 100, "apng": 100, "mp4": 28, "webm": 28}
 VIDEO = ("mp4", "webm")
@@ -77,6 +79,43 @@ def test_gif_pixels_change_only_where_the_picture_does(tmp_path):
         same = (was == now).all(axis=2)
         assert 0.1 < same.mean() < 1
         assert np.array_equal(before[same], after[same])
+
+
+@pytest.mark.parametrize("background", [None, "#000000", "#fdf6e3"])
+@pytest.mark.parametrize("reach", [0.5, 1.6])
+def test_a_gifs_background_is_exact_however_little_shows(tmp_path, background, reach):
+    scene = random_scene(400, background)
+    scene.triangles[:, :6] *= reach
+    scene.triangles[:, 0:6:2] = scene.triangles[:, 0:6:2].clip(1)
+    scene.triangles[::2, 9] = 0.02  # Faint triangles crowd the palette near the background.
+    psolisa.animate(stages(scene, 300, 400), tmp_path / "a.gif")
+    for frame in decode(tmp_path / "a.gif")[0]:
+        assert (frame[:, 0, :3] == ImageColor.getrgb(background or "white")).all()
+
+
+def test_a_gifs_flat_colours_are_exact(tmp_path):
+    """Even those that show in one frame only, or lie one level from another."""
+    scenes = [random_scene(12, "#808080", seed) for seed in range(16)]
+    for scene in scenes:
+        scene.triangles[:, 9] = 1
+        scene.triangles[0, 6:9] = 129 / 255
+    psolisa.animate(scenes, tmp_path / "a.gif", size=192)
+    for frame, scene in zip(decode(tmp_path / "a.gif")[0], scenes, strict=True):
+        exact = np.asarray(scene.to_image(192))
+        around = sliding_window_view(exact, (3, 3), (0, 1))
+        flat = np.pad((around == exact[1:-1, 1:-1, :, None, None]).all(axis=(2, 3, 4)), 1)
+        assert flat.mean() > 0.7
+        assert np.array_equal(frame[flat, :3], exact[flat])
+
+
+def test_a_palette_finds_the_nearest_entry():
+    noise = np.random.default_rng(0).integers(256, size=(2, 50, 60, 3), dtype=np.uint8)
+    sheet, other = map(Image.fromarray, noise)
+    palette = Palette.choose(sheet, [sheet])
+    distances = ((noise[1, :, :, None].astype(int) - palette.colours) ** 2).sum(axis=3)
+    assert len(palette.colours) == 255
+    for _ in ("unmet", "remembered"):
+        assert np.array_equal(palette.indices(other), distances.argmin(axis=2))
 
 
 def test_only_video_needs_an_outside_program(tmp_path, monkeypatch):

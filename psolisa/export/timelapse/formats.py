@@ -1,11 +1,12 @@
 """The extension picks the writer."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from psolisa import defaults, export
 from psolisa.errors import UsageError
-from psolisa.export.timelapse import apng, gif, svg, video, webp
+from psolisa.export.timelapse import apng, ffmpeg, gif, svg, video, webp
 from psolisa.export.timelapse.film import Film, Timing
 from psolisa.files import StrPath, replacing
 
@@ -16,14 +17,14 @@ _WRITERS: dict[str, Callable[[Film, Path], None]] = {
     ".webp": webp.write,
     ".png": apng.write,
     ".apng": apng.write,
-    ".mp4": video.write_mp4,
-    ".webm": video.write_webm,
+    ".mp4": partial(video.write, ".mp4"),
+    ".webm": partial(video.write, ".webm"),
     ".svg": svg.write,
 }
 
 
 def check_format(path: StrPath, timing: Timing, shape: tuple[int, int]) -> None:
-    """Refuse a time-lapse that the format of `path` cannot hold, or that needs a missing extra."""
+    """Refuse a time-lapse that the format of `path` cannot hold, or has no working encoder for."""
     extension = Path(path).suffix.lower()
     if extension not in _WRITERS:
         raise UsageError(
@@ -33,8 +34,8 @@ def check_format(path: StrPath, timing: Timing, shape: tuple[int, int]) -> None:
         raise UsageError(f"a GIF plays at most {gif.MAX_FPS} frames a second. Lower the fps.")
     if extension == ".webp":
         export.check_format(path, max(shape))
-    if extension in (".mp4", ".webm"):
-        video.find_ffmpeg()
+    if extension in ffmpeg.CODECS:
+        ffmpeg.check(Path(path), shape)
 
 
 def write(film: Film, path: StrPath) -> None:

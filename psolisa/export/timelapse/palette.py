@@ -1,0 +1,76 @@
+"""The 255 colours of a GIF. Flat colours get entries of their own, so they come out exact."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+SIZE = 255  # A GIF has one more, for pixels that do not change.
+
+_FEW_FLATS = 224  # up to this many are all kept, which leaves some entries for their edges
+_WIDEST_FLATS = 32  # kept when there are more
+_BATCH = 256  # colours compared with the palette at once
+
+
+class Palette:
+    def __init__(self, colours: NDArray[np.uint8]) -> None:
+        self.colours = colours
+        # For each 24-bit colour, 1 + its nearest entry, or 0 if it has not been met yet.
+        self._nearest = np.zeros(1 << 24, np.uint8)
+
+    @classmethod
+    def choose(cls, sheet: Image.Image, frames: Iterable[Image.Image]) -> Self:
+        """Keep the flat colours of `frames`, and spend the other entries on those of `sheet`."""
+        flats = _flat_colours(frames)
+        packed = _packed(sheet)
+        others = _unpacked(packed[~np.isin(packed, flats)])
+        if not len(others):
+            return cls(_unpacked(flats))
+        fitted = Image.fromarray(others[None]).quantize(
+            SIZE - len(flats), Image.Quantize.MAXCOVERAGE, kmeans=len(others) // 100 + 1
+        )
+        entries = np.array(fitted.getpalette(), np.uint8).reshape(-1, 3)
+        return cls(np.concatenate([_unpacked(flats), entries])[:SIZE])
+
+    def indices(self, image: Image.Image) -> NDArray[np.uint8]:
+        """Each pixel's nearest entry. Pillow's own look-up drops two bits of each channel."""
+        packed = _packed(image).ravel()
+        starts = np.flatnonzero(np.append(True, packed[1:] != packed[:-1]))
+        runs = packed[starts]  # far fewer than the pixels
+        self._learn(np.unique(runs[self._nearest[runs] == 0]))
+        entries = self._nearest[runs] - np.uint8(1)
+        return entries.repeat(np.diff(starts, append=len(packed))).reshape(image.height, -1)
+
+    def _learn(self, packed: NDArray[np.uint32]) -> None:
+        entries = self.colours.T.astype(np.int32, order="C")
+        for start in range(0, len(packed), _BATCH):
+            batch = packed[start : start + _BATCH]
+            offsets = _unpacked(batch)[:, :, None] - entries
+            self._nearest[batch] = np.einsum("ice,ice->ie", offsets, offsets).argmin(axis=1) + 1
+
+
+def _flat_colours(frames: Iterable[Image.Image]) -> NDArray[np.uint32]:
+    """Colours that fill a square of four pixels, by their share of all the frames."""
+    shares: Counter[int] = Counter()
+    for frame in frames:
+        packed = _packed(frame)
+        pairs = packed[:, 1:] == packed[:, :-1]
+        flat = pairs[1:] & pairs[:-1] & (packed[1:, 1:] == packed[:-1, 1:])
+        colours, counts = np.unique(packed[1:, 1:][flat], return_counts=True)
+        widest = np.argsort(-counts, kind="stable")[:SIZE]
+        shares.update({int(colours[i]): counts[i] / flat.size for i in widest})
+    kept = shares.most_common(None if len(shares) <= _FEW_FLATS else _WIDEST_FLATS)
+    return np.array([colour for colour, _ in kept], np.uint32)
+
+
+def _packed(image: Image.Image) -> NDArray[np.uint32]:
+    """An RGB picture as one number a pixel."""
+    pixels = np.frombuffer(image.tobytes("raw", "RGBX"), "<u4").reshape(image.height, -1)
+    return np.asarray(pixels & 0xFFFFFF, np.uint32)
+
+
+def _unpacked(packed: NDArray[np.uint32]) -> NDArray[np.uint8]:
+    return packed.astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3]
