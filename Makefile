@@ -7,10 +7,10 @@ KERNELS := CMakeLists.txt $(shell find kernels -type f)
 .PHONY: demo test test-sanitize lint install clean
 
 demo: install
-	@echo "Redrawing examples/rocket.jpg with 500 triangles."
-	@$(BIN)/psolisa approximate examples/rocket.jpg --triangles 500
+	@echo "Redrawing examples/kingfisher.jpg with 500 triangles."
+	@$(BIN)/psolisa approximate examples/kingfisher.jpg --triangles 500
 	@echo
-	@echo "Open output/rocket.png to see it. For a picture of your own, type:"
+	@echo "Open output/kingfisher.png to see it. For a picture of your own, type:"
 	@echo
 	@echo "    . $(BIN)/activate    # once in each new terminal"
 	@echo "    psolisa photo.jpg"

@@ -2,7 +2,7 @@
 
     python benchmarks/against_primitive.py PHOTOS PRIMITIVE [--plot psnr-time.png]
 
-Times are of whole processes that write an SVG. Needs the dev extra and an idle machine.
+Times are of whole processes that write an SVG. Needs the bench extra and an idle machine.
 """
 
 import argparse

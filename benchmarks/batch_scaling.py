@@ -1,6 +1,6 @@
 """Time `psolisa batch` on one core and on two, and compare its peak memory at two picture counts.
 
-Run from the project's folder, on an idle machine: python benchmarks/batch_scaling.py
+python benchmarks/batch_scaling.py        (with the bench extra, on an idle machine)
 """
 
 import argparse

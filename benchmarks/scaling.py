@@ -3,16 +3,15 @@
 python benchmarks/scaling.py [PHOTO]        (Linux or macOS, on an idle machine)
 """
 
+import argparse
 import cProfile
 import os
 import pstats
 import statistics
-import subprocess
-import sys
-import time
 from pathlib import Path
 
-PHOTO = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).parents[1] / "examples" / "rocket.jpg"
+from whole_run import PHOTO, measure
+
 PARTS = {
     "swarms, with their partial renders": ("propose", "cpu.py"),
     "gradients": ("slopes", "cpu.py"),
@@ -23,20 +22,14 @@ PARTS = {
 }
 
 
-def process(*options: str) -> tuple[float, float]:
-    """The seconds and the peak megabytes of a whole run."""
-    command = [sys.executable, "-m", "psolisa", "approximate", PHOTO, "-q", "-o", "-", *options]
-    began = time.perf_counter()
-    child = subprocess.Popen([*command, "--backend=cpu"], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit("the run failed")
-    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
-
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("photo", type=Path, nargs="?", default=PHOTO)
+    photo = parser.parse_args().photo
+
     # These come first: a child's peak memory starts from its parent's.
-    runs = {count: process("-n", str(count)) for count in (500, 5000, 50_000)}
+    search = "approximate", photo, "-o", "-", "--backend=cpu"
+    runs = {count: measure(*search, "-n", str(count)) for count in (500, 5000, 50_000)}
     for count, (seconds, megabytes) in runs.items():
         ratio = seconds / runs[500][0]
         print(f"{count} triangles: {seconds:.1f} s, {ratio:.1f} times 500's, {megabytes:.0f} MB")
@@ -44,13 +37,13 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     from psolisa import approximate
 
-    pairs = [[approximate(PHOTO, threads=n, backend="cpu") for n in (1, 2)] for _ in range(5)]
+    pairs = [[approximate(photo, threads=n, backend="cpu") for n in (1, 2)] for _ in range(5)]
     ratio = statistics.median(one.seconds / two.seconds for one, two in pairs)
     same = all(one.scene.to_svg() == two.scene.to_svg() for one, two in pairs)
     print(f"two threads search {ratio:.2f} times as fast as one; the same bytes: {same}")
 
     with cProfile.Profile() as profile:
-        approximate(PHOTO, threads=1, backend="cpu")
+        approximate(photo, threads=1, backend="cpu")
     stats = pstats.Stats(profile)
     for label, (function, file) in PARTS.items():
         spent = sum(

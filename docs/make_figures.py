@@ -1,33 +1,41 @@
-"""Redraw the pictures of the art controls in docs/images, from the example photo."""
+"""Redraw the pictures of the README and the guides: python docs/make_figures.py"""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFilter
+from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 import psolisa
-from psolisa.picture import load_picture
 
-DOCS = Path(__file__).parent
-PIXELS = load_picture(DOCS.parent / "examples" / "rocket.jpg", 1024).pixels
-PHOTO = Image.fromarray(np.uint8(np.rint(255 * PIXELS[..., :3])))
-PANEL, GAP = 440, 6
+IMAGES = Path(__file__).parent / "images"
+PHOTO = Image.open(Path(__file__).parents[1] / "examples" / "kingfisher.jpg")
+WIDTH, HEIGHT, GAP, CAPTION = 440, 330, 6, 38
 
-
-def painted(picture: Image.Image = PHOTO, triangles: int = 100, **options) -> Image.Image:
-    return psolisa.approximate(picture, triangles, **options).scene.to_image(PANEL)
+Panel = tuple[str, Image.Image]
 
 
-def save(name: str, *panels: Image.Image) -> None:
+def painted(triangles: int = 500, picture: Image.Image = PHOTO, **options: Any) -> Panel:
+    """A result, labelled with what to type for it."""
+    words = [f"-n {triangles}"]
+    for name, value in options.items():
+        shown = "mask.png" if name == "mask" else f'"{value}"' if "#" in str(value) else value
+        words.append(f"--{name.replace('_', '-')} {shown}")
+    return " ".join(words), psolisa.approximate(picture, triangles, **options).scene.to_image(WIDTH)
+
+
+def save(name: str, *panels: Panel) -> None:
     """Put panels side by side, on a chequerboard that shows where they are transparent."""
-    height = round(PANEL * PHOTO.height / PHOTO.width)
-    sheet = Image.new("RGB", (len(panels) * (PANEL + GAP) - GAP, height), "white")
-    squares = (np.indices((height, PANEL)) // 10).sum(axis=0) % 2
-    for index, panel in enumerate(panels):
+    sheet = Image.new("RGB", (len(panels) * (WIDTH + GAP) - GAP, HEIGHT + CAPTION), "white")
+    squares = (np.indices((HEIGHT, WIDTH)) // 10).sum(axis=0) % 2
+    pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(20)
+    for index, (label, picture) in enumerate(panels):
+        left = index * (WIDTH + GAP)
         board = Image.fromarray(np.uint8(255 - 35 * squares)).convert("RGBA")
-        board.alpha_composite(panel.convert("RGBA").resize(board.size, Image.Resampling.LANCZOS))
-        sheet.paste(board, (index * (PANEL + GAP), 0))
-    sheet.save(DOCS / "images" / f"{name}.jpg", quality=88)
+        board.alpha_composite(picture.convert("RGBA").resize(board.size, Image.Resampling.LANCZOS))
+        sheet.paste(board, (left, 0))
+        pen.text((left + WIDTH / 2, HEIGHT + CAPTION / 2), label, "black", font, anchor="mm")
+    sheet.save(IMAGES / f"{name}.jpg", quality=88)
 
 
 def oval(left: float, top: float, right: float, bottom: float) -> Image.Image:
@@ -37,13 +45,33 @@ def oval(left: float, top: float, right: float, bottom: float) -> Image.Image:
     return shape
 
 
-if __name__ == "__main__":
-    plain = painted()
-    save("alpha-limit", *(painted(triangles=250, alpha_limit=cap) for cap in (1, 0.3, 0.1)))
-    save("min-angle", plain, painted(min_angle=20), painted(min_angle=45))
-    save("palette", plain, painted(palette=4), painted(palette="#14213d,#fca311,#ffffff"))
-    mask = oval(0.4, 0.2, 0.6, 1).filter(ImageFilter.GaussianBlur(12))
-    save("mask", plain, mask, painted(mask=mask))
+def save_timelapse() -> None:
+    scenes: list[psolisa.Scene] = []
+
+    def keep_each_step(progress: psolisa.Progress) -> None:
+        done = scenes[-1].details["iteration"] if scenes else 0
+        steps = range(done + 1, progress.iteration)
+        scenes.extend([*map(progress.scene_at, steps), progress.scene])
+
+    psolisa.approximate(PHOTO, callback=keep_each_step)
+    psolisa.animate(scenes, IMAGES / "timelapse.gif", size=520)
+
+
+def main() -> None:
+    plain = painted(100)
+    save("overview", ("The photo", PHOTO), painted(60, min_angle=20), painted(500))
+    save("triangles", painted(20), plain, painted(2000))
+    save("alpha-limit", painted(250), painted(250, alpha_limit=0.3), painted(250, alpha_limit=0.1))
+    save("min-angle", plain, painted(100, min_angle=20), painted(100, min_angle=45))
+    save("palette", plain, painted(100, palette=8), painted(100, palette="navy,orange,ivory"))
+    mask = oval(0.33, 0.05, 0.72, 0.4).filter(ImageFilter.GaussianBlur(12))
+    save("mask", plain, ("mask.png", mask), painted(100, mask=mask))
     cut_out = PHOTO.copy()
-    cut_out.putalpha(oval(0.2, 0.05, 0.8, 0.95))
-    save("transparency", cut_out, painted(cut_out), painted(cut_out, background="#f2e8cf"))
+    cut_out.putalpha(oval(0.12, 0.02, 0.76, 0.98))
+    backed = painted(100, cut_out, background="#14213d")
+    save("transparency", ("A cut-out", cut_out), painted(100, cut_out), backed)
+    save_timelapse()
+
+
+if __name__ == "__main__":
+    main()

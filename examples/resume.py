@@ -5,7 +5,7 @@ from pathlib import Path
 
 import psolisa
 
-picture = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).with_name("rocket.jpg")
+picture = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).with_name("kingfisher.jpg")
 saved, finished = f"output/{picture.stem}-100.json", f"output/{picture.stem}-300.svg"
 
 sketch = psolisa.approximate(picture, 100, effort="fast", size=256)

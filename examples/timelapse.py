@@ -5,7 +5,7 @@ from pathlib import Path
 
 import psolisa
 
-picture = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).with_name("rocket.jpg")
+picture = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).with_name("kingfisher.jpg")
 search, build_up = f"output/{picture.stem}-search.gif", f"output/{picture.stem}-build-up.svg"
 
 # The search as it happened: a scene for each report.
