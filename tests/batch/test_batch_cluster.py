@@ -17,6 +17,28 @@ distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 NO_PSOLISA = "sys.modules['psolisa'] = None"
+IMPATIENT = "from psolisa.batch import watch; watch._NO_WORKERS_SECONDS = 0.1"
+PATIENT = "from psolisa.batch import watch; watch._NO_WORKERS_SECONDS = 60"
+NO_SECOND_CHANCE = "import dask; dask.config.set({'distributed.scheduler.allowed-failures': 0})"
+OLD_DASK = """
+from distributed import versions
+packages = versions.get_versions()["packages"] | {"distributed": "2020.1.0"}
+versions.get_package_info = lambda *_: packages
+"""
+OLD_PYTHON = """
+from distributed import versions
+facts = versions.get_system_info() | {"python": "3.2.1.final.0"}
+versions.get_system_info = lambda: facts
+"""
+# Before each picture, a worker runs the line that a test gives it.
+BEFORE_EACH = """
+import os, pathlib, time, distributed
+from psolisa.batch import task as module
+def convert(task, convert=module.convert):
+    {}
+    return convert(task)
+module.convert = convert
+"""
 
 
 class Cluster:
@@ -25,16 +47,16 @@ class Cluster:
     def __init__(self, folder):
         self.folder, self.processes = folder, []
 
-    def start(self):
+    def start(self, prelude=""):
         options = ("--port", "0", "--scheduler-file", "address.json")
-        self.scheduler = self._dask("scheduler", options, NO_PSOLISA)
+        self.scheduler = self._dask("scheduler", options, f"{NO_PSOLISA}\n{prelude}")
         file = self.folder / "address.json"
         until(lambda: file.exists() and file.read_text().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
 
-    def add_worker(self, prelude=""):
+    def add_worker(self, prelude="", *more):
         options = (self.address, "--no-nanny", "--nthreads", "1", "--local-directory", ".")
-        return self._dask("worker", options, prelude)
+        return self._dask("worker", (*options, *more), prelude)
 
     def client(self):
         return distributed.Client(self.address, set_as_default=False)
@@ -47,10 +69,10 @@ class Cluster:
 
 
 @pytest.fixture
-def cluster(tmp_path_factory):
+def cluster(tmp_path_factory, request):
     cluster = Cluster(tmp_path_factory.mktemp("cluster"))
     try:
-        cluster.start()
+        cluster.start(getattr(request, "param", ""))
         yield cluster
     finally:
         for process in cluster.processes:
@@ -112,19 +134,91 @@ def test_few_are_in_flight_and_a_run_can_be_cut_short(cluster):
 
 def test_missing_and_unfit_workers(cluster):
     arguments = (picture("a.png"), *TINY, "--scheduler", cluster.address)
-    impatient = "from psolisa.batch import cluster; cluster._NO_WORKERS_SECONDS = 0.1"
-    assert "has had no workers" in failure_of(start(*arguments, prelude=impatient))
+    assert "has had no workers" in failure_of(start(*arguments, prelude=IMPATIENT))
 
     worker = cluster.add_worker(NO_PSOLISA)
     assert "cannot load PSOlisa" in failure_of(start(*arguments))
     worker.kill()
 
-    release = cluster.folder / "old" / "psolisa-0.0.1.dist-info"
-    release.mkdir(parents=True)
-    (release / "METADATA").write_text("Name: psolisa\nVersion: 0.0.1\n")
-    cluster.add_worker("sys.path.insert(0, 'old')")
+    cluster.add_worker("import psolisa; psolisa.__version__ = '0.0.1'")
     assert "has PSOlisa 0.0.1, but this machine has" in failure_of(start(*arguments))
     assert not contents()
+
+
+@pytest.mark.parametrize("cluster", [OLD_DASK], indirect=True, ids=["old"])
+def test_a_scheduler_with_another_dask(cluster):
+    line = failure_of(start(picture("a.png"), "--scheduler", cluster.address))
+    assert f"the scheduler at {cluster.address} runs Dask 2020.1.0, but this machine" in line
+
+
+@pytest.mark.parametrize(
+    ("prelude", "words"),
+    [(OLD_DASK, "runs Dask 2020.1.0"), (OLD_PYTHON, "runs Python 3.2,")],
+    ids=["Dask", "Python"],
+)
+def test_a_worker_that_joins_late_is_checked(cluster, prelude, words):
+    cluster.add_worker(BEFORE_EACH.format("pathlib.Path('begun').touch(); time.sleep(600)"))
+    process = start(picture("a.png"), "--scheduler", cluster.address)
+    until((cluster.folder / "begun").exists)
+    cluster.add_worker(prelude)
+    assert words in failure_of(process)
+
+
+@pytest.mark.parametrize("cluster", [NO_SECOND_CHANCE], indirect=True, ids=["strict"])
+def test_a_picture_is_not_blamed_for_the_one_beside_it(cluster):
+    picture("in/huge.png"), picture("in/tiny.png")
+    fatal = BEFORE_EACH.format("while 'huge' in task.name: os._exit(1) if both() else None")
+    both = """
+def both():
+    time.sleep(0.05)
+    if len(distributed.get_worker().state.tasks) == 2:
+        pathlib.Path("met").touch()
+    return pathlib.Path("met").exists()
+"""
+    worker = cluster.add_worker(fatal + both)
+    process = start("in", *TINY, "--scheduler", cluster.address, prelude=PATIENT)
+    for _ in ("beside tiny.png", "alone"):
+        worker.wait(timeout=60)
+        worker = cluster.add_worker(fatal + both)
+    summary = json.loads(process.communicate(timeout=60)[0])
+    [error] = summary["errors"]
+    assert "huge.png: every worker that tried it died" in error
+    assert set(contents()) == {"tiny.png.svg", "tiny.png.json"}
+
+
+def test_workers_that_are_all_paused_end_the_batch(cluster):
+    cluster.add_worker("", "--memory-limit", "1MB")
+    with cluster.client() as client:
+        until(lambda: client.nthreads() and not client.sync(client.scheduler.ncores_running))
+    process = start(picture("a.png"), "--scheduler", cluster.address, prelude=IMPATIENT)
+    assert "higher --memory-limit" in failure_of(process)
+
+
+def test_a_paused_worker_finishes_one_picture_and_gives_up_the_next(cluster):
+    picture("in/a.png"), picture("in/b.png")
+    pause = """
+def pause():
+    worker = distributed.get_worker()
+    while len(worker.state.tasks) < 2:
+        time.sleep(0.01)
+    worker.memory_manager.memory_limit = 1
+    while len(worker.state.tasks) == 2:
+        time.sleep(0.01)
+    pathlib.Path("withdrawn").touch()
+    while not pathlib.Path("go").exists():
+        time.sleep(0.01)
+"""
+    cluster.add_worker(BEFORE_EACH.format("pause()") + pause)
+    with cluster.client() as client:
+        client.wait_for_workers(1, timeout=60)
+    process = start("in", *TINY, "--scheduler", cluster.address, prelude=IMPATIENT)
+    until((cluster.folder / "withdrawn").exists)
+    cluster.add_worker()
+    until(contents)
+    (cluster.folder / "go").touch()
+    messages = process.communicate(timeout=60)[1]
+    assert process.returncode == 0, messages
+    assert len(contents()) == 4
 
 
 def test_an_unreachable_scheduler():
