@@ -44,6 +44,10 @@ def _folded(name: str) -> bytes:
     return os.fsencode(unicodedata.normalize("NFD", name).casefold())
 
 
+def _folded_path(path: Path) -> bytes:
+    return _folded(os.path.realpath(path))
+
+
 def _candidates(wanted: str) -> Iterator[str]:
     while len(os.fsencode(wanted.rpartition("/")[2])) > _LONGEST_NAME:
         wanted = wanted[:-1]
@@ -58,7 +62,7 @@ class Ledger:
     """
 
     def __init__(self, database: sqlite3.Connection, folder: Path, recipe: Recipe) -> None:
-        self._sql = database.execute
+        self._sql, self._commit = database.execute, database.commit
         self.folder = folder
         self._real_folder = Path(os.path.realpath(folder))
         self._extensions, self._fingerprint = recipe.extensions, recipe.fingerprint()
@@ -73,6 +77,7 @@ class Ledger:
     def protect(self, path: Path) -> None:
         """Keep every output away from this file."""
         self._sql("INSERT OR IGNORE INTO inputs VALUES (?)", (_identity(path),))
+        self._sql("INSERT OR IGNORE INTO input_names VALUES (?)", (_folded_path(path),))
 
     def wrote(self, path: Path, *, unchanged: bool) -> bool:
         """Whether this is an earlier output and, if asked, still as it was written."""
@@ -121,6 +126,7 @@ class Ledger:
             # the other way round, it could be taken for an input.
             record = os.fsencode(output), content + self._fingerprint, digest(data)
             self._sql("REPLACE INTO outputs VALUES (?, ?, ?)", record)
+            self._commit()
             write_bytes(self.folder / output, data)
 
     def _outputs(self, name: str) -> list[str]:
@@ -147,13 +153,19 @@ class Ledger:
         identities = (_identity(self.folder / output) for output in self._outputs(name))
         return any(self._sql(query, (identity,)).fetchone() for identity in identities)
 
+    def _is_spelt_like_an_input(self, name: str) -> bool:
+        """Some shared folders ignore case, yet give each spelling an identity of its own."""
+        query = "SELECT 1 FROM input_names WHERE folded = ?"
+        spellings = (_folded_path(self.folder / output) for output in self._outputs(name))
+        return any(self._sql(query, (spelling,)).fetchone() for spelling in spellings)
+
     def _is_free_for_folder(self, name: str) -> bool:
         owner = self._owner(name)
         return owner is None or not _identity(self._real_folder / os.fsdecode(owner[0]))
 
     def _is_free(self, name: str, path: Path) -> bool:
         """A picture that has been moved takes its name back; no other gets it."""
-        if self._is_in_the_way(name):
+        if self._is_in_the_way(name) or self._is_spelt_like_an_input(name):
             return False
         if (owner := self._owner(name)) is None:
             return True

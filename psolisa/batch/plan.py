@@ -10,7 +10,9 @@ from typing import NamedTuple
 from psolisa.batch.ledger import Ledger
 from psolisa.batch.report import Report
 from psolisa.batch.walk import files_under
+from psolisa.errors import command_line
 from psolisa.files import reason
+from psolisa.kinds import is_video
 from psolisa.picture import looks_like_picture
 
 
@@ -24,7 +26,9 @@ class Plan:
 
     def __init__(self, database: sqlite3.Connection, ledger: Ledger, report: Report) -> None:
         self._sql, self._ledger, self._report = database.execute, ledger, report
+        self._commit = database.commit
         self._count = 0
+        self._videos, self._first_video = 0, Path()
 
     def __len__(self) -> int:
         return self._count
@@ -51,7 +55,18 @@ class Plan:
                 self._sql("INSERT INTO jobs VALUES (?, ?)", (stored, os.fsencode(name)))
                 self._count += 1
             yield f"Checked {checked:,} pictures"
-        self._sql("COMMIT")
+        self._commit()
+
+    def about_videos(self) -> str:
+        """What to do about the videos that were passed over, if any were."""
+        if not self._videos:
+            return ""
+        video = self._first_video
+        output = self._ledger.folder / f"{video.stem}-redrawn.mp4"
+        line = command_line("psolisa", "video", video, "-o", output)
+        if self._videos == 1:
+            return f"{video} is a video, which batch passes over. Run: {line}"
+        return f"{self._videos:,} files are videos, which batch passes over. For each, run: {line}"
 
     def _find(self, paths: Sequence[Path]) -> Iterator[None]:
         ledger = self._ledger
@@ -82,3 +97,6 @@ class Plan:
             self._sql("INSERT OR IGNORE INTO pictures VALUES (?, ?, ?, ?)", row)
         else:
             self._report.ignored += 1
+            if is_video(path):
+                self._first_video = self._first_video if self._videos else path
+                self._videos += 1

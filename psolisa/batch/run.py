@@ -58,9 +58,12 @@ def run_batch(
             show(0, status)
             if interrupted():
                 return
+        videos = plan.about_videos()
         if not (plan or report.skipped or report.errors):
             where = paths[0] if len(paths) == 1 else "any of those paths"
-            raise PsolisaError(f"found no pictures in {where}")
+            raise PsolisaError(f"found no pictures in {where}" + (videos and f". {videos}"))
+        if videos:
+            report.say(videos)
         for done in _Dispatcher(workers, recipe, ledger, report).run(plan):
             show(done / len(plan), f"{done:,} of {len(plan):,} pictures")
             if interrupted():

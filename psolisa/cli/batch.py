@@ -24,7 +24,14 @@ def batch(
         typer.Argument(metavar="PATH...", help="Pictures, and folders to search recursively."),
     ],
     output_dir: Annotated[
-        Path, option(OUTPUT, "DIR", "Mirrors the folders: trip/a.jpg gives trip/a.jpg.svg.")
+        Path,
+        option(
+            OUTPUT,
+            "DIR",
+            "Mirrors the folders: trip/a.jpg gives trip/a.jpg.svg.",
+            "--output-dir",
+            "-o",
+        ),
     ],
     formats: Annotated[
         list[str] | None,
@@ -43,7 +50,12 @@ def batch(
     as_json: AsJson = False,
     quiet: Quiet = False,
 ) -> None:
-    """Fit triangles to many pictures. A rerun skips those that are finished."""
+    """Fit triangles to many pictures. A rerun skips those that are finished.
+
+    psolisa batch photos -o output/photos
+    psolisa batch photos -o output/posters --format png --output-size 4096
+    psolisa batch photos photo.jpg -o output/sketches -n 100 --effort fast
+    """
     from psolisa.batch.report import Report
     from psolisa.batch.run import run_batch
 

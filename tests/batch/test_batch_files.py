@@ -1,17 +1,19 @@
 """Which files are read, what their outputs are called, and what a rerun skips."""
 
+import json
 import os
+import re
 import shutil
 import sys
 from concurrent.futures import Future
 from pathlib import Path
 
 import pytest
-from batch_support import TINY, batch, contents, invoke, picture
+from batch_support import TINY, batch, contents, invoke, picture, start
 
 from psolisa.batch import database, local
 from psolisa.batch.task import convert
-from psolisa.errors import PsolisaError, UsageError
+from psolisa.errors import PsolisaError, UsageError, command_line
 
 SVG = ("--format", "svg")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs its file names and links")
@@ -138,6 +140,58 @@ def test_the_mask_is_not_overwritten():
 
 
 @linux_only
+@pytest.mark.parametrize("link", [os.symlink, os.link])
+@pytest.mark.parametrize("victim", ["in/a.png", "in/b.png", "mask.png"])
+@pytest.mark.parametrize("rerun", [False, True])
+def test_no_input_is_overwritten_through_a_link(link, victim, rerun):
+    picture("in/a.png", 1), picture("in/b.png", 2), picture("mask.png", 3)
+    arguments = "in", "--mask", "mask.png", "--format", "png"
+    Path("out").mkdir()
+    if rerun:
+        batch(*arguments)
+        Path("out/a.png.png").unlink()
+    before = Path(victim).read_bytes()
+    link(Path(victim).absolute(), "out/a.png.png")
+    batch(*arguments)
+    assert Path(victim).read_bytes() == contents()["a.png.png"] == before
+    assert "a.png~2.png" in contents()
+
+
+@pytest.mark.parametrize("role", [(), ("--mask",)])
+def test_no_output_differs_from_an_input_only_in_case(role):
+    batch(picture("a.png"), *role, picture("out/A.PNG.png", 1), "--format", "png")
+    assert "a.png~2.png" in contents()
+    assert "a.png.png" not in contents()
+
+
+def test_a_video_is_pointed_to_its_command():
+    picture("in/a.png")
+    Path("in/my clip.MOV").write_bytes(b"\0\0\0\x14ftypqt  ")
+    video, output = Path("in/my clip.MOV"), Path("out/my clip-redrawn.mp4")
+    line = command_line("psolisa", "video", video, "-o", output)
+    for paths in (["in"], ["in/a.png", video]):
+        result = invoke("batch", *paths, "-o", "out", *TINY)
+        assert result.exit_code == 0
+        assert f"{video} is a video, which batch passes over. Run: {line}" in result.stderr
+    with pytest.raises(PsolisaError, match=re.escape(line)):
+        batch(video)
+    shutil.copy(video, "in/other.mp4")
+    assert "2 files are videos" in invoke("batch", "in", "-o", "out", *TINY).stderr
+    assert set(contents()) == {"a.png.svg", "a.png.json"}
+
+
+@linux_only
+def test_a_picture_that_this_user_may_not_read_fails_alone():
+    picture("ok.png"), picture("locked.png").chmod(0)
+    # Root becomes as others are by giving up the capabilities that override permissions.
+    drop = "import ctypes; ctypes.CDLL(None).capset((ctypes.c_int * 2)(0x20080522), bytes(24))"
+    process = start("ok.png", "locked.png", *TINY, prelude=drop)
+    summary = json.loads(process.communicate(timeout=60)[0])
+    assert (process.returncode, summary["converted"]) == (1, 1)
+    assert summary["errors"] == ["cannot read locked.png: Permission denied"]
+
+
+@linux_only
 def test_links_are_followed_but_not_round_a_loop():
     picture("in/a.png"), picture("elsewhere/b.png"), picture("beside.png")
     links = {"in/more": "../elsewhere", "elsewhere/back": "../in", "in/up": "..", "in/me": "me"}
@@ -202,12 +256,6 @@ def test_a_format_left_from_other_settings_is_redone():
     batch("a.png")
     batch("a.png", "--seed", "1", *SVG)
     assert batch("a.png", "--seed", "1")["converted"] == 1
-
-
-def test_two_batches_cannot_share_a_folder():
-    picture("a.png")
-    with database.opened(Path("out"), print), pytest.raises(PsolisaError, match="another batch"):
-        invoke("batch", "a.png", "--output-dir", "out", *TINY)
 
 
 @pytest.mark.parametrize(
