@@ -1,5 +1,6 @@
 """psolisa approximate"""
 
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -111,6 +112,7 @@ def approximate(
         recording.add_plot(plots[0] if plots else None)
         source = Path("/dev/stdin") if image == STANDARD else image  # it may be a file too
         check_destinations(outputs, [source, mask], extras)
+        _spare_neighbours(image, set(files) - {*map(Path, [*(output or ()), *(timelapse or ())])})
         if snapshot_every is not None:
             folder = snapshot_dir or Path("output", f"{stem}-snapshots")
             named = snapshot_dir is not None
@@ -151,6 +153,15 @@ def _search(
         except PsolisaError as error:
             delivery.failures.append(error)
         return search.result()
+
+
+def _spare_neighbours(image: Path, unnamed: set[Path]) -> None:
+    """Beside photo.jpg, a photo.png with no scene is the user's own, not an earlier run's."""
+    if os.path.lexists(image.parent / f"{image.stem}.json"):
+        return
+    for path in sorted(unnamed):
+        if path.stem == image.stem and same_file(path.parent, image.parent) and path.exists():
+            raise UsageError(f"this would replace {path}. Name it in full, or use another folder.")
 
 
 def _keep_resumed(scene: Path, outputs: list[Path]) -> Path | None:

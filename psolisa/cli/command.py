@@ -9,6 +9,7 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from typer import TyperException
 from typer.core import TyperCommand, TyperGroup
 from typer.models import TyperPath
 
@@ -41,6 +42,17 @@ class Command(_WithExamples, TyperCommand):
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         pieces = super().collect_usage_pieces(ctx)
         return [piece.replace("{", "").replace("}", "") for piece in pieces]
+
+
+def advice(error: TyperException) -> str:
+    """What to try after a command line that typer could not read."""
+    message = error.format_message()
+    command = getattr(getattr(error, "ctx", None), "command", None)
+    if message.startswith("Missing") and isinstance(command, Command) and command.examples:
+        return f"For example: {command.examples[0]}"
+    if "requires an argument" in message and ("--palette" in message or "--background" in message):
+        return 'Put quotes around a colour such as "#c89b50", or the shell takes it for a comment.'
+    return "Add --help to the command to see its options and examples."
 
 
 def expand_wildcards(words: Sequence[str]) -> Iterator[str]:

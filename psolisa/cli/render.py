@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from psolisa.cli.animate import Duration, Fps
 from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import OUTPUT, Quiet, option
 from psolisa.cli.outputs import (
@@ -14,6 +15,7 @@ from psolisa.cli.outputs import (
     destinations,
     stills_and_timelapses,
 )
+from psolisa.errors import UsageError
 from psolisa.files import same_file
 
 
@@ -33,6 +35,8 @@ def render(
     output_size: Annotated[
         int | None, option(OUTPUT, "PX", "Long side of the outputs.", default="as in the run")
     ] = None,
+    duration: Duration = None,
+    fps: Fps = None,
     quiet: Quiet = False,
 ) -> None:
     """Export a saved scene at any size.
@@ -56,7 +60,9 @@ def render(
         from psolisa.export.timelapse import prepare
         from psolisa.export.timelapse.film import Timing
 
-        film = prepare(loaded, timelapses, Timing.of(None, None), output_size)
+        film = prepare(loaded, timelapses, Timing.of(duration, fps), output_size)
+    elif duration is not None or fps is not None:
+        raise UsageError("--duration and --fps shape a time-lapse. Add -o NAME.gif.")
     delivery = Delivery()
     delivery.stills(loaded, stills, output_size)
     if film is not None:

@@ -38,6 +38,12 @@ def test_a_mistyped_command_is_not_taken_for_a_picture(psolisa_command):
     assert b"render [OPTIONS] SCENE" in psolisa_command("help", "render").stdout
 
 
+def test_an_unfinished_line_gets_advice(psolisa_command):
+    assert "For example: psolisa render" in psolisa_command("render", "a.json", code=2).stderr
+    assert "Put quotes" in psolisa_command("a.jpg", "--palette", code=2).stderr
+    assert "Add --help" in psolisa_command("a.jpg", "--colours", code=2).stderr
+
+
 def test_a_folder_as_the_output_gets_the_usual_files(psolisa_command, photo, tmp_path):
     (tmp_path / "old").mkdir()
     psolisa_command(photo, *QUICK, "-o", "new/deep/", "-o", "old", "--timelapse", "films/")
@@ -51,9 +57,9 @@ def test_a_folder_as_the_output_gets_the_usual_files(psolisa_command, photo, tmp
 
 @pytest.mark.parametrize("start", [("photo.png", *QUICK), ("render", "output/photo.json")])
 def test_a_film_as_the_output_is_a_time_lapse(psolisa_command, finished, tmp_path, start):
-    psolisa_command(*start, "-o", "a.GIF", "-o", "a.png")
+    psolisa_command(*start, "-o", "a.GIF", "-o", "a.png", "--duration", 2, "--fps", 5)
     with Image.open(tmp_path / "a.GIF") as film, Image.open(tmp_path / "a.png") as still:
-        assert (film.n_frames > 5, still.n_frames) == (True, 1)
+        assert (5 < film.n_frames <= 10, still.n_frames) == (True, 1)
     pytest.importorskip("imageio_ffmpeg")
     psolisa_command(*start, "-o", "a.mp4")
     assert (tmp_path / "a.mp4").read_bytes()[4:8] == b"ftyp"

@@ -88,6 +88,15 @@ def test_other_inputs_are_never_replaced(psolisa_command, scene, tmp_path, line)
     assert {path: path.read_bytes() for path in tmp_path.rglob("*.*")} == before
 
 
+def test_a_folder_as_the_output_spares_the_pictures_neighbours(psolisa_command, photo, tmp_path):
+    shutil.copy(photo, tmp_path / "photo.jpg")
+    assert "would replace photo.png" in psolisa_command("photo.jpg", "-o", ".", code=2).stderr
+    assert photo.read_bytes() == (tmp_path / "photo.jpg").read_bytes()
+    photo.unlink()
+    for _ in range(2):  # its own earlier files are no obstacle
+        psolisa_command("photo.jpg", "-n", 3, *QUICK, "-o", ".")
+
+
 def test_new_names_clash_where_the_disk_ignores_case(tmp_path, monkeypatch):
     names = tmp_path / "new/Été.png", tmp_path / "NEW/e\u0301te\u0301.PNG"
     (tmp_path / "probe").touch()
