@@ -1,0 +1,28 @@
+"""With this folder on PYTHONPATH, every Python process does its job at a small size."""
+
+from psolisa.cli.command import Command
+from psolisa.lab.studies import race
+from psolisa.search.settings import Settings
+
+SEARCH = {"triangles": 12, "size": 48, "output_size": 64, "iterations": 30}
+OPTIONS = {"output_size": 64, "runs": 2, "evaluations": 200, "steps": 10}
+
+race.SECONDS = 0.05
+check, invoke = Settings.__post_init__, Command.invoke
+
+
+def check_then_shrink(self):
+    check(self)
+    for name, most in SEARCH.items():
+        object.__setattr__(self, name, min(getattr(self, name) or most, most))
+
+
+def shrink_then_invoke(self, context):
+    options = context.params
+    for name, most in OPTIONS.items():
+        if name in options and not (name == "steps" and options.get("image")):
+            options[name] = min(options[name] or most, most)
+    return invoke(self, context)
+
+
+Settings.__post_init__, Command.invoke = check_then_shrink, shrink_then_invoke
