@@ -6,3 +6,14 @@ DURATION = 6  # seconds of time-lapse
 FPS = 15
 EFFORTS = ("fast", "balanced", "best")
 BACKENDS = ("auto", "cpu", "cuda")
+KINDS = (
+    "triangle",
+    "rectangle",
+    "rotated-rectangle",
+    "circle",
+    "ellipse",
+    "rotated-ellipse",
+    "quad",
+    "line",
+    "curve",
+)

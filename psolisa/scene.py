@@ -1,7 +1,7 @@
 """The result of a search: triangles on a background."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from psolisa import defaults
 from psolisa.errors import check_integer
 from psolisa.files import StrPath
 from psolisa.limits import MAX_OUTPUT_SIZE
+from psolisa.shapes import KIND, TRIANGLE_COLUMNS, Rows, from_triangles
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -30,6 +31,8 @@ class Scene:
     background: str | None
     triangles: NDArray[np.float64]
     details: Mapping[str, Any] = field(default_factory=dict)
+    # Rows for the shapes of other kinds, each followed by the number of triangles under it.
+    _others: Rows | None = field(default=None, kw_only=True)
 
     @classmethod
     def load(cls, path: StrPath) -> "Scene":
@@ -57,7 +60,7 @@ class Scene:
         return to_image(self, output_shape(self, size))
 
     def __len__(self) -> int:
-        return len(self.triangles)
+        return len(self.triangles) + (0 if self._others is None else len(self._others))
 
     def __eq__(self, other: object) -> bool:
         """Scenes are equal if they draw the same."""
@@ -65,7 +68,7 @@ class Scene:
             isinstance(other, Scene)
             and (self.width, self.height) == (other.width, other.height)
             and self.background == other.background
-            and np.array_equal(self.triangles, other.triangles)
+            and np.array_equal(rows_of(self), rows_of(other))
         )
 
     def __repr__(self) -> str:
@@ -73,6 +76,26 @@ class Scene:
 
     def _repr_svg_(self) -> str:
         return self.to_svg(512)
+
+
+def rows_of(scene: Scene) -> Rows:
+    """Every shape, in the rows that shapes.py describes."""
+    rows = from_triangles(np.asarray(scene.triangles, np.float64).reshape(-1, 10))
+    if scene._others is None:
+        return rows
+    places = np.minimum(scene._others[:, -1].astype(np.intp), len(rows))
+    return np.insert(rows, places, scene._others[:, :-1], axis=0)
+
+
+def with_rows(scene: Scene, rows: Rows) -> Scene:
+    """The scene with these shapes in place of its own."""
+    is_triangle = rows[:, KIND] == 0
+    triangles = np.ascontiguousarray(rows[is_triangle][:, TRIANGLE_COLUMNS])
+    triangles.flags.writeable = False
+    others = None
+    if len(triangles) < len(rows):
+        others = np.column_stack([rows, np.cumsum(is_triangle)])[~is_triangle]
+    return replace(scene, triangles=triangles, _others=others)
 
 
 def same_shape(working: tuple[int, int], original: tuple[int, int]) -> bool:

@@ -1,53 +1,106 @@
 """What every back end must do. A test class inherits this and provides the `make` fixture."""
 
+import itertools
 from contextlib import closing
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 import reference
-from pictures import awkward_triangles, random_triangles
+from pictures import awkward_shapes, random_shapes, shape
 
 from psolisa.backends.cpu import CpuBackend
-from psolisa.backends.records import EDIT, JOB, Style, Tactics
+from psolisa.backends.records import EDIT, JOB, STEP, Style, Tactics
 from psolisa.backends.target import Target
+from psolisa.shapes import COLOUR, COLUMNS, KIND, KINDS, OPACITY
 from psolisa.swarm.rules import MOTIONS, TOPOLOGIES, make_rules
 
 WIDTH, HEIGHT = 21, 18  # neither is a whole number of tiles
 NO_PALETTE = np.empty((0, 3), np.float32)
 FREE = Style(0.01, 1, 1, 0, NO_PALETTE)
+PALETTE = np.array([[0, 0, 0], [1, 0.5, 0.25], [1, 1, 1]], np.float32)
+STRICT = Style(0.01, 0.125, 1, np.sin(np.radians(30)), PALETTE, 6, 9, 1.5, (0, 0, WIDTH, HEIGHT))
+PLANTED = {
+    "triangle": [14, 9, 44, 13, 25, 37],
+    "rectangle": [25, 22, 14, 8],
+    "rotated-rectangle": [25, 22, 14, 7, 30],
+    "circle": [25, 22, 12, 12],
+    "ellipse": [25, 22, 16, 9],
+    "rotated-ellipse": [25, 22, 16, 8, -40],
+    "quad": [12, 9, 42, 13, 35, 36, 9, 28],
+    "line": [10, 12, 38, 31, 0, 0, 9],
+    "curve": [8, 14, 41, 20, 22, 31, 9],
+}
 
 
 class Case(NamedTuple):
     pixels: np.ndarray
     weights: np.ndarray
-    triangles: np.ndarray
+    shapes: np.ndarray
     background: np.ndarray
 
-    def error(self, triangles):
-        return reference.error(triangles, self.background, self.pixels, self.weights)
+    def error(self, shapes):
+        return reference.error(shapes, self.background, self.pixels, self.weights)
 
-    def fitness(self, triangle, depth, replaces):
-        below, above = self.triangles[:depth], self.triangles[depth + replaces :]
-        return reference.fitness(triangle, below, above, self.background, self.pixels, self.weights)
+    @property
+    def sound(self):
+        return np.array([reference.coverage(s, WIDTH, HEIGHT).sum() > 3 for s in self.shapes])
+
+    def slopes(self, handles=range(12), step=1e-6):
+        """By finite differences."""
+
+        def error(index, handle, amount):
+            shapes = list(self.shapes)
+            shapes[index] = reference.nudged(shapes[index], handle, amount)
+            return self.error(shapes)
+
+        places = itertools.product(range(len(self.shapes)), handles)
+        rises = [error(*place, step) - error(*place, -step) for place in places]
+        return np.reshape(rises, (-1, len(handles))) / (2 * step)
+
+    def fitness(self, new, depth, replaces):
+        below, above = self.shapes[:depth], self.shapes[depth + replaces :]
+        return reference.fitness(new, below, above, self.background, self.pixels, self.weights)
 
 
-def make_case(*, transparent=False, extra=5, seed=0):
+def make_case(*, transparent=False, extra=9, seed=0):
     random = np.random.default_rng(seed)
     pixels = random.random((HEIGHT, WIDTH, 4), np.float32)
     if not transparent:
         pixels[..., 3] = 1
     pixels[..., :3] *= pixels[..., 3:]
     weights = random.uniform(0.2, 2, (HEIGHT, WIDTH)).astype(np.float32)
-    stack = [awkward_triangles(WIDTH, HEIGHT), random_triangles(random, extra, WIDTH, HEIGHT)]
+    stack = [awkward_shapes(WIDTH, HEIGHT), random_shapes(random, extra, WIDTH, HEIGHT)]
     background = np.array([0] * 4 if transparent else [0.2, 0.5, 0.7, 1], np.float32)
     return Case(pixels, weights, random.permutation(np.concatenate(stack)), background)
+
+
+def smooth_case(transparent=False, kinds=KINDS):
+    shapes = random_shapes(np.random.default_rng(3), 9, WIDTH, HEIGHT, kinds)
+    shapes[3, OPACITY] = 1
+    return make_case(transparent=transparent)._replace(shapes=shapes)
+
+
+def blank(number):
+    """What asks a swarm for a fresh shape, of each kind in turn."""
+    return shape(KINDS[number % len(KINDS)], [], [0] * 4)
+
+
+def polish_steps(count, **fields):
+    steps = np.zeros(count, STEP)
+    usual = {"row_step": 1, "mean_decay": 0.75, "square_decay": 0.9, "rate": 0.5, "limit": 100}
+    for name, value in (
+        usual | {"colour": 0.01, "opacity": 0.02, "background": 0.03} | fields
+    ).items():
+        steps[name] = value
+    return steps
 
 
 def whole_picture_jobs(case, places):
     jobs = np.zeros(len(places), JOB)
     for job, (depth, replaces) in zip(jobs, places, strict=True):
-        job["start"] = depth, replaces, case.triangles[depth] if replaces else np.zeros(10)
+        job["start"] = depth, replaces, case.shapes[depth] if replaces else blank(depth)
     jobs["size"], jobs["key"] = (24, HEIGHT), np.arange(len(jobs))
     return jobs
 
@@ -58,6 +111,18 @@ def tactics(motion="inertia", particles=8, steps=4, published=False, **options):
     )
 
 
+def assert_strict(shapes):
+    assert shapes[:, OPACITY].max() <= 0.125
+    assert all(colour in PALETTE.tolist() for colour in shapes[:, COLOUR].tolist())
+    for each in shapes:
+        assert 5.95 < reference.extent(each) < 9.001
+        assert ((reference.box(each) - STRICT.frame) * [1, 1, -1, -1]).min() > -1e-3
+        if reference.kind(each) in reference.POLYGONS:
+            assert reference.smallest_angles([each]) > 29.99
+        if reference.kind(each) in reference.STROKES:
+            assert each[6] == 1.5
+
+
 class BackendContract:
     @pytest.fixture
     def showing(self, make):
@@ -65,7 +130,7 @@ class BackendContract:
 
         def show(case):
             opened.append(make(Target(case.pixels, case.weights)))
-            opened[-1].show(case.triangles, case.background)
+            opened[-1].show(case.shapes, case.background)
             return opened[-1]
 
         yield show
@@ -73,17 +138,17 @@ class BackendContract:
             backend.close()
 
     @pytest.mark.parametrize("transparent", [False, True])
-    @pytest.mark.parametrize("extra", [5, 140])
+    @pytest.mark.parametrize("extra", [9, 140])
     def test_tile_errors_match_a_full_render(self, showing, transparent, extra):
         case = make_case(transparent=transparent, extra=extra)
-        image = reference.render(case.triangles, case.background, WIDTH, HEIGHT)
+        image = reference.render(case.shapes, case.background, WIDTH, HEIGHT)
         errors = np.zeros((24, 24))
         errors[:HEIGHT, :WIDTH] = reference.pixel_errors(image, case.pixels, case.weights)
         expected = errors.reshape(3, 8, 3, 8).sum(axis=(1, 3))
         np.testing.assert_allclose(showing(case).errors(0), expected, rtol=1e-4)
 
     def test_an_empty_stack_and_empty_batches(self, showing):
-        case = make_case()._replace(triangles=np.empty((0, 10), np.float32))
+        case = make_case()._replace(shapes=np.empty((0, COLUMNS), np.float32))
         backend = showing(case)
         assert backend.errors(0).sum() == pytest.approx(case.error([]), rel=1e-5)
         assert len(backend.gains(np.empty(0, EDIT))) == 0
@@ -92,56 +157,117 @@ class BackendContract:
     @pytest.mark.parametrize("transparent", [False, True])
     def test_gains_match_a_full_render_at_every_depth(self, showing, transparent):
         case, random = make_case(transparent=transparent), np.random.default_rng(1)
-        count = len(case.triangles)
+        count = len(case.shapes)
         places = [(d, replaces) for replaces in (0, 1) for d in range(count + 1 - replaces)]
         candidates = [
-            *awkward_triangles(WIDTH, HEIGHT),
-            *random_triangles(random, 4, WIDTH, HEIGHT),
+            *awkward_shapes(WIDTH, HEIGHT),
+            *random_shapes(random, 9, WIDTH, HEIGHT),
         ]
-        edits = np.array([(*place, candidates[i % 10]) for i, place in enumerate(places)], EDIT)
+        edits = np.array([(*place, candidates[7 * i % 30]) for i, place in enumerate(places)], EDIT)
+        before = case.error(case.shapes)
         expected = [
-            case.error(case.triangles)
-            - case.error([*case.triangles[:depth], triangle, *case.triangles[depth + replaces :]])
-            for depth, replaces, triangle in edits.tolist()
+            before - case.error([*case.shapes[:depth], new, *case.shapes[depth + replaces :]])
+            for depth, replaces, new in edits.tolist()
         ]
         np.testing.assert_allclose(showing(case).gains(edits), expected, rtol=1e-4, atol=1e-4)
 
     @pytest.mark.parametrize("transparent", [False, True])
     def test_differential_fitness_matches_a_full_render_at_every_depth(self, showing, transparent):
-        """A replacement scores the old triangle as it is, however awkward, and then the new one."""
+        """A replacement scores the old shape as it is, however awkward, and then the new one."""
         case = make_case(transparent=transparent)
-        count = len(case.triangles)
+        count = len(case.shapes)
         places = [(d, replaces) for replaces in (0, 1) for d in range(count + 1 - replaces)]
         found = showing(case).propose(whole_picture_jobs(case, places), FREE, tactics())
         expected = [
-            (case.fitness(case.triangles[depth], depth, 1) if replaces else 0)
-            - case.fitness(triangle, depth, replaces)
-            for (depth, replaces), triangle in zip(places, found["triangle"], strict=True)
+            (case.fitness(case.shapes[depth], depth, 1) if replaces else 0)
+            - case.fitness(new, depth, replaces)
+            for (depth, replaces), new in zip(places, found["shape"], strict=True)
         ]
         assert max(expected) > 1
         np.testing.assert_allclose(found["gain"], expected, rtol=1e-3, atol=1e-3)
 
     @pytest.mark.parametrize("level", [0, 1])
-    def test_a_swarm_finds_a_planted_triangle(self, showing, level):
-        planted, white = [14, 9, 44, 13, 25, 37, 0.9, 0.1, 0.2, 1], np.ones(4, np.float32)
+    @pytest.mark.parametrize("kind", KINDS)
+    def test_a_swarm_finds_a_planted_shape(self, showing, kind, level):
+        planted, white = shape(kind, PLANTED[kind]), np.ones(4, np.float32)
         pixels = reference.render([planted], white, 48, 40).astype(np.float32)
-        case = Case(pixels, np.ones((40, 48), np.float32), np.empty((0, 10), np.float32), white)
-        jobs = np.zeros(2, JOB)
-        jobs["level"], jobs["key"] = level, [1, 2]
+        case = Case(
+            pixels, np.ones((40, 48), np.float32), np.empty((0, COLUMNS), np.float32), white
+        )
+        jobs = np.zeros(3, JOB)
+        jobs["level"], jobs["key"], jobs["start"]["shape"][:, KIND] = (
+            level,
+            [1, 2, 3],
+            planted[KIND],
+        )
         jobs["corner"], jobs["size"] = (0, 4 >> level), (48 >> level, 36 >> level)
         swarm = tactics(particles=16, steps=60, inertia=0.65, springs=1.5)
         found = showing(case).propose(jobs, FREE, swarm)
-        assert min(case.error([each]) for each in found["triangle"]) < 0.1 * case.error([])
-        assert list(found["evaluations"]) == [16 * (2 + 1 + 61)] * 2
+        assert min(case.error([each]) for each in found["shape"]) < (
+            0.1 if kind == "triangle" else 0.15
+        ) * case.error([])
+        assert list(found["evaluations"]) == [16 * (2 + 1 + 61)] * 3
 
     def test_swarms_keep_the_art_controls(self, showing):
-        case, palette = make_case(), np.array([[0, 0, 0], [1, 0.5, 0.25], [1, 1, 1]], np.float32)
-        style = Style(0.01, 0.125, 1, np.sin(np.radians(30)), palette)
-        jobs = whole_picture_jobs(case, [(0, 1), (3, 1), (5, 0), (11, 0)])
-        triangles = showing(case).propose(jobs, style, tactics())["triangle"]
-        assert triangles[:, 9].max() <= 0.125
-        assert reference.smallest_angles(triangles).min() > 29.99
-        assert all(colour in palette.tolist() for colour in triangles[:, 6:9].tolist())
+        case = make_case()
+        jobs = whole_picture_jobs(case, [(depth, depth // 9 % 2) for depth in range(27)])
+        assert_strict(showing(case).propose(jobs, STRICT, tactics())["shape"])
+
+    @pytest.mark.parametrize("transparent", [False, True])
+    def test_worth_is_the_rise_in_error_without_a_shape(self, showing, transparent):
+        case = make_case(transparent=transparent)
+        without = [case.error(np.delete(case.shapes, i, 0)) for i in range(len(case.shapes))]
+        expected = np.array(without) - case.error(case.shapes)
+        np.testing.assert_allclose(showing(case).worth(0), expected, rtol=1e-3, atol=1e-4)
+
+    @pytest.mark.parametrize("transparent", [False, True])
+    def test_polish_is_adam_along_each_shapes_handles(self, showing, transparent):
+        """The second step's size depends on the gradient's, where the first has only its sign."""
+        case, reaches = smooth_case(transparent), np.linspace(1e-3, 2e-3, 9, dtype=np.float32)
+        case.shapes[:, OPACITY] *= 0.9  # Adam would magnify the rounding under an opaque shape,
+        case.shapes[7, :4] = 4, 5, 17, 12  # and along a line that ends off the picture
+        backend, parts = showing(case), []
+        backend.begin_polish(reaches, replace(FREE, min_width=0.01))
+        for first_row in (0, 1):
+            rows = np.arange(HEIGHT)[:, None] % 2 == first_row
+            parts.append(case._replace(weights=case.weights * rows).slopes())
+            rates = {"colour": 1e-4, "opacity": 2e-4, "background": 0}
+            backend.polish(polish_steps(1, first_row=first_row, row_step=2, **rates))
+        first = 0.25 * parts[0] / np.sqrt(0.1 * parts[0] ** 2 + 1e-18)
+        mean = 0.1875 * parts[0] + 0.25 * parts[1]
+        second = mean / np.sqrt(0.09 * parts[0] ** 2 + 0.1 * parts[1] ** 2 + 1e-18)
+        moves = -0.5 * (first + second) * [[r] * 8 + [1e-4] * 3 + [2e-4] for r in reaches]
+        expected = [
+            sum(reference.nudged(old, *move) - old for move in enumerate(row))
+            for old, row in zip(case.shapes, moves, strict=True)
+        ]
+        moved = backend.polished().shapes - case.shapes
+        np.testing.assert_allclose(moved, expected, rtol=0.05, atol=6e-5)
+
+    def test_polish_drops_the_least_useful_and_keeps_the_art_controls(self, showing):
+        case = make_case()
+        backend = showing(case)
+        kept = np.sort(np.argsort(backend.worth(0), kind="stable")[17:])
+        backend.begin_polish(np.full(len(case.shapes), 0.3, np.float32), STRICT)
+        backend.polish(polish_steps(3, drop=[17, 0, 0]))
+        shapes, background, origins = backend.polished()
+        assert origins.tolist() == kept.tolist()
+        assert shapes[:, KIND].tolist() == case.shapes[kept, KIND].tolist()
+        assert 0 < abs(background - case.background).max() < 0.1
+        assert_strict(shapes)
+
+    def test_polish_matches_the_portable_cpu_path(self, showing):
+        case, answers = make_case(extra=140), []
+        steps = polish_steps(4, drop=[0, 30, 0, 5], level=[0, 0, 1, 1], row_step=[1, 3, 2, 1])
+        steps["first_row"] = 0, 2, 1, 0
+        with closing(CpuBackend(Target(case.pixels, case.weights), 1, portable=True)) as cpu:
+            cpu.show(case.shapes[case.sound], case.background)
+            for backend in (cpu, showing(case._replace(shapes=case.shapes[case.sound]))):
+                backend.begin_polish(np.full(case.sound.sum(), 0.1, np.float32), FREE)
+                backend.polish(steps)
+                answers.append(backend.polished())
+        for expected, found in zip(*answers, strict=True):
+            np.testing.assert_allclose(found, expected, atol=1e-3)
 
     @pytest.mark.parametrize(
         "swarm",
@@ -155,9 +281,9 @@ class BackendContract:
     )
     def test_swarms_match_the_portable_cpu_path(self, showing, swarm):
         case = make_case()
-        jobs = whole_picture_jobs(case, [(4, 1), (11, 0)])
+        jobs = whole_picture_jobs(case, [(4, 1), *((depth, 0) for depth in range(9))])
         with closing(CpuBackend(Target(case.pixels, case.weights), 1, portable=True)) as cpu:
-            cpu.show(case.triangles, case.background)
+            cpu.show(case.shapes, case.background)
             expected = cpu.propose(jobs, FREE, tactics(**swarm))
         found = showing(case).propose(jobs, FREE, tactics(**swarm))
         for field in found.dtype.names:

@@ -12,6 +12,13 @@
 #endif
 #endif
 
+// Follows the parameters of a lambda in a hot loop, whose captures must stay in registers.
+#if defined(__GNUC__) && !defined(__CUDACC__)
+#define PSO_INLINE __attribute__((always_inline))
+#else
+#define PSO_INLINE
+#endif
+
 namespace psolisa {
 
 using u32 = unsigned int;

@@ -37,6 +37,7 @@ PSO_FN Wide operator*(Wide a, Wide b) { PSO_LANES(a.lane[i] * b.lane[i]); }
 PSO_FN Wide operator/(Wide a, Wide b) { PSO_LANES(a.lane[i] / b.lane[i]); }
 PSO_FN Wide lesser(Wide a, Wide b) { PSO_LANES(lesser(a.lane[i], b.lane[i])); }
 PSO_FN Wide greater(Wide a, Wide b) { PSO_LANES(greater(a.lane[i], b.lane[i])); }
+PSO_FN Wide square_root(Wide a) { PSO_LANES(sqrtf(a.lane[i])); }
 PSO_FN Wide truncate(Wide a) { PSO_LANES(float(int(a.lane[i]))); }
 
 // Lane by lane: a < b ? yes : no, or zero where there is no `no`.
@@ -77,5 +78,7 @@ PSO_FN void operator+=(Wide &a, Wide b) { a = a + b; }
 // Pixel code is written once, for F = float (a GPU thread) or F = Wide (eight pixels of a row).
 template <class F> PSO_FN F load(const float *from) { return F::load(from); }
 template <> PSO_FN float load<float>(const float *from) { return *from; }
+PSO_FN float square_root(float a) { return sqrtf(a); }
+PSO_FN float if_less(float a, float b, float yes, float no = 0) { return a < b ? yes : no; }
 
 }  // namespace psolisa

@@ -1,12 +1,14 @@
-// Python's view of the triangle kernels. Results go into arrays that the caller provides.
+// Python's view of the painting kernels. Results go into arrays that the caller provides.
 #include "cpu/bindings.h"
 #include "cpu/claims.h"
-#include "cpu/painter.h"
+#include "cpu/polisher.h"
 
 namespace psolisa {
 namespace {
 
-using Triangles = Array<const float, nb::shape<-1, 10>>;
+constexpr int columns = sizeof(Shape) / sizeof(float);
+
+using Shapes = Array<const float, nb::shape<-1, columns>>;
 using Colour = Array<const float, nb::shape<4>>;
 using Floats = Array<const float>;
 using Bytes = Array<unsigned char, nb::ndim<1>>;
@@ -24,11 +26,15 @@ template <class T> struct Records {
     T *end() const { return data + count; }
 };
 
-const Triangle *view(const Triangles &array) {
-    return reinterpret_cast<const Triangle *>(array.data());
-}
+const Shape *view(const Shapes &array) { return reinterpret_cast<const Shape *>(array.data()); }
 
 Rgba<float> rgba(const Colour &c) { return {c(0), c(1), c(2), c(3)}; }
+
+Style style_of(const nb::bytes &record, const Floats &palette) {
+    const auto style = from_record<Style>(record);
+    check(int(palette.size()) == 3 * style.palette_size, "wrong size");
+    return style;
+}
 
 void check_place(const Painter &painter, const Edit &edit) {
     check(edit.depth >= 0 && edit.depth + (edit.replaces != 0) <= painter.size(), "no such depth");
@@ -38,10 +44,10 @@ void propose(Painter &painter, Bytes job_bytes, const nb::bytes &style_record, F
              const nb::bytes &tactics_record, const nb::bytes &rules_record, Bytes found_bytes) {
     const Records<Job> jobs(job_bytes);
     const Records<Found> found(found_bytes);
-    const auto style = from_record<Style>(style_record);
+    const Style style = style_of(style_record, palette);
     const auto tactics = from_record<Tactics>(tactics_record);
     const auto rules = from_record<swarm::Rules>(rules_record);
-    check(found.count == jobs.count && int(palette.size()) == 3 * style.palette_size, "wrong size");
+    check(found.count == jobs.count, "wrong size");
     for (const Job &job : jobs) {
         check_place(painter, job.start);
         const Level level = painter.target().level(job.level);
@@ -67,7 +73,8 @@ void errors(Painter &painter, int index, Array<float> tiles) {
     painter.errors(index, tiles.data());
 }
 
-void slopes(Painter &painter, int level, int first, int step, Array<float, nb::shape<-1, 10>> out) {
+void slopes(Painter &painter, int level, int first, int step,
+            Array<float, nb::shape<-1, slope_count>> out) {
     check(int(out.shape(0)) == painter.size() + 1 && first >= 0 && first < step, "wrong size");
     painter.slopes({level, first, step}, reinterpret_cast<Slopes *>(out.data()));
 }
@@ -77,14 +84,14 @@ void worth(Painter &painter, int level, Array<float> out) {
     painter.worth(level, out.data());
 }
 
-// Goes through pairs of triangles in order, and chooses up to `limit` of the first `eligible`
+// Goes through pairs of shapes in order, and chooses up to `limit` of the first `eligible`
 // that share no pixel with an earlier choice. Marks those 1, and the others that they overlap -1.
-void choose_apart(Triangles old, Triangles next, int eligible, int limit, int width, int height,
+void choose_apart(Shapes old, Shapes next, int eligible, int limit, int width, int height,
                   Array<signed char> marks) {
     check(old.shape(0) == marks.size() && next.shape(0) == marks.size(), "wrong size");
     Claims claims(width, height);
     for (int i = 0; i < int(marks.size()); ++i) {
-        const Shape one = prepare(view(old)[i]), other = prepare(view(next)[i]);
+        const Stencil one = prepare(view(old)[i]), other = prepare(view(next)[i]);
         const bool free = claims.is_free(one) && claims.is_free(other);
         const bool chosen = free && i < eligible && limit > 0;
         if (chosen) claims.claim(one), claims.claim(other), --limit;
@@ -92,40 +99,64 @@ void choose_apart(Triangles old, Triangles next, int eligible, int limit, int wi
     }
 }
 
-void confine_all(Array<float, nb::shape<-1, 10>> triangles, const nb::bytes &style_record,
+void confine_all(Array<float, nb::shape<-1, columns>> shapes, const nb::bytes &style_record,
                  Floats palette) {
-    const auto style = from_record<Style>(style_record);
-    check(int(palette.size()) == 3 * style.palette_size, "wrong size");
-    Triangle *first = reinterpret_cast<Triangle *>(triangles.data());
-    for (size_t i = 0; i < triangles.shape(0); ++i) confine(first[i], style, palette.data());
+    const Style style = style_of(style_record, palette);
+    Shape *first = reinterpret_cast<Shape *>(shapes.data());
+    for (Shape *shape = first; shape < first + shapes.shape(0); ++shape)
+        with_family(shape->kind(),
+                    [&](auto family) { confine<decltype(family)>(*shape, style, palette.data()); });
 }
 
-// One step of polish. The last row of the slopes and of the moments is the background's.
-void descend(Array<float, nb::shape<-1, 10>> triangles, Array<float, nb::shape<4>> background,
-             Triangles slope_rows, Array<float, nb::shape<-1, 20>> moment_rows, Floats reaches,
-             const nb::bytes &stride_record, float limit) {
-    const size_t count = triangles.shape(0);
-    check(slope_rows.shape(0) == count + 1 && moment_rows.shape(0) == count + 1 &&
-              reaches.size() == count,
-          "wrong size");
-    const auto stride = from_record<Stride>(stride_record);
-    const auto *slopes = reinterpret_cast<const Slopes *>(slope_rows.data());
-    auto *moments = reinterpret_cast<Moments *>(moment_rows.data());
-    for (size_t i = 0; i < count; ++i) {
-        const float reach = reaches.data()[i];
-        apply(adam(slopes[i], moments[i], stride, reach), limit * reach,
-              reinterpret_cast<Triangle *>(triangles.data())[i]);
+// It mirrors MEASURES in psolisa/backends/records.py.
+struct Measures {
+    Box box;
+    float extent, area, sharpest;
+};
+
+void measure(Shapes shapes, Bytes measure_bytes) {
+    const Records<Measures> measures(measure_bytes);
+    check(measures.count == int(shapes.shape(0)), "wrong size");
+    for (int i = 0; i < measures.count; ++i) {
+        const Shape &shape = view(shapes)[i];
+        measures.data[i] = with_family(shape.kind(), [&](auto family) {
+            return Measures{family.bounds(shape), family.extent(shape), family.area(shape),
+                            family.sharpest(shape)};
+        });
     }
-    const Slopes move = adam(slopes[count], moments[count], stride, 0);
-    for (int k = 0; k < 3; ++k) background(k) = clamp(background(k) + move.colour[k], 0.0f, 1.0f);
+}
+
+void begin_polish(Polisher *polisher, Painter &painter, Floats reaches,
+                  const nb::bytes &style_record, Floats palette) {
+    check(int(reaches.size()) == painter.size(), "wrong size");
+    new (polisher) Polisher(painter, reaches.data(), style_of(style_record, palette), palette.data());
+}
+
+void take_steps(Polisher &polisher, Bytes step_bytes) {
+    for (const Step &step : Records<Step>(step_bytes)) {
+        check(step.drop >= 0 && step.drop <= polisher.size() && step.rows.first >= 0 &&
+                  step.rows.first < step.rows.step,
+              "no such step");
+        polisher.take(step);
+    }
+}
+
+void polished(const Polisher &polisher, Array<float, nb::shape<-1, columns>> shapes,
+              Array<float, nb::shape<4>> background, Array<int> origins) {
+    check(int(shapes.shape(0)) == polisher.size() && origins.size() == shapes.shape(0), "wrong size");
+    for (int i = 0; i < polisher.size(); ++i) {
+        reinterpret_cast<Shape *>(shapes.data())[i] = polisher.shape(i);
+        origins.data()[i] = polisher.origin(i);
+    }
+    std::memcpy(background.data(), &polisher.background(), sizeof(Rgba<float>));
 }
 
 // Draws 8-bit pixels with straight alpha, of a picture whose row `top` is the array's first.
-void draw(Triangles triangles, Colour background, int top,
+void draw(Shapes shapes, Colour background, int top,
           Array<unsigned char, nb::shape<-1, -1, 4>> image) {
     const int height = int(image.shape(0)), width = int(image.shape(1));
     Stack stack;
-    stack.assign(view(triangles), int(triangles.shape(0)));
+    stack.assign(view(shapes), int(shapes.shape(0)));
     stack.background = rgba(background);
     Renderer renderer;
     const auto write = [&](const Block &block, const Rgba<Wide> &pixels) {
@@ -148,8 +179,8 @@ void bind_paint(nb::module_ &module) {
     const auto create = [](Painter *painter, Floats pyramid, int width, int height, int threads) {
         new (painter) Painter({pyramid.data(), width, height}, threads);
     };
-    const auto show = [](Painter &painter, Triangles triangles, Colour background) {
-        painter.show(view(triangles), int(triangles.shape(0)), rgba(background));
+    const auto show = [](Painter &painter, Shapes shapes, Colour background) {
+        painter.show(view(shapes), int(shapes.shape(0)), rgba(background));
     };
     nb::class_<Painter>(module, "Painter")
         .def("__init__", create, nb::arg().noconvert(), nb::arg(), nb::arg(), nb::arg(),
@@ -160,9 +191,14 @@ void bind_paint(nb::module_ &module) {
         .def("errors", errors, WithoutGil())
         .def("slopes", slopes, WithoutGil())
         .def("worth", worth, WithoutGil());
+    nb::class_<Polisher>(module, "Polisher")
+        .def("__init__", begin_polish, nb::keep_alive<1, 2>())
+        .def("__len__", &Polisher::size)
+        .def("take", take_steps, WithoutGil())
+        .def("read", polished);
     module.def("choose_apart", choose_apart);
     module.def("confine", confine_all);
-    module.def("descend", descend);
+    module.def("measure", measure);
     module.def("draw", draw, WithoutGil());
 }
 

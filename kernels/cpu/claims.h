@@ -11,24 +11,24 @@ public:
     Claims(int width, int height)
         : width_(width), height_(height), taken_(size_t((width + 7) / 8) * height) {}
 
-    bool is_free(const Shape &shape) {
+    bool is_free(const Stencil &stencil) {
         bool free = true;
-        each_flag(shape, [&](unsigned char &taken) { free &= !taken; }, free);
+        each_flag(stencil, [&](unsigned char &taken) { free &= !taken; }, free);
         return free;
     }
 
-    void claim(const Shape &shape) {
-        each_flag(shape, [](unsigned char &taken) { taken = 1; }, true);
+    void claim(const Stencil &stencil) {
+        each_flag(stencil, [](unsigned char &taken) { taken = 1; }, true);
     }
 
 private:
-    template <class Visit> void each_flag(const Shape &shape, Visit visit, const bool &go_on) {
-        if (!shape.visible()) return;
-        const int first = int(clamp(shape.box.top, 0.0f, float(height_)));
-        for (int top = first; go_on && top < height_ && top < shape.box.bottom; top += 8) {
+    template <class Visit> void each_flag(const Stencil &stencil, Visit visit, const bool &go_on) {
+        if (!stencil.visible()) return;
+        const int first = int(clamp(stencil.box.top, 0.0f, float(height_)));
+        for (int top = first; go_on && top < height_ && top < stencil.box.bottom; top += 8) {
             const Strip strip(0, width_, top, height_);
             unsigned char *flags = taken_.data() + size_t(top) * strip.pitch;
-            strip.each_block(shape, [&](const Block &block) { visit(flags[block.index]); });
+            strip.each_block(stencil, [&](const Block &block) { visit(flags[block.index]); });
         }
     }
 

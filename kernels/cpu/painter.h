@@ -1,4 +1,4 @@
-// A target picture and a stack of triangles, with threads to answer questions about the two.
+// A target picture and a stack of shapes, with threads to answer questions about the two.
 // Every sum is added up in a fixed order, so no answer depends on the number of threads.
 #pragma once
 
@@ -8,10 +8,10 @@
 
 namespace psolisa {
 
-// The rows of a pyramid level that a gradient looks at: first, first + step, ...
-struct Rows {
-    int level, first, step;
-};
+// search_shape for the job's family. It is slow to compile, so it has a file of its own.
+Found search_job(const Job &job, const Level &level, const Table &table, const Style &style,
+                 const float *palette, const Tactics &tactics, const swarm::Rules &rules,
+                 float *storage);
 
 class Painter {
 public:
@@ -20,22 +20,24 @@ public:
 
     const Pyramid &target() const { return target_; }
     int size() const { return stack_.size(); }
+    const std::vector<Shape> &shapes() const { return shapes_; }
+    const Rgba<float> &background() const { return stack_.background; }
 
-    void show(const Triangle *triangles, int count, const Rgba<float> &background) {
-        triangles_.assign(triangles, triangles + count);
-        stack_.assign(triangles, count);
+    void show(const Shape *shapes, int count, const Rgba<float> &background) {
+        shapes_.assign(shapes, shapes + count);
+        stack_.assign(shapes, count);
         stack_.background = background;
     }
 
     void propose(const Job *jobs, int count, const Style &style, const float *palette,
                  const Tactics &tactics, const swarm::Rules &rules, Found *found) {
+        const int room = swarm::Swarm<float>::storage(rules.particles, max_swarm_dims);
         pool_.run(count, [&](int i, int thread) {
             Worker &worker = workers_[thread];
             const Level level = target_.level(jobs[i].level);
             const Table table = worker.renderer.tabulate(stack_, level, jobs[i]);
-            float *storage = at_least(worker.swarm, TriangleSwarm::storage(rules.particles, 10));
-            found[i] = search_triangle(Solo{}, jobs[i], level, table, style, palette, tactics,
-                                       rules, storage);
+            found[i] = search_job(jobs[i], level, table, style, palette, tactics, rules,
+                                  at_least(worker.swarm, room));
         });
     }
 
@@ -59,21 +61,29 @@ public:
         });
     }
 
-    // One entry for each triangle, then one for the background.
+    // One entry for each shape, then one for the background.
     void slopes(const Rows &rows, Slopes *slopes) {
         const Level level = target_.level(rows.level);
-        const auto trace = [&](Tracer &tracer, const Strip &strip, auto &shares) {
-            tracer.slopes(stack_, triangles_.data(), level, strip, shares);
-        };
-        add_up(rows, slope_shares_, trace, slopes, size() + 1);
+        const int strips = trace(rows, pull_shares_, &Tracer::pulls);
+        std::fill_n(slopes, size() + 1, Slopes{});
+        for (int i = 0; i < strips; ++i)
+            for (const auto &[depth, pulls] : pull_shares_[i]) {
+                Slopes part = {{}, {pulls.sum[0], pulls.sum[1], pulls.sum[2]}, 0};
+                if (depth < size())
+                    part = with_family(shapes_[depth].kind(), [&, d = depth, &p = pulls](auto family) {
+                        return slopes_of<decltype(family)>(shapes_[d], p, level.scale);
+                    });
+                for (int k = 0; k < max_handles; ++k) slopes[depth].handle[k] += part.handle[k];
+                for (int k = 0; k < 3; ++k) slopes[depth].colour[k] += part.colour[k];
+                slopes[depth].opacity += part.opacity;
+            }
     }
 
-    void worth(int index, float *worth) {
-        const Level level = target_.level(index);
-        const auto trace = [&](Tracer &tracer, const Strip &strip, auto &shares) {
-            tracer.worth(stack_, level, strip, shares);
-        };
-        add_up({index, 0, 1}, worth_shares_, trace, worth, size());
+    void worth(int level, float *worth) {
+        const int strips = trace({level, 0, 1}, worth_shares_, &Tracer::worth);
+        std::fill_n(worth, size(), 0.0f);
+        for (int i = 0; i < strips; ++i)
+            for (const Share<float> &share : worth_shares_[i]) worth[share.depth] += share.value;
     }
 
 private:
@@ -85,27 +95,25 @@ private:
 
     template <class T> using Shares = std::vector<std::vector<Share<T>>>;
 
-    template <class T, class Trace>
-    void add_up(const Rows &rows, Shares<T> &shares, Trace trace, T *totals, int count) {
+    // Fills in each strip's shares, and returns how many strips there are.
+    template <class T, class Pass> int trace(const Rows &rows, Shares<T> &shares, Pass pass) {
         const Level level = target_.level(rows.level);
-        const int height = 8 * rows.step,
-                  strips = (level.height - rows.first + height - 1) / height;
+        const int height = 8 * rows.step;
+        const int strips = (level.height - rows.first + height - 1) / height;
         at_least(shares, strips);
         pool_.run(strips, [&](int i, int thread) {
             const Strip strip(0, level.width, rows.first + i * height, level.height, rows.step);
-            trace(workers_[thread].tracer, strip, shares[i]);
+            (workers_[thread].tracer.*pass)(stack_, level, strip, shares[i]);
         });
-        std::fill_n(totals, count, T{});
-        for (int i = 0; i < strips; ++i)
-            for (const Share<T> &share : shares[i]) totals[share.depth] += share.value;
+        return strips;
     }
 
     Pyramid target_;
     Pool pool_;
     std::vector<Worker> workers_;
-    std::vector<Triangle> triangles_;
+    std::vector<Shape> shapes_;
     Stack stack_;
-    Shares<Slopes> slope_shares_;
+    Shares<Pulls<float>> pull_shares_;
     Shares<float> worth_shares_;
 };
 

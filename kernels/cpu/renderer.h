@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "cpu/strip.h"
-#include "objectives/triangle_search.h"
+#include "objectives/shape_search.h"
 
 namespace psolisa {
 
@@ -50,7 +50,7 @@ public:
 
     // How much an edit lowers the exact, anti-aliased error.
     double gain(const Stack &stack, const Level &level, const Edit &edit) {
-        const Swap swap(edit.replaces ? stack[edit.depth] : Shape{}, prepare(edit.triangle), level);
+        const Swap swap(edit.replaces ? stack[edit.depth] : Stencil{}, prepare(edit.shape), level);
         stack.gather(swap.area(), 1, layers_);
         double gain = 0;
         for (int top = swap.top; top < swap.bottom && swap.left < swap.right; top += 8) {
@@ -71,8 +71,8 @@ private:
     // The spans that hold both shapes of a swap.
     static Spans around(const Strip &strip, const Swap &swap) {
         Spans both = {1e30f, -1e30f};
-        for (const Shape *shape : {&swap.old, &swap.next}) {
-            const Spans own = narrowed(strip.spans, *shape, strip.y);
+        for (const Stencil *stencil : {&swap.old, &swap.next}) {
+            const Spans own = narrowed(strip.spans, *stencil, strip.y);
             both.left = if_less(own.left, own.right, lesser(both.left, own.left), both.left);
             both.right = if_less(own.left, own.right, greater(both.right, own.right), both.right);
         }
@@ -88,9 +88,11 @@ private:
             if (edit.replaces && layer.depth == edit.depth) continue;
             const auto side =
                 layer.depth < edit.depth ? &Partial<Wide>::below : &Partial<Wide>::above;
-            const Shape shape = layer.shape;  // a copy cannot alias the pixels
-            strip.each_block(shape, [&](const Block &block) {
-                paint(partial[block.index].*side, shape, block.x, block.y);
+            const Fill fill = layer.stencil.fill;  // copies cannot alias the pixels
+            layer.stencil.with_outline([&](const auto outline) PSO_INLINE {
+                strip.each_block(layer.stencil, [&](const Block &block) PSO_INLINE {
+                    paint(partial[block.index].*side, outline, fill, block.x, block.y);
+                });
             });
         }
         return partial;

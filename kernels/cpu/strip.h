@@ -21,23 +21,12 @@ PSO_FN int lowest_bit(u32 bits) {
 #endif
 }
 
-// For each of eight rows, the range of x that matters. It is empty where left >= right.
-struct Spans {
-    Wide left, right;
-};
-
 // The part of the spans, on rows centred on y, where a shape can have coverage.
-PSO_FN Spans narrowed(Spans spans, const Shape &shape, Wide y) {
-    spans.left = greater(spans.left, shape.box.left);
-    spans.right = lesser(spans.right, shape.box.right);
-    for (int k = 0; k < 3; ++k) {
-        const Wide a = shape.a[k] == 0 ? 1e-20f : shape.a[k];
-        const Wide crossing = (y * -shape.b[k] - shape.c[k]) / a;
-        spans.left = greater(spans.left, if_less(a, 0.0f, -1e30f, crossing));
-        spans.right = lesser(spans.right, if_less(a, 0.0f, crossing, 1e30f));
-    }
-    const Wide off_box = greater(Wide(shape.box.top) - y, y - shape.box.bottom);
-    spans.right = if_less(off_box, 0.0f, spans.right, -1e30f);
+PSO_FN Spans narrowed(Spans spans, const Stencil &stencil, Wide y) {
+    const Box &box = stencil.box;
+    spans = {greater(spans.left, box.left), lesser(spans.right, box.right)};
+    stencil.with_outline([&](const auto &outline) PSO_INLINE { spans = outline.reach(spans, y); });
+    spans.right = if_less(greater(Wide(box.top) - y, y - box.bottom), 0.0f, spans.right, -1e30f);
     return spans;
 }
 
@@ -84,15 +73,15 @@ struct Strip {
         }
     }
     template <class Visit> PSO_FN void each_block(Visit visit) const { each_block(spans, visit); }
-    template <class Visit> PSO_FN void each_block(const Shape &shape, Visit visit) const {
-        if (shape.box.top < top + 7 * step + 1 && top < shape.box.bottom)
-            each_block(narrowed(spans, shape, y), visit);
+    template <class Visit> PSO_FN void each_block(const Stencil &stencil, Visit visit) const {
+        if (stencil.box.top < top + 7 * step + 1 && top < stencil.box.bottom)
+            each_block(narrowed(spans, stencil, y), visit);
     }
 };
 
 // A shape that knows its place in the stack.
 struct Layer {
-    Shape shape;
+    Stencil stencil;
     int depth;
 };
 
@@ -101,19 +90,19 @@ class Stack {
 public:
     Rgba<float> background;
 
-    void assign(const Triangle *triangles, int count) {
-        shapes_.resize(count);
+    void assign(const Shape *shapes, int count) {
+        stencils_.resize(count);
         boxes_.assign((count + 7) / 8, {});
         for (int i = 0; i < count; ++i) {
-            const Box &box = (shapes_[i] = prepare(triangles[i])).box;
+            const Box &box = (stencils_[i] = prepare(shapes[i])).box;
             Boxes &eight = boxes_[i / 8];
             eight.left[i % 8] = box.left, eight.top[i % 8] = box.top;
             eight.right[i % 8] = box.right, eight.bottom[i % 8] = box.bottom;
         }
     }
 
-    int size() const { return int(shapes_.size()); }
-    const Shape &operator[](int depth) const { return shapes_[depth]; }
+    int size() const { return int(stencils_.size()); }
+    const Stencil &operator[](int depth) const { return stencils_[depth]; }
 
     // Lists, bottom first, the layers that touch an area of a level, scaled to that level.
     void gather(const Box &area, float scale, std::vector<Layer> &layers) const {
@@ -128,8 +117,8 @@ public:
             for (u32 near = lanes_less(gap, 0.0f); near; near &= near - 1) {
                 const int depth = 8 * group + lowest_bit(near);
                 if (depth >= size()) break;
-                const Shape shape = shapes_[depth].scaled(scale);
-                if (shape.touches(area)) layers.push_back({shape, depth});
+                const Stencil stencil = stencils_[depth].scaled(scale);
+                if (stencil.touches(area)) layers.push_back({stencil, depth});
             }
         }
     }
@@ -139,7 +128,7 @@ private:
         float left[8], top[8], right[8], bottom[8];
     };
 
-    std::vector<Shape> shapes_;
+    std::vector<Stencil> stencils_;
     std::vector<Boxes> boxes_;
 };
 

@@ -28,6 +28,7 @@ PSO_FN Wide operator*(Wide a, Wide b) { return _mm256_mul_ps(a.v, b.v); }
 PSO_FN Wide operator/(Wide a, Wide b) { return _mm256_div_ps(a.v, b.v); }
 PSO_FN Wide lesser(Wide a, Wide b) { return _mm256_min_ps(a.v, b.v); }
 PSO_FN Wide greater(Wide a, Wide b) { return _mm256_max_ps(a.v, b.v); }
+PSO_FN Wide square_root(Wide a) { return _mm256_sqrt_ps(a.v); }
 PSO_FN Wide truncate(Wide a) {
     return _mm256_round_ps(a.v, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC);
 }

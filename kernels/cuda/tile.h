@@ -1,7 +1,7 @@
 // The GPU paints windows in tiles of 8 x 8 pixels: a block to a tile, and a thread to a pixel.
 #pragma once
 
-#include "objectives/triangle_search.h"
+#include "objectives/shape_search.h"
 
 namespace psolisa {
 
@@ -10,7 +10,7 @@ constexpr int tile_pixels = 64;
 // What stays on the device. It mirrors _STAGE in psolisa/backends/cuda/backend.py.
 struct Stage {
     Pyramid target;
-    const Shape *shapes;
+    const Stencil *stencils;
     Rgba<float> background;
     int count;
 };
@@ -44,7 +44,7 @@ public:
     }
 
     PSO_FN bool has_pixel() const { return row < job.top + job.height; }
-    PSO_FN bool meets(const Shape &shape) const { return shape.touches(box_); }
+    PSO_FN bool meets(const Stencil &stencil) const { return stencil.touches(box_); }
 
     // The layers under and over the job's place. The threads sift the stack together, one shape
     // each at a time, and then each paints the few that touch the tile.
@@ -55,14 +55,14 @@ public:
             const int mine = first + int(threadIdx.x);
             const bool lifted = job.start.replaces && mine == job.start.depth;
             touching[threadIdx.x] =
-                mine < stage.count && !lifted && meets(stage.shapes[mine].scaled(level.scale));
+                mine < stage.count && !lifted && meets(stage.stencils[mine].scaled(level.scale));
             __syncthreads();
             for (int i = 0; i < tile_pixels; ++i) {
                 if (!touching[i]) continue;
-                const Shape shape = stage.shapes[first + i].scaled(level.scale);
+                const Stencil stencil = stage.stencils[first + i].scaled(level.scale);
                 if (first + i < job.start.depth)
-                    paint(partial.below, shape, column + 0.5f, row + 0.5f);
-                else paint(partial.above, shape, column + 0.5f, row + 0.5f);
+                    paint(partial.below, stencil, column + 0.5f, row + 0.5f);
+                else paint(partial.above, stencil, column + 0.5f, row + 0.5f);
             }
             __syncthreads();
         }

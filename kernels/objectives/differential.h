@@ -1,6 +1,6 @@
-// The differential fitness: what one triangle does to the squared error, in O(rows).
+// The differential fitness: what one shape does to the squared error, in O(rows).
 //
-// With the triangle left out, let B be the picture below it, A the transmittance of the layers
+// With the shape left out, let B be the picture below it, A the transmittance of the layers
 // above it, R the target minus the whole picture, and D = A B. Colour c at opacity t adds
 //
 //     2 t (sum R.D - c . sum A R) + t^2 (sum D.D - 2 c . sum A D + |c|^2 sum A^2)
@@ -48,10 +48,9 @@ struct Sums {
     }
 };
 
-// Gives the triangle the colour and opacity that suit its sums best, and returns its fitness.
-PSO_FN float fit_fill(Triangle &triangle, const Sums &sums, const Style &style,
-                      const float *palette) {
-    float *c = triangle.colour;
+// Gives the shape the colour and opacity that suit its sums best, and returns its fitness.
+PSO_FN float fit_fill(Shape &shape, const Sums &sums, const Style &style, const float *palette) {
+    float *c = shape.colour;
     if (style.palette_size) {
         float least = 1e30f;
         for (const float *entry = palette; entry < palette + 3 * style.palette_size; entry += 3) {
@@ -66,13 +65,13 @@ PSO_FN float fit_fill(Triangle &triangle, const Sums &sums, const Style &style,
             curvature -= sums.ad[k] * sums.ad[k] * per_weight;
         }
         // Over a flat canvas any opacity fits as well as another, so it needs a floor.
-        const float floor = lesser(0.25f, style.max_opacity);
+        const float floor = clamp(0.25f, style.min_opacity, style.max_opacity);
         const float opacity = clamp(-slope / greater(curvature, 1e-12f), floor, style.max_opacity);
         for (int k = 0; k < 3; ++k)
             c[k] = clamp((sums.ar[k] / opacity + sums.ad[k]) * per_weight, 0.0f, 1.0f);
     }
-    triangle.opacity = sums.best_opacity(c, style);
-    return sums.change(c, triangle.opacity);
+    shape.opacity = sums.best_opacity(c, style);
+    return sums.change(c, shape.opacity);
 }
 
 // Running sums along each row of a window. Entry x of a row adds up the cells before cell x.
@@ -86,47 +85,38 @@ struct Table {
         : eight(memory), ninth(memory + 8 * (width + 1) * height), width(width), height(height) {}
     PSO_FN int entry(int x, int y) const { return y * (width + 1) + x; }
 
-    // The sums over a triangle given in the window's cells. Each row counts the span at its
-    // centre line, with fractional ends, so that the fitness is smooth in the corners.
-    PSO_FN Sums over(const Triangle &triangle) const {
-        const Point *p = triangle.corner;
-        const Point upper = pick(p[0].y < p[1].y, p[0], p[1]),
-                    lower = pick(p[0].y < p[1].y, p[1], p[0]);
-        const Point top = pick(upper.y < p[2].y, upper, p[2]),
-                    rest = pick(upper.y < p[2].y, p[2], upper);
-        const Point middle = pick(rest.y < lower.y, rest, lower),
-                    bottom = pick(rest.y < lower.y, lower, rest);
-        const Wide long_slope = slope(top, bottom), upper_slope = slope(top, middle),
-                   lower_slope = slope(middle, bottom);
-        const int first = int(ceilf(clamp(top.y - 0.5f, 0.0f, float(height))));
-        const int end = int(ceilf(clamp(bottom.y - 0.5f, 0.0f, float(height))));
-
-        Wide wide_sum = 0.0f;
-        Sums sums;
-        sums.aa = 0;
-        for (int row = first; row < end; row += 8) {
-            const Wide rows = Wide::ramp() + float(row), y = rows + 0.5f;
-            const Wide one = (y - top.y) * long_slope + top.x;
-            const Wide other =
-                (y - middle.y) * if_less(y, middle.y, upper_slope, lower_slope) + middle.x;
-            const Ends left = ends(lesser(one, other), rows),
-                       right = ends(greater(one, other), rows);
-            for (int i = 0; i < 8; ++i) {
-                if (row + i == end) break;
-                wide_sum += between<Wide>(eight + 8 * right.entry[i], 8, right.part[i]) -
-                            between<Wide>(eight + 8 * left.entry[i], 8, left.part[i]);
-                sums.aa += between<float>(ninth + right.entry[i], 1, right.part[i]) -
-                           between<float>(ninth + left.entry[i], 1, left.part[i]);
-            }
-        }
-        float lanes[8];
-        wide_sum.store(lanes);
-        for (int k = 0; k < 3; ++k) sums.ar[k] = lanes[k], sums.ad[k] = lanes[3 + k];
-        sums.rd = lanes[6], sums.dd = lanes[7];
-        return sums;
+    // The sums over a shape given in the window's cells. Each row counts the span at its centre
+    // line, with fractional ends, so that the fitness is smooth in the shape's parameters.
+    template <class Family> PSO_FN Sums over(const Shape &shape) const {
+        Wide first_eight = 0.0f;
+        float last = 0, scale = 1;
+        Family::each_piece(shape, [&](const auto &piece, float weight) PSO_INLINE {
+            add(piece, first_eight, last);
+            scale = weight;
+        });
+        float x[8];
+        (first_eight * scale).store(x);
+        return {{x[0], x[1], x[2]}, {x[3], x[4], x[5]}, x[6], x[7], last * scale};
     }
 
 private:
+    template <class Piece> PSO_FN void add(const Piece &piece, Wide &first_eight, float &last) const {
+        const int first = int(ceilf(clamp(piece.top - 0.5f, 0.0f, float(height))));
+        const int end = int(ceilf(clamp(piece.bottom - 0.5f, 0.0f, float(height))));
+        for (int row = first; row < end; row += 8) {
+            const Wide rows = Wide::ramp() + float(row);
+            const Spans spans = piece.spans(rows + 0.5f);
+            const Ends left = ends(spans.left, rows), right = ends(spans.right, rows);
+            for (int i = 0; i < 8; ++i) {
+                if (row + i == end) break;
+                first_eight += between<Wide>(eight + 8 * right.entry[i], 8, right.part[i]) -
+                               between<Wide>(eight + 8 * left.entry[i], 8, left.part[i]);
+                last += between<float>(ninth + right.entry[i], 1, right.part[i]) -
+                        between<float>(ninth + left.entry[i], 1, left.part[i]);
+            }
+        }
+    }
+
     struct Ends {
         int entry[8];
         float part[8];
@@ -145,11 +135,6 @@ private:
     template <class F> static PSO_FN F between(const float *at, int next, float part) {
         const F before = load<F>(at);
         return before + F(part) * (load<F>(at + next) - before);
-    }
-
-    static PSO_FN Point pick(bool first, Point a, Point b) { return first ? a : b; }
-    static PSO_FN float slope(Point from, Point to) {
-        return (to.x - from.x) / greater(to.y - from.y, 1e-6f);
     }
 };
 

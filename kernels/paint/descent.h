@@ -1,78 +1,63 @@
-// One step of Adam (Kingma and Ba, 2015) for one triangle.
-//
-// The geometry's six parameters are not the corners' x and y, but how far each end of each edge
-// moves outwards. A thin triangle can then slide along an outline without shaking across it.
+// One step of polish for one shape: Adam (Kingma and Ba, 2015), and then the art rules.
 #pragma once
 
-#include "paint/triangle.h"
+#include "paint/gradient.h"
+#include "paint/style.h"
 
 namespace psolisa {
 
-// Derivatives of the error for one triangle.
-struct Slopes {
-    float end[3][2];  // as the start or the end of edge k moves outwards
-    float colour[3], opacity;
+constexpr int slope_count = max_handles + 4;
 
-    void operator+=(const Slopes &other) {
-        for (int k = 0; k < 3; ++k) {
-            end[k][0] += other.end[k][0], end[k][1] += other.end[k][1];
-            colour[k] += other.colour[k];
-        }
-        opacity += other.opacity;
-    }
-};
-
-// Running means of the ten slopes and of their squares.
+// Running means of the slopes and of their squares.
 struct Moments {
-    float mean[10], square[10];
+    float mean[slope_count], square[slope_count];
 };
 
-struct Stride {
+// It mirrors STEP in psolisa/backends/records.py.
+struct Step {
+    int drop;  // how many of the least useful shapes go first, judged on all rows of the level
+    Rows rows;
     float mean_decay, square_decay;
-    float rate;  // this step's, for all parameters, with Adam's correction for its cold start
-    float colour, opacity;  // their own rates
+    float rate;                         // for all parameters, with Adam's correction for its start
+    float colour, opacity, background;  // their own rates; a shape's reach is that of its handles
+    float limit;                        // how many reaches a corner may move
 };
 
-// How far downhill each parameter goes. `reach` is the rate for edges, in pixels.
-PSO_FN Slopes adam(const Slopes &slopes, Moments &moments, const Stride &stride, float reach) {
-    const float(&e)[3][2] = slopes.end, *c = slopes.colour;
-    float x[10] = {e[0][0], e[0][1], e[1][0], e[1][1], e[2][0], e[2][1],
-                   c[0],    c[1],    c[2],    slopes.opacity};
-    for (int i = 0; i < 10; ++i) {
+// How far downhill each parameter goes, before its own rate.
+PSO_FN Slopes adam(const Slopes &slopes, Moments &moments, const Step &step) {
+    float x[slope_count];
+    for (int i = 0; i < max_handles; ++i) x[i] = slopes.handle[i];
+    for (int i = 0; i < 3; ++i) x[max_handles + i] = slopes.colour[i];
+    x[slope_count - 1] = slopes.opacity;
+    for (int i = 0; i < slope_count; ++i) {
         float &mean = moments.mean[i], &square = moments.square[i];
-        // The small terms keep the moments of a hidden triangle from becoming slow denormals.
-        mean += (1 - stride.mean_decay) * (x[i] + 1e-20f - mean);
-        square += (1 - stride.square_decay) * (x[i] * x[i] + 1e-18f - square);
-        x[i] = -stride.rate * mean / sqrtf(square);
+        // The small terms keep the moments of a hidden shape from becoming slow denormals.
+        mean += (1 - step.mean_decay) * (x[i] + 1e-20f - mean);
+        square += (1 - step.square_decay) * (x[i] * x[i] + 1e-18f - square);
+        x[i] = -step.rate * mean / sqrtf(square);
     }
-    return {
-        {{x[0] * reach, x[1] * reach}, {x[2] * reach, x[3] * reach}, {x[4] * reach, x[5] * reach}},
-        {x[6] * stride.colour, x[7] * stride.colour, x[8] * stride.colour},
-        x[9] * stride.opacity};
+    return {{x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]}, {x[8], x[9], x[10]}, x[11]};
 }
 
-// Moves each corner to where its two edges now meet. A sharp corner would fly far for a small
-// move of its edges, and a blunt one sideways, so neither goes further than `limit`.
-PSO_FN void apply(const Slopes &move, float limit, Triangle &triangle) {
-    Point along[3];
-    for (int k = 0; k < 3; ++k) {
-        const Point side = triangle.side(k);
-        along[k] = side * (1 / sqrtf(greater(dot(side, side), 1e-12f)));
-    }
-    for (int k = 0; k < 3; ++k) {
-        const Point in = along[(k + 2) % 3], out = along[k];
-        const float in_end = move.end[(k + 2) % 3][1], out_start = move.end[k][0];
-        // The corner's outward bisector, and the direction across it.
-        const Point tip = in - out, across = in + out;
-        const float per_sine = 0.5f / greater(fabsf(cross(in, out)), 1e-3f);
-        const float most = limit / sqrtf(greater(dot(tip, tip), 1e-6f));
-        const float most_across = limit / sqrtf(greater(dot(across, across), 1e-6f));
-        triangle.corner[k] =
-            triangle.corner[k] + tip * clamp((out_start + in_end) * per_sine, -most, most) +
-            across * clamp((out_start - in_end) * per_sine, -most_across, most_across);
-        triangle.colour[k] += move.colour[k];
-    }
-    triangle.opacity += move.opacity;
+PSO_FN void descend(Shape &shape, const Slopes &slopes, Moments &moments, float reach,
+                    const Step &step, const Style &style, const float *palette) {
+    with_family(shape.kind(), [&](auto family) {
+        using Family = decltype(family);
+        Slopes move = adam(slopes, moments, step);
+        for (float &handle : move.handle) handle *= reach;
+        Family::move(shape, move.handle, step.limit * reach);
+        for (int k = 0; k < 3; ++k) shape.colour[k] += move.colour[k] * step.colour;
+        shape.opacity += move.opacity * step.opacity;
+        confine<Family>(shape, style, palette);
+    });
+}
+
+PSO_FN void descend(Rgba<float> &background, const Slopes &slopes, Moments &moments,
+                    const Step &step) {
+    const Slopes move = adam(slopes, moments, step);
+    background.r = clamp(background.r + move.colour[0] * step.background, 0.0f, 1.0f);
+    background.g = clamp(background.g + move.colour[1] * step.background, 0.0f, 1.0f);
+    background.b = clamp(background.b + move.colour[2] * step.background, 0.0f, 1.0f);
 }
 
 }  // namespace psolisa

@@ -1,7 +1,7 @@
 // Source-over compositing in premultiplied colour, and the picture that it aims at.
 #pragma once
 
-#include "paint/triangle.h"
+#include "shapes/families.h"
 
 namespace psolisa {
 
@@ -29,13 +29,22 @@ template <class F> PSO_FN Rgba<F> over(const Rgba<F> &top, const Rgba<F> &bottom
             top.a + through * bottom.a};
 }
 
-// Paints a shape over the pixel whose centre is (x, y).
-template <class F> PSO_FN void paint(Rgba<F> &pixel, const Shape &shape, F x, float y) {
-    const F alpha = Coverage<F>(shape, x, y).all() * F(shape.opacity);
-    pixel.r += alpha * (F(shape.colour[0]) - pixel.r);
-    pixel.g += alpha * (F(shape.colour[1]) - pixel.g);
-    pixel.b += alpha * (F(shape.colour[2]) - pixel.b);
+// The share that an outline covers of the pixel whose centre is (x, y).
+template <class F, class Outline> PSO_FN F coverage(const Outline &outline, F x, float y) {
+    return typename Outline::template Cover<F>(outline, x, y).all;
+}
+
+template <class F, class Outline>
+PSO_FN void paint(Rgba<F> &pixel, const Outline &outline, const Fill &fill, F x, float y) {
+    const F alpha = coverage(outline, x, y) * F(fill.opacity);
+    pixel.r += alpha * (F(fill.colour[0]) - pixel.r);
+    pixel.g += alpha * (F(fill.colour[1]) - pixel.g);
+    pixel.b += alpha * (F(fill.colour[2]) - pixel.b);
     pixel.a += alpha * (F(1.0f) - pixel.a);
+}
+
+template <class F> PSO_FN void paint(Rgba<F> &pixel, const Stencil &stencil, F x, float y) {
+    stencil.with_outline([&](const auto &outline) { paint(pixel, outline, stencil.fill, x, y); });
 }
 
 // The target at one resolution: planes of red, green, blue, alpha and weight. A cell's weight is
@@ -78,10 +87,11 @@ struct Pyramid {
 
 // One shape in place of another (either may be invisible), and the pixels that can change.
 struct Swap {
-    Shape old, next;
+    Stencil old, next;
     int left, top, right, bottom;
 
-    PSO_FN Swap(const Shape &old, const Shape &next, const Level &level) : old(old), next(next) {
+    PSO_FN Swap(const Stencil &old, const Stencil &next, const Level &level)
+        : old(old), next(next) {
         const Box p = old.visible() ? old.box : next.box, q = next.visible() ? next.box : p;
         const float width = float(level.width), height = float(level.height);
         left = int(clamp(lesser(p.left, q.left), 0.0f, width));
@@ -97,9 +107,9 @@ struct Swap {
 template <class F> struct Partial {
     Rgba<F> below, above;
 
-    PSO_FN Rgba<F> with(const Shape &shape, F x, float y) const {
+    PSO_FN Rgba<F> with(const Stencil &stencil, F x, float y) const {
         Rgba<F> pixel = below;
-        paint(pixel, shape, x, y);
+        paint(pixel, stencil, x, y);
         return over(above, pixel);
     }
 

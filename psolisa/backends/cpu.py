@@ -1,15 +1,12 @@
-"""The CPU back end. It also gives the gradients that polish needs, whichever back end searches."""
+"""The CPU back end."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.records import FOUND, Floats, Records, Style, Tactics
+from psolisa.backends.records import FOUND, Floats, Polished, Records, Style, Tactics, as_bytes
 from psolisa.backends.target import Target
 from psolisa.native import kernels
-
-
-def _bytes(records: Records) -> NDArray[np.uint8]:
-    return np.ascontiguousarray(records).view(np.uint8)
+from psolisa.shapes import COLUMNS
 
 
 class CpuBackend:
@@ -18,22 +15,22 @@ class CpuBackend:
     def __init__(self, target: Target, threads: int, *, portable: bool = False) -> None:
         self._target = target
         self._count = 0
-        painter = kernels(portable=portable).Painter
-        self._painter = painter(target.data, target.width, target.height, threads)
+        self._kernels = kernels(portable=portable)
+        self._painter = self._kernels.Painter(target.data, target.width, target.height, threads)
 
-    def show(self, triangles: Floats, background: Floats) -> None:
-        self._count = len(triangles)
-        self._painter.show(triangles, background)
+    def show(self, shapes: Floats, background: Floats) -> None:
+        self._count = len(shapes)
+        self._painter.show(shapes, background)
 
     def propose(self, jobs: Records, style: Style, tactics: Tactics) -> Records:
         found = np.empty(len(jobs), FOUND)
         settings = style.record, style.palette, tactics.record, tactics.rules.record
-        self._painter.propose(_bytes(jobs), *settings, _bytes(found))
+        self._painter.propose(as_bytes(jobs), *settings, as_bytes(found))
         return found
 
     def gains(self, edits: Records) -> NDArray[np.float64]:
         gains = np.empty(len(edits))
-        self._painter.gains(_bytes(edits), gains)
+        self._painter.gains(as_bytes(edits), gains)
         return gains
 
     def errors(self, level: int) -> Floats:
@@ -42,19 +39,31 @@ class CpuBackend:
         return tiles
 
     def slopes(self, first: int = 0, step: int = 1, level: int = 0) -> Floats:
-        """Derivatives of the error on every `step`th row: a row a triangle, then the background.
+        """The gradient that polish follows, on every `step`th row.
 
-        The first six are for moving the start and the end of each edge outwards.
+        A row for each shape and then the background: eight handles, the colour and the opacity.
         """
-        slopes = np.empty((self._count + 1, 10), np.float32)
+        slopes = np.empty((self._count + 1, 12), np.float32)
         self._painter.slopes(level, first, step, slopes)
         return slopes
 
     def worth(self, level: int = 0) -> Floats:
-        """How much the error would rise without each triangle."""
         worth = np.empty(self._count, np.float32)
         self._painter.worth(level, worth)
         return worth
 
+    def begin_polish(self, reaches: Floats, style: Style) -> None:
+        self._polisher = self._kernels.Polisher(self._painter, reaches, style.record, style.palette)
+
+    def polish(self, steps: Records) -> None:
+        self._polisher.take(as_bytes(steps))
+
+    def polished(self) -> Polished:
+        count = len(self._polisher)
+        shapes, background = np.empty((count, COLUMNS), np.float32), np.empty(4, np.float32)
+        polished = Polished(shapes, background, np.empty(count, np.int32))
+        self._polisher.read(*polished)
+        return polished
+
     def close(self) -> None:
-        self._painter = None
+        self._painter = self._polisher = None

@@ -5,15 +5,15 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.records import Floats, Records, Style, Tactics
+from psolisa.backends.records import Floats, Polished, Records, Style, Tactics
 
 
 class Backend(Protocol):
-    """Holds a target and a stack of triangles. Questions come in batches, as a GPU needs."""
+    """Holds a target and a stack of shapes. Questions come in batches, as a GPU needs."""
 
     name: str
 
-    def show(self, triangles: Floats, background: Floats) -> None:
+    def show(self, shapes: Floats, background: Floats) -> None:
         """Set the stack, bottom first, that the other methods refer to."""
 
     def propose(self, jobs: Records, style: Style, tactics: Tactics) -> Records:
@@ -24,6 +24,18 @@ class Backend(Protocol):
 
     def errors(self, level: int) -> Floats:
         """The weighted squared error in each 8 x 8 tile of a pyramid level."""
+
+    def worth(self, level: int) -> Floats:
+        """How much the error on a pyramid level would rise without each shape."""
+
+    def begin_polish(self, reaches: Floats, style: Style) -> None:
+        """Start a descent from the stack. `reaches` has each shape's rate for its outline."""
+
+    def polish(self, steps: Records) -> None:
+        """Take some STEPs, or queue them. After this the stack is unknown until it is shown."""
+
+    def polished(self) -> Polished:
+        """Where the steps so far have led."""
 
     def close(self) -> None:
         """Release threads or device memory."""

@@ -9,7 +9,8 @@ from PIL import Image
 
 from psolisa.colours import premultiplied
 from psolisa.native import kernels
-from psolisa.scene import Scene
+from psolisa.scene import Scene, rows_of
+from psolisa.shapes import scaled
 
 _BAND_PIXELS = 1 << 21  # drawing by bands avoids a second copy of a huge picture
 _ENCODER_OPTIONS: dict[str, dict[str, Any]] = {
@@ -21,14 +22,12 @@ _ENCODER_OPTIONS: dict[str, dict[str, Any]] = {
 
 def to_image(scene: Scene, shape: tuple[int, int]) -> Image.Image:
     width, height = shape
-    triangles = scene.triangles.astype(np.float32)
-    triangles[:, 0:6:2] *= width / scene.width
-    triangles[:, 1:6:2] *= height / scene.height
+    shapes = scaled(rows_of(scene).astype(np.float32), width / scene.width, height / scene.height)
     image = Image.new("RGBA" if scene.background is None else "RGB", shape)
     rows = max(1, _BAND_PIXELS // width)
     for top in range(0, height, rows):
         band = np.empty((min(rows, height - top), width, 4), np.uint8)
-        kernels().draw(triangles, premultiplied(scene.background), top, band)
+        kernels().draw(shapes, premultiplied(scene.background), top, band)
         image.paste(Image.fromarray(band), (0, top))
     return image
 

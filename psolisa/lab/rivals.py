@@ -10,6 +10,7 @@ import numpy as np
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import EDIT, Floats
 from psolisa.backends.target import Target
+from psolisa.shapes import from_triangles
 from psolisa.swarm import Swarm
 
 Attempts = Iterator[tuple[Floats, float]]
@@ -22,7 +23,7 @@ def mutating_climber(target: Target, background: Floats, count: int, seed: int) 
     random, host = np.random.default_rng(seed), CpuBackend(target, 1)
     extent = _extent(target)
     triangles: Floats = np.empty((0, 10), np.float32)
-    host.show(triangles, background)
+    host.show(from_triangles(triangles), background)
     error = float(host.errors(0).sum())
     while True:
         edits = np.zeros(_BROOD, EDIT)
@@ -30,20 +31,21 @@ def mutating_climber(target: Target, background: Floats, count: int, seed: int) 
         if adding:
             newcomers = random.random((_BROOD, 10))
             newcomers[:, :6] = np.tile(newcomers[:, :2], 3) + random.normal(0, 0.1, (_BROOD, 6))
-            edits["depth"], edits["triangle"] = len(triangles), newcomers * extent
+            edits["depth"], mutants = len(triangles), newcomers * extent
         else:
             edits["depth"], edits["replaces"] = random.integers(len(triangles), size=_BROOD), 1
             sizes = random.choice([0.01, 0.05, 0.3], (_BROOD, 1))
             change = random.normal(0, sizes, (_BROOD, 10)) * (random.random((_BROOD, 10)) < 0.2)
-            edits["triangle"] = np.clip(triangles[edits["depth"]] + change * extent, 0, extent)
+            mutants = np.clip(triangles[edits["depth"]] + change * extent, 0, extent)
+        edits["shape"] = from_triangles(mutants)
         gains = host.gains(edits)
         # One change alters what the others are worth, so the later ones are measured again.
         for rank, index in enumerate(np.argsort(-gains)[: 1 if adding else (gains > 0).sum()]):
             gain = host.gains(edits[index : index + 1])[0] if rank else gains[index]
             if gain > 0:
-                depth, replaces, triangle = edits[index]
+                (depth, replaces, _), triangle = edits[index], mutants[index].astype(np.float32)
                 triangles = np.vstack([triangles[:depth], triangle, triangles[depth + replaces :]])
-                host.show(triangles, background)
+                host.show(from_triangles(triangles), background)
                 error -= gain
         yield triangles, error
 
@@ -57,7 +59,7 @@ def single_swarm(target: Target, background: Floats, count: int, seed: int) -> A
         errors = []
         for position in swarm.ask():
             triangles = (position.reshape(count, 10) * extent).astype(np.float32)
-            host.show(triangles, background)
+            host.show(from_triangles(triangles), background)
             errors.append(float(host.errors(0).sum()))
             if errors[-1] < best[1]:
                 best = triangles, errors[-1]

@@ -24,7 +24,7 @@ def flattened(pixels: Floats, colour: str) -> Floats:
 
 def weights_from(mask: Floats) -> Floats:
     weights = _DARK_WEIGHT + (1 - _DARK_WEIGHT) * mask
-    return weights / np.float32(weights.mean())
+    return np.asarray(weights / weights.mean(), np.float32)
 
 
 def backdrop(pixels: Floats) -> str | None:

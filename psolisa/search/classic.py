@@ -26,7 +26,7 @@ def classic(climber: Climber, total: int) -> Stage:
         start = np.zeros(1, EDIT)
         start["depth"], start["replaces"] = filled[:place].sum(), filled[place]
         if filled[place]:
-            start["triangle"] = climber.draft.triangles[start["depth"]]
+            start["shape"] = climber.draft.shapes[start["depth"]]
         edits, _ = climber.propose(jobs_in(climber.target, start, *frame, _CELLS))
         filled[place] |= climber.attempt(edits)[0]
         yield (step + 1) / steps

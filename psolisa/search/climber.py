@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.protocol import Backend
 from psolisa.backends.records import EDIT, Floats, Records, Tactics
 from psolisa.backends.target import Target
@@ -15,6 +14,7 @@ from psolisa.native import kernels
 from psolisa.search.draft import Draft
 from psolisa.search.efforts import Effort
 from psolisa.search.look import Look
+from psolisa.shapes import COLUMNS
 
 # A stage pauses after each piece of work to say what share of it is done.
 Stage = Iterator[float]
@@ -30,38 +30,37 @@ class Climber:
         self,
         target: Target,
         backend: Backend,
-        host: CpuBackend,
         look: Look,
         effort: Effort,
         tactics: Tactics,
         seed: int,
     ) -> None:
-        self.target, self.backend, self.host = target, backend, host
+        self.target, self.backend = target, backend
         self.look, self.effort, self.tactics = look, effort, tactics
         self.random = np.random.Generator(np.random.PCG64(seed))
         self.free_background = False  # whether polish may recolour it
         self.budget: float = math.inf
         self.steps = self.evaluations = 0
-        self.draft = Draft(np.empty((0, 10), np.float32), None, math.inf)
+        self.draft = Draft(np.empty((0, COLUMNS), np.float32), None, math.inf)
         # While a stage tries something that may be undone, this is the draft to go back to.
         self.fallback: Draft | None = None
         # The latest batch of steps: an edit for each, and whether it was kept.
         self.batch: tuple[Records, NDArray[np.bool_]] = np.empty(0, EDIT), np.empty(0, bool)
 
     def __len__(self) -> int:
-        return len(self.draft.triangles)
+        return len(self.draft.shapes)
 
     def allowed(self, steps: int) -> int:
         return int(min(steps, self.budget - self.steps))
 
-    def measure(self, triangles: Floats, background: str | None) -> Draft:
+    def measure(self, shapes: Floats, background: str | None) -> Draft:
         """Work out a stack's error. The caller must then adopt a draft, this one or another."""
-        self.backend.show(triangles, premultiplied(background))
-        return Draft(triangles, background, float(self.backend.errors(0).sum(dtype=np.float64)))
+        self.backend.show(shapes, premultiplied(background))
+        return Draft(shapes, background, float(self.backend.errors(0).sum(dtype=np.float64)))
 
     def adopt(self, draft: Draft) -> None:
         self.draft = draft
-        self.backend.show(draft.triangles, premultiplied(draft.background))
+        self.backend.show(draft.shapes, premultiplied(draft.background))
 
     def propose(self, jobs: Records, *, exact: bool = False) -> tuple[Records, Floats]:
         """Run the jobs' swarms. Return their rounded edits, and gains, estimated or exact."""
@@ -69,33 +68,26 @@ class Climber:
         found = self.backend.propose(jobs, self.look.style, self.tactics)
         self.evaluations += int(found["evaluations"].sum())
         edits = jobs["start"].copy()
-        edits["triangle"] = self.look.rounded(found["triangle"])
+        edits["shape"] = self.look.rounded(found["shape"])
         gains = self.backend.gains(edits).astype(np.float32) if exact else found["gain"]
-        return edits, np.where(self.look.allows(edits["triangle"]), gains, -np.inf)
+        return edits, np.where(self.look.allows(edits["shape"]), gains, -np.inf)
 
     def choose_apart(self, edits: Records, limit: int, eligible: int) -> NDArray[np.int8]:
         """Mark 1 the first edits that share no pixel, and -1 the others that those overlap."""
-        old = np.zeros((len(edits), 10), np.float32)
+        old = np.zeros((len(edits), COLUMNS), np.float32)
         swaps = edits["replaces"] == 1
-        old[swaps] = self.draft.triangles[edits["depth"][swaps]]
+        old[swaps] = self.draft.shapes[edits["depth"][swaps]]
         marks = np.empty(len(edits), np.int8)
         size = self.target.width, self.target.height
-        kernels().choose_apart(old, edits["triangle"].copy(), eligible, limit, *size, marks)
+        kernels().choose_apart(old, edits["shape"].copy(), eligible, limit, *size, marks)
         return marks
 
     def attempt(self, edits: Records, *, refusals_count: bool = True) -> NDArray[np.bool_]:
         """Make those of some separate edits that lower the exact error. Each is one step."""
         gains = self.backend.gains(edits)
-        kept: NDArray[np.bool_] = (gains > LEAST_GAIN) & self.look.allows(edits["triangle"])
+        kept: NDArray[np.bool_] = (gains > LEAST_GAIN) & self.look.allows(edits["shape"])
         self.batch = (edits, kept) if refusals_count else (edits[kept], kept[kept])
         self.steps += len(self.batch[0])
         if kept.any():
             self.adopt(self.draft.edited(edits[kept], gains[kept].sum()))
         return kept
-
-    def survivors(
-        self, triangles: Floats, background: Floats, drop: int, level: int = 0
-    ) -> NDArray[np.intp]:
-        """The depths that remain when the `drop` triangles that would be missed least are gone."""
-        self.host.show(triangles, background)
-        return np.sort(np.argsort(self.host.worth(level), kind="stable")[drop:])

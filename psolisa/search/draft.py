@@ -1,4 +1,4 @@
-"""A stack of triangles as the search holds it."""
+"""A stack of shapes as the search holds it."""
 
 from dataclasses import dataclass
 
@@ -11,14 +11,14 @@ from psolisa.backends.records import Floats, Records
 class Draft:
     """Never changed once made, so that events can share it."""
 
-    triangles: Floats  # rounded, bottom first
+    shapes: Floats  # rounded, bottom first
     background: str | None
     error: float  # exact, squared and weighted
 
     def edited(self, edits: Records, gain: float = 0) -> "Draft":
         """Make edits that all refer to depths in this draft."""
         swaps, additions = edits[edits["replaces"] == 1], edits[edits["replaces"] == 0]
-        triangles = self.triangles.copy()
-        triangles[swaps["depth"]] = swaps["triangle"]
-        triangles = np.insert(triangles, additions["depth"], additions["triangle"], axis=0)
-        return Draft(triangles, self.background, max(0.0, self.error - gain))
+        shapes = self.shapes.copy()
+        shapes[swaps["depth"]] = swaps["shape"]
+        shapes = np.insert(shapes, additions["depth"], additions["shape"], axis=0)
+        return Draft(shapes, self.background, max(0.0, self.error - gain))

@@ -10,19 +10,19 @@ class Effort:
     cells: int  # across a swarm's window, at most
     particles: int
     steps: int
-    scouts: int  # random triangles that each particle tries first
+    scouts: int  # random shapes that each particle tries first
     swarms: float  # fresh swarms for each place in a batch
-    batch: float  # places in a batch, as a share of the triangles already there
+    batch: float  # places in a batch, as a share of the shapes already there
 
     instalments: int  # of growth
-    revisit: float  # share of the triangles that are revisited before regrowing
+    revisit: float  # share of the shapes that are revisited before regrowing
     rounds: int  # of regrowing
     heat: float  # the pace of the first round's polish, which later rounds cool from
 
     polish: int  # gradient steps after each instalment
     repolish: int  # in each round
     finish: int  # at the very end
-    rows: float  # that a gradient looks at, across a typical triangle
+    rows: float  # that a gradient looks at, across a typical shape
 
 
 EFFORTS = {

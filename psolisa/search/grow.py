@@ -1,12 +1,12 @@
-"""Grow: add triangles, a batch of separate ones at a time."""
+"""Grow: add shapes, a batch of separate ones at a time."""
 
 import math
 
 import numpy as np
 
-from psolisa.backends.records import EDIT, Floats
+from psolisa.backends.records import EDIT, Floats, measure
 from psolisa.search.climber import MAX_BATCH, Climber, Stage
-from psolisa.search.windows import bounds, fresh_jobs, jobs_around
+from psolisa.search.windows import fresh_jobs, jobs_around
 
 _PATIENCE = 12  # batches that may find nothing before the picture counts as finished
 _GOOD_ENOUGH = 0.9  # of the gain of the last candidate that would win if none overlapped
@@ -15,12 +15,12 @@ _RUNNERS_UP = 6  # kept for each place in a batch
 
 
 def grow(climber: Climber, total: int, sunk: float = 0) -> Stage:
-    """Add triangles on top of the stack, and a share `sunk` of them at random depths."""
+    """Add shapes on top of the stack, and a share `sunk` of them at random depths."""
     effort, first = climber.effort, len(climber)
     # Runners-up wait for the next batch. Those that a winner overlapped get another swarm first.
     waiting, waiting_gains, stale = np.empty(0, EDIT), np.empty(0, np.float32), np.empty(0, EDIT)
-    # Windows are sized after the latest triangles.
-    recent = climber.draft.triangles[-(8 + first // 4) :]
+    # Windows are sized after the latest shapes.
+    recent = climber.draft.shapes[-(8 + first // 4) :]
     side = _typical_side(recent) if first else 0.8 * max(climber.target.sizes[0])
     failures, wary = 0, False
     while failures < _PATIENCE:
@@ -41,7 +41,7 @@ def grow(climber: Climber, total: int, sunk: float = 0) -> Stage:
         marks = climber.choose_apart(edits, wanted, max(1, eligible))
         kept = climber.attempt(edits[marks == 1], refusals_count=False)
         winners = edits[marks == 1][kept]
-        # Along crisp edges the estimates mislead, and would crowd out the triangles that do help.
+        # Along crisp edges the estimates mislead, and would crowd out the shapes that do help.
         wary = wary or bool(kept.mean() < _TRUSTED)
 
         edits["depth"] += np.searchsorted(np.sort(winners["depth"]), edits["depth"], "right")
@@ -49,10 +49,11 @@ def grow(climber: Climber, total: int, sunk: float = 0) -> Stage:
         failures = 0 if len(winners) else failures + 1
         if len(winners):
             trust = len(winners) / (len(winners) + 8)
-            side *= (_typical_side(winners["triangle"]) / side) ** trust
+            side *= (_typical_side(winners["shape"]) / side) ** trust
         yield (len(climber) - first) / (total - first)
 
 
-def _typical_side(triangles: Floats) -> float:
-    low, high = bounds(triangles)
-    return math.exp(np.log(np.maximum((high - low).max(axis=1), 1), dtype=float).mean())
+def _typical_side(shapes: Floats) -> float:
+    boxes = measure(shapes)
+    sides = (boxes["high"] - boxes["low"]).max(axis=1)
+    return math.exp(np.log(np.maximum(sides, 1), dtype=float).mean())

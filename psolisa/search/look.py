@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from psolisa.backends.records import Floats, Style
 from psolisa.colours import from_hex, to_hex
 from psolisa.native import kernels
+from psolisa.shapes import COLOUR, OPACITY
 
 _ANGLE_MARGIN = 1.0  # degrees that rounding may take away
 # The tip of a sharper needle is thinner than a pixel for a long way. It then costs almost no
@@ -39,7 +40,7 @@ class Look:
         kernels().confine(triangles, self.style.record, self.style.palette)
 
     def rounded(self, triangles: Floats) -> Floats:
-        grid = np.array([self._grid] * 6 + [255] * 3 + [self._opacity_grid], np.float32)
+        grid = np.array([self._grid] * 8 + [255] * 3 + [self._opacity_grid, 1], np.float32)
         rounded: Floats = np.rint(triangles * grid) / grid
         return rounded
 
@@ -55,16 +56,16 @@ class Look:
     def describes(self, triangles: Floats) -> NDArray[np.bool_]:
         """Which triangles from elsewhere already keep all the art controls."""
         saved = as_saved(triangles)
-        fits = self.allows(triangles) & (saved[:, 9] <= self.cap)
+        fits = self.allows(triangles) & (saved[:, OPACITY] <= self.cap)
         if self.palette:
             fits &= np.array(
-                [to_hex(fill) in self.palette for fill in saved[:, 6:9].tolist()], bool
+                [to_hex(fill) in self.palette for fill in saved[:, COLOUR].tolist()], bool
             )
         return fits
 
 
 def as_saved(triangles: Floats) -> NDArray[np.float64]:
     """The short decimals and 8-bit colours that rounded single-precision numbers stand for."""
-    grid = np.array([100.0] * 6 + [255] * 3 + [1e6])
+    grid = np.array([100.0] * 8 + [255] * 3 + [1e6, 1])
     saved: NDArray[np.float64] = np.rint(triangles * grid) / grid
     return saved + 0.0  # adding zero turns -0 into 0

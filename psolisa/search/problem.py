@@ -11,11 +11,12 @@ from psolisa.backends.records import Floats
 from psolisa.colours import from_hex
 from psolisa.errors import UsageError
 from psolisa.picture import Source, load_mask, load_picture
-from psolisa.scene import Scene, same_shape
+from psolisa.scene import Scene, rows_of, same_shape
 from psolisa.search import canvas
 from psolisa.search.efforts import EFFORTS
 from psolisa.search.look import Look
 from psolisa.search.settings import Settings
+from psolisa.shapes import COLUMNS, GEOMETRY, OPACITY, scaled
 
 
 class Problem:
@@ -49,9 +50,9 @@ class Problem:
         details = self._details(picture.original_size, resume)
         self.first_step: int = details.pop("iteration", 0)
         self.blank = Scene(width, height, background, np.empty((0, 10)), details)
-        self.triangles: Floats = np.empty((0, 10), np.float32)
+        self.shapes: Floats = np.empty((0, COLUMNS), np.float32)
         if resume is not None:
-            self.triangles = self._carried_over(resume, picture.original_size)
+            self.shapes = self._carried_over(resume, picture.original_size)
 
     def _background(self, resume: Scene | None) -> tuple[str | None, bool]:
         """The background to start with, and whether the search may recolour it."""
@@ -97,10 +98,10 @@ class Problem:
                 f"the scene to resume is {scene.width} x {scene.height}, so it was not made from "
                 f"this picture, which is {picture_size[0]} x {picture_size[1]}"
             )
-        scale = [self.blank.width / scene.width, self.blank.height / scene.height] * 3
-        resized = scene.triangles.copy()
-        resized[:, :6] = np.round(resized[:, :6] * scale, 2)
-        resized[:, 9] = np.round(resized[:, 9], 6)
+        across, down = self.blank.width / scene.width, self.blank.height / scene.height
+        resized = scaled(rows_of(scene), across, down)
+        resized[:, GEOMETRY] = np.round(resized[:, GEOMETRY], 2)
+        resized[:, OPACITY] = np.round(resized[:, OPACITY], 6)
         triangles = resized.astype(np.float32)
         unfit = ~self.look.describes(triangles)
         if unfit.any():

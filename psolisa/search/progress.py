@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.backends.records import Records
-from psolisa.scene import Scene
+from psolisa.scene import Scene, with_rows
 from psolisa.search.draft import Draft
 from psolisa.search.look import as_saved
 
@@ -26,12 +26,9 @@ class Moment:
         if steps_back:
             edits, kept = (part[:-steps_back] for part in self.batch)
             draft = self.before.edited(edits[kept])
-        triangles = as_saved(draft.triangles)
-        triangles.flags.writeable = False
         details = {**self.blank.details, "iteration": iteration}
-        return replace(
-            self.blank, background=draft.background, triangles=triangles, details=details
-        )
+        bare = replace(self.blank, background=draft.background, details=details)
+        return with_rows(bare, as_saved(draft.shapes))
 
 
 @dataclass(frozen=True)

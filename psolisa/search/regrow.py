@@ -1,4 +1,4 @@
-"""Regrow: let new triangles compete with the old for their places."""
+"""Regrow: let new shapes compete with the old for their places."""
 
 import math
 
@@ -15,7 +15,7 @@ _LAST_PACE = 0.6
 def regrow(climber: Climber, total: int, rounds: int) -> Stage:
     """Each round grows too many, then polishes and drops the least useful.
 
-    Early rounds shake the triangles hard and may lose ground, which later ones win back. Only a
+    Early rounds shake the shapes hard and may lose ground, which later ones win back. Only a
     round that beats every earlier scene is reported, and the stage ends on the best.
     """
     best = climber.fallback = climber.draft

@@ -1,4 +1,4 @@
-"""Revisit: run a swarm again on triangles already placed, each at its own depth."""
+"""Revisit: run a swarm again on shapes already placed, each at its own depth."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ def revisit(climber: Climber, count: int) -> Stage:
         front = queue[: 4 * MAX_BATCH]
         starts = np.empty(len(front), EDIT)
         starts["depth"], starts["replaces"] = front, 1
-        starts["triangle"] = climber.draft.triangles[front]
+        starts["shape"] = climber.draft.shapes[front]
         chosen = np.flatnonzero(climber.choose_apart(starts, MAX_BATCH, len(starts)) == 1)
         edits, _ = climber.propose(jobs_around(climber, starts[chosen]))
         # Triangles that have grown into each other go again, in a later batch.

@@ -46,9 +46,7 @@ class Search:
                 self._unmasked = resources.enter_context(closing(plain))
             backend = open_gpu(settings.backend, target, self._notes.append) or host
             resources.callback(backend.close)
-            self._climber = Climber(
-                target, backend, host, problem.look, effort, tactics, settings.seed
-            )
+            self._climber = Climber(target, backend, problem.look, effort, tactics, settings.seed)
             self._start()
             self._resources = resources.pop_all()
 
@@ -94,13 +92,12 @@ class Search:
         problem, climber = self._problem, self._climber
         climber.budget = problem.settings.iterations or math.inf
         climber.free_background = problem.free_background
-        climber.adopt(climber.measure(problem.triangles, problem.blank.background))
+        climber.adopt(climber.measure(problem.shapes, problem.blank.background))
         excess = len(climber) - problem.settings.count
         if excess > 0:
             self._notes.append(f"Dropped the scene's {excess:,} least useful triangles.")
-            background = premultiplied(problem.blank.background)
-            kept = climber.survivors(problem.triangles, background, excess)
-            climber.adopt(climber.measure(problem.triangles[kept], problem.blank.background))
+            kept = np.sort(np.argsort(climber.backend.worth(0), kind="stable")[excess:])
+            climber.adopt(climber.measure(problem.shapes[kept], problem.blank.background))
         draft = climber.draft
         self._moment = Moment(problem.blank, draft, draft, climber.batch)
         self.latest = Progress(problem.first_step, len(climber), self._psnr(draft), 0, self._moment)
@@ -117,7 +114,7 @@ class Search:
         psnr = latest.psnr if draft is before else self._psnr(draft)
         fraction = min(1, max(fraction, latest.fraction))
         self._moment = moment
-        self.latest = Progress(iteration, len(draft.triangles), psnr, fraction, moment)
+        self.latest = Progress(iteration, len(draft.shapes), psnr, fraction, moment)
         return draft is not before or iteration != latest.iteration
 
     def _should_stop(self) -> bool:
@@ -139,7 +136,7 @@ class Search:
         return self._measured_psnr(draft) if masked else decibels(draft.error, self._problem.blank)
 
     def _measured_psnr(self, draft: Draft) -> float:
-        self._unmasked.show(draft.triangles, premultiplied(draft.background))
+        self._unmasked.show(draft.shapes, premultiplied(draft.background))
         return decibels(float(self._unmasked.errors(0).sum(dtype=np.float64)), self._problem.blank)
 
 

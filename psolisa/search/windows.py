@@ -1,9 +1,9 @@
-"""Where swarms look. A job's window has a few dozen cells a side, however large its triangle."""
+"""Where swarms look. A job's window has a few dozen cells a side, however large its shape."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.records import EDIT, JOB, Floats, Records
+from psolisa.backends.records import EDIT, JOB, Records, measure
 from psolisa.backends.target import Target
 from psolisa.search.climber import Climber
 
@@ -27,29 +27,25 @@ def jobs_in(target: Target, starts: Records, low: Points, high: Points, cells: i
     return jobs
 
 
-def bounds(triangles: Floats) -> tuple[Points, Points]:
-    corners = triangles[:, :6].reshape(-1, 3, 2)
-    return corners.min(axis=1), corners.max(axis=1)
-
-
 def jobs_around(climber: Climber, starts: Records) -> Records:
-    """Jobs that improve on triangles, with room for them to grow."""
-    low, high = bounds(starts["triangle"])
+    """Jobs that improve on shapes, with room for them to grow."""
+    boxes = measure(starts["shape"])
+    low, high = boxes["low"], boxes["high"]
     margin = 2 + 0.2 * (high - low).max(axis=1, keepdims=True)
     return jobs_in(climber.target, starts, low - margin, high + margin, climber.effort.cells)
 
 
 def fresh_jobs(climber: Climber, count: int, side: float, sunk: float) -> Records:
-    """Jobs that look for new triangles, more often where the error is high.
+    """Jobs that look for new shapes, more often where the error is high.
 
-    They expect triangles about `side` across. A share `sunk` of them look inside the stack.
+    They expect shapes about `side` across. A share `sunk` of them look inside the stack.
     """
     target, random = climber.target, climber.random
     tile_side = np.sqrt(target.width * target.height / (len(climber) + 64))
     level = int(np.clip(np.log2(tile_side / 8) + 0.5, 0, len(target.sizes) - 1))
     errors = climber.backend.errors(level)
     ladder = np.cumsum(errors.astype(np.float64) ** 1.3)
-    # Evenly spaced draws spread the windows out, so fewer of their triangles collide.
+    # Evenly spaced draws spread the windows out, so fewer of their shapes collide.
     draws = (np.arange(count) + random.random()) * (ladder[-1] / count)
     rows, columns = np.divmod(np.searchsorted(ladder, draws), errors.shape[1])
     centres = (np.stack([columns, rows], axis=1) + random.random((count, 2))) * (8 << level)

@@ -11,6 +11,7 @@ from psolisa.backends.target import Target
 from psolisa.lab import rivals
 from psolisa.lab.studies import painting, race, run_study
 from psolisa.picture import load_picture
+from psolisa.shapes import from_triangles
 
 
 def study(name, folder):
@@ -49,4 +50,6 @@ def test_the_rivals_improve_and_report_their_true_error(rival):
     first, *_, (triangles, error) = islice(rival(Target(pixels), grey, 5, 0), 400)
     assert len(triangles) == 5
     assert error < 0.7 * first[1]
-    assert error == pytest.approx(reference.error(triangles, grey, pixels), rel=1e-3)
+    assert error == pytest.approx(
+        reference.error(from_triangles(triangles), grey, pixels), rel=1e-3
+    )

@@ -8,6 +8,7 @@ from PIL import Image
 
 import psolisa
 from psolisa.colours import to_hex
+from psolisa.shapes import from_triangles
 
 PICTURE = landscape()
 SEARCHES = pytest.mark.parametrize("search", [{}, {"classic": True}], ids=["default", "classic"])
@@ -34,7 +35,10 @@ def test_the_automatic_cap_is_fifty_over_the_count():
 @SEARCHES
 @pytest.mark.parametrize("angle", [15, 55])
 def test_no_angle_is_sharper_than_asked(angle, search):
-    assert reference.smallest_angles(every_triangle(min_angle=angle, **search)).min() >= angle
+    assert (
+        reference.smallest_angles(from_triangles(every_triangle(min_angle=angle, **search))).min()
+        >= angle
+    )
 
 
 @SEARCHES

@@ -12,6 +12,7 @@ from PIL import Image, ImageDraw
 
 import psolisa
 from psolisa.colours import premultiplied
+from psolisa.scene import rows_of
 from psolisa.search import efforts, polish
 from psolisa.swarm.rules import MOTIONS
 
@@ -19,9 +20,7 @@ PICTURE = landscape()
 
 
 def psnr(scene, picture=PICTURE):
-    image = reference.render(
-        scene.triangles, premultiplied(scene.background), *picture.shape[1::-1]
-    )
+    image = reference.render(rows_of(scene), premultiplied(scene.background), *picture.shape[1::-1])
     return -10 * math.log10(np.mean((image[..., :3] - picture / 255) ** 2))
 
 
@@ -62,8 +61,8 @@ def test_no_outer_step_raises_the_error(options):
 
 def test_stages_that_make_things_worse_are_undone(monkeypatch):
     start = psolisa.approximate(PICTURE, 20)
-    step = polish._Descent.step
-    monkeypatch.setattr(polish._Descent, "step", lambda self, n, rate: step(self, n, -rate))
+    rate = polish._rate
+    monkeypatch.setattr(polish, "_rate", lambda step, steps: -rate(step, steps))
     balanced = efforts.EFFORTS["balanced"]
     monkeypatch.setitem(efforts.EFFORTS, "balanced", replace(balanced, revisit=0))
     result = psolisa.approximate(PICTURE, resume=start.scene)

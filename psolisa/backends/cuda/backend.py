@@ -6,12 +6,25 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.cuda.device import Device
-from psolisa.backends.records import FOUND, JOB, Floats, Records, Style, Tactics
+from psolisa.backends.records import (
+    FOUND,
+    JOB,
+    SWARM_DIMS,
+    Floats,
+    Polished,
+    Records,
+    Style,
+    Tactics,
+    measure,
+)
 from psolisa.backends.target import Target
+from psolisa.native import core_count
+from psolisa.shapes import COLUMNS
 
 _STAGE = struct.Struct("P2iP4fi0P")  # kernels/cuda/tile.h
-_SHAPE_BYTES = 68  # kernels/paint/triangle.h
+_STENCIL_BYTES = 84  # kernels/shapes/families.h
 _TILE_THREADS = 64
 
 # Limits on one launch, which keep it far below a display watchdog's two seconds.
@@ -25,25 +38,27 @@ class CudaBackend:
 
     def __init__(self, target: Target) -> None:
         self._target = target
-        self.device = Device("triangles")
+        self._host = CpuBackend(target, core_count())  # it ranks and polishes
+        self.device = Device("shapes")
         try:
             with self.device.working():
                 self._pyramid = self.device.upload("target", target.data)
-            self.show(np.empty((0, 10), np.float32), np.zeros(4, np.float32))
+            self.show(np.empty((0, COLUMNS), np.float32), np.zeros(4, np.float32))
         except BaseException:
             self.close()
             raise
 
-    def show(self, triangles: Floats, background: Floats) -> None:
-        device, count = self.device, len(triangles)
-        self._triangles = triangles.copy()
+    def show(self, shapes: Floats, background: Floats) -> None:
+        device, count = self.device, len(shapes)
+        self._shapes = shapes.copy()
+        self._host.show(shapes, background)
         with device.working():
-            shapes = device.reserve("shapes", count * _SHAPE_BYTES)
+            stencils = device.reserve("stencils", count * _STENCIL_BYTES)
             if count:
-                uploaded = device.upload("triangles", triangles)
-                device.launch("prepare_shapes", -(-count // 128), 128, uploaded, count, shapes)
+                uploaded = device.upload("shapes", shapes)
+                device.launch("prepare_shapes", -(-count // 128), 128, uploaded, count, stencils)
         size = self._target.sizes[0]
-        self._stage = _STAGE.pack(self._pyramid, *size, shapes, *background, count)
+        self._stage = _STAGE.pack(self._pyramid, *size, stencils, *background, count)
 
     def propose(self, jobs: Records, style: Style, tactics: Tactics) -> Records:
         device, rules = self.device, tactics.rules
@@ -57,11 +72,11 @@ class CudaBackend:
                 tables = device.reserve("tables", 36 * int(cells[part].sum()))
                 batch = self._each_tile("render_terms", jobs[part], tables)
                 device.launch("prefix_sums", count, 128, *batch, tables)
-                size = 4 * rules.storage(10)
+                size = 4 * rules.storage(SWARM_DIMS)
                 threads, shared, overflow = device.room_for_swarms(count, rules.particles, size)
                 results = device.reserve("results", found[part].nbytes)
                 device.launch(
-                    "fly_triangles",
+                    "fly_shapes",
                     count,
                     threads,
                     *(self._stage, *batch, tables, style.record, palette),
@@ -87,7 +102,7 @@ class CudaBackend:
     def errors(self, level: int) -> Floats:
         errors = np.empty(self._target.tiles(level), np.float32)
         job = np.zeros(1, JOB)
-        job["start"]["depth"], job["level"] = len(self._triangles), level
+        job["start"]["depth"], job["level"] = len(self._shapes), level
         job["size"] = 8 * errors.shape[1], self._target.sizes[level][1]
         with self.device.working():
             tiles = self.device.reserve("tiles", errors.nbytes)
@@ -95,7 +110,20 @@ class CudaBackend:
             self.device.download(tiles, errors)
         return errors
 
+    def worth(self, level: int) -> Floats:
+        return self._host.worth(level)
+
+    def begin_polish(self, reaches: Floats, style: Style) -> None:
+        self._host.begin_polish(reaches, style)
+
+    def polish(self, steps: Records) -> None:
+        self._host.polish(steps)
+
+    def polished(self) -> Polished:
+        return self._host.polished()
+
     def close(self) -> None:
+        self._host.close()
         self.device.close()
 
     def _each_tile(
@@ -107,7 +135,7 @@ class CudaBackend:
         offsets[1:, 1] = np.cumsum(9 * (jobs["size"][:, 0] + 1) * jobs["size"][:, 1])
         batch = self.device.upload("jobs", jobs), self.device.upload("offsets", offsets)
         tiles = int(offsets[-1, 0])
-        at_once = _MAX_PIXEL_LAYERS // (_TILE_THREADS * (len(self._triangles) + 64))
+        at_once = _MAX_PIXEL_LAYERS // (_TILE_THREADS * (len(self._shapes) + 64))
         for first in range(0, tiles, at_once):
             arguments = self._stage, *batch, len(jobs), first, output
             self.device.launch(kernel, min(at_once, tiles - first), _TILE_THREADS, *arguments)
@@ -115,12 +143,12 @@ class CudaBackend:
 
     def _windows(self, edits: Records) -> Records:
         """Jobs whose windows hold every pixel that the edits can change."""
-        old, swaps = edits["triangle"].copy(), edits["replaces"] == 1
-        old[swaps] = self._triangles[edits["depth"][swaps]]
-        corners = np.hstack([old[:, :6], edits["triangle"][:, :6]]).reshape(-1, 6, 2)
+        old, swaps = edits["shape"].copy(), edits["replaces"] == 1
+        old[swaps] = self._shapes[edits["depth"][swaps]]
+        one, other = measure(old), measure(edits["shape"])
         frame = np.array(self._target.sizes[0])
-        low = np.clip(corners.min(axis=1) - 1, 0, frame - 1).astype(np.int32)
-        high = np.clip(np.ceil(corners.max(axis=1) + 1), low + 1, frame)
+        low = np.clip(np.minimum(one["low"], other["low"]) - 1, 0, frame - 1).astype(np.int32)
+        high = np.clip(np.ceil(np.maximum(one["high"], other["high"]) + 1), low + 1, frame)
         jobs = np.zeros(len(edits), JOB)
         jobs["start"], jobs["corner"], jobs["size"] = edits, low, high - low
         jobs["size"][:, 0] += -jobs["size"][:, 0] % 8

@@ -11,6 +11,7 @@ from psolisa.backends.protocol import Backend
 from psolisa.backends.records import JOB, Style, Tactics
 from psolisa.backends.target import Target
 from psolisa.errors import PsolisaError
+from psolisa.shapes import COLUMNS, from_triangles
 from psolisa.swarm.rules import make_rules
 
 
@@ -34,12 +35,13 @@ def self_check() -> str:
 def _answers(backend: Backend) -> dict[str, np.typing.NDArray[np.floating]]:
     triangles = np.random.default_rng(1).random((6, 10), np.float32)
     triangles[:, :6] *= 16
-    backend.show(triangles, np.array([0.2, 0.4, 0.6, 1], np.float32))
+    shapes = from_triangles(triangles)
+    backend.show(shapes, np.array([0.2, 0.4, 0.6, 1], np.float32))
     jobs = np.zeros(2, JOB)
-    jobs["start"] = [(2, 1, triangles[2]), (4, 0, np.zeros(10))]
+    jobs["start"] = [(2, 1, shapes[2]), (4, 0, np.zeros(COLUMNS))]
     jobs["size"], jobs["key"] = 16, [1, 2]
     style = Style(0.01, 1, 1, 0, np.empty((0, 3), np.float32))
     found = backend.propose(jobs, style, Tactics(make_rules("inertia", particles=8, steps=3)))
     edits = jobs["start"].copy()
-    edits["triangle"] = triangles[:2]
+    edits["shape"] = shapes[:2]
     return {"errors": backend.errors(0), "gains": backend.gains(edits), "swarms": found["gain"]}

@@ -2,7 +2,7 @@
 #include "fibres.h"
 // The kernels need the names that fibres.h defines.
 #include "cuda/functions.cu"
-#include "cuda/triangles.cu"
+#include "cuda/shapes.cu"
 
 #define EXPORT(kernel)                                                      \
     extern "C" stand_in::Outcome run_##kernel(const stand_in::Launch &launch) { \
@@ -12,7 +12,7 @@
 EXPORT(prepare_shapes)
 EXPORT(render_terms)
 EXPORT(prefix_sums)
-EXPORT(fly_triangles)
+EXPORT(fly_shapes)
 EXPORT(tile_gains)
 EXPORT(sum_tiles)
 EXPORT(tile_errors)

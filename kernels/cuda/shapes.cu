@@ -1,13 +1,13 @@
-// The triangle kernels. docs/gpu.md shows how they are launched.
+// The search's kernels. docs/gpu.md shows how they are launched.
 #include "cuda/block.h"
 #include "cuda/tile.h"
 
 using namespace psolisa;
 
-// A thread to a triangle.
-extern "C" __global__ void prepare_shapes(const Triangle *triangles, int count, Shape *shapes) {
+// A thread to a shape.
+extern "C" __global__ void prepare_shapes(const Shape *shapes, int count, Stencil *stencils) {
     const int i = int(blockIdx.x * blockDim.x + threadIdx.x);
-    if (i < count) shapes[i] = prepare(triangles[i]);
+    if (i < count) stencils[i] = prepare(shapes[i]);
 }
 
 // The cached partial render: each cell's share of the nine sums goes into its job's table.
@@ -38,14 +38,17 @@ extern "C" __global__ void prefix_sums(const Job *jobs, const Offsets *offsets, 
 
 // A block to a swarm, which takes all its steps here, and a thread to a particle.
 extern "C" __global__ void __launch_bounds__(128, 1)
-fly_triangles(Stage stage, const Job *jobs, const Offsets *offsets, float *tables, Style style,
+fly_shapes(Stage stage, const Job *jobs, const Offsets *offsets, float *tables, Style style,
               const float *palette, Tactics tactics, swarm::Rules rules, float *overflow,
               Found *found) {
     const Job job = jobs[blockIdx.x];
     const Table table(tables + offsets[blockIdx.x].table, job.width, job.height);
-    float *storage = swarm_storage(overflow, TriangleSwarm::storage(rules.particles, 10));
-    const Found result = search_triangle(ThreadBlock{}, job, stage.target.level(job.level), table,
-                                         style, palette, tactics, rules, storage);
+    const int size = swarm::Swarm<float>::storage(rules.particles, max_swarm_dims);
+    const Found result = with_family(job.start.shape.kind(), [&](auto family) {
+        return search_shape<decltype(family)>(ThreadBlock{}, job, stage.target.level(job.level),
+                                              table, style, palette, tactics, rules,
+                                              swarm_storage(overflow, size));
+    });
     if (threadIdx.x == 0) found[blockIdx.x] = result;
 }
 
@@ -55,7 +58,7 @@ extern "C" __global__ void tile_gains(Stage stage, const Job *jobs, const Offset
     const int index = first_tile + int(blockIdx.x);
     const Tile tile(stage, jobs, offsets, count, index);
     const Edit &edit = tile.job.start;
-    const Swap swap(edit.replaces ? stage.shapes[edit.depth] : Shape{}, prepare(edit.triangle),
+    const Swap swap(edit.replaces ? stage.stencils[edit.depth] : Stencil{}, prepare(edit.shape),
                     tile.level);
     float change = 0;
     if (tile.meets(swap.old) || tile.meets(swap.next)) {  // the same for the whole block

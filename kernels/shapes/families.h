@@ -1,0 +1,81 @@
+// Which family each kind belongs to, and a shape of any family made ready for painting.
+#pragma once
+
+#include "shapes/ellipse.h"
+#include "shapes/polygon.h"
+#include "shapes/stroke.h"
+
+namespace psolisa {
+
+// Returns visit(family), where only the argument's type matters.
+template <class Visit> PSO_FN auto with_family(Kind kind, Visit visit) {
+    switch (kind) {
+    case Kind::triangle: return visit(Triangle{});
+    case Kind::quad: return visit(Quad{});
+    case Kind::rectangle:
+    case Kind::rotated_rectangle: return visit(Rectangle{});
+    case Kind::line:
+    case Kind::curve: return visit(Stroke{});
+    default: return visit(Ellipse{});
+    }
+}
+
+struct Fill {
+    float colour[3], opacity;
+};
+
+struct Stencil {
+    enum class Form : int { three_edges, four_edges, oval, trail } form;
+    union {
+        Edges<3> three_edges;
+        Edges<4> four_edges;
+        Oval oval;
+        Trail trail;
+    };
+    Fill fill;
+    Box box;  // no pixel whose centre is outside has any coverage
+
+    PSO_FN void set(const Edges<3> &outline) { form = Form::three_edges, three_edges = outline; }
+    PSO_FN void set(const Edges<4> &outline) { form = Form::four_edges, four_edges = outline; }
+    PSO_FN void set(const Oval &outline) { form = Form::oval, oval = outline; }
+    PSO_FN void set(const Trail &outline) { form = Form::trail, trail = outline; }
+
+    // Returns visit(outline). Call it outside a loop over pixels, so that the loop has no branch.
+    template <class Visit> PSO_FN auto with_outline(Visit visit) const {
+        if (form == Form::three_edges) return visit(three_edges);
+        if (form == Form::four_edges) return visit(four_edges);
+        if (form == Form::oval) return visit(oval);
+        return visit(trail);
+    }
+
+    PSO_FN bool visible() const { return fill.opacity > 0; }
+
+    // The same shape where pixels are 1 / scale times as large.
+    PSO_FN Stencil scaled(float scale) const {
+        Stencil stencil = *this;
+        with_outline([&](const auto &outline) { stencil.set(outline.scaled(scale)); });
+        stencil.box = {(box.left + 1) * scale - 1, (box.top + 1) * scale - 1,
+                       (box.right - 1) * scale + 1, (box.bottom - 1) * scale + 1};
+        return stencil;
+    }
+
+    // False only if it leaves every pixel of the area alone.
+    PSO_FN bool touches(const Box &area) const {
+        return visible() & box.meets(area) &
+               with_outline([&](const auto &outline) { return outline.meets(area); });
+    }
+};
+
+PSO_FN Stencil prepare(const Shape &shape) {
+    Stencil stencil = {};
+    with_family(shape.kind(), [&](auto family) {
+        typename decltype(family)::Outline outline;
+        if (!(shape.opacity > 0 && family.outline(shape, outline))) return;
+        stencil.set(outline);
+        stencil.fill = {{shape.colour[0], shape.colour[1], shape.colour[2]}, shape.opacity};
+        stencil.box = family.bounds(shape).grown(1, 1);
+    });
+    return stencil;
+}
+
+}  // namespace psolisa

@@ -1,0 +1,214 @@
+// Lines and quadratic curves, drawn with a round pen.
+#pragma once
+
+#include "shapes/polygon.h"
+
+namespace psolisa {
+
+// The points within `radius` of start + 2 t lead + t^2 bend, for t from 0 to 1.
+struct Trail {
+    static constexpr int pulls = 7;
+
+    Point start, lead, bend;
+    float radius;
+    float split;  // where a tight curve is cut in two, to find the nearest point of each half
+    int passes;   // of Newton's method
+
+    PSO_FN Point at(float t) const { return start + (lead * 2 + bend * t) * t; }
+
+    PSO_FN Trail scaled(float scale) const {
+        return {start * scale, lead * scale, bend * scale, radius * scale, split, passes};
+    }
+
+    PSO_FN bool meets(const Box &area) const {
+        return flank(1).meets(area) & flank(-1).meets(area);
+    }
+    PSO_FN Spans reach(Spans spans, Wide y) const {
+        return flank(1).cut(flank(-1).cut(spans, y), y);
+    }
+
+    // A line beside the chord, with the whole stroke on its inner side.
+    PSO_FN HalfPlane flank(float side) const {
+        const Point inward = across(unit(lead * 2 + bend)) * side;
+        const float sag = greater(-dot(inward, lead) / 2, 0.0f);
+        return {inward.x, inward.y, sag + radius + 0.5f - dot(inward, start)};
+    }
+
+    template <class F> struct Cover {
+        F t, dx, dy;  // the nearest point of the middle line, and the way from there to the pixel
+        F distance, inner, outer, all;
+
+        PSO_FN Cover(const Trail &trail, F x, float y) {
+            approach(trail, 0, trail.split, x, y);
+            if (trail.split < 1) {
+                const Cover first = *this;
+                approach(trail, trail.split, 1, x, y);
+                t = if_less(first.distance, distance, first.t, t);
+                look(trail, x, y);
+                distance = lesser(first.distance, distance);
+            }
+            inner = lesser(F(trail.radius + 0.5f) - distance, F(1.0f));
+            outer = lesser(F(trail.radius + 0.5f) + distance, F(1.0f));
+            all = greater(inner + outer - F(1.0f), F(0.0f));
+        }
+
+        // By x and y of the start, of the end and of the control point, and by the radius.
+        PSO_FN void pull(const Trail &, F force, F, float, F *sums) const {
+            const F on_inner = if_less(inner, F(1.0f), force), on_outer = if_less(outer, F(1.0f), force);
+            const F towards = (on_inner - on_outer) / greater(distance, F(1e-6f));
+            const F rest = F(1.0f) - t, shares[3] = {rest, t, F(2.0f) * t * rest};
+            for (int k = 0; k < 3; ++k)
+                sums[2 * k] += shares[k] * (towards * dx), sums[2 * k + 1] += shares[k] * (towards * dy);
+            sums[6] += on_inner + on_outer;
+        }
+
+    private:
+        PSO_FN void look(const Trail &trail, F x, float y) {
+            dx = x - F(trail.start.x) - (F(2 * trail.lead.x) + F(trail.bend.x) * t) * t;
+            dy = F(y - trail.start.y) - (F(2 * trail.lead.y) + F(trail.bend.y) * t) * t;
+        }
+
+        // Finds the nearest point between two values of t, starting from the nearest on the chord.
+        PSO_FN void approach(const Trail &trail, float low, float high, F x, float y) {
+            const Point from = trail.at(low), chord = trail.at(high) - from;
+            const Point pace = chord * ((high - low) / greater(dot(chord, chord), 1e-12f));
+            t = (x - F(from.x)) * F(pace.x) + F((y - from.y) * pace.y + low);
+            for (int pass = 0;; ++pass) {
+                t = lesser(greater(t, F(low)), F(high));
+                look(trail, x, y);
+                if (pass == trail.passes) break;
+                const F vx = F(trail.lead.x) + F(trail.bend.x) * t;
+                const F vy = F(trail.lead.y) + F(trail.bend.y) * t;
+                const F speed = vx * vx + vy * vy + F(1e-9f);
+                const F curving = dx * F(trail.bend.x) + dy * F(trail.bend.y);
+                t += (dx * vx + dy * vy) / greater(speed + speed - curving, speed * F(0.5f));
+            }
+            distance = square_root(dx * dx + dy * dy);
+        }
+    };
+};
+
+// The handles move the start, the end and the middle, each along and across the chord, and then
+// both sides outwards. The control point goes with the ends.
+struct Stroke {
+    using Outline = Trail;
+    static constexpr int points = 4;
+
+    static PSO_FN bool curves(const Shape &shape) { return shape.kind() == Kind::curve; }
+    static PSO_FN float width(const Shape &shape) { return shape.geometry[6]; }
+    static PSO_FN Point chord(const Shape &shape) { return shape.point(1) - shape.point(0); }
+    static PSO_FN Point halfway(const Shape &shape) {
+        return (shape.point(0) + shape.point(1)) * 0.5f;
+    }
+    // From halfway along the chord to the control point.
+    static PSO_FN Point bow(const Shape &shape) {
+        return curves(shape) ? shape.point(2) - halfway(shape) : Point{0, 0};
+    }
+
+    static PSO_FN Box bounds(const Shape &shape) {
+        const Trail trail = middle_line(shape);
+        const auto turning = [&](float lead, float bend) {
+            return trail.at(bend == 0 ? 0 : clamp(-lead / bend, 0.0f, 1.0f));
+        };
+        const Box ends = Box::around(shape.point(0)).with(shape.point(1));
+        return ends.with(turning(trail.lead.x, trail.bend.x))
+            .with(turning(trail.lead.y, trail.bend.y))
+            .grown(trail.radius, trail.radius);
+    }
+    // These two hold for the gentle curves that `confine` allows.
+    static PSO_FN float extent(const Shape &shape) { return length(chord(shape)) + width(shape); }
+    static PSO_FN float area(const Shape &shape) { return extent(shape) * width(shape); }
+    static PSO_FN float sharpest(const Shape &) { return -1; }
+
+    static PSO_FN void transform(Shape &shape, float scale, Point shift) {
+        for (int k = 0; k < 2 + curves(shape); ++k) shape.set_point(k, shape.point(k) * scale + shift);
+        shape.geometry[6] *= scale;
+    }
+
+    // The two ends, the middle of the curve, and the width.
+    static PSO_FN void from_points(Shape &shape, const Point *p) {
+        shape.set_point(0, p[0]), shape.set_point(1, p[1]);
+        if (curves(shape)) shape.set_point(2, p[2] * 2 - halfway(shape));
+        shape.geometry[6] = p[3].x / 3;
+    }
+    static PSO_FN void to_points(const Shape &shape, Point *p) {
+        p[0] = shape.point(0), p[1] = shape.point(1);
+        p[2] = halfway(shape) + bow(shape) * 0.5f, p[3] = {3 * width(shape), 0};
+    }
+
+    // A stroke stays longer than it is wide, and a curve turns by a right angle at most.
+    static PSO_FN void confine(Shape &shape, const Limits &limits) {
+        const float pen = limits.stroke_width;
+        const Point bent = bow(shape);
+        if (limits.bounded) {
+            const float inset = -(pen > 0 ? pen : width(shape)) / 2;
+            for (int k = 0; k < 2; ++k)
+                shape.set_point(k, limits.frame.grown(inset, inset).nearest(shape.point(k)));
+        }
+        const Point u = unit(chord(shape)), v = across(u), middle = halfway(shape);
+        const float span = greater(length(chord(shape)), pen > 0 ? pen : 2 * limits.min_width);
+        shape.set_point(0, middle - u * (span / 2)), shape.set_point(1, middle + u * (span / 2));
+        const float least = greater(limits.min_width, limits.min_sine * span);
+        shape.geometry[6] = pen > 0 ? pen : lesser(greater(width(shape), least), span / 2);
+        if (curves(shape))
+            shape.set_point(2, middle + u * clamp(dot(bent, u), -0.15f * span, 0.15f * span) +
+                                   v * clamp(dot(bent, v), -0.48f * span, 0.48f * span));
+    }
+
+    // A chain of quads, with square ends of the round ends' area. A stroke too thin for the rows to
+    // sample is widened, and weighs less in return.
+    template <class Visit> static PSO_FN void each_piece(const Shape &shape, Visit visit) {
+        const Trail trail = middle_line(shape);
+        const float radius = greater(trail.radius, 0.375f), cap = 0.7853982f * trail.radius;
+        const int pieces = curves(shape) ? 4 : 1;
+        Point left = {}, right = {};
+        for (int k = 0; k <= pieces; ++k) {
+            const float t = float(k) / pieces;
+            const Point along = unit(trail.lead + trail.bend * t), side = across(along) * radius;
+            const Point p = trail.at(t) + along * (k == 0 ? -cap : k == pieces ? cap : 0);
+            if (k) visit(QuadPiece(left, right, p + side, p - side), trail.radius / radius);
+            left = p - side, right = p + side;
+        }
+    }
+
+    static PSO_FN bool outline(const Shape &shape, Outline &trail) {
+        trail = middle_line(shape);
+        const Point bent = bow(shape), ends = chord(shape);
+        const float span = dot(ends, ends);
+        if (fabsf(cross(bent, ends)) > 0.5f * span || fabsf(dot(bent, ends)) > 0.2f * span ||
+            dot(bent, bent) > span || length(bent) * width(shape) > 0.3f * span) {
+            const float tightest = -dot(trail.lead, trail.bend) / dot(trail.bend, trail.bend);
+            trail.split = tightest > 0 && tightest < 1 ? tightest : 0.5f;
+            trail.passes = 8;
+        }
+        return width(shape) > 0;
+    }
+
+    static PSO_FN void slopes(const Shape &shape, const Outline &, const float *sums, float scale,
+                              float *slopes) {
+        const Point u = unit(chord(shape));
+        for (int k = 0; k < 3; ++k) {
+            const float gearing = k < 2 ? scale : curves(shape) ? 2 * scale : 0;
+            const Point force = Point{sums[2 * k], sums[2 * k + 1]} * gearing;
+            slopes[2 * k] = dot(force, u), slopes[2 * k + 1] = dot(force, across(u));
+        }
+        slopes[6] = sums[6] * scale;
+    }
+
+    static PSO_FN void move(Shape &shape, const float *step, float) {
+        const Point u = unit(chord(shape)), bent = bow(shape);
+        const auto shift = [&](int k) { return u * step[2 * k] + across(u) * step[2 * k + 1]; };
+        for (int k = 0; k < 2; ++k) shape.set_point(k, shape.point(k) + shift(k));
+        if (curves(shape)) shape.set_point(2, halfway(shape) + bent + shift(2) * 2);
+        shape.geometry[6] += 2 * step[6];
+    }
+
+private:
+    static PSO_FN Trail middle_line(const Shape &shape) {
+        const Point bent = bow(shape);
+        return {shape.point(0), chord(shape) * 0.5f + bent, bent * -2, width(shape) / 2, 1,
+                curves(shape) ? 2 : 0};
+    }
+};
+
+}  // namespace psolisa
