@@ -145,7 +145,10 @@ class BackendContract:
         errors = np.zeros((24, 24))
         errors[:HEIGHT, :WIDTH] = reference.pixel_errors(image, case.pixels, case.weights)
         expected = errors.reshape(3, 8, 3, 8).sum(axis=(1, 3))
-        np.testing.assert_allclose(showing(case).errors(0), expected, rtol=1e-4)
+        backend = showing(case)
+        np.testing.assert_allclose(backend.errors(0), expected, rtol=1e-4)
+        plain = case._replace(weights=1).error(case.shapes)
+        assert backend.errors(0, weighted=False).sum() == pytest.approx(plain, rel=1e-4)
 
     def test_an_empty_stack_and_empty_batches(self, showing):
         case = make_case()._replace(shapes=np.empty((0, COLUMNS), np.float32))
@@ -164,11 +167,15 @@ class BackendContract:
             *random_shapes(random, 9, WIDTH, HEIGHT),
         ]
         edits = np.array([(*place, candidates[7 * i % 30]) for i, place in enumerate(places)], EDIT)
-        before = case.error(case.shapes)
-        expected = [
-            before - case.error([*case.shapes[:depth], new, *case.shapes[depth + replaces :]])
+
+        def errors(shapes):
+            return np.array([case.error(shapes), case._replace(weights=1).error(shapes)])
+
+        after = [
+            errors([*case.shapes[:depth], new, *case.shapes[depth + replaces :]])
             for depth, replaces, new in edits.tolist()
         ]
+        expected = errors(case.shapes) - after
         np.testing.assert_allclose(showing(case).gains(edits), expected, rtol=1e-4, atol=1e-4)
 
     @pytest.mark.parametrize("transparent", [False, True])

@@ -60,17 +60,17 @@ void propose(Painter &painter, Bytes job_bytes, const nb::bytes &style_record, F
     painter.propose(jobs.data, jobs.count, style, palette.data(), tactics, rules, found.data);
 }
 
-void gains(Painter &painter, Bytes edit_bytes, Array<double> gains) {
+void gains(Painter &painter, Bytes edit_bytes, Array<double, nb::shape<-1, 2>> gains) {
     const Records<Edit> edits(edit_bytes);
-    check(int(gains.size()) == edits.count, "wrong size");
+    check(int(gains.shape(0)) == edits.count, "wrong size");
     for (const Edit &edit : edits) check_place(painter, edit);
-    painter.gains(edits.data, edits.count, gains.data());
+    painter.gains(edits.data, edits.count, reinterpret_cast<Change<double> *>(gains.data()));
 }
 
-void errors(Painter &painter, int index, Array<float> tiles) {
+void errors(Painter &painter, int index, bool weighted, Array<float> tiles) {
     const Level level = painter.target().level(index);
     check(int(tiles.size()) == (level.width + 7) / 8 * ((level.height + 7) / 8), "wrong size");
-    painter.errors(index, tiles.data());
+    painter.errors(index, weighted, tiles.data());
 }
 
 void slopes(Painter &painter, int level, int first, int step,

@@ -41,21 +41,22 @@ public:
         });
     }
 
-    void gains(const Edit *edits, int count, double *gains) {
+    void gains(const Edit *edits, int count, Change<double> *gains) {
         pool_.run(count, [&](int i, int thread) {
             gains[i] = workers_[thread].renderer.gain(stack_, target_.level(0), edits[i]);
         });
     }
 
     // The error in each tile of 8 x 8 cells.
-    void errors(int index, float *tiles) {
+    void errors(int index, bool weighted, float *tiles) {
         const Level level = target_.level(index);
         pool_.run((level.height + 7) / 8, [&](int i, int thread) {
             const Strip strip(0, level.width, 8 * i, level.height);
             float *row = tiles + i * strip.pitch;
             std::fill_n(row, strip.pitch, 0.0f);
             const auto add = [&](const Block &block, const Rgba<Wide> &pixels) {
-                row[block.column / 8] += total(level.error(pixels, block.column, block.row));
+                row[block.column / 8] +=
+                    total(level.error(pixels, block.column, block.row, weighted));
             };
             workers_[thread].renderer.draw(stack_, strip, level.scale, add);
         });
@@ -65,18 +66,16 @@ public:
     void slopes(const Rows &rows, Slopes *slopes) {
         const Level level = target_.level(rows.level);
         const int strips = trace(rows, pull_shares_, &Tracer::pulls);
-        std::fill_n(slopes, size() + 1, Slopes{});
+        pulls_.assign(size() + 1, {});
         for (int i = 0; i < strips; ++i)
-            for (const auto &[depth, pulls] : pull_shares_[i]) {
-                Slopes part = {{}, {pulls.sum[0], pulls.sum[1], pulls.sum[2]}, 0};
-                if (depth < size())
-                    part = with_family(shapes_[depth].kind(), [&, d = depth, &p = pulls](auto family) {
-                        return slopes_of<decltype(family)>(shapes_[d], p, level.scale);
-                    });
-                for (int k = 0; k < max_handles; ++k) slopes[depth].handle[k] += part.handle[k];
-                for (int k = 0; k < 3; ++k) slopes[depth].colour[k] += part.colour[k];
-                slopes[depth].opacity += part.opacity;
-            }
+            for (const auto &[depth, pulls] : pull_shares_[i])
+                for (int k = 0; k < pulls.count; ++k) pulls_[depth].sum[k] += pulls.sum[k];
+        for (int i = 0; i < size(); ++i)
+            slopes[i] = with_family(shapes_[i].kind(), [&](auto family) {
+                return slopes_of<decltype(family)>(shapes_[i], pulls_[i], level.scale);
+            });
+        const float *backdrop = pulls_.back().sum;
+        slopes[size()] = {{}, {backdrop[0], backdrop[1], backdrop[2]}, 0};
     }
 
     void worth(int level, float *worth) {
@@ -115,6 +114,7 @@ private:
     Stack stack_;
     Shares<Pulls<float>> pull_shares_;
     Shares<float> worth_shares_;
+    std::vector<Pulls<float>> pulls_;
 };
 
 }  // namespace psolisa

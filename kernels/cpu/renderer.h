@@ -49,20 +49,21 @@ public:
     }
 
     // How much an edit lowers the exact, anti-aliased error.
-    double gain(const Stack &stack, const Level &level, const Edit &edit) {
+    Change<double> gain(const Stack &stack, const Level &level, const Edit &edit) {
         const Swap swap(edit.replaces ? stack[edit.depth] : Stencil{}, prepare(edit.shape), level);
         stack.gather(swap.area(), 1, layers_);
-        double gain = 0;
+        Change<double> gain = {};
         for (int top = swap.top; top < swap.bottom && swap.left < swap.right; top += 8) {
             Strip strip(swap.left, swap.right - swap.left, top, swap.bottom);
             strip.spans = around(strip, swap);
             const Partial<Wide> *partial = render(stack, strip, edit);
-            Wide change = 0.0f;
+            Change<Wide> sum = {0.0f, 0.0f};
             strip.each_block([&](const Block &block) {
-                change +=
+                const Change<Wide> change =
                     partial[block.index].change(swap, level, block.column, block.row, block.x);
+                sum.weighted += change.weighted, sum.plain += change.plain;
             });
-            gain -= total(change);
+            gain.weighted -= total(sum.weighted), gain.plain -= total(sum.plain);
         }
         return gain;
     }

@@ -63,10 +63,25 @@ struct Level {
     }
     template <class F> PSO_FN F weight(int x, int y) const { return plane<F>(4, x, y); }
 
-    template <class F> PSO_FN F error(const Rgba<F> &pixel, int x, int y) const {
-        const Rgba<F> miss = pixel - colour<F>(x, y);
-        return dot(miss, miss) * weight<F>(x, y);
+    // The weight where all pixels count alike. It suits the finest level only.
+    template <class F> PSO_FN F presence(int x, int y) const {
+        return if_less(F(0.0f), weight<F>(x, y), F(1.0f));
     }
+
+    // Squared, and not yet weighted.
+    template <class F> PSO_FN F miss(const Rgba<F> &pixel, int x, int y) const {
+        const Rgba<F> miss = pixel - colour<F>(x, y);
+        return dot(miss, miss);
+    }
+    template <class F>
+    PSO_FN F error(const Rgba<F> &pixel, int x, int y, bool weighted = true) const {
+        return miss(pixel, x, y) * (weighted ? weight<F>(x, y) : presence<F>(x, y));
+    }
+};
+
+// A change in the error that the search lowers, and in the unweighted error that PSNR reports.
+template <class F> struct Change {
+    F weighted, plain;
 };
 
 // Levels lie one after another, each half the size of the last (psolisa/backends/target.py).
@@ -114,10 +129,11 @@ template <class F> struct Partial {
     }
 
     // What a swap adds to the exact error of pixel (column, row), whose centre is at x.
-    PSO_FN F change(const Swap &swap, const Level &level, int column, int row, F x) const {
+    PSO_FN Change<F> change(const Swap &swap, const Level &level, int column, int row, F x) const {
         const float y = row + 0.5f;
-        return level.error(with(swap.next, x, y), column, row) -
-               level.error(with(swap.old, x, y), column, row);
+        const F rise = level.miss(with(swap.next, x, y), column, row) -
+                       level.miss(with(swap.old, x, y), column, row);
+        return {rise * level.weight<F>(column, row), rise * level.presence<F>(column, row)};
     }
 };
 

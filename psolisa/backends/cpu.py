@@ -29,13 +29,13 @@ class CpuBackend:
         return found
 
     def gains(self, edits: Records) -> NDArray[np.float64]:
-        gains = np.empty(len(edits))
+        gains = np.empty((len(edits), 2))
         self._painter.gains(as_bytes(edits), gains)
         return gains
 
-    def errors(self, level: int) -> Floats:
+    def errors(self, level: int, weighted: bool = True) -> Floats:
         tiles = np.empty(self._target.tiles(level), np.float32)
-        self._painter.errors(level, tiles)
+        self._painter.errors(level, weighted, tiles)
         return tiles
 
     def slopes(self, first: int = 0, step: int = 1, level: int = 0) -> Floats:

@@ -20,10 +20,13 @@ class Backend(Protocol):
         """Run a swarm for each JOB, and return what each FOUND."""
 
     def gains(self, edits: Records) -> NDArray[np.float64]:
-        """How much each EDIT, made alone, would lower the exact error."""
+        """How much each EDIT, made alone, would lower the exact error.
 
-    def errors(self, level: int) -> Floats:
-        """The weighted squared error in each 8 x 8 tile of a pyramid level."""
+        A row for each: the fall in the weighted error, and then in the unweighted one.
+        """
+
+    def errors(self, level: int, weighted: bool = True) -> Floats:
+        """The squared error in each 8 x 8 tile of a pyramid level. Unweighted suits level 0 only."""
 
     def worth(self, level: int) -> Floats:
         """How much the error on a pyramid level would rise without each shape."""

@@ -15,6 +15,7 @@ class Target:
 
     def __init__(self, pixels: Floats, weights: Floats | None = None) -> None:
         self.height, self.width = pixels.shape[:2]
+        self.weighted = weights is not None
         self.sizes = [(self.width, self.height)]
         while max(self.sizes[-1]) > _SMALLEST:
             self.sizes.append(((self.sizes[-1][0] + 1) // 2, (self.sizes[-1][1] + 1) // 2))

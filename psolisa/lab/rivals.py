@@ -38,10 +38,10 @@ def mutating_climber(target: Target, background: Floats, count: int, seed: int) 
             change = random.normal(0, sizes, (_BROOD, 10)) * (random.random((_BROOD, 10)) < 0.2)
             mutants = np.clip(triangles[edits["depth"]] + change * extent, 0, extent)
         edits["shape"] = from_triangles(mutants)
-        gains = host.gains(edits)
+        gains = host.gains(edits)[:, 0]
         # One change alters what the others are worth, so the later ones are measured again.
         for rank, index in enumerate(np.argsort(-gains)[: 1 if adding else (gains > 0).sum()]):
-            gain = host.gains(edits[index : index + 1])[0] if rank else gains[index]
+            gain = host.gains(edits[index : index + 1])[0, 0] if rank else gains[index]
             if gain > 0:
                 (depth, replaces, _), triangle = edits[index], mutants[index].astype(np.float32)
                 triangles = np.vstack([triangles[:depth], triangle, triangles[depth + replaces :]])

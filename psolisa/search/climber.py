@@ -41,7 +41,7 @@ class Climber:
         self.free_background = False  # whether polish may recolour it
         self.budget: float = math.inf
         self.steps = self.evaluations = 0
-        self.draft = Draft(np.empty((0, COLUMNS), np.float32), None, math.inf)
+        self.draft = Draft(np.empty((0, COLUMNS), np.float32), None, math.inf, math.inf)
         # While a stage tries something that may be undone, this is the draft to go back to.
         self.fallback: Draft | None = None
         # The latest batch of steps: an edit for each, and whether it was kept.
@@ -56,7 +56,10 @@ class Climber:
     def measure(self, shapes: Floats, background: str | None) -> Draft:
         """Work out a stack's error. The caller must then adopt a draft, this one or another."""
         self.backend.show(shapes, premultiplied(background))
-        return Draft(shapes, background, float(self.backend.errors(0).sum(dtype=np.float64)))
+        error = plain = float(self.backend.errors(0).sum(dtype=np.float64))
+        if self.target.weighted:
+            plain = float(self.backend.errors(0, weighted=False).sum(dtype=np.float64))
+        return Draft(shapes, background, error, plain)
 
     def adopt(self, draft: Draft) -> None:
         self.draft = draft
@@ -69,7 +72,7 @@ class Climber:
         self.evaluations += int(found["evaluations"].sum())
         edits = jobs["start"].copy()
         edits["shape"] = self.look.rounded(found["shape"])
-        gains = self.backend.gains(edits).astype(np.float32) if exact else found["gain"]
+        gains = self.backend.gains(edits)[:, 0].astype(np.float32) if exact else found["gain"]
         return edits, np.where(self.look.allows(edits["shape"]), gains, -np.inf)
 
     def choose_apart(self, edits: Records, limit: int, eligible: int) -> NDArray[np.int8]:
@@ -85,9 +88,9 @@ class Climber:
     def attempt(self, edits: Records, *, refusals_count: bool = True) -> NDArray[np.bool_]:
         """Make those of some separate edits that lower the exact error. Each is one step."""
         gains = self.backend.gains(edits)
-        kept: NDArray[np.bool_] = (gains > LEAST_GAIN) & self.look.allows(edits["shape"])
+        kept: NDArray[np.bool_] = (gains[:, 0] > LEAST_GAIN) & self.look.allows(edits["shape"])
         self.batch = (edits, kept) if refusals_count else (edits[kept], kept[kept])
         self.steps += len(self.batch[0])
         if kept.any():
-            self.adopt(self.draft.edited(edits[kept], gains[kept].sum()))
+            self.adopt(self.draft.edited(edits[kept], gains[kept].sum(axis=0).tolist()))
         return kept

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from typing import Self
 
 import numpy as np
@@ -11,7 +11,6 @@ import numpy as np
 from psolisa.backends import open_gpu
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
-from psolisa.colours import premultiplied
 from psolisa.native import core_count
 from psolisa.scene import Scene
 from psolisa.search.classic import classic
@@ -39,12 +38,8 @@ class Search:
         threads = settings.threads or core_count()
         target = Target(problem.pixels, problem.weights)
         with ExitStack() as resources:
-            host = resources.enter_context(closing(CpuBackend(target, threads)))
-            self._unmasked = host  # PSNR ignores the mask, so that runs can be compared
-            if problem.weights is not None:
-                plain = CpuBackend(Target(problem.pixels), threads)
-                self._unmasked = resources.enter_context(closing(plain))
-            backend = open_gpu(settings.backend, target, self._notes.append) or host
+            backend = open_gpu(settings.backend, target, self._notes.append)
+            backend = backend or CpuBackend(target, threads)
             resources.callback(backend.close)
             self._climber = Climber(target, backend, problem.look, effort, tactics, settings.seed)
             self._start()
@@ -80,7 +75,7 @@ class Search:
         """The latest report as a result. It needs no GPU, so it also works after one has failed."""
         return Result(
             scene=self.latest.scene,
-            psnr=self._measured_psnr(self._moment.draft),
+            psnr=self.latest.psnr,
             iterations=self.latest.iteration - self._problem.first_step,
             evaluations=self._climber.evaluations,
             seconds=time.perf_counter() - self._began,
@@ -132,12 +127,7 @@ class Search:
         self._notes.append(f"Stopped with {placed:,} of {wanted:,} triangles: {why}.")
 
     def _psnr(self, draft: Draft) -> float:
-        masked = self._problem.weights is not None
-        return self._measured_psnr(draft) if masked else decibels(draft.error, self._problem.blank)
-
-    def _measured_psnr(self, draft: Draft) -> float:
-        self._unmasked.show(draft.shapes, premultiplied(draft.background))
-        return decibels(float(self._unmasked.errors(0).sum(dtype=np.float64)), self._problem.blank)
+        return decibels(draft.plain_error, self._problem.blank)
 
 
 def decibels(error: float, scene: Scene) -> float:
