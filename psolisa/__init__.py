@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from psolisa.scene import Scene
     from psolisa.search.progress import Progress, Result
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Progress", "PsolisaError", "Result", "Scene", "animate", "approximate"]
 
 # These load on first use, so that `psolisa --help` need not wait for NumPy.

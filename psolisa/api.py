@@ -1,6 +1,6 @@
 """The main job, as one call."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from psolisa.files import StrPath
 from psolisa.picture import Source
@@ -8,7 +8,7 @@ from psolisa.scene import Scene
 from psolisa.search.problem import Problem
 from psolisa.search.progress import Progress, Result
 from psolisa.search.run import Search
-from psolisa.search.settings import AlphaLimit, Palette, Settings
+from psolisa.search.settings import OPTIONS, AlphaLimit, Focus, Palette, Settings
 
 
 def approximate(
@@ -32,11 +32,18 @@ def approximate(
     background: str | None = None,
     palette: Palette | None = None,
     min_angle: float | None = None,
+    shape: str | Sequence[str] | None = None,
+    focus: Focus | None = None,
+    opaque: bool | None = None,
+    inside: bool | None = None,
+    min_size: float | None = None,
+    max_size: float | None = None,
+    stroke_width: float | None = None,
     mask: Source | None = None,
     resume: Scene | StrPath | None = None,
     callback: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """Redraw a picture with translucent triangles: 500, unless told otherwise.
+    """Redraw a picture with translucent shapes: 500 triangles, unless told otherwise.
 
         result = approximate("mona.png", triangles=500, alpha_limit=0.1)
         result.scene.save("mona.svg")
@@ -45,26 +52,8 @@ def approximate(
     those of `psolisa approximate --help`. `callback` gets a `Progress` after every batch of steps,
     and stops the search by returning True. Bad input raises `PsolisaError`.
     """
-    settings = Settings(
-        triangles=triangles,
-        alpha_limit=alpha_limit,
-        effort=effort,
-        iterations=iterations,
-        time_limit=time_limit,
-        target_psnr=target_psnr,
-        size=size,
-        output_size=output_size,
-        seed=seed,
-        threads=threads,
-        backend=backend,
-        motion=motion,
-        topology=topology,
-        particles=particles,
-        classic=classic,
-        background=background,
-        palette=palette,
-        min_angle=min_angle,
-    )
+    arguments = locals()
+    settings = Settings(**{name: arguments[name] for name in OPTIONS})
     if resume is not None and not isinstance(resume, Scene):
         resume = Scene.load(resume)
     with Search(Problem(image, settings, mask=mask, resume=resume)) as search:

@@ -22,8 +22,8 @@ def premultiplied(background: str | None) -> NDArray[np.float32]:
     return np.array([0] * 4 if background is None else [*from_hex(background), 1], np.float32)
 
 
-def parse_colour(name: str, text: object) -> str:
-    """Turn hex digits, with or without #, or a CSS colour name into #rrggbb."""
+def _channels(text: object) -> tuple[int, ...]:
+    """Red, green, blue and alpha, or nothing if it is no colour."""
     from PIL import ImageColor
 
     word = text.strip() if isinstance(text, str) else ""
@@ -32,6 +32,17 @@ def parse_colour(name: str, text: object) -> str:
             channels = ImageColor.getrgb(spelling)
         except ValueError:
             continue
-        if len(channels) == 3 and max(channels) <= 255:
-            return "#" + bytes(channels).hex()
+        if max(channels) <= 255:
+            return (*channels, 255)[:4]
+    return (0, 0, 0, 0) if word.lower() == "transparent" else ()
+
+
+def is_transparent(text: object) -> bool:
+    return _channels(text)[3:] == (0,)
+
+
+def parse_colour(name: str, text: object) -> str:
+    """Turn hex digits, with or without #, or a CSS colour name into #rrggbb."""
+    if (channels := _channels(text))[3:] == (255,):
+        return "#" + bytes(channels[:3]).hex()
     raise UsageError(f"{name} needs an opaque colour such as '#c89b50' or 'navy', not {text!r}")

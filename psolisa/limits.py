@@ -8,6 +8,7 @@ MAX_SCENE_BYTES = 100_000_000
 MAX_DURATION = 600  # seconds of time-lapse
 MAX_FPS = 60
 MAX_PALETTE = 256
+MAX_FOCUS_BOXES = 256
 MAX_THREADS = 1024
 MAX_PARTICLES = 1024
 MAX_MIN_ANGLE = 55  # at 60 degrees only exactly equilateral triangles remain

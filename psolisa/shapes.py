@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.defaults import KINDS
+from psolisa import defaults
 
 Rows = NDArray[np.float64]
 
+KINDS = defaults.KINDS
 COLUMNS = 13
 GEOMETRY, COLOUR, OPACITY, KIND = slice(0, 8), slice(8, 11), 11, 12
 

@@ -26,7 +26,7 @@ class Backend(Protocol):
         """
 
     def errors(self, level: int, weighted: bool = True) -> Floats:
-        """The squared error in each 8 x 8 tile of a pyramid level. Unweighted suits level 0 only."""
+        """The squared error in each 8 x 8 tile of a level. Unweighted suits level 0 only."""
 
     def worth(self, level: int) -> Floats:
         """How much the error on a pyramid level would rise without each shape."""

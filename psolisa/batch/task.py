@@ -43,6 +43,10 @@ class Recipe:
             triangles=self.settings.count,
             alpha_limit=self.settings.cap,
             background=self.settings.background or "auto",
+            shape=None if self.settings.kinds == ("triangle",) else self.settings.shape,
+            focus=None if self.settings.focus == ("auto",) else self.settings.focus,
+            opaque=self.settings.opaque or None,
+            inside=self.settings.inside or None,
             output_size=self.settings.output_size or defaults.OUTPUT_SIZE,
         )
         later = sorted(

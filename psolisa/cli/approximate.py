@@ -143,10 +143,11 @@ def _search(
     """Search to the end, to Ctrl-C or to a failure, which is reported once the work is saved."""
     from psolisa.search.run import Search
 
+    noun = problem.noun
     with Search(problem) as search, progress_bar(quiet=quiet) as show:
         try:
             for progress in search:
-                show(progress.fraction, f"{progress.triangles:,} triangles, {progress.psnr:.2f} dB")
+                show(progress.fraction, f"{progress.triangles:,} {noun}, {progress.psnr:.2f} dB")
                 recording.record(progress, interrupted)
                 if interrupted():
                     break
@@ -180,6 +181,10 @@ def _read_stdin() -> bytes:
     return sys.stdin.buffer.read()
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def _summarise(
     result: "Result",
     settings: "Settings",
@@ -193,8 +198,11 @@ def _summarise(
     for note in result.notes:
         say(note)
     if not quiet:
+        if result.faces is not None:
+            say(f"Found {_counted(len(result.faces), 'face')} to focus on")
         count = len(result.scene)
-        reached = f"{count:,} triangle{'' if count == 1 else 's'}, {result.psnr:.2f} dB"
+        noun = "triangle" if count == len(result.scene.triangles) else "shape"
+        reached = f"{_counted(count, noun)}, {result.psnr:.2f} dB"
         say(f"{reached}, in {seconds:.1f} s ({result.backend})")
         if files := [str(path) for path in outputs if path != STANDARD]:
             say(f"Wrote {', '.join(files)}")
@@ -210,6 +218,7 @@ def _summarise(
             "psnr": result.psnr,
             "seconds": round(seconds, 3),
             "backend": result.backend,
+            "faces": None if result.faces is None else len(result.faces),
             "seed": settings.seed,
             "outputs": [str(path) for path in outputs],
             "snapshots": None if snapshots is None else str(snapshots),

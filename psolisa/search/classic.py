@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from psolisa.backends.records import EDIT
 from psolisa.search.climber import Climber, Stage
 from psolisa.search.windows import jobs_in
 
@@ -23,7 +22,7 @@ def classic(climber: Climber, total: int) -> Stage:
         # Chance alone leaves some places blank, so they go first once the steps run short.
         if 0 < len(blank) <= steps - step <= 2 * len(blank):
             place = int(climber.random.choice(blank))
-        start = np.zeros(1, EDIT)
+        start = climber.blanks(1)
         start["depth"], start["replaces"] = filled[:place].sum(), filled[place]
         if filled[place]:
             start["shape"] = climber.draft.shapes[start["depth"]]

@@ -14,7 +14,7 @@ from psolisa.native import kernels
 from psolisa.search.draft import Draft
 from psolisa.search.efforts import Effort
 from psolisa.search.look import Look
-from psolisa.shapes import COLUMNS
+from psolisa.shapes import COLUMNS, KIND, KINDS, kinds_of
 
 # A stage pauses after each piece of work to say what share of it is done.
 Stage = Iterator[float]
@@ -39,6 +39,7 @@ class Climber:
         self.look, self.effort, self.tactics = look, effort, tactics
         self.random = np.random.Generator(np.random.PCG64(seed))
         self.free_background = False  # whether polish may recolour it
+        self._tries, self._wins = np.zeros((2, len(KINDS)))  # of fresh shapes, for each kind
         self.budget: float = math.inf
         self.steps = self.evaluations = 0
         self.draft = Draft(np.empty((0, COLUMNS), np.float32), None, math.inf, math.inf)
@@ -52,6 +53,16 @@ class Climber:
 
     def allowed(self, steps: int) -> int:
         return int(min(steps, self.budget - self.steps))
+
+    def blanks(self, count: int) -> Records:
+        """Edits that ask for fresh shapes, most often of the kinds that have been winning."""
+        edits, kinds = np.zeros(count, EDIT), self.look.kinds
+        if len(kinds) > 1:
+            odds = (self._wins[kinds] + 1) / (self._tries[kinds] + 8)
+            kinds = self.random.choice(kinds, count, p=odds / odds.sum())
+            self._tries += np.bincount(kinds, minlength=len(KINDS))
+        edits["shape"][:, KIND] = kinds
+        return edits
 
     def measure(self, shapes: Floats, background: str | None) -> Draft:
         """Work out a stack's error. The caller must then adopt a draft, this one or another."""
@@ -92,5 +103,7 @@ class Climber:
         self.batch = (edits, kept) if refusals_count else (edits[kept], kept[kept])
         self.steps += len(self.batch[0])
         if kept.any():
+            added = edits["shape"][kept & (edits["replaces"] == 0)]
+            self._wins += np.bincount(kinds_of(added), minlength=len(KINDS))
             self.adopt(self.draft.edited(edits[kept], gains[kept].sum(axis=0).tolist()))
         return kept

@@ -22,6 +22,7 @@ def grow(climber: Climber, total: int, sunk: float = 0) -> Stage:
     # Windows are sized after the latest shapes.
     recent = climber.draft.shapes[-(8 + first // 4) :]
     side = _typical_side(recent) if first else 0.8 * max(climber.target.sizes[0])
+    side = min(side, climber.look.style.max_size or side)
     failures, wary = 0, False
     while failures < _PATIENCE:
         batch = min(math.ceil(effort.batch * (len(climber) + 1)), MAX_BATCH // 2)

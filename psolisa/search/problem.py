@@ -1,8 +1,8 @@
 """A picture and the user's settings, turned into what a search aims at and starts from."""
 
-import math
+import time
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,13 +10,17 @@ from psolisa import defaults, limits
 from psolisa.backends.records import Floats
 from psolisa.colours import from_hex
 from psolisa.errors import UsageError
-from psolisa.picture import Source, load_mask, load_picture
+from psolisa.picture import Picture, Source, load_mask, load_picture
 from psolisa.scene import Scene, rows_of, same_shape
-from psolisa.search import canvas
+from psolisa.search import canvas, focus
 from psolisa.search.efforts import EFFORTS
 from psolisa.search.look import Look
 from psolisa.search.settings import Settings
-from psolisa.shapes import COLUMNS, GEOMETRY, OPACITY, scaled
+from psolisa.search.values import Box
+from psolisa.shapes import COLUMNS, KINDS, kinds_of, scaled
+
+_ENLARGED_SIZE = 512  # small pictures grow by a whole factor, to at most this
+_SAVED_IF_SET = ("shape", "opaque", "inside", "min_size", "max_size", "stroke_width")
 
 
 class Problem:
@@ -31,28 +35,66 @@ class Problem:
         resume: Scene | None = None,
         name: str | None = None,
     ) -> None:
+        self.began = time.perf_counter()
+        asked = settings
         self.settings = settings = settings if resume is None else _continuing(settings, resume)
+        if asked.stroke_width and not settings.has_strokes:
+            raise UsageError("stroke-width is for lines and curves. Add --shape line or curve.")
         picture = load_picture(image, settings.size or EFFORTS[settings.effort].size, name=name)
         self.notes = list(picture.notes)
-        self.pixels = picture.pixels
+        frame = picture.pixels.shape[1], picture.pixels.shape[0]
+        self.pixels, zoom = _working_pixels(picture, asked.size)
         if settings.background not in (None, "auto", "none"):
             self.pixels = canvas.flattened(self.pixels, str(settings.background))
-        height, width = self.pixels.shape[:2]
-        self.weights = None if mask is None else canvas.weights_from(load_mask(mask, width, height))
+        self.size = zoom * frame[0], zoom * frame[1]
+
+        details = {} if resume is None else dict(resume.details)
+        self.first_step: int = details.pop("iteration", 0)
+        self.faces: list[Box] | None = None  # in the picture's pixels, if they were looked for
+        self.boxes = [
+            cast(Box, place) for place in settings.focus or () if not isinstance(place, str)
+        ]
+        if asked.focus is None:  # saved boxes may be for a copy of the picture at another size
+            saved_size = details.get("picture_size", picture.original_size)
+            self.boxes = focus.resized(self.boxes, saved_size, picture.original_size)
+        self.weights = self._weights(mask, picture.original_size)
 
         palette = settings.palette or ()
         if isinstance(palette, int):
             palette = canvas.pick_palette(self.pixels, palette)
-        spacing = math.sqrt(width * height / max(settings.count, defaults.TRIANGLES))
-        self.look = Look(settings.cap, tuple(palette), settings.min_angle, spacing)
+        output_size = settings.output_size or details.get("output_size", defaults.OUTPUT_SIZE)
+        self.look = Look(settings, tuple(palette), self.size, output_size, zoom)
 
         background, self.free_background = self._background(resume)
-        details = self._details(picture.original_size, resume)
-        self.first_step: int = details.pop("iteration", 0)
-        self.blank = Scene(width, height, background, np.empty((0, 10)), details)
+        details |= {"picture_size": list(picture.original_size), "output_size": output_size}
+        details["settings"] = self._saved_settings()
+        self.blank = Scene(*frame, background, np.empty((0, 10)), details)
         self.shapes: Floats = np.empty((0, COLUMNS), np.float32)
         if resume is not None:
             self.shapes = self._carried_over(resume, picture.original_size)
+
+    @property
+    def noun(self) -> str:
+        """What to call the shapes in a message."""
+        only_triangles = self.settings.kinds == ("triangle",) and not kinds_of(self.shapes).any()
+        return "triangles" if only_triangles else "shapes"
+
+    def _weights(self, mask: Source | None, picture_size: tuple[int, int]) -> Floats | None:
+        if mask is not None or self.settings.classic:
+            if self.boxes:
+                rival = "--classic does not use them" if mask is None else "the mask replaces them"
+                self.notes.append(f"Ignored the focus boxes, since {rival}.")
+            return None if mask is None else canvas.weights_from(load_mask(mask, *self.size))
+        faces = None
+        if "auto" in (self.settings.focus or ["auto"]):
+            from psolisa.picture.faces import find_faces
+
+            faces = find_faces(self.pixels)
+        if faces is not None:
+            self.faces = focus.resized(faces, self.size, picture_size)
+        return focus.weights(
+            self.size, faces or [], focus.placed(self.boxes, picture_size, self.size)
+        )
 
     def _background(self, resume: Scene | None) -> tuple[str | None, bool]:
         """The background to start with, and whether the search may recolour it."""
@@ -73,10 +115,9 @@ class Problem:
             return canvas.nearest(colour, palette), False
         return colour, backdrop is None
 
-    def _details(self, picture_size: tuple[int, int], resume: Scene | None) -> dict[str, Any]:
+    def _saved_settings(self) -> dict[str, Any]:
         settings = self.settings
-        details = {} if resume is None else dict(resume.details)
-        output_size = settings.output_size or details.get("output_size", defaults.OUTPUT_SIZE)
+        places = [*(["auto"] if self.faces else []), *map(list, self.boxes)]
         saved = {
             "triangles": settings.count,
             "alpha_limit": settings.cap,
@@ -85,12 +126,11 @@ class Problem:
             "min_angle": settings.min_angle,
             "effort": "classic" if settings.classic else settings.effort,
             "seed": settings.seed,
+            "focus": places or "none",
         }
-        return details | {
-            "picture_size": list(picture_size),
-            "output_size": output_size,
-            "settings": saved,
-        }
+        later = {name: getattr(settings, name) for name in _SAVED_IF_SET}
+        later["shape"] = None if settings.kinds == ("triangle",) else list(settings.kinds)
+        return saved | {name: value for name, value in later.items() if value}
 
     def _carried_over(self, scene: Scene, picture_size: tuple[int, int]) -> Floats:
         if not same_shape((scene.width, scene.height), picture_size):
@@ -99,27 +139,40 @@ class Problem:
                 f"this picture, which is {picture_size[0]} x {picture_size[1]}"
             )
         across, down = self.blank.width / scene.width, self.blank.height / scene.height
-        resized = scaled(rows_of(scene), across, down)
-        resized[:, GEOMETRY] = np.round(resized[:, GEOMETRY], 2)
-        resized[:, OPACITY] = np.round(resized[:, OPACITY], 6)
-        triangles = resized.astype(np.float32)
-        unfit = ~self.look.describes(triangles)
+        rows = scaled(rows_of(scene), across, down)
+        circles = kinds_of(rows) == KINDS.index("circle")
+        rows[circles, 3] = rows[circles, 2]
+        shapes = self.look.from_saved(rows)
+        unfit = ~self.look.describes(shapes)
         if unfit.any():
             self.notes.append(
-                f"Changed {unfit.sum():,} of the scene's triangles to fit the alpha limit, "
-                "palette or minimum angle."
+                f"Changed {unfit.sum():,} of the scene's shapes to fit the limits on opacity, "
+                "colour, angle and size."
             )
-            changed = triangles[unfit]
+            changed = shapes[unfit]
             self.look.confine(changed)
-            triangles[unfit] = self.look.rounded(changed)
-        return triangles[self.look.allows(triangles)]
+            shapes[unfit] = self.look.rounded(changed)
+        return shapes[self.look.allows(shapes)]
+
+
+def _working_pixels(picture: Picture, size: int | None) -> tuple[Floats, int]:
+    """The pixels to fit, and how many times the picture was enlarged to make them."""
+    side = max(picture.pixels.shape[:2])
+    zoom = min(size or _ENLARGED_SIZE, _ENLARGED_SIZE) // side
+    if zoom <= 1 or side < max(picture.original_size):
+        return picture.pixels, 1
+    from psolisa.picture.enlarge import enlarged
+
+    return enlarged(picture.pixels, zoom), zoom
 
 
 def _continuing(settings: Settings, scene: Scene) -> Settings:
     """Fill in what the user left open from the scene that is resumed."""
     inherited = settings.inheriting(scene.details.get("settings", {}))
+    present = [KINDS[kind] for kind in np.unique(kinds_of(rows_of(scene)))]
     return replace(
         inherited,
         triangles=settings.triangles or max(inherited.triangles or 0, len(scene)) or None,
         size=settings.size or min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE),
+        shape=inherited.shape or present or None,
     )

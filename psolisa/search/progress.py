@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from psolisa.backends.records import Records
 from psolisa.scene import Scene, with_rows
 from psolisa.search.draft import Draft
-from psolisa.search.look import as_saved
+from psolisa.search.look import Look
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class Moment:
     """The best draft so far, and the batch of steps that led to it."""
 
     blank: Scene  # the frame and the details
+    look: Look
     draft: Draft
     before: Draft
     batch: tuple[Records, NDArray[np.bool_]]  # an edit for each step, and whether it was kept
@@ -28,7 +29,7 @@ class Moment:
             draft = self.before.edited(edits[kept])
         details = {**self.blank.details, "iteration": iteration}
         bare = replace(self.blank, background=draft.background, details=details)
-        return with_rows(bare, as_saved(draft.shapes))
+        return with_rows(bare, self.look.as_saved(draft.shapes))
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Progress:
     """The state of a search after a batch of steps, or after a polish. It never changes."""
 
     iteration: int  # outer steps so far, with those of a resumed scene
-    triangles: int
+    triangles: int  # how many shapes, of whatever kind
     psnr: float
     fraction: float  # of the work, roughly
     _moment: Moment = field(repr=False)
@@ -64,3 +65,5 @@ class Result:
     seconds: float
     backend: str
     notes: tuple[str, ...]  # what the user should know, such as why it stopped short
+    # x, y, width and height of each face in focus, in the picture's pixels. None if not looked for.
+    faces: tuple[tuple[float, float, float, float], ...] | None = None

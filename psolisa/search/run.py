@@ -31,7 +31,7 @@ class Search:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, settings = problem, problem.settings
-        self._began = time.perf_counter()
+        self._began = problem.began
         self._notes = list(problem.notes)
         effort = EFFORTS[settings.effort]
         tactics = tactics_for(settings, effort)
@@ -73,6 +73,7 @@ class Search:
 
     def result(self) -> Result:
         """The latest report as a result. It needs no GPU, so it also works after one has failed."""
+        faces = self._problem.faces
         return Result(
             scene=self.latest.scene,
             psnr=self.latest.psnr,
@@ -80,7 +81,8 @@ class Search:
             evaluations=self._climber.evaluations,
             seconds=time.perf_counter() - self._began,
             backend=self._climber.backend.name,
-            notes=tuple(self._notes),
+            notes=(*self._notes, *self._shortfall()),
+            faces=None if faces is None else tuple(faces),
         )
 
     def _start(self) -> None:
@@ -90,11 +92,11 @@ class Search:
         climber.adopt(climber.measure(problem.shapes, problem.blank.background))
         excess = len(climber) - problem.settings.count
         if excess > 0:
-            self._notes.append(f"Dropped the scene's {excess:,} least useful triangles.")
+            self._notes.append(f"Dropped the scene's {excess:,} least useful {problem.noun}.")
             kept = np.sort(np.argsort(climber.backend.worth(0), kind="stable")[excess:])
             climber.adopt(climber.measure(problem.shapes[kept], problem.blank.background))
         draft = climber.draft
-        self._moment = Moment(problem.blank, draft, draft, climber.batch)
+        self._moment = Moment(problem.blank, problem.look, draft, draft, climber.batch)
         self.latest = Progress(problem.first_step, len(climber), self._psnr(draft), 0, self._moment)
 
     def _catch_up(self, fraction: float) -> bool:
@@ -105,7 +107,7 @@ class Search:
         edits, kept = (part[: iteration - latest.iteration] for part in climber.batch)
         if climber.fallback:  # these steps may yet be undone
             kept = np.zeros_like(kept)
-        moment = Moment(self._problem.blank, draft, before, (edits, kept))
+        moment = Moment(self._problem.blank, self._problem.look, draft, before, (edits, kept))
         psnr = latest.psnr if draft is before else self._psnr(draft)
         fraction = min(1, max(fraction, latest.fraction))
         self._moment = moment
@@ -124,10 +126,19 @@ class Search:
 
     def _stopped(self, why: str) -> None:
         placed, wanted = self.latest.triangles, self._problem.settings.count
-        self._notes.append(f"Stopped with {placed:,} of {wanted:,} triangles: {why}.")
+        self._notes.append(f"Stopped with {placed:,} of {wanted:,} {self._problem.noun}: {why}.")
+
+    def _shortfall(self) -> list[str]:
+        target, psnr = self._problem.settings.target_psnr, self.latest.psnr
+        if not target or psnr >= target:
+            return []
+        return [
+            f"The target of {target:g} dB was not reached: this is {psnr:.2f} dB. "
+            f"More {self._problem.noun} (-n) would come closer."
+        ]
 
     def _psnr(self, draft: Draft) -> float:
-        return decibels(draft.plain_error, self._problem.blank)
+        return decibels(draft.plain_error / self._problem.look.zoom**2, self._problem.blank)
 
 
 def decibels(error: float, scene: Scene) -> float:

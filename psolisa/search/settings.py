@@ -1,75 +1,126 @@
-"""What a user asks of a search, checked once and in one place."""
+"""What a user asks of a search. Each option is declared and checked here, and nowhere else."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
 from psolisa import defaults, limits
-from psolisa.colours import parse_colour
-from psolisa.errors import PsolisaError, UsageError, check_choice, check_integer, check_number
-from psolisa.swarm.rules import MOTIONS, TOPOLOGIES
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.search import values
+from psolisa.search.option import (
+    LOOK,
+    MACHINE,
+    OUTPUT,
+    SEARCH,
+    SHAPES,
+    SWARM,
+    SWITCH,
+    Option,
+    number,
+    one_of,
+    option,
+    whole,
+)
 
 AlphaLimit = float | Literal["auto"]
 Palette = str | int | Sequence[str]
+Focus = str | Sequence[float] | Sequence[str | Sequence[float]]
 
-TRIANGLE_MOTIONS = tuple(motion for motion in MOTIONS if motion != "tribes")
+_STROKES = ("line", "curve")
+_PIXELS = number(0.1, 2 * limits.MAX_OUTPUT_SIZE)
 
-# A resumed search keeps these unless it is told otherwise.
-_INHERITED = ("triangles", "alpha_limit", "background", "palette", "min_angle")
-_RANGES: dict[str, tuple[Any, ...]] = {
-    "triangles": (check_integer, 1, limits.MAX_TRIANGLES),
-    "iterations": (check_integer, 1),
-    "time_limit": (check_number, 0.001),
-    "target_psnr": (check_number, 1, 100),
-    "size": (check_integer, 1, limits.MAX_WORKING_SIZE),
-    "output_size": (check_integer, 1, limits.MAX_OUTPUT_SIZE),
-    "threads": (check_integer, 1, limits.MAX_THREADS),
-    "motion": (check_choice, TRIANGLE_MOTIONS),
-    "topology": (check_choice, TOPOLOGIES),
-    "particles": (check_integer, 2, limits.MAX_PARTICLES),
-    "min_angle": (check_number, 0, limits.MAX_MIN_ANGLE),
-}
+
+def _motions() -> tuple[str, ...]:
+    from psolisa.swarm.rules import MOTIONS
+
+    return tuple(motion for motion in MOTIONS if motion != "tribes")
+
+
+def _topologies() -> tuple[str, ...]:
+    from psolisa.swarm.rules import TOPOLOGIES
+
+    return tuple(TOPOLOGIES)
 
 
 @dataclass(frozen=True)
 class Settings:
     """The options of `approximate`. None leaves the choice to the effort or a resumed scene."""
 
-    triangles: int | None = None
-    alpha_limit: AlphaLimit | None = None
-    effort: str = "balanced"
-    iterations: int | None = None
-    time_limit: float | None = None
-    target_psnr: float | None = None
-    size: int | None = None
-    output_size: int | None = None
-    seed: int = 0
-    threads: int | None = None
-    backend: str = "auto"
-    motion: str | None = None
-    topology: str | None = None
-    particles: int | None = None
-    classic: bool = False
-    background: str | None = None
-    palette: Palette | None = None
-    min_angle: float | None = None
+    # fmt: off
+    triangles: int | None = option(
+        LOOK, "N", "How many shapes.", whole(1, limits.MAX_TRIANGLES), str(defaults.TRIANGLES),
+        flags=("--triangles", "--shapes", "-n"), inherited=True)
+    alpha_limit: AlphaLimit | None = option(
+        LOOK, "A", "Highest opacity; 0.1 or 10% is soft, and auto is 50/N.", values.ALPHA_LIMIT,
+        "1", inherited=True)
+    effort: str = option(
+        SEARCH, "NAME", "fast, balanced or best.", one_of(lambda: defaults.EFFORTS), "balanced",
+        default="balanced")
+    iterations: int | None = option(
+        SEARCH, "N", "Steps; each places or revisits a shape.", whole(1), "by effort")
+    time_limit: float | None = option(
+        SEARCH, "S", "Place every shape, then improve them until this many seconds are up.",
+        number(0.001))
+    target_psnr: float | None = option(SEARCH, "DB", "Stop when this close.", number(1, 100))
+    size: int | None = option(
+        SEARCH, "PX", "Long side of the working image.", whole(1, limits.MAX_WORKING_SIZE),
+        "by effort")
+    output_size: int | None = option(
+        OUTPUT, "PX", "Long side of the outputs.", whole(1, limits.MAX_OUTPUT_SIZE),
+        str(defaults.OUTPUT_SIZE))
+    seed: int = option(
+        SEARCH, "N", "The same seed draws the same.", whole(0, 2**64 - 1), "0", default=0)
+    threads: int | None = option(MACHINE, "N", "Cores to use.", whole(1, limits.MAX_THREADS), "all")
+    backend: str = option(
+        MACHINE, "NAME", "auto, cpu or cuda.", one_of(lambda: defaults.BACKENDS), "auto",
+        default="auto")
+    motion: str | None = option(
+        SWARM, "NAME", "constricted, damped, kalman, paks and more.", one_of(_motions), "inertia")
+    topology: str | None = option(
+        SWARM, "NAME", "star, non-reflexive, ring, wheel or next.", one_of(_topologies))
+    particles: int | None = option(
+        SWARM, "N", "Size of each swarm.", whole(2, limits.MAX_PARTICLES), "by effort")
+    classic: bool = option(
+        SWARM, None, "The slow, original method of Ding and Robb's paper, Particle Swarm "
+        "Optimization (2009).", SWITCH, default=False)
+    background: str | None = option(
+        LOOK, "COLOR", "A colour, transparent, or auto to follow the picture.", values.BACKGROUND,
+        "auto", inherited=True)
+    palette: Palette | None = option(
+        LOOK, "COLORS", "Hex colours with commas, or how many to pick from the picture.",
+        values.PALETTE, inherited=True)
+    min_angle: float | None = option(
+        SHAPES, "DEG", "No sharper corners than this, and no slivers; 20 is bold.",
+        number(0, limits.MAX_MIN_ANGLE), "about 3", inherited=True)
+    shape: str | Sequence[str] | None = option(
+        LOOK, "KIND", f"{', '.join(defaults.KINDS)}; several with commas; or mixed for all.",
+        values.SHAPE, "triangle", inherited=True)
+    focus: Focus | None = option(
+        LOOK, "WHERE", "Where detail goes: auto finds faces; none; or a box X,Y,W,H in the "
+        "picture's pixels. Repeatable.", values.FOCUS, "auto", inherited=True)
+    opaque: bool | None = option(LOOK, None, "Make every shape solid.", SWITCH, inherited=True)
+    inside: bool | None = option(
+        SHAPES, None, "Keep every shape within the frame.", SWITCH, inherited=True)
+    min_size: float | None = option(
+        SHAPES, "PX", "No shape is shorter than this, in output pixels.", _PIXELS, inherited=True)
+    max_size: float | None = option(
+        SHAPES, "PX", "No shape is longer than this, in output pixels.", _PIXELS, inherited=True)
+    stroke_width: float | None = option(
+        SHAPES, "PX", "Width of every line and curve, in output pixels.", _PIXELS, "fitted",
+        inherited=True)
+    # fmt: on
 
     def __post_init__(self) -> None:
-        checked = {
-            name: check(name.replace("_", "-"), getattr(self, name), *allowed)
-            for name, (check, *allowed) in _RANGES.items()
-            if getattr(self, name) is not None
-        }
-        checked |= {
-            "effort": check_choice("effort", self.effort, defaults.EFFORTS),
-            "backend": check_choice("backend", self.backend, defaults.BACKENDS),
-            "seed": check_integer("seed", self.seed, 0, 2**64 - 1),
-            "alpha_limit": _alpha_limit(self.alpha_limit),
-            "background": _background(self.background),
-            "palette": _palette(self.palette),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        for name, declared in OPTIONS.items():
+            value = getattr(self, name)
+            if value is not None or getattr(Settings, name) is not None:
+                object.__setattr__(self, name, declared.values.check(name.replace("_", "-"), value))
+        if self.opaque and self.alpha_limit not in (None, 1):
+            raise UsageError("opaque shapes cannot have an alpha-limit. Leave one of them out.")
+        if self.max_size and (self.min_size or 0) > self.max_size:
+            raise UsageError(f"min-size is more than max-size, which is {self.max_size:g}")
+        if self.max_size and 2 * (self.stroke_width or 0) > self.max_size:
+            raise UsageError("max-size must be at least twice stroke-width")
 
     @property
     def count(self) -> int:
@@ -78,45 +129,38 @@ class Settings:
     @property
     def cap(self) -> float:
         """The highest opacity allowed."""
+        if self.opaque:
+            return 1
         if self.alpha_limit == "auto" or (self.alpha_limit is None and self.classic):
             return min(1, 50 / self.count)
         return self.alpha_limit or 1
 
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        return tuple(self.shape or ("triangle",))
+
+    @property
+    def has_strokes(self) -> bool:
+        return any(kind in _STROKES for kind in self.kinds)
+
     def inheriting(self, saved: Mapping[str, Any]) -> "Settings":
         unset: dict[str, Any] = {
-            key: saved.get(key) for key in _INHERITED if getattr(self, key) is None
+            name: saved.get(name)
+            for name, declared in OPTIONS.items()
+            if declared.inherited and getattr(self, name) is None
         }
         if isinstance(count := unset.get("triangles"), float) and count.is_integer():
             unset["triangles"] = int(count)  # as another program may have saved it
         try:
-            return replace(self, **unset)
+            Settings(**unset)
         except UsageError as error:
             raise PsolisaError(f'the scene\'s "settings" are damaged: {error}') from error
+        # Of two settings that exclude each other, the one that is given now wins.
+        if self.opaque:
+            unset.pop("alpha_limit", None)
+        if self.alpha_limit not in (None, 1):
+            unset.pop("opaque", None)
+        return replace(self, **unset)
 
 
-def _alpha_limit(value: object) -> object:
-    if value is None or value == "auto":
-        return value
-    try:
-        return check_number("", float(value) if isinstance(value, str) else value, 0.0001, 1)
-    except ValueError:
-        raise UsageError(
-            f"alpha-limit must be auto or a number from 0.0001 to 1, not {value!r}"
-        ) from None
-
-
-def _background(value: object) -> object:
-    return value if value in (None, "auto", "none") else parse_colour("background", value)
-
-
-def _palette(value: object) -> int | tuple[str, ...] | None:
-    if value is None:
-        return None
-    if isinstance(value, str):
-        # Six digits are a colour; up to three are a count.
-        is_count = value.strip().removeprefix("-").isdecimal() and len(value.strip()) < 6
-        value = int(value) if is_count else value.split(",")
-    if not isinstance(value, Sequence):
-        return check_integer("a palette's count", value, 1, limits.MAX_PALETTE)
-    check_integer("a palette's length", len(value), 1, limits.MAX_PALETTE)
-    return tuple(dict.fromkeys(parse_colour("palette", colour) for colour in value))
+OPTIONS: dict[str, Option] = {field.name: field.metadata["option"] for field in fields(Settings)}

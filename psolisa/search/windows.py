@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.records import EDIT, JOB, Records, measure
+from psolisa.backends.records import JOB, Records, measure
 from psolisa.backends.target import Target
 from psolisa.search.climber import Climber
 
@@ -49,9 +49,11 @@ def fresh_jobs(climber: Climber, count: int, side: float, sunk: float) -> Record
     draws = (np.arange(count) + random.random()) * (ladder[-1] / count)
     rows, columns = np.divmod(np.searchsorted(ladder, draws), errors.shape[1])
     centres = (np.stack([columns, rows], axis=1) + random.random((count, 2))) * (8 << level)
-    reach = np.maximum(0.65 * side * 1.8 ** random.uniform(-1, 1, (count, 1)), 3)
+    style = climber.look.style
+    least = max(3, 0.65 * (style.min_size or 0), 2 * (style.stroke_width or 0))
+    reach = np.maximum(0.65 * side * 1.8 ** random.uniform(-1, 1, (count, 1)), least)
 
-    starts = np.zeros(count, EDIT)
+    starts = climber.blanks(count)
     anywhere = random.integers(len(climber) + 1, size=count)
     starts["depth"] = np.where(random.random(count) < sunk, anywhere, len(climber))
     return jobs_in(target, starts, centres - reach, centres + reach, climber.effort.cells)

@@ -13,7 +13,7 @@ from psolisa.picture import load_picture
 from psolisa.scene import Scene
 from psolisa.search.canvas import flattened
 from psolisa.search.progress import Result
-from psolisa.search.settings import TRIANGLE_MOTIONS
+from psolisa.search.settings import OPTIONS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,7 +71,7 @@ def motions(setup: Setup, figure: "Figure") -> list[Row]:
     pixels = small_picture(setup)
     scores = {
         motion: _mean_psnr(_paint(setup, pixels, triangles=200, motion=motion, effort="balanced"))
-        for motion in setup.each(TRIANGLE_MOTIONS)
+        for motion in setup.each(OPTIONS["motion"].values.choices())
     }
     ranked = sorted(scores, key=scores.__getitem__)
     axes = figure.add_subplot(xlabel="mean PSNR with 200 triangles, dB")

@@ -1,0 +1,72 @@
+"""Where people look: faces and boxes, as weights on the error."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from psolisa.backends.records import Floats
+from psolisa.errors import UsageError
+from psolisa.search.values import Box
+
+_STRONGEST = 10  # extra weight in the middle of a small face
+_BUDGET = 0.16  # extra weight of all faces together, as a share of the picture's
+_BOX_WEIGHT = 10
+_BOX_FADE = 0.12  # of a box's size
+# Soft spots on a face: x, y, half width and half height as shares of its box, and strength.
+_FACE = ((0.5, 0.5, 0.8, 0.75, 0.75), (0.5, 0.4, 0.52, 0.17, 0.7), (0.5, 0.74, 0.36, 0.15, 0.45))
+
+
+def placed(boxes: Sequence[Box], picture: tuple[int, int], working: tuple[int, int]) -> list[Box]:
+    """Boxes in the picture's pixels, as boxes in working pixels."""
+    for x, y, width, height in boxes:
+        if x >= picture[0] or y >= picture[1] or x + width <= 0 or y + height <= 0:
+            raise UsageError(
+                f"the focus box {x:g},{y:g},{width:g},{height:g} is outside the picture, which is "
+                f"{picture[0]} x {picture[1]}"
+            )
+    return resized(boxes, picture, working)
+
+
+def resized(boxes: Sequence[Box], old: Sequence[int], new: Sequence[int]) -> list[Box]:
+    across, down = new[0] / old[0], new[1] / old[1]
+    return [(x * across, y * down, w * across, h * down) for x, y, w, h in boxes]
+
+
+def weights(
+    size: tuple[int, int], faces: Sequence[Box], boxes: Sequence[Box] = ()
+) -> Floats | None:
+    """A weight for each working pixel, with a mean of 1. None if they are all the same."""
+    if not faces and not boxes:
+        return None
+    extra = np.zeros(size[::-1], np.float32)
+    for face in faces:
+        # A large face gets plenty of shapes anyway, and a crowd has to share them.
+        share = face[2] * face[3] / extra.size * len(faces) ** 0.6
+        strength = _STRONGEST / (1 + _STRONGEST * share / _BUDGET)
+        for x, y, across, down, height in _FACE:
+            patch, u, v = _around(extra, face, (x, y), (across, down))
+            patch += strength * height * np.maximum(1 - u * u - v * v, 0) ** 2
+    for box in boxes:
+        reach = 0.5 + _BOX_FADE
+        patch, u, v = _around(extra, box, (0.5, 0.5), (reach, reach))
+        inside = [np.clip((1 - abs(side)) * reach / _BOX_FADE, 0, 1) for side in (u, v)]
+        np.maximum(patch, _BOX_WEIGHT * inside[0] * inside[1], out=patch)
+    extra += 1
+    extra /= extra.mean()
+    return extra
+
+
+def _around(
+    plane: Floats, box: Box, middle: tuple[float, float], reach: tuple[float, float]
+) -> tuple[Floats, Floats, Floats]:
+    """The part of a plane near a point of a box, and x and y there as shares of the reach."""
+    cuts, ramps = [], []
+    for axis in (0, 1):
+        centre = box[axis] + middle[axis] * box[2 + axis]
+        half = max(reach[axis] * box[2 + axis], 1)
+        low, high = np.clip([centre - half, centre + half + 1], 0, plane.shape[1 - axis]).astype(
+            int
+        )
+        cuts.append(slice(low, high))
+        ramps.append(((np.arange(low, high) + 0.5 - centre) / half).astype(np.float32))
+    return plane[cuts[1], cuts[0]], ramps[0], ramps[1][:, None]

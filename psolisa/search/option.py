@@ -1,0 +1,56 @@
+"""What an option is. The checks, the command line and the studio all read these."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import field
+from typing import Any, NamedTuple
+
+from psolisa.errors import UsageError, check_choice, check_integer, check_number
+
+LOOK, SHAPES, SEARCH = "Look", "Shapes", "Search"
+SWARM, MACHINE, OUTPUT = "Inner swarm", "Machine", "Output"
+
+
+class Values(NamedTuple):
+    """What an option accepts."""
+
+    typed: Any  # the type that it has on a command line
+    check: Callable[[str, Any], Any]  # takes its name and a value; returns that in its one spelling
+    low: float | None = None
+    high: float | None = None
+    choices: Callable[[], Sequence[str]] = tuple  # a function, since some take an import to list
+
+
+class Option(NamedTuple):
+    group: str
+    metavar: str | None
+    help: str
+    values: Values
+    usual: str = ""  # what leaving it out does
+    flags: tuple[str, ...] = ()  # where its name is not the only one
+    inherited: bool = False  # by a resumed search, unless that is told otherwise
+
+
+def option(*parts: Any, default: Any = None, **more: Any) -> Any:
+    """A dataclass field that carries an Option."""
+    return field(default=default, metadata={"option": Option(*parts, **more)})
+
+
+def whole(low: int, high: float = float("inf")) -> Values:
+    return Values(int, lambda name, value: check_integer(name, value, low, high), low, high)
+
+
+def number(low: float, high: float = float("inf")) -> Values:
+    return Values(float, lambda name, value: check_number(name, value, low, high), low, high)
+
+
+def one_of(choices: Callable[[], Sequence[str]]) -> Values:
+    return Values(str, lambda name, value: check_choice(name, value, choices()), choices=choices)
+
+
+def _switch(name: str, value: Any) -> bool:
+    if isinstance(value, str):  # "false" is true
+        raise UsageError(f"{name} must be True or False, not {value!r:.40}")
+    return bool(value)
+
+
+SWITCH = Values(bool, _switch)
