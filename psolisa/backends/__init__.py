@@ -8,8 +8,13 @@ from psolisa.backends.target import Target
 from psolisa.errors import PsolisaError
 
 
-def open_gpu(choice: str, target: Target, warn: Callable[[str], None]) -> Backend | None:
-    """The GPU back end, if --backend asks for it or allows it. None leaves the work to the CPU."""
+def open_gpu(
+    choice: str, target: Target, warn: Callable[[str], None], *, work: float = 1
+) -> Backend | None:
+    """The GPU back end, if --backend asks for it or allows it. None leaves the work to the CPU.
+
+    `work` is the search's cost, where a default run of 500 triangles is 1.
+    """
     if choice == "cpu" or (choice == "auto" and importlib.util.find_spec("pycuda") is None):
         return None
 

@@ -11,6 +11,7 @@ from psolisa.shapes import COLUMNS
 
 class CpuBackend:
     name = "cpu"
+    width = 1
 
     def __init__(self, target: Target, threads: int, *, portable: bool = False) -> None:
         self._target = target

@@ -12,6 +12,7 @@ class Backend(Protocol):
     """Holds a target and a stack of shapes. Questions come in batches, as a GPU needs."""
 
     name: str
+    width: int  # how many swarms can run at once for the price of one
 
     def show(self, shapes: Floats, background: Floats) -> None:
         """Set the stack, bottom first, that the other methods refer to."""

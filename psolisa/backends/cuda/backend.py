@@ -35,6 +35,7 @@ _MAX_CELLS = 2**21  # in one batch of tables, which then take under 100 MB
 
 class CudaBackend:
     name = "cuda"
+    width = 1
 
     def __init__(self, target: Target) -> None:
         self._target = target
