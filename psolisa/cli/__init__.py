@@ -16,7 +16,7 @@ from psolisa.errors import PsolisaError, UsageError
 
 # Each is a function in the module of its name.
 _NEED_ARGUMENTS = ("approximate", "render", "animate", "batch")
-_COMMANDS = (*_NEED_ARGUMENTS, "bench", "study", "doctor")
+_COMMANDS = (*_NEED_ARGUMENTS, "studio", "bench", "study", "doctor")
 
 
 def _show_version(wanted: bool) -> None:

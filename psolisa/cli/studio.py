@@ -1,0 +1,53 @@
+"""psolisa studio"""
+
+import os
+import signal
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from psolisa.cli.inputs import reading_picture
+from psolisa.cli.options import option
+from psolisa.cli.terminal import INTERRUPTED, say
+from psolisa.errors import require
+
+_SERVER = "Server"
+
+
+def studio(
+    picture: Annotated[
+        Path | None, typer.Argument(metavar="[PICTURE]", help="A picture to start with.")
+    ] = None,
+    port: Annotated[int, option(_SERVER, "N", "Where to listen.", default="any free port")] = 0,
+    no_browser: Annotated[
+        bool, option(_SERVER, None, "Only print the address.", "--no-browser")
+    ] = False,
+) -> None:
+    """Choose settings by eye, in your browser.
+
+    The page is served from this computer, to this computer alone, until you press Ctrl-C.
+
+    psolisa studio            # needs a browser
+    psolisa studio photo.jpg  # needs a browser
+    """
+    for module in ("starlette", "uvicorn"):
+        require(module, "studio", "The studio")
+    import webbrowser
+
+    from psolisa.studio.server import Server
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with Server(port) as server:
+            if picture is not None:
+                with reading_picture(picture):
+                    server.open(picture)
+            print(server.address, flush=True)
+            say("The studio is open at that address. Press Ctrl-C to close it.")
+            if not no_browser:  # some browsers do not return until they are closed
+                threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+            server.wait()
+    except KeyboardInterrupt:
+        os._exit(INTERRUPTED)  # an ordinary exit would wait for a large download to be drawn

@@ -1,0 +1,1 @@
+"""The studio: one local page that draws with `approximate` while you watch."""
