@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from psolisa.colours import to_hex
+from psolisa.drawing import Drawing
 from psolisa.errors import PsolisaError, check_integer, check_number
 from psolisa.files import StrPath, reason
 from psolisa.limits import MAX_OUTPUT_SIZE, MAX_SCENE_BYTES, MAX_TRIANGLES
-from psolisa.scene import Scene
 
 FORMAT = "psolisa-scene"
 VERSION = 1
@@ -22,7 +22,7 @@ _FARTHEST = 1e6  # beyond this, single precision cannot place an edge
 _HEX_COLOUR = re.compile(r"#([0-9a-fA-F]{3}){1,2}")
 
 
-def to_json(scene: Scene) -> str:
+def to_json(scene: Drawing) -> str:
     """The file's text, with a line for each shape so that it reads and diffs well."""
     head = {"format": FORMAT, "version": VERSION, "width": scene.width, "height": scene.height}
     head |= {"background": scene.background, **scene.details}
@@ -34,7 +34,7 @@ def to_json(scene: Scene) -> str:
     return f'{json.dumps(head)[:-1]},\n "shapes": [{shapes}\n ]}}\n'
 
 
-def read_scene(path: StrPath) -> Scene:
+def read_scene(path: StrPath) -> Drawing:
     try:
         with Path(path).open("rb") as file:
             data = file.read(MAX_SCENE_BYTES + 1)
@@ -59,7 +59,7 @@ def _decode(data: bytes) -> Any:
         raise ValueError("it is nested too deeply to be a scene") from None
 
 
-def _parse(document: Any) -> Scene:
+def _parse(document: Any) -> Drawing:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f'it lacks "format": "{FORMAT}", so it is not a PSOlisa scene')
     for key in document.keys() & _WHOLE_FIELDS:
@@ -90,7 +90,7 @@ def _parse(document: Any) -> Scene:
         except ValueError as error:
             raise ValueError(f"shape {index + 1}: {error}") from None
     triangles.flags.writeable = False
-    return Scene(width, height, background, triangles, details)
+    return Drawing(width, height, background, triangles, details)
 
 
 def _whole(value: Any) -> Any:

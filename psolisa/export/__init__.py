@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
+from psolisa.drawing import Drawing, output_shape
 from psolisa.errors import UsageError
 from psolisa.files import StrPath, write_bytes
-from psolisa.scene import Scene, output_shape
 
 RASTER_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
 STILL_FORMATS = (".svg", *RASTER_FORMATS, ".json")
@@ -22,16 +22,18 @@ def check_format(path: StrPath, size: int | None = None) -> str:
     return extension
 
 
-def save(scene: Scene, path: StrPath, size: int | None = None) -> None:
+def save(scene: Drawing, path: StrPath, size: int | None = None) -> None:
     data = to_bytes(scene, check_format(path, max(output_shape(scene, size))), size)
     write_bytes(path, data)
 
 
-def to_bytes(scene: Scene, extension: str, size: int | None = None) -> bytes:
+def to_bytes(scene: Drawing, extension: str, size: int | None = None) -> bytes:
     """The contents of a file with an extension that `check_format` has returned."""
     shape = output_shape(scene, size)
     if extension == ".svg":
-        return scene.to_svg(size).encode()
+        from psolisa.export.svg import to_svg
+
+        return to_svg(scene, shape).encode()
     if extension == ".json":
         from psolisa.scene_file import to_json
 

@@ -9,7 +9,7 @@ from psolisa.files import StrPath
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from psolisa.search.progress import Progress
+    from psolisa.export.progress import Progress
 
 MAX_POINTS = 4096
 

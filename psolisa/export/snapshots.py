@@ -7,14 +7,12 @@ import sys
 from collections.abc import Callable, Iterator
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from psolisa import export
+from psolisa.drawing import Drawing
 from psolisa.errors import PsolisaError, UsageError
+from psolisa.export.progress import Progress
 from psolisa.files import StrPath, check_writable, reason, same_file
-from psolisa.scene import Scene
-
-if TYPE_CHECKING:
-    from psolisa.search.progress import Progress
 
 _NAME = re.compile(r"[0-9]{6,}\.(json|png)", re.IGNORECASE)
 
@@ -25,7 +23,7 @@ class Snapshots:
     def __init__(self, folder: Path, every: int, first_step: int) -> None:
         self.folder, self._every, self._seen = folder, every, first_step
 
-    def record(self, progress: "Progress", interrupted: Callable[[], bool]) -> None:
+    def record(self, progress: Progress, interrupted: Callable[[], bool]) -> None:
         due = (self._seen // self._every + 1) * self._every
         self._seen = progress.iteration
         for step in range(due, progress.iteration + 1, self._every):
@@ -33,9 +31,9 @@ class Snapshots:
                 return
             self.save(progress.scene_at(step))
 
-    def save(self, scene: Scene) -> None:
+    def save(self, scene: Drawing) -> None:
         for extension in ("json", "png"):  # the scene first, since it can redraw the picture
-            scene.save(self.folder / f"{scene.details['iteration']:06d}.{extension}")
+            export.save(scene, self.folder / f"{scene.details['iteration']:06d}.{extension}")
 
 
 @contextlib.contextmanager

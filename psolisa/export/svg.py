@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from psolisa.colours import to_hex
-from psolisa.scene import Scene
+from psolisa.drawing import Drawing
 
 
 def number(value: float) -> str:
@@ -20,7 +20,7 @@ def polygon(triangle: Sequence[float]) -> str:
     return f'<polygon points="{points}" fill="{to_hex(triangle[6:9])}"{opacity}/>'
 
 
-def document(scene: Scene, shape: tuple[int, int], elements: Iterable[str]) -> str:
+def document(scene: Drawing, shape: tuple[int, int], elements: Iterable[str]) -> str:
     """Put elements on the scene's background and inside its frame."""
     frame = f'width="{scene.width:d}" height="{scene.height:d}"'
     # Editors show what overhangs the page unless it is clipped. Pictures pasted into one web
@@ -36,5 +36,5 @@ def document(scene: Scene, shape: tuple[int, int], elements: Iterable[str]) -> s
     return "\n".join([*lines, f'<g clip-path="url(#{clip})">', *elements, "</g>", "</svg>", ""])
 
 
-def to_svg(scene: Scene, shape: tuple[int, int]) -> str:
+def to_svg(scene: Drawing, shape: tuple[int, int]) -> str:
     return document(scene, shape, map(polygon, scene.triangles.tolist()))

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 
+from psolisa.drawing import output_shape
 from psolisa.errors import UsageError
 from psolisa.export.snapshots import is_snapshot_in
 from psolisa.export.timelapse.film import Film, Timing
@@ -10,7 +11,6 @@ from psolisa.export.timelapse.formats import check_format, write
 from psolisa.export.timelapse.pacing import pace
 from psolisa.export.timelapse.sources import Source, scenes_of
 from psolisa.files import StrPath, check_writable, same_file
-from psolisa.scene import output_shape
 
 
 def animate(

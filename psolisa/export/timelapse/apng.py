@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from psolisa.drawing import Drawing
 from psolisa.export.raster import to_image
 from psolisa.export.timelapse.changes import Patch, patches
 from psolisa.export.timelapse.film import Film
-from psolisa.scene import Scene
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _RGBA = 6
@@ -19,7 +19,7 @@ _OPAQUE = 0xFF000000  # the least that an opaque pixel can be, as one little-end
 
 
 def write(film: Film, path: Path) -> None:
-    def draw(scene: Scene) -> NDArray[np.uint32]:
+    def draw(scene: Drawing) -> NDArray[np.uint32]:
         return np.asarray(to_image(scene, film.shape).convert("RGBA")).view("<u4")[..., 0]
 
     serial = count()

@@ -8,9 +8,9 @@ from itertools import accumulate, pairwise
 from typing import TypeVar
 
 from psolisa import defaults
+from psolisa.drawing import Drawing
 from psolisa.errors import check_integer, check_number
 from psolisa.limits import MAX_DURATION, MAX_FPS
-from psolisa.scene import Scene
 
 Drawn = TypeVar("Drawn")
 
@@ -46,7 +46,7 @@ class Timing:
 
 @dataclass(frozen=True)
 class Film:
-    scenes: Sequence[Scene]  # perhaps read on demand
+    scenes: Sequence[Drawing]  # perhaps read on demand
     shown: list[int]  # each frame's place in `scenes`
     ticks: list[int]  # how long each frame stays
     timing: Timing
@@ -57,7 +57,7 @@ class Film:
     def __len__(self) -> int:
         return len(self.shown)
 
-    def scene(self, frame: int) -> Scene:
+    def scene(self, frame: int) -> Drawing:
         return self.scenes[self.shown[frame]]
 
     def thinned(self, count: int) -> "Film":
@@ -75,7 +75,7 @@ class Film:
         """How long each frame stays, rounded so that the errors do not add up."""
         return [end - start for start, end in pairwise(self.cuts(per_second))]
 
-    def frames(self, draw: Callable[[Scene], Drawn]) -> Iterator[Drawn]:
+    def frames(self, draw: Callable[[Drawing], Drawn]) -> Iterator[Drawn]:
         """Draw the frames in order, holding only a few at a time."""
         with ThreadPoolExecutor(_LOOK_AHEAD) as pool:
             ahead: deque[Future[Drawn]] = deque()

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from psolisa.drawing import Drawing, same_shape
 from psolisa.errors import PsolisaError
 from psolisa.export.raster import to_image
 from psolisa.export.timelapse.film import Film, Timing
-from psolisa.scene import Scene, same_shape
 
 _THUMBNAIL = (96, 96)
 _LONGEST_SHARE = 6  # of an even share, so that one great change does not stall the film
 
 
-def pace(scenes: Sequence[Scene], timing: Timing, shape: tuple[int, int]) -> Film:
+def pace(scenes: Sequence[Drawing], timing: Timing, shape: tuple[int, int]) -> Film:
     """Each scene stays as long as it differs from the one before. The last one is held."""
     distinct, changes, transparent = _survey(scenes)
     if len(distinct) == 1:
@@ -27,7 +27,7 @@ def pace(scenes: Sequence[Scene], timing: Timing, shape: tuple[int, int]) -> Fil
     return Film(scenes, shown, [stay for stay in ticks if stay], timing, shape, transparent)
 
 
-def _survey(scenes: Sequence[Scene]) -> tuple[list[int], list[float], bool]:
+def _survey(scenes: Sequence[Drawing]) -> tuple[list[int], list[float], bool]:
     """The scenes that are no repeats, the changes between them, and whether any is transparent."""
     previous = scenes[0]
     before = _thumbnail(previous)
@@ -51,7 +51,7 @@ def _survey(scenes: Sequence[Scene]) -> tuple[list[int], list[float], bool]:
     return distinct, changes, transparent
 
 
-def _thumbnail(scene: Scene) -> NDArray[np.float32]:
+def _thumbnail(scene: Drawing) -> NDArray[np.float32]:
     return np.asarray(to_image(scene, _THUMBNAIL).convert("RGBA").convert("RGBa"), np.float32)
 
 

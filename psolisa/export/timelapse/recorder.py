@@ -1,13 +1,9 @@
 """Remembering a search of unknown length in bounded memory."""
 
-from typing import TYPE_CHECKING
-
+from psolisa.drawing import Drawing
+from psolisa.export.progress import Progress
 from psolisa.export.timelapse.film import Timing
 from psolisa.export.timelapse.sources import CURVE
-from psolisa.scene import Scene
-
-if TYPE_CHECKING:
-    from psolisa.search.progress import Progress
 
 MAX_KEPT_TRIANGLES = 1_500_000  # 120 MB
 
@@ -18,16 +14,16 @@ class Recorder:
     def __init__(self, timing: Timing) -> None:
         self.timing, self._most = timing, timing.candidates
         self._density = float(self._most)
-        self._kept: list[tuple[int, Scene]] = []  # with their times
+        self._kept: list[tuple[int, Drawing]] = []  # with their times
         self._triangles = 0  # in all that are kept
         self._time = 0  # counts steps and polishes
         self._iteration = 0
 
     @property
-    def scenes(self) -> list[Scene]:
+    def scenes(self) -> list[Drawing]:
         return [scene for _, scene in self._kept]
 
-    def record(self, progress: "Progress") -> None:
+    def record(self, progress: Progress) -> None:
         steps = range(self._iteration + 1, progress.iteration + 1)
         self._iteration = progress.iteration
         if not self._kept:
@@ -44,7 +40,7 @@ class Recorder:
     def _slot(self, time: int) -> int:
         return int(self._density * time ** (1 / CURVE))
 
-    def _keep(self, time: int, scene: Scene) -> None:
+    def _keep(self, time: int, scene: Drawing) -> None:
         if len(self._kept) > 1 and self._slot(self._kept[-1][0]) == self._slot(time):
             self._triangles -= len(self._kept.pop()[1])
         self._kept.append((time, scene))

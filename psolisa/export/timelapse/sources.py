@@ -8,29 +8,30 @@ from typing import Any
 
 import numpy as np
 
+from psolisa.drawing import Drawing
 from psolisa.errors import UsageError
 from psolisa.export.snapshots import scene_files
 from psolisa.export.timelapse.film import Timing
 from psolisa.files import StrPath
-from psolisa.scene import Scene
+from psolisa.scene_file import read_scene
 
-Source = Scene | StrPath | Iterable[Scene]
+Source = Drawing | StrPath | Iterable[Drawing]
 
 # Early steps change the most, so step t ** CURVE is sampled at even intervals of t.
 CURVE = 3
 
 
-def scenes_of(source: Source, timing: Timing) -> Sequence[Scene]:
+def scenes_of(source: Source, timing: Timing) -> Sequence[Drawing]:
     if isinstance(source, str | os.PathLike):
         if os.path.isdir(source):  # noqa: PTH112, since Path.is_dir can raise
             files = scene_files(Path(source))
             return _SceneFiles([files[i] for i in _sample(len(files), timing)])
-        source = Scene.load(source)
-    if isinstance(source, Scene):
+        source = read_scene(source)
+    if isinstance(source, Drawing):
         counts = _sample(len(source) + 1, timing)
         return [replace(source, triangles=source.triangles[:count]) for count in counts]
     scenes = list(source) if isinstance(source, Iterable) else []
-    if not scenes or not all(isinstance(scene, Scene) for scene in scenes):
+    if not scenes or not all(isinstance(scene, Drawing) for scene in scenes):
         raise UsageError(
             "the source of a time-lapse must be a Scene, a scene file, a snapshot folder "
             "or a sequence of at least one Scene"
@@ -46,7 +47,7 @@ def _sample(length: int, timing: Timing) -> list[int]:
     return places
 
 
-class _SceneFiles(Sequence[Scene]):
+class _SceneFiles(Sequence[Drawing]):
     """Read on demand: a folder of large scenes would not fit in memory."""
 
     def __init__(self, paths: list[Path]) -> None:
@@ -56,4 +57,4 @@ class _SceneFiles(Sequence[Scene]):
         return len(self._paths)
 
     def __getitem__(self, index: Any) -> Any:
-        return Scene.load(self._paths[index])
+        return read_scene(self._paths[index])

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from psolisa.drawing import Drawing
 from psolisa.export.svg import document, number, polygon
 from psolisa.export.timelapse.film import Film
-from psolisa.scene import Scene
 
 Look = bytes | str  # a triangle's ten numbers, or a background's colour
 
@@ -28,11 +28,11 @@ def write(film: Film, path: Path) -> None:
     stack: list[_Shape] = []
     for frame, looks in enumerate(film.frames(lambda scene: _looks(scene, final))):
         stack = _merged(stack, looks, frame)
-    bare = Scene(final.width, final.height, None, final.triangles)
+    bare = Drawing(final.width, final.height, None, final.triangles)
     path.write_bytes(document(bare, film.shape, _elements(stack, film.cuts(1000), final)).encode())
 
 
-def _looks(scene: Scene, final: Scene) -> list[Look]:
+def _looks(scene: Drawing, final: Drawing) -> list[Look]:
     triangles = np.array(scene.triangles, np.float64, order="C")
     if (scene.width, scene.height) != (final.width, final.height):
         scale = [final.width / scene.width, final.height / scene.height] * 3
@@ -64,7 +64,7 @@ def _merged(stack: list[_Shape], looks: list[Look], frame: int) -> list[_Shape]:
     return merged + stack[passed:]
 
 
-def _elements(stack: list[_Shape], cuts: list[int], final: Scene) -> Iterator[str]:
+def _elements(stack: list[_Shape], cuts: list[int], final: Drawing) -> Iterator[str]:
     length = cuts[-1]
     rules = {}
     for (start, end), shapes in groupby(stack, lambda shape: (cuts[shape.start], cuts[shape.end])):
