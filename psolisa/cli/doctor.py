@@ -41,6 +41,7 @@ def _findings() -> Iterator[tuple[str, str]]:
             f"{extra} extra",
             f"{package} {version}" if version else f"missing. {install_hint(extra)}",
         )
+    yield "faces", _check_faces()
     yield (
         "nvcc",
         shutil.which("nvcc") or "missing. Only the GPU needs it: install the CUDA toolkit.",
@@ -59,6 +60,12 @@ def _version(package: str) -> str | None:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
         return None
+
+
+def _check_faces() -> str:
+    from psolisa.picture.faces import detector_status
+
+    return detector_status()
 
 
 def _check_cpu() -> str:
