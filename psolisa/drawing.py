@@ -1,6 +1,6 @@
 """What a scene holds. The formats need only this, and `Scene` adds the methods that call them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from psolisa import defaults
 from psolisa.errors import check_integer
 from psolisa.limits import MAX_OUTPUT_SIZE
+from psolisa.shape_fields import Fields, describe
 from psolisa.shapes import KIND, TRIANGLE_COLUMNS, Rows, from_triangles
 
 
@@ -57,6 +58,24 @@ def with_rows(scene: AnyDrawing, rows: Rows) -> AnyDrawing:
     if len(triangles) < len(rows):
         others = np.column_stack([rows, np.cumsum(is_triangle)])[~is_triangle]
     return replace(scene, triangles=triangles, _others=others)
+
+
+def fields_of(scene: Drawing) -> Iterator[Fields]:
+    return map(describe, rows_of(scene).tolist())
+
+
+def only_triangles(scene: Drawing) -> bool:
+    return scene._others is None
+
+
+def lowest(scene: AnyDrawing, count: int) -> AnyDrawing:
+    """The scene with only its first shapes. They share its memory."""
+    if scene._others is None:
+        return replace(scene, triangles=scene.triangles[:count])
+    places = np.minimum(scene._others[:, -1], len(scene.triangles)) + np.arange(len(scene._others))
+    others = int(np.searchsorted(places, count))
+    triangles = scene.triangles[: count - others]
+    return replace(scene, triangles=triangles, _others=scene._others[:others] if others else None)
 
 
 def same_shape(working: tuple[int, int], original: tuple[int, int]) -> bool:

@@ -1,10 +1,19 @@
-"""The result of a search: triangles on a background."""
+"""The result of a search: shapes on a background."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from psolisa import export
-from psolisa.drawing import Drawing, output_shape, rows_of, same_shape, with_rows
+from psolisa import export, shape_fields
+from psolisa.drawing import (
+    Drawing,
+    fields_of,
+    only_triangles,
+    output_shape,
+    rows_of,
+    same_shape,
+    with_rows,
+)
 from psolisa.files import StrPath
 
 if TYPE_CHECKING:
@@ -15,22 +24,37 @@ __all__ = ["Scene", "output_shape", "rows_of", "same_shape", "with_rows"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scene(Drawing):
-    """Triangles on a background. Get one from `approximate` or `Scene.load`.
+    """Shapes on a background. Get one from `approximate` or `Scene.load`.
 
-    `triangles` has a row for each triangle, bottom first: x and y of three corners, then red,
-    green, blue and opacity from 0 to 1. `background` is '#rrggbb', or None if transparent.
-    `details` holds the scene file's other fields.
+    `shapes` describes every shape. `triangles` has a row for each one that is a triangle, bottom
+    first: x and y of three corners, then red, green, blue and opacity from 0 to 1. `background` is
+    '#rrggbb', or None if transparent. `details` holds the scene file's other fields.
     """
+
+    @property
+    def shapes(self) -> tuple[dict[str, Any], ...]:
+        """A copy of every shape, bottom first, with the fields that it has in a scene file.
+
+        {"kind": "circle", "centre": [40.0, 25.5], "radius": 9.0, "fill": "#c89b50", "opacity": 0.5}
+        """
+        return tuple(fields_of(self))
+
+    def with_shapes(self, shapes: Iterable[Mapping[str, Any]]) -> "Scene":
+        """A scene with these shapes in place of its own. A bad one raises `PsolisaError`."""
+        return with_rows(self, shape_fields.parse(list(shapes)))
 
     @classmethod
     def load(cls, path: StrPath) -> "Scene":
-        """Read a scene file."""
+        """Read a scene file, or Geometrize's JSON."""
         from psolisa.scene_file import read_scene
 
         return cls(**vars(read_scene(path)))
 
     def save(self, path: StrPath, size: int | None = None) -> None:
-        """Write .svg, .png, .jpg, .webp or a .json scene file. `size` is the long side."""
+        """Write .svg, .pdf, .png, .jpg, .webp, .geometrize.json or a .json scene file.
+
+        `size` is the long side.
+        """
         export.save(self, path, size)
 
     def to_svg(self, size: int | None = None) -> str:
@@ -46,7 +70,8 @@ class Scene(Drawing):
         return to_image(self, output_shape(self, size))
 
     def __repr__(self) -> str:
-        return f"<Scene of {len(self)} triangles, {self.width} x {self.height}>"
+        noun = "triangles" if only_triangles(self) else "shapes"
+        return f"<Scene of {len(self)} {noun}, {self.width} x {self.height}>"
 
     def _repr_svg_(self) -> str:
         return self.to_svg(512)

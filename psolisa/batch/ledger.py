@@ -11,7 +11,8 @@ from psolisa.batch.task import Recipe, digest
 from psolisa.errors import PsolisaError
 from psolisa.files import reason, write_bytes
 
-_LONGEST_NAME = 240  # bytes; leaves room for "~2.json" within the usual limit of 255
+_LONGEST_NAME = 240  # bytes
+_WITH_EXTENSION = 250  # leaves room for "~2" within the usual limit of 255
 
 
 def read(path: Path) -> bytes:
@@ -48,8 +49,8 @@ def _folded_path(path: Path) -> bytes:
     return _folded(os.path.realpath(path))
 
 
-def _candidates(wanted: str) -> Iterator[str]:
-    while len(os.fsencode(wanted.rpartition("/")[2])) > _LONGEST_NAME:
+def _candidates(wanted: str, longest: int = _LONGEST_NAME) -> Iterator[str]:
+    while len(os.fsencode(wanted.rpartition("/")[2])) > longest:
         wanted = wanted[:-1]
     yield wanted
     yield from (f"{wanted}~{number}" for number in itertools.count(2))
@@ -103,7 +104,8 @@ class Ledger:
         """The name that a picture had before, or else the first that is free."""
         name = self._name_of(source)
         if name is None or self._is_in_the_way(name):
-            name = next(name for name in _candidates(wanted) if self._is_free(name, path))
+            longest = min(_LONGEST_NAME, _WITH_EXTENSION - max(map(len, self._extensions)))
+            name = next(name for name in _candidates(wanted, longest) if self._is_free(name, path))
             self._give(name, source)
         return name
 

@@ -4,6 +4,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +18,7 @@ from psolisa.cli.outputs import (
     USUAL,
     Delivery,
     check_destinations,
+    check_shapes,
     destinations,
     stills_and_timelapses,
     write_data,
@@ -47,8 +49,8 @@ def approximate(
         option(
             OUTPUT,
             "PATH",
-            "A .svg, .png, .jpg, .webp or .json; a .gif, .mp4 or .webm time-lapse; or a folder/. "
-            "Repeatable; - is SVG on standard output.",
+            "A .svg, .pdf, .png, .jpg, .webp, .json or .geometrize.json; a .gif, .mp4 or .webm "
+            "time-lapse; or a folder/. Repeatable; - is SVG on standard output.",
             "--output",
             "-o",
             default="output/NAME.svg, .png and .json",
@@ -71,11 +73,12 @@ def approximate(
     as_json: AsJson = False,
     quiet: Quiet = False,
 ) -> None:
-    """Fit triangles to a picture.
+    """Fit triangles, or other shapes, to a picture.
 
     psolisa approximate photo.jpg
     psolisa approximate photo.jpg -n 2000 -o poster.png --output-size 4096
     psolisa approximate photo.jpg --palette 6 --min-angle 20 -o bold/
+    psolisa approximate photo.jpg --shape rotated-ellipse --inside -o print.pdf
     psolisa approximate photo.jpg -o timelapse.gif --duration 10
     psolisa approximate photo.jpg --resume output/photo.json -n 1000
     """
@@ -106,6 +109,7 @@ def approximate(
         with reading_picture(image):
             problem = Problem(image, settings, mask=mask, resume=start)
 
+    check_shapes(outputs, partial(_refusal, problem))
     delivery = Delivery()
     with Recording(delivery) as recording:
         recording.add_timelapses(timelapses, duration, fps, problem.blank)
@@ -131,6 +135,20 @@ def approximate(
     if interrupted():
         say("Interrupted. The work so far is saved.")
         raise typer.Exit(INTERRUPTED)
+
+
+def _refusal(problem: "Problem", extension: str) -> str | None:
+    """Why a format could not hold the result, which keeps any resumed shapes of other kinds."""
+    from psolisa.export import refusal, scene_refusal
+    from psolisa.scene import with_rows
+    from psolisa.shapes import KINDS, kinds_of
+
+    settings = problem.settings
+    start = with_rows(problem.blank, problem.look.as_saved(problem.shapes))
+    resumed = {KINDS[kind] for kind in kinds_of(problem.shapes)}
+    if "quad" in resumed:  # no --shape would take them away
+        return scene_refusal(extension, start)
+    return refusal(extension, resumed.union(settings.kinds), settings.stroke_width)
 
 
 def _search(

@@ -9,7 +9,7 @@ import typer
 from psolisa.cli.options import MACHINE, OUTPUT, AsJson, Mask, Quiet, option, with_search_options
 from psolisa.cli.outputs import write_data
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
-from psolisa.errors import check_choice
+from psolisa.errors import UsageError, check_choice
 
 if TYPE_CHECKING:
     from psolisa.batch.report import Report
@@ -38,7 +38,7 @@ def batch(
         option(
             OUTPUT,
             "NAME",
-            "svg, png, jpg, webp or json; repeatable.",
+            "svg, pdf, png, jpg, webp, json or geometrize; repeatable.",
             "--format",
             default="svg and json",
         ),
@@ -50,7 +50,7 @@ def batch(
     as_json: AsJson = False,
     quiet: Quiet = False,
 ) -> None:
-    """Fit triangles to many pictures. A rerun skips those that are finished.
+    """Fit shapes to many pictures. A rerun skips those that are finished.
 
     psolisa batch photos -o output/photos
     psolisa batch photos -o output/posters --format png --output-size 4096
@@ -60,7 +60,7 @@ def batch(
     from psolisa.batch.run import run_batch
 
     began = time.perf_counter()
-    extensions = _extensions(formats or ["svg", "json"], settings.output_size)
+    extensions = _extensions(formats or ["svg", "json"], settings)
     report = Report(say)
     with deferred_interrupt() as interrupted, progress_bar(quiet=quiet) as show:
         run_batch(
@@ -82,12 +82,18 @@ def batch(
         raise typer.Exit(1)
 
 
-def _extensions(formats: list[str], size: int | None) -> tuple[str, ...]:
-    from psolisa.export import STILL_FORMATS, check_format
+def _extensions(formats: list[str], settings: "Settings") -> tuple[str, ...]:
+    from psolisa.export import GEOMETRIZE, STILL_FORMATS, check_format, refusal
 
-    known = [extension[1:] for extension in STILL_FORMATS]
-    names = (check_choice("format", name.lower().removeprefix("."), known) for name in formats)
-    return tuple(dict.fromkeys(check_format(f"*.{name}", size) for name in names))
+    known = {extension.split(".")[1]: extension for extension in STILL_FORMATS}
+    names = (name.lower().removeprefix(".") for name in formats)
+    names = ("geometrize" if f".{name}" == GEOMETRIZE else name for name in names)
+    extensions = tuple(dict.fromkeys(known[check_choice("format", name, known)] for name in names))
+    for extension in extensions:
+        check_format(f"*{extension}", settings.output_size)
+        if why := refusal(extension, settings.kinds, settings.stroke_width):
+            raise UsageError(why)
+    return extensions
 
 
 def _summarise(report: "Report", folder: Path, seconds: float, as_json: bool, quiet: bool) -> None:

@@ -22,6 +22,8 @@ _MOVING = (".gif", ".apng", ".mp4", ".webm")  # formats that hold only time-laps
 
 def destinations(names: Iterable[str] | None, stem: str, usual: Sequence[str]) -> list[Path]:
     """The files that were named, once each. A folder stands for STEM with each usual ending."""
+    if stem.lower().endswith(".geometrize"):  # or its scene file would take that format's name
+        stem = "-".join(stem.rsplit(".", 1))
     paths = []
     for name in names or ():
         if _is_folder(name):
@@ -50,6 +52,15 @@ def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list
                 f"in {', '.join(_MOVING)} for a time-lapse; or in / for a folder"
             )
     return stills, timelapses
+
+
+def check_shapes(paths: Sequence[Path], refusal: Callable[[str], str | None]) -> None:
+    """Refuse a still if `refusal`, given its extension, says why it cannot hold the shapes."""
+    from psolisa.export import extension_of
+
+    for path in paths:
+        if why := refusal(extension_of(path)):
+            raise UsageError(f"cannot write {path}: {why}")
 
 
 def check_destinations(
@@ -100,7 +111,9 @@ class Delivery:
 
     def stills(self, scene: "Scene", paths: Sequence[Path], size: int | None = None) -> None:
         """The scene file goes first, since the others can be made from it."""
-        for path in sorted(paths, key=lambda path: path.suffix.lower() != ".json"):
+        from psolisa.export import extension_of
+
+        for path in sorted(paths, key=lambda path: extension_of(path) != ".json"):
             self.attempt(partial(_write_still, scene, path, size), path)
 
     def timelapses(

@@ -12,6 +12,7 @@ from psolisa.cli.outputs import (
     USUAL,
     Delivery,
     check_destinations,
+    check_shapes,
     destinations,
     stills_and_timelapses,
 )
@@ -20,14 +21,14 @@ from psolisa.files import same_file
 
 
 def render(
-    scene: Annotated[Path, typer.Argument(metavar="SCENE", help="The .json file of a run.")],
+    scene: Annotated[Path, typer.Argument(metavar="SCENE", help="A run's .json, or Geometrize's.")],
     output: Annotated[
         list[str],
         option(
             OUTPUT,
             "PATH",
-            "A .svg, .png, .jpg, .webp or .json; a .gif, .mp4 or .webm of the scene building up; "
-            "or a folder/. Repeatable.",
+            "A .svg, .pdf, .png, .jpg, .webp, .json or .geometrize.json; a .gif, .mp4 or .webm of "
+            "the scene building up; or a folder/. Repeatable.",
             "--output",
             "-o",
         ),
@@ -42,8 +43,10 @@ def render(
     """Export a saved scene at any size.
 
     psolisa render output/photo.json -o poster.png --output-size 6000
+    psolisa render output/photo.json -o print.pdf
     psolisa render output/photo.json -o small.jpg -o small.webp --output-size 600
     """
+    from psolisa.export import scene_refusal
     from psolisa.scene import output_shape
 
     loaded, file = open_scene(scene)
@@ -54,6 +57,7 @@ def render(
         if path in named or not same_file(path, file)
     ]
     stills, timelapses = stills_and_timelapses(paths, max(output_shape(loaded, output_size)))
+    check_shapes(stills, lambda extension: scene_refusal(extension, loaded, output_size))
     check_destinations(stills, [scene, file], timelapses)
     film = None
     if timelapses:

@@ -1,10 +1,10 @@
 """Scenes as SVG."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from html import escape
 
-from psolisa.colours import to_hex
-from psolisa.drawing import Drawing
+from psolisa.drawing import Drawing, fields_of
+from psolisa.shape_fields import Fields
 
 
 def number(value: float) -> str:
@@ -13,11 +13,42 @@ def number(value: float) -> str:
     return text[1:] if text.startswith("0.") else text
 
 
-def polygon(triangle: Sequence[float]) -> str:
-    x0, y0, x1, y1, x2, y2 = map(number, triangle[:6])
-    opacity = "" if triangle[9] == 1 else f' fill-opacity="{number(triangle[9])}"'
-    points = f"{x0},{y0} {x1},{y1} {x2},{y2}"
-    return f'<polygon points="{points}" fill="{to_hex(triangle[6:9])}"{opacity}/>'
+def element(shape: Fields) -> str:
+    paint = "stroke" if "width" in shape else "fill"
+    opacity = "" if shape["opacity"] == 1 else f' {paint}-opacity="{number(shape["opacity"])}"'
+    outline = _outline(shape)
+    if paint == "stroke":
+        outline += f' stroke-width="{number(shape["width"])}" stroke-linecap="round"'
+    if shape.get("angle"):
+        outline += f' transform="rotate({_numbers(" ", shape["angle"], *shape["centre"])})"'
+    return f'<{outline} {paint}="{shape["fill"]}"{opacity}/>'
+
+
+def _outline(shape: Fields) -> str:
+    """The name of the element, and the attributes that place it."""
+    points = [_numbers(",", *point) for point in shape.get("points", ())]
+    match shape:
+        case {"centre": [x, y], "radius": radius}:
+            return _tag("circle", cx=x, cy=y, r=radius)
+        case {"centre": [x, y], "radii": [across, down]}:
+            return _tag("ellipse", cx=x, cy=y, rx=across, ry=down)
+        case {"centre": [x, y], "size": [width, height]}:
+            # Rounding takes away only the noise of subtracting.
+            left, top = round(x - width / 2, 9), round(y - height / 2, 9)
+            return _tag("rect", x=left, y=top, width=width, height=height)
+        case {"kind": "line", "points": [[x1, y1], [x2, y2]]}:
+            return _tag("line", x1=x1, y1=y1, x2=x2, y2=y2)
+        case {"kind": "curve"}:
+            return 'path d="M{}Q{} {}" fill="none"'.format(*points)
+    return f'polygon points="{" ".join(points)}"'
+
+
+def _tag(name: str, **attributes: float) -> str:
+    return name + "".join(f' {key}="{number(value)}"' for key, value in attributes.items())
+
+
+def _numbers(between: str, *values: float) -> str:
+    return between.join(map(number, values))
 
 
 def document(scene: Drawing, shape: tuple[int, int], elements: Iterable[str]) -> str:
@@ -37,4 +68,4 @@ def document(scene: Drawing, shape: tuple[int, int], elements: Iterable[str]) ->
 
 
 def to_svg(scene: Drawing, shape: tuple[int, int]) -> str:
-    return document(scene, shape, map(polygon, scene.triangles.tolist()))
+    return document(scene, shape, map(element, fields_of(scene)))

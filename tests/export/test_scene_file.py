@@ -17,7 +17,8 @@ def load(tmp_path, data):
 @pytest.mark.parametrize("version", range(1, scene_file.VERSION + 1))
 def test_every_released_version_opens_whole(version):
     scene = Scene.load(FIXTURES / f"scene-v{version}.json")
-    assert (scene.width, scene.height, scene.background, len(scene)) == (40, 27, "#5a4a32", 3)
+    assert (scene.width, scene.height, scene.background) == (40, 27, "#5a4a32")
+    assert len(scene) == {1: 3, 2: 10}[version]
     assert scene.triangles[0].tolist() == [
         1.5,
         2,
@@ -53,7 +54,7 @@ def test_whole_numbers_may_have_a_point(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        ('"version": 1', '"version": 2', "version 2, newer"),
+        ('"version": 1', '"version": 3', "version 3, newer"),
         ('"version": 1', '"version": "1"', '"version"'),
         ("psolisa-scene", "other", "not a PSOlisa scene"),
         ('"width": 40', '"width": 0', '"width"'),
@@ -64,7 +65,7 @@ def test_whole_numbers_may_have_a_point(tmp_path):
         ("4.25", "NaN", "shape 1: a coordinate"),
         ("4.25", "1" + "0" * 400, "shape 1: a coordinate"),
         (", [9.0, 26.0]", "", 'shape 1: "points"'),
-        ('"triangle"', '"circle"', "'circle', is unknown"),
+        ('"triangle"', '"star"', "'star', is unknown"),
         ('"output_size": 300', '"output_size": -3', '"output_size"'),
         (" ]}", "", "line 7"),
     ],

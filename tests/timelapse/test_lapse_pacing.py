@@ -67,7 +67,7 @@ def recorded(reports, timing):
     for progress in reports:
         keeper.record(progress)
         assert len(keeper.scenes) <= timing.candidates
-        assert sum(map(len, keeper.scenes)) <= recorder.MAX_KEPT_TRIANGLES
+        assert sum(map(len, keeper.scenes)) <= recorder.MAX_KEPT_SHAPES
         assert (keeper.scenes[0], keeper.scenes[-1]) == (reports[0].scene, progress.scene)
     return keeper.scenes
 
@@ -81,7 +81,7 @@ def test_recording_is_bounded_and_favours_the_opening(reports, monkeypatch):
     counts = [len(scene) for scene in recorded(reports, Timing.of(1, 10))]
     assert len(counts) > 15
     assert counts[len(counts) // 2] < 50
-    monkeypatch.setattr(recorder, "MAX_KEPT_TRIANGLES", 600)
+    monkeypatch.setattr(recorder, "MAX_KEPT_SHAPES", 600)
     assert len(recorded(reports, Timing.of(60, 30))) > 5
 
 

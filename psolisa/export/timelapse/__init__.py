@@ -25,7 +25,7 @@ def animate(
 
         animate(result.scene, "mona.gif", duration=10)
 
-    From a scene or a scene file, the triangles arrive in paint order. A snapshot folder or a
+    From a scene or a scene file, the shapes arrive in paint order. A snapshot folder or a
     sequence of scenes plays in its own order. `duration` is in seconds, with the hold on the last
     frame, and `size` is the long side. Bad input raises `PsolisaError`.
     """

@@ -5,7 +5,7 @@ from psolisa.export.progress import Progress
 from psolisa.export.timelapse.film import Timing
 from psolisa.export.timelapse.sources import CURVE
 
-MAX_KEPT_TRIANGLES = 1_500_000  # 120 MB
+MAX_KEPT_SHAPES = 1_500_000  # 120 MB of triangles, or 170 MB of other kinds
 
 
 class Recorder:
@@ -15,7 +15,7 @@ class Recorder:
         self.timing, self._most = timing, timing.candidates
         self._density = float(self._most)
         self._kept: list[tuple[int, Drawing]] = []  # with their times
-        self._triangles = 0  # in all that are kept
+        self._shapes = 0  # in all that are kept
         self._time = 0  # counts steps and polishes
         self._iteration = 0
 
@@ -42,13 +42,13 @@ class Recorder:
 
     def _keep(self, time: int, scene: Drawing) -> None:
         if len(self._kept) > 1 and self._slot(self._kept[-1][0]) == self._slot(time):
-            self._triangles -= len(self._kept.pop()[1])
+            self._shapes -= len(self._kept.pop()[1])
         self._kept.append((time, scene))
-        self._triangles += len(scene)
+        self._shapes += len(scene)
 
     def _thin(self) -> None:
-        while len(self._kept) > self._most or self._triangles > MAX_KEPT_TRIANGLES:
+        while len(self._kept) > self._most or self._shapes > MAX_KEPT_SHAPES:
             self._density *= 0.9
-            crowded, self._kept, self._triangles = self._kept, [], 0
+            crowded, self._kept, self._shapes = self._kept, [], 0
             for time, scene in crowded:
                 self._keep(time, scene)

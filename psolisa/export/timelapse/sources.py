@@ -2,13 +2,12 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from psolisa.drawing import Drawing
+from psolisa.drawing import Drawing, lowest
 from psolisa.errors import UsageError
 from psolisa.export.snapshots import scene_files
 from psolisa.export.timelapse.film import Timing
@@ -29,7 +28,7 @@ def scenes_of(source: Source, timing: Timing) -> Sequence[Drawing]:
         source = read_scene(source)
     if isinstance(source, Drawing):
         counts = _sample(len(source) + 1, timing)
-        return [replace(source, triangles=source.triangles[:count]) for count in counts]
+        return [lowest(source, count) for count in counts]
     scenes = list(source) if isinstance(source, Iterable) else []
     if not scenes or not all(isinstance(scene, Drawing) for scene in scenes):
         raise UsageError(

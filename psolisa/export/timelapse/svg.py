@@ -1,5 +1,6 @@
 """A self-playing SVG. Each shape is written once, and CSS shows it for as long as it lasts."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,11 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from psolisa.drawing import Drawing
-from psolisa.export.svg import document, number, polygon
+from psolisa.drawing import Drawing, rows_of
+from psolisa.export.svg import document, element, number
 from psolisa.export.timelapse.film import Film
+from psolisa.shape_fields import describe
+from psolisa.shapes import COLUMNS, GEOMETRY, scaled
 
-Look = bytes | str  # a triangle's ten numbers, or a background's colour
+Look = bytes | str  # a shape's row, or a background's colour
+
+_STEPS = 25_000  # the fewest along the long side, once a scene of another size is rounded
 
 
 @dataclass(slots=True)
@@ -33,13 +38,14 @@ def write(film: Film, path: Path) -> None:
 
 
 def _looks(scene: Drawing, final: Drawing) -> list[Look]:
-    triangles = np.array(scene.triangles, np.float64, order="C")
+    rows = np.ascontiguousarray(rows_of(scene))
     if (scene.width, scene.height) != (final.width, final.height):
-        scale = [final.width / scene.width, final.height / scene.height] * 3
-        triangles[:, :6] = np.round(triangles[:, :6] * scale, 2)
+        rows = scaled(rows, final.width / scene.width, final.height / scene.height)
+        decimals = max(2, math.ceil(math.log10(_STEPS / max(final.width, final.height))))
+        rows[:, GEOMETRY] = np.round(rows[:, GEOMETRY], decimals)
     background: list[Look] = [scene.background] if scene.background else []
-    rows: list[Look] = triangles.view("V80").ravel().tolist()
-    return background + rows
+    shapes: list[Look] = rows.view(f"V{COLUMNS * rows.itemsize}").ravel().tolist()
+    return background + shapes
 
 
 def _merged(stack: list[_Shape], looks: list[Look], frame: int) -> list[_Shape]:
@@ -78,7 +84,7 @@ def _elements(stack: list[_Shape], cuts: list[int], final: Drawing) -> Iterator[
                 size = f'width="{final.width:d}" height="{final.height:d}"'
                 yield f'<rect {size} fill="{escape(shape.look)}"/>'
             else:
-                yield polygon(np.frombuffer(shape.look).tolist())
+                yield element(describe(np.frombuffer(shape.look).tolist()))
         yield "</g>"
     yield from ("<style>", *rules.values(), "</style>")
 
