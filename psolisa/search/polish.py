@@ -19,12 +19,19 @@ _CELLS = 28  # across a typical shape, on the level that is polished
 
 
 def polish(
-    climber: Climber, steps: int, *, pace: float = 1, keep: int | None = None, sharp: bool = False
+    climber: Climber,
+    steps: int,
+    *,
+    pace: float = 1,
+    keep: int | None = None,
+    sharp: bool = False,
+    mobility: Floats | float = 1,
 ) -> Stage:
     """Descend, and on the way drop all but the `keep` most useful shapes.
 
     They go in small bites, early, so that their neighbours can take over. A `sharp` polish looks
     at a finer level and more rows. One that drops nothing is undone unless it helps.
+    `mobility` scales how far each shape's outline may move.
     """
     if not len(climber):
         return
@@ -35,7 +42,7 @@ def polish(
         count = math.ceil(excess / (_BITES - bite))
         plan["drop"][int(steps * share)] += count
         excess -= count
-    climber.backend.begin_polish(reaches, climber.look.style)
+    climber.backend.begin_polish(reaches * mobility, climber.look.style)
     for step in range(steps):
         climber.backend.polish(plan[step : step + 1])
         yield step / steps
