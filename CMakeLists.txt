@@ -47,3 +47,6 @@ endif()
 
 # The CUDA back end compiles these on the user's machine.
 install(DIRECTORY kernels DESTINATION psolisa PATTERN cpu EXCLUDE)
+
+# The studio's example.
+install(FILES examples/kingfisher.jpg DESTINATION psolisa/studio)

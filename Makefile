@@ -2,9 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+BIOME := $(VENV)/node_modules/.bin/biome
 KERNELS := CMakeLists.txt $(shell find kernels -type f)
 
-.PHONY: demo test test-sanitize lint install clean
+.PHONY: demo studio test test-studio test-sanitize lint install clean
 
 demo: install
 	@echo "Redrawing examples/kingfisher.jpg with 500 triangles."
@@ -15,8 +16,16 @@ demo: install
 	@echo "    . $(BIN)/activate    # once in each new terminal"
 	@echo "    psolisa photo.jpg"
 
+studio: install $(VENV)/.studio
+	@$(BIN)/psolisa studio
+
 test: install $(VENV)/.dev
 	$(BIN)/python -m pytest
+
+# Needs npm, and Chromium or Chrome on the PATH.
+test-studio: install $(VENV)/.dev $(VENV)/.browser-tools
+	$(BIOME) ci --error-on-warnings
+	$(BIN)/python -m pytest tests/studio/browser
 
 # Python itself is not instrumented, so the runtime is preloaded and Python's own leaks are ignored.
 test-sanitize: install $(VENV)/.dev
@@ -31,6 +40,7 @@ lint: install $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 install: $(VENV)/.installed
 
@@ -52,6 +62,18 @@ $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
 $(VENV)/.dev: pyproject.toml | $(VENV)/.installed
 	@echo "Fetching the tools for tests and checks."
 	@PATH="$(abspath $(BIN)):$$PATH" $(PIP) install $(EDITABLE) ".[dev]"
+	@touch $@
+
+$(VENV)/.studio: pyproject.toml | $(VENV)/.installed
+	@echo "Fetching the studio's web server."
+	@PATH="$(abspath $(BIN)):$$PATH" $(PIP) install $(EDITABLE) ".[studio]"
+	@touch $@
+
+# Biome's version is fixed, since each release has new rules and may format differently.
+$(VENV)/.browser-tools: Makefile | $(VENV)/.tools
+	@echo "Fetching Playwright, and Biome to lint the page."
+	@$(PIP) install playwright
+	@npm install --prefix $(VENV) --no-save --no-audit --no-fund --loglevel=error @biomejs/biome@2.6.11
 	@touch $@
 
 include tests/cuda/cuda.mk

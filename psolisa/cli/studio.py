@@ -1,5 +1,6 @@
 """psolisa studio"""
 
+import gc
 import os
 import signal
 import threading
@@ -38,6 +39,7 @@ def studio(
 
     from psolisa.studio.server import Server
 
+    gc.set_threshold(700)  # Python's own, which `main` raised for commands that soon end
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with Server(port) as server:

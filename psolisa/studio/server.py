@@ -1,20 +1,22 @@
 """Serving the studio on the loopback address."""
 
+import os
 import secrets
 import socket
+import tempfile
 import threading
 from pathlib import Path
 from typing import Self
 
 import uvicorn
-from starlette.applications import Starlette
-from starlette.routing import Mount
-from starlette.staticfiles import StaticFiles
 
 from psolisa.errors import PsolisaError, check_integer
 from psolisa.files import reason
-from psolisa.picture import load_picture
+from psolisa.studio.gallery import Gallery
 from psolisa.studio.guard import Guard
+from psolisa.studio.routes import Routes
+from psolisa.studio.runs import Runs
+from psolisa.studio.upload import Upload
 
 _LOOPBACK = "127.0.0.1"
 
@@ -23,22 +25,16 @@ class Server:
     """Answers at `address`, from a thread of its own, for the length of a `with` block."""
 
     def __init__(self, port: int = 0) -> None:
-        try:
-            self._socket = socket.create_server((_LOOPBACK, check_integer("port", port, 0, 65535)))
-        except OSError as error:
-            raise PsolisaError(
-                f"cannot listen on port {port}: {reason(error)}. Leave out --port for a free one."
-            ) from error
-        port, token = self._socket.getsockname()[1], secrets.token_urlsafe(18)
+        listener = _listen(check_integer("port", port, 0, 65535))
+        port, token = listener.getsockname()[1], secrets.token_urlsafe(18)
         self.address = f"http://{_LOOPBACK}:{port}/{token}/"
-        page = StaticFiles(directory=Path(__file__).with_name("page"), html=True)
-        app = Guard(Starlette(routes=[Mount(f"/{token}", page)]), port, token)
-        self._uvicorn = uvicorn.Server(
-            uvicorn.Config(app, lifespan="off", ws="none", log_config=None)
-        )
-        self._thread = threading.Thread(
-            target=self._uvicorn.run, args=[[self._socket]], daemon=True
-        )
+        self._gallery = Gallery()
+        self._runs = Runs(self._gallery)
+        self._scratch = tempfile.TemporaryDirectory(prefix="psolisa-", ignore_cleanup_errors=True)
+        app = Routes(self._gallery, self._runs, Path(self._scratch.name)).under(f"/{token}")
+        config = uvicorn.Config(Guard(app, port, token), lifespan="off", ws="none", log_config=None)
+        self._uvicorn = uvicorn.Server(config)
+        self._thread = threading.Thread(target=self._uvicorn.run, args=[[listener]], daemon=True)
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -46,10 +42,25 @@ class Server:
 
     def __exit__(self, *failure: object) -> None:
         self._uvicorn.should_exit = True
+        self._runs.close()
+        self._scratch.cleanup()
 
     def open(self, picture: Path) -> None:
-        load_picture(picture, 1)
+        """Have a picture ready for the page."""
+        self._gallery.add_picture(Upload.read(picture))
 
     def wait(self) -> None:
         while self._thread.is_alive():
             self._thread.join(0.2)  # on Windows, Ctrl-C cannot break an endless wait
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((_LOOPBACK, port))
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else reason(error)
+        raise PsolisaError(
+            f"cannot listen on port {port}: {cause}. Leave out --port to take a free one."
+        ) from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # small frames go out at once
+    return listener

@@ -1,0 +1,45 @@
+// Talking to routes.py. Addresses are relative, so each carries the page's token.
+
+const GONE = "The studio is not answering. Is `psolisa studio` still running?";
+
+async function ask(path, options) {
+  const response = await fetch(path, options).catch(() => {
+    throw new Error(GONE);
+  });
+  if (!response.ok) throw new Error(await response.text());
+  if (response.headers.get("content-type") === "application/problem+json") {
+    throw new Error((await response.json()).detail);
+  }
+  return response;
+}
+
+export const get = async (path) => (await ask(path)).json();
+export const post = async (path, body) => (await ask(path, { method: "POST", body })).json();
+export const file = async (path) => (await ask(path)).blob();
+
+/** The frames of runs.py, each as soon as it is whole. */
+export async function* frames(path, options) {
+  const reader = (await ask(path, options)).body.getReader();
+  let chunk = new Uint8Array();
+
+  async function take(length) {
+    const bytes = new Uint8Array(length);
+    for (let filled = 0; filled < length; ) {
+      if (!chunk.length) chunk = (await reader.read().catch(() => ({}))).value;
+      if (!chunk) throw new Error(GONE);
+      const part = chunk.subarray(0, length - filled);
+      bytes.set(part, filled);
+      filled += part.length;
+      chunk = chunk.subarray(part.length);
+    }
+    return bytes.buffer;
+  }
+
+  while (true) {
+    const [headLength, rowsLength] = new Uint32Array(await take(8));
+    const frame = JSON.parse(new TextDecoder().decode(await take(headLength)));
+    if (frame.error) throw new Error(frame.error);
+    if (frame.scene) frame.scene.rows = new Float32Array(await take(rowsLength));
+    yield frame;
+  }
+}

@@ -1,0 +1,112 @@
+// Painting where detail should go. The strokes go to brush.py, which makes the mask.
+
+import { byId, clamp, slide, toggle } from "./dom.js";
+import { tell } from "./message.js";
+import { ARROWS, drag, onStage } from "./viewer.js";
+
+const SIDE = 1024;
+const INK = "#ff3d7f";
+
+const [stage, canvas, sizer] = ["stage", "paint", "brush-size"].map(byId);
+
+export class Brush {
+  #strokes = [];
+  #erases = false;
+  #at = [0.5, 0.5];
+
+  /** `changed` gets the strokes after each edit. */
+  constructor(viewer, changed) {
+    this.viewer = viewer;
+    this.changed = changed;
+    toggle(byId("brush"), (on) => {
+      stage.classList.toggle("brushing", on);
+      this.#moveTo(this.#at);
+      tell(on && !this.#strokes.length ? "Paint where you want more detail." : "");
+    });
+    toggle(byId("erase"), (on) => {
+      this.#erases = on;
+    });
+    byId("undo").onclick = () => changed(this.#strokes.slice(0, -1));
+    byId("clear").onclick = () => changed([]);
+    sizer.oninput = () => {
+      slide(sizer);
+      stage.style.setProperty("--nib", 2 * this.#radius);
+    };
+    sizer.oninput();
+
+    const whileOn = (type, listener) =>
+      stage.addEventListener(
+        type,
+        (event) => stage.classList.contains("brushing") && listener(event),
+      );
+    whileOn("pointermove", (event) => this.#follow(event));
+    whileOn("pointerdown", (event) => this.#paint(event));
+    whileOn("keydown", (event) => this.#press(event));
+  }
+
+  show(strokes, [width, height]) {
+    if (strokes === this.#strokes) return;
+    const scale = SIDE / Math.max(width, height);
+    [canvas.width, canvas.height] = [width, height].map((side) => Math.ceil(side * scale));
+    this.#strokes = strokes;
+    for (const stroke of strokes) draw(stroke, stroke.points);
+    byId("undo").disabled = byId("clear").disabled = !strokes.length;
+  }
+
+  get #radius() {
+    return sizer.value / 100;
+  }
+
+  #newStroke() {
+    return { radius: this.#radius, erases: this.#erases, points: [] };
+  }
+
+  #follow(event) {
+    const [{ x, y, w, h }, [across, down]] = [this.viewer.box, onStage(event)];
+    this.#moveTo([(across - x) / w, (down - y) / h]);
+  }
+
+  #moveTo(point) {
+    const { x, y, w, h } = this.viewer.box;
+    this.#at = point.map((share) => Number(clamp(share, -1, 2).toFixed(3)));
+    byId("nib").style.left = `${x + w * point[0]}px`;
+    byId("nib").style.top = `${y + h * point[1]}px`;
+  }
+
+  #paint(down) {
+    const stroke = this.#newStroke();
+    const extend = (event) => {
+      this.#follow(event);
+      const [x, y] = stroke.points.at(-1) ?? [Infinity, Infinity];
+      if (Math.hypot(this.#at[0] - x, this.#at[1] - y) < stroke.radius / 5) return;
+      stroke.points.push(this.#at);
+      draw(stroke, stroke.points.slice(-2));
+    };
+    drag(stage, down, extend, () => this.changed([...this.#strokes, stroke]));
+  }
+
+  #press(event) {
+    const way = ARROWS[event.key];
+    if (way) {
+      this.#moveTo(this.#at.map((share, axis) => clamp(share + 0.025 * way[axis], 0, 1)));
+    } else if (event.key === "Enter" || event.key === " ") {
+      this.changed([...this.#strokes, { ...this.#newStroke(), points: [this.#at] }]);
+    } else return;
+    event.preventDefault();
+  }
+}
+
+function draw({ radius, erases }, points) {
+  const pen = canvas.getContext("2d");
+  pen.globalCompositeOperation = erases ? "destination-out" : "source-over";
+  pen.strokeStyle = INK;
+  pen.lineCap = pen.lineJoin = "round";
+  pen.lineWidth = 2 * radius * SIDE;
+  pen.beginPath();
+  // The nudge gives a single dab some length, without which it would not be drawn.
+  for (const [x, y] of points) {
+    pen.lineTo(x * canvas.width, y * canvas.height);
+    pen.lineTo(x * canvas.width + 0.1, y * canvas.height);
+  }
+  pen.stroke();
+}

@@ -1,0 +1,49 @@
+// Making elements. Text only ever goes in as text, so a file's name cannot become markup.
+
+const SVG = "http://www.w3.org/2000/svg";
+
+export const byId = (id) => document.getElementById(id);
+
+export function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+export function icon(name) {
+  const [svg, use] = ["svg", "use"].map((tag) => document.createElementNS(SVG, tag));
+  use.setAttribute("href", `icons.svg#${name}`);
+  svg.setAttribute("viewBox", "0 0 24 24");
+  svg.classList.add("icon");
+  svg.ariaHidden = "true";
+  svg.append(use);
+  return svg;
+}
+
+export const button = (properties, ...children) =>
+  make("button", { type: "button", ...properties }, ...children);
+
+export const iconButton = (name, title, onclick) =>
+  button({ className: "plain", title, ariaLabel: title, onclick }, icon(name));
+
+/** Move a slider, and fill its track up to the thumb. */
+export function slide(slider, value = slider.value) {
+  slider.value = value;
+  const share = (slider.value - slider.min) / (slider.max - slider.min);
+  slider.style.setProperty("--filled", `${100 * share}%`);
+}
+
+/** Make a button switch on and off. */
+export function toggle(element, changed) {
+  element.onclick = () => {
+    const on = element.ariaPressed !== "true";
+    element.ariaPressed = on;
+    changed(on);
+  };
+}
+
+export const percent = (share) => `${100 * share}%`;
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+export const counted = (count, noun) =>
+  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+export const sentence = (name) => name[0].toUpperCase() + name.slice(1).replace(/[-_]/g, " ");

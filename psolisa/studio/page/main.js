@@ -1,0 +1,46 @@
+// Starts the page.
+
+import * as api from "./api.js";
+import { byId, icon } from "./dom.js";
+import { listenForPictures } from "./intake.js";
+import { reporting } from "./message.js";
+import { Studio } from "./studio.js";
+
+const SHORTCUTS = {
+  b: "brush",
+  c: "compare",
+  "+": "zoom-in",
+  "=": "zoom-in",
+  "-": "zoom-out",
+  0: "fit",
+};
+
+function listenForTheme() {
+  const { dataset } = document.documentElement;
+  dataset.theme = localStorage.getItem("theme") ?? "system";
+  byId("theme").onclick = () => {
+    const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+    const other = system === "dark" ? "light" : "dark";
+    dataset.theme = dataset.theme === other ? "system" : other;
+    localStorage.setItem("theme", dataset.theme);
+  };
+}
+
+function listenForShortcuts() {
+  addEventListener("keydown", (event) => {
+    if (event.altKey || event.target.matches("input[type=text], select")) return;
+    if (!event.ctrlKey && !event.metaKey) byId(SHORTCUTS[event.key])?.click();
+    else if (event.key === "z" && byId("brush").ariaPressed === "true") byId("undo").click();
+  });
+}
+
+for (const element of document.querySelectorAll("[data-icon]"))
+  element.prepend(icon(element.dataset.icon));
+listenForTheme();
+listenForShortcuts();
+reporting(async () => {
+  const setup = await api.get("setup");
+  const studio = new Studio(setup);
+  listenForPictures(setup.maxUploadBytes, (picture) => studio.open(picture));
+  await studio.restore();
+})();

@@ -1,0 +1,92 @@
+// A worker that draws the rows of shapes.py, so that no number of shapes can stall the page.
+
+import { COLUMNS } from "./rows.js";
+
+function box(pen, [x, y, u, v, degrees]) {
+  const [cos, sin] = [Math.cos, Math.sin].map((ratio) => ratio((degrees * Math.PI) / 180));
+  for (const [along, across] of [
+    [u, v],
+    [-u, v],
+    [-u, -v],
+    [u, -v],
+  ]) {
+    pen.lineTo(x + along * cos - across * sin, y + along * sin + across * cos);
+  }
+  pen.fill();
+}
+
+function oval(pen, [x, y, u, v, degrees]) {
+  pen.ellipse(x, y, Math.abs(u), Math.abs(v), (degrees * Math.PI) / 180, 0, 2 * Math.PI);
+  pen.fill();
+}
+
+const polygon = (corners) => (pen, row) => {
+  for (let at = 0; at < 2 * corners; at += 2) pen.lineTo(row[at], row[at + 1]);
+  pen.fill();
+};
+
+const stroke =
+  (bent) =>
+  (pen, [x0, y0, x1, y1, bendX, bendY, width]) => {
+    pen.moveTo(x0, y0);
+    if (bent) pen.quadraticCurveTo(bendX, bendY, x1, y1);
+    else pen.lineTo(x1, y1);
+    pen.strokeStyle = pen.fillStyle;
+    pen.lineWidth = width;
+    pen.stroke();
+  };
+
+const DRAW = {
+  triangle: polygon(3),
+  quad: polygon(4),
+  rectangle: box,
+  "rotated-rectangle": box,
+  circle: oval,
+  ellipse: oval,
+  "rotated-ellipse": oval,
+  line: stroke(false),
+  curve: stroke(true),
+};
+
+let kinds;
+let scene;
+let layers = [];
+
+/** A blank canvas for the part of the picture between these shares of its sides. */
+function layerFor({ left, top, right, bottom, width, height }) {
+  // A GPU would queue the work and hand it on to the page; this keeps it in the worker.
+  const pen = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
+  if (scene.background) {
+    pen.fillStyle = scene.background;
+    pen.fillRect(0, 0, width, height);
+  }
+  pen.scale(width / (right - left) / scene.width, height / (bottom - top) / scene.height);
+  pen.translate(-left * scene.width, -top * scene.height);
+  pen.lineCap = pen.lineJoin = "round";
+  return { pen, drawn: 0 };
+}
+
+/** A replay only adds shapes, so what is already drawn is kept. */
+function paint(region, place, count) {
+  const key = JSON.stringify(region);
+  if (layers[place]?.key !== key || layers[place].drawn > count) {
+    layers[place] = { key, ...layerFor(region) };
+  }
+  const layer = layers[place];
+  for (const { pen } = layer; layer.drawn < count; layer.drawn++) {
+    const row = scene.rows.subarray(layer.drawn * COLUMNS, (layer.drawn + 1) * COLUMNS);
+    pen.fillStyle = `rgb(${255 * row[8]} ${255 * row[9]} ${255 * row[10]})`;
+    pen.globalAlpha = row[11];
+    pen.beginPath();
+    DRAW[kinds[row[12]]](pen, row);
+  }
+  return createImageBitmap(layer.pen.canvas);
+}
+
+self.onmessage = async ({ data }) => {
+  if (data.scene) [kinds, scene, layers] = [data.kinds, data.scene, []];
+  const bitmaps = await Promise.all(
+    data.regions.map((region, place) => paint(region, place, data.count)),
+  );
+  postMessage(bitmaps, bitmaps);
+};

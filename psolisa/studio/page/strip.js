@@ -1,0 +1,41 @@
+// Earlier results, newest first.
+
+import { button, byId, counted, make } from "./dom.js";
+
+export class Strip {
+  #items = new Map();
+
+  constructor(chosen) {
+    this.chosen = chosen;
+  }
+
+  show(works) {
+    const kept = new Set(works.map((work) => work.id));
+    for (const [id, item] of this.#items) {
+      if (!kept.has(id)) item.remove();
+    }
+    this.#items = new Map(
+      works.map((work) => [work.id, this.#items.get(work.id) ?? this.#item(work)]),
+    );
+    // Only what is out of place moves, since a move takes the keyboard's focus away.
+    [...this.#items.values()].reverse().forEach((item, place) => {
+      const there = byId("strip").children[place] ?? null;
+      if (there !== item) byId("strip").insertBefore(item, there);
+    });
+  }
+
+  mark(current) {
+    for (const [id, item] of this.#items) item.firstChild.ariaCurrent = id === current;
+  }
+
+  #item(work) {
+    const title = `${counted(work.count, "shape")}, ${work.psnr.toFixed(2)} dB`;
+    const thumbnail = make("img", { src: `works/${work.id}/thumbnail`, alt: "", draggable: false });
+    const onclick = () => this.chosen(work.id);
+    return make(
+      "li",
+      {},
+      button({ title, ariaLabel: title, onclick }, thumbnail, work.count.toLocaleString("en")),
+    );
+  }
+}

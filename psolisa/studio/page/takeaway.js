@@ -1,0 +1,83 @@
+// What the user takes away: the downloads, and the command that gives the same.
+
+import * as api from "./api.js";
+import { button, byId, make } from "./dom.js";
+import { reporting } from "./message.js";
+
+const KEEP_MILLISECONDS = 60_000; // for the browser to finish saving
+
+const save = reporting(async (source, path, name) => {
+  if (source.ariaBusy === "true") return;
+  source.ariaBusy = true;
+  try {
+    const href = URL.createObjectURL(await api.file(path));
+    make("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), KEEP_MILLISECONDS);
+  } finally {
+    source.ariaBusy = false;
+  }
+});
+
+export class Takeaway {
+  #work = null;
+  #rows = [];
+  #size = make("input", {
+    type: "text",
+    inputMode: "numeric",
+    ariaLabel: "Long side of the PNG, in pixels",
+  });
+
+  constructor(formats) {
+    byId("downloads").append(...formats.map((format) => this.#row(format)));
+    byId("copy").onclick = reporting(async () => {
+      await navigator.clipboard.writeText(this.#work.command);
+      byId("copy").textContent = "Copied";
+    });
+  }
+
+  /** While a run is on, `work` is no longer what the stage shows, and so is not offered. */
+  show(work, running) {
+    byId("save").disabled = !work || running;
+    byId("recipe").hidden = !work;
+    byId("recipe").inert = running;
+    if (running) byId("downloads").togglePopover(false);
+    if (!work || work === this.#work) return;
+    this.#work = work;
+    this.#size.placeholder = work.outputSize;
+    for (const { format, source, note } of this.#rows) {
+      source.disabled = format.ending in work.unfit;
+      note.textContent = work.unfit[format.ending] ?? format.use;
+    }
+    byId("copy").textContent = "Copy";
+    // Each flag is one box with its value, so that no line breaks at a hyphen.
+    const parts = work.command.split(/(\n| (?=-))/);
+    byId("command").replaceChildren(
+      ...parts.map((part) => (part.trim() ? make("span", {}, part) : part)),
+    );
+    const lead = work.repeatable ? "Run it beside " : "This run was cut short, so draw it from ";
+    const files = work.files.flatMap((name, place) => {
+      const link = button(
+        { title: "Download", onclick: () => save(link, `works/${work.id}/files/${place}`, name) },
+        name,
+      );
+      return place ? [" and ", link] : [link];
+    });
+    byId("needs").replaceChildren(lead, ...files);
+  }
+
+  #row(format) {
+    const { ending } = format;
+    const sized = ending === ".png";
+    const note = make("small");
+    const source = button({}, make("span", {}, format.title), note);
+    source.onclick = () => {
+      const size = sized && this.#size.value.replace(/[, ]/g, "");
+      const query = new URLSearchParams(size ? { ending, size } : { ending });
+      save(source, `works/${this.#work.id}/download?${query}`, this.#work.name + ending);
+    };
+    this.#rows.push({ format, source, note });
+    if (!sized) return make("li", {}, source);
+    this.#size.onkeydown = (event) => event.key === "Enter" && source.click();
+    return make("li", {}, source, make("label", {}, this.#size, "px"));
+  }
+}

@@ -1,0 +1,79 @@
+// The bar under the picture: a run's progress, and then the result building up from the bottom.
+
+import { byId, counted, icon, slide } from "./dom.js";
+import { countOf } from "./rows.js";
+
+const CURVE = 3; // the first shapes change the most, so they get the most of the bar
+const REPLAY_MILLISECONDS = 5000;
+
+const [scrub, play] = ["scrub", "play"].map(byId);
+
+export class Timeline {
+  #total = 0;
+  #psnr = 0;
+  #replay = 0;
+
+  constructor(sheet) {
+    this.sheet = sheet;
+    scrub.oninput = () => {
+      this.#pause();
+      this.#seek(scrub.value / scrub.max);
+    };
+    play.onclick = () => (this.#replay ? this.#pause() : this.#play());
+  }
+
+  /** Show the whole of a scene, or nothing. */
+  show(scene, psnr) {
+    [this.#total, this.#psnr] = [scene ? countOf(scene) : 0, psnr];
+    this.sheet.update({ scene, count: this.#total });
+    this.#read(this.#total);
+  }
+
+  /** During a run the bar shows how far it has come. */
+  progress(fraction) {
+    this.#pause();
+    scrub.disabled = play.disabled = true;
+    slide(scrub, fraction * scrub.max);
+  }
+
+  rest() {
+    this.progress(1);
+    scrub.disabled = play.disabled = !this.#total;
+  }
+
+  #read(count) {
+    const score = this.#psnr ? `${this.#psnr.toFixed(2)} dB` : "";
+    const outOf = `of ${this.#total.toLocaleString("en")}`;
+    byId("count").textContent = counted(count, "shape");
+    byId("psnr").textContent = count === this.#total ? score : outOf;
+    scrub.ariaValueText = `${counted(count, "shape")} ${outOf}`;
+  }
+
+  #seek(share) {
+    const count = Math.ceil(this.#total * share ** CURVE);
+    slide(scrub, share * scrub.max);
+    this.sheet.update({ count });
+    this.#read(count);
+  }
+
+  #play() {
+    const began = performance.now() - ((scrub.value / scrub.max) % 1) * REPLAY_MILLISECONDS;
+    const step = () => {
+      const share = Math.min(1, (performance.now() - began) / REPLAY_MILLISECONDS);
+      this.#seek(share);
+      if (share < 1) this.#replay = requestAnimationFrame(step);
+      else this.#pause();
+    };
+    play.replaceChildren(icon("pause"));
+    play.ariaLabel = "Pause the time-lapse";
+    step();
+  }
+
+  #pause() {
+    if (!this.#replay) return;
+    cancelAnimationFrame(this.#replay);
+    this.#replay = 0;
+    play.replaceChildren(icon("play"));
+    play.ariaLabel = "Replay the time-lapse";
+  }
+}

@@ -1,0 +1,174 @@
+"""What the page can ask for. Things are named by their ids, and never by a path."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, Response, StreamingResponse
+from starlette.routing import Mount, Route
+from starlette.types import Receive, Scope, Send
+
+from psolisa import export, shapes
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.studio import downloads, limits
+from psolisa.studio.gallery import Gallery
+from psolisa.studio.order import Order, controls
+from psolisa.studio.runs import Run, Runs, frame
+from psolisa.studio.upload import Upload
+
+_HERE = Path(__file__).parent
+_BYTES = "application/octet-stream"
+_THUMBNAIL_SIDE = 192
+# Python asks the system for these, and some Windows machines call a script plain text.
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_TYPES |= {".svg": "image/svg+xml"}
+
+
+def _example() -> Path:
+    """It is inside an installed package, and in examples/ in a checkout."""
+    installed = _HERE / "kingfisher.jpg"
+    return installed if installed.exists() else _HERE.parents[1] / "examples" / installed.name
+
+
+class Routes:
+    def __init__(self, gallery: Gallery, runs: Runs, scratch: Path) -> None:
+        self._gallery, self._runs, self._scratch = gallery, runs, scratch
+        self._page = {
+            file.name: file for file in (_HERE / "page").iterdir() if file.suffix in _TYPES
+        }
+
+    def under(self, prefix: str) -> Starlette:
+        routes = [
+            Route("/setup", self.setup),
+            Route("/gallery", self.gallery),
+            Route("/example", self.example, methods=["POST"]),
+            Route("/pictures", self.upload, methods=["POST"]),
+            Route("/pictures/{id}/preview", self.preview),
+            Route("/runs", self.run, methods=["POST"]),
+            Route("/runs/{number:int}/stop", self.stop, methods=["POST"]),
+            Route("/works/{id}/shapes", self.shapes),
+            Route("/works/{id}/thumbnail", self.thumbnail),
+            Route("/works/{id}/download", self.download),
+            Route("/works/{id}/files/{place:int}", self.needed_file),
+            Route("/", self.page),
+            Route("/{name}", self.page),
+        ]
+        handlers: dict[Any, Any] = dict.fromkeys([PsolisaError, MemoryError], _problem)
+        handlers[ClientDisconnect] = lambda request, error: Response(status_code=400)
+        return Starlette(routes=[Mount(prefix, routes=routes)], exception_handlers=handlers)
+
+    def page(self, request: Request) -> Response:
+        if (file := self._page.get(request.path_params.get("name", "index.html"))) is None:
+            raise HTTPException(404)
+        return Response(file.read_bytes(), media_type=_TYPES[file.suffix])
+
+    def setup(self, request: Request) -> Response:
+        return JSONResponse(
+            {
+                "controls": controls(),
+                "downloads": [download._asdict() for download in downloads.DOWNLOADS],
+                "kinds": shapes.KINDS,
+                "maxUploadBytes": limits.MAX_UPLOAD_BYTES,
+            }
+        )
+
+    def gallery(self, request: Request) -> Response:
+        return JSONResponse(self._gallery.summary() | {"searches": len(self._runs)})
+
+    def example(self, request: Request) -> Response:
+        return self._opened(Upload.read(_example()))
+
+    async def upload(self, request: Request) -> Response:
+        data = await _body(request, limits.MAX_UPLOAD_BYTES)
+        name = request.query_params.get("name", "")
+        return self._opened(await run_in_threadpool(Upload.of, name, data))
+
+    def preview(self, request: Request) -> Response:
+        picture = self._gallery.picture(request.path_params["id"])
+        return Response(picture.preview, media_type=picture.preview_type)
+
+    async def run(self, request: Request) -> Response:
+        sent = _object(await _body(request, limits.MAX_ORDER_BYTES))
+        order = Order.read(sent.get("settings", {}), sent.get("strokes", []))
+        picture = self._gallery.picture(sent.get("picture"))
+        start = self._gallery.work(sent["resume"]) if sent.get("resume") else None
+        queued = self._runs.busy
+        return _Watched(self._runs, self._runs.start(picture, order, start), queued)
+
+    async def stop(self, request: Request) -> Response:
+        self._runs.stop(request.path_params["number"])
+        return JSONResponse({})
+
+    def shapes(self, request: Request) -> Response:
+        scene = self._gallery.work(request.path_params["id"]).result.scene
+        return Response(frame({}, scene), media_type=_BYTES)
+
+    def thumbnail(self, request: Request) -> Response:
+        scene = self._gallery.work(request.path_params["id"]).result.scene
+        return Response(export.to_bytes(scene, ".png", _THUMBNAIL_SIDE), media_type="image/png")
+
+    def download(self, request: Request) -> Response:
+        scene = self._gallery.work(request.path_params["id"]).result.scene
+        ending, size = request.query_params.get("ending", ""), request.query_params.get("size")
+        order = Order.read({} if size is None else {"output_size": size}, [])
+        data = downloads.contents(scene, ending, order.values.get("output_size"), self._scratch)
+        return Response(data, media_type=_BYTES)
+
+    def needed_file(self, request: Request) -> Response:
+        files = self._gallery.work(request.path_params["id"]).files
+        if (file := dict(enumerate(files.values())).get(request.path_params["place"])) is None:
+            raise HTTPException(404)
+        data = file if isinstance(file, bytes) else export.to_bytes(file, ".json")
+        return Response(data, media_type=_BYTES)
+
+    def _opened(self, picture: Upload) -> Response:
+        self._gallery.add_picture(picture)
+        return JSONResponse(picture.summary)
+
+
+class _Watched(StreamingResponse):
+    """A run's frames. When the page hangs up, for a new run or for good, the search ends."""
+
+    def __init__(self, runs: Runs, run: Run, queued: bool) -> None:
+        super().__init__(run.frames(queued), media_type=_BYTES)
+        self._runs, self._run = runs, run
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            self._runs.abandon(self._run)
+
+
+async def _body(request: Request, limit: int) -> bytes:
+    too_large = HTTPException(413, f"The studio takes at most {limit / 1e6:g} MB here.")
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise too_large
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > limit:
+            raise too_large
+    return bytes(body)
+
+
+def _object(body: bytes) -> dict[str, Any]:
+    try:
+        sent = json.loads(body)
+    except (ValueError, RecursionError):
+        sent = None
+    if not isinstance(sent, dict):
+        raise UsageError("a run must be asked for with a JSON object")
+    return sent
+
+
+def _problem(request: Request, error: Exception) -> Response:
+    """A bad picture or setting is an answer for the user. Browsers log a 4xx as the page's bug."""
+    message = (
+        str(error) if isinstance(error, PsolisaError) else "out of memory. Try a smaller size."
+    )
+    return Response(json.dumps({"detail": message}), media_type="application/problem+json")

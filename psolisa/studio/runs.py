@@ -1,0 +1,113 @@
+"""Searches in the background, one at a time, each for as long as somebody watches it."""
+
+import asyncio
+import itertools
+import json
+import time
+from collections.abc import AsyncIterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+from psolisa.drawing import rows_of
+from psolisa.errors import PsolisaError
+from psolisa.scene import Scene
+from psolisa.search.progress import Progress
+from psolisa.studio.gallery import Gallery
+from psolisa.studio.order import Order
+from psolisa.studio.upload import Upload
+from psolisa.studio.work import Work, make
+
+# Seconds between frames. Drawing one takes the browser time from the cores that are searching.
+_PAUSE, _PAUSE_PER_SHAPE = 0.1, 5e-5
+_GLANCE = 0.01  # seconds between looks at a search
+
+
+def frame(head: dict[str, Any], scene: Scene | None = None) -> bytes:
+    """Two lengths, then that much JSON and that much of shapes.py's rows. All little-endian."""
+    rows = b""
+    if scene is not None:
+        paper = {"width": scene.width, "height": scene.height, "background": scene.background}
+        head, rows = head | {"scene": paper}, rows_of(scene).astype("<f4").tobytes()
+    text = json.dumps(head).encode()
+    return b"".join([len(text).to_bytes(4, "little"), len(rows).to_bytes(4, "little"), text, rows])
+
+
+class Run:
+    """Only the latest report is held, so a slow page slows nothing and fills no memory."""
+
+    outcome: "Future[Work]"
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+        self.stopped = self.abandoned = False
+        self._latest: Progress | None = None
+
+    def watch(self, progress: Progress) -> bool:
+        self._latest = progress
+        return self.stopped or self.abandoned
+
+    async def frames(self, queued: bool) -> AsyncIterator[bytes]:
+        """The progress, with the shapes whenever they have changed, and then the outcome."""
+        yield frame({"run": self.number, "queued": queued})
+        shown, due = None, 0.0
+        while not self.outcome.done():
+            latest = self._latest
+            if latest is not None and latest.triangles and time.monotonic() >= due:
+                state = latest.triangles, latest.psnr
+                head = {"psnr": latest.psnr, "fraction": latest.fraction}
+                yield frame(head, None if state == shown else latest.scene)
+                shown, due = state, time.monotonic() + _PAUSE + _PAUSE_PER_SHAPE * latest.triangles
+            await asyncio.sleep(_GLANCE)
+        try:
+            work = self.outcome.result()
+        except PsolisaError as error:
+            yield frame({"error": str(error)})
+        except MemoryError:
+            yield frame({"error": "out of memory. Try a smaller size, under More settings."})
+        else:
+            yield frame({"work": work.summary}, work.result.scene)
+
+
+class Runs:
+    def __init__(self, gallery: Gallery) -> None:
+        self._gallery = gallery
+        self._searcher = ThreadPoolExecutor(1, "psolisa-search")  # a search uses every core
+        self._numbers = itertools.count(1)
+        self._open: dict[int, Run] = {}
+
+    def __len__(self) -> int:
+        """How many are searching or waiting to."""
+        return len(self._open)
+
+    @property
+    def busy(self) -> bool:
+        return any(not run.abandoned for run in list(self._open.values()))
+
+    def start(self, picture: Upload, order: Order, start: Work | None) -> Run:
+        run = Run(next(self._numbers))
+
+        def search() -> Work:
+            work = make(picture, order, start, run.watch)
+            if not run.abandoned:
+                self._gallery.add_work(work)
+            return work
+
+        self._open[run.number] = run
+        run.outcome = self._searcher.submit(search)
+        number = run.number  # a callback that held the run would make a cycle, and keep its scenes
+        run.outcome.add_done_callback(lambda _: self._open.pop(number))
+        return run
+
+    def stop(self, number: int) -> None:
+        """End a run, and keep what it has."""
+        if run := self._open.get(number):
+            run.stopped = True
+
+    def abandon(self, run: Run) -> None:
+        run.abandoned = True
+        run.outcome.cancel()
+
+    def close(self) -> None:
+        for run in list(self._open.values()):
+            self.abandon(run)
+        self._searcher.shutdown(wait=False)
