@@ -101,7 +101,9 @@ export class Studio {
   #addMore() {
     const { id, settings, strokes, count } = this.#kept.work;
     const more = { ...settings, triangles: String(count + this.#extra) };
-    delete more.target_psnr; // having been reached, it would end the run at once
+    // These were set for the smaller count, and could end the run before it has added any.
+    delete more.target_psnr;
+    delete more.iterations;
     this.#run({ settings: more, strokes, resume: id });
   }
 
