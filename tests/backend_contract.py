@@ -215,6 +215,16 @@ class BackendContract:
         ) * case.error([])
         assert list(found["evaluations"]) == [16 * (2 + 1 + 61)] * 3
 
+    def test_a_swarm_gives_up_only_if_it_is_behind_its_bar(self, showing):
+        case = make_case()
+        backend, jobs = showing(case), whole_picture_jobs(case, [(27, 0)] * 3)
+        jobs["key"] = 1
+        free = backend.propose(jobs, FREE, tactics())
+        jobs["bar"] = free["gain"] * [0, 0.01, 3]
+        barred = backend.propose(jobs, FREE, tactics())
+        assert barred[:2].tobytes() == free[:2].tobytes()
+        assert barred["evaluations"][2] == free["evaluations"][2] - 8 * 4
+
     def test_swarms_keep_the_art_controls(self, showing):
         case = make_case()
         jobs = whole_picture_jobs(case, [(depth, depth // 9 % 2) for depth in range(27)])
@@ -238,12 +248,21 @@ class BackendContract:
         for first_row in (0, 1):
             rows = np.arange(HEIGHT)[:, None] % 2 == first_row
             parts.append(case._replace(weights=case.weights * rows).slopes())
-            rates = {"colour": 1e-4, "opacity": 2e-4, "background": 0}
+            rates = {
+                "colour": 1e-4,
+                "opacity": 2e-4,
+                "background": 0,
+                "lead": 0.2,
+                "stiffness": 0.3,
+            }
             backend.polish(polish_steps(1, first_row=first_row, row_step=2, **rates))
-        first = 0.25 * parts[0] / np.sqrt(0.1 * parts[0] ** 2 + 1e-18)
-        mean = 0.1875 * parts[0] + 0.25 * parts[1]
-        second = mean / np.sqrt(0.09 * parts[0] ** 2 + 0.1 * parts[1] ** 2 + 1e-18)
-        moves = -0.5 * (first + second) * [[r] * 8 + [1e-4] * 3 + [2e-4] for r in reaches]
+        mean = square = moves = 0
+        for slopes in 2 * np.array(parts):  # each stands for all the rows
+            mean, square = 0.75 * mean + 0.25 * slopes, 0.9 * square + 0.1 * slopes**2 + 1e-19
+            give = 1 / (1 + np.sqrt(square) * np.repeat([0.3, 0], [8, 4]))
+            moves -= 0.5 * give * (0.8 * mean + 0.2 * slopes) / np.sqrt(square)
+        moves *= [[r] * 8 + [1e-4] * 3 + [2e-4] for r in reaches]
+        moves[:, OPACITY] *= np.sqrt(case.shapes[:, OPACITY])
         expected = [
             sum(reference.nudged(old, *move) - old for move in enumerate(row))
             for old, row in zip(case.shapes, moves, strict=True)

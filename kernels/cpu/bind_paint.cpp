@@ -76,7 +76,9 @@ void errors(Painter &painter, int index, bool weighted, Array<float> tiles) {
 void slopes(Painter &painter, int level, int first, int step,
             Array<float, nb::shape<-1, slope_count>> out) {
     check(int(out.shape(0)) == painter.size() + 1 && first >= 0 && first < step, "wrong size");
-    painter.slopes({level, first, step}, reinterpret_cast<Slopes *>(out.data()));
+    Slopes *rows = reinterpret_cast<Slopes *>(out.data());
+    const auto note = [&](Shape &, const Slopes &slopes, int depth) { rows[depth] = slopes; };
+    rows[painter.size()] = painter.follow({level, first, step}, note);
 }
 
 void worth(Painter &painter, int level, Array<float> out) {
@@ -133,6 +135,7 @@ void begin_polish(Polisher *polisher, Painter &painter, Floats reaches,
 }
 
 void take_steps(Polisher &polisher, Bytes step_bytes) {
+    check(polisher.size() == polisher.painter().size(), "another stack has been shown");
     for (const Step &step : Records<Step>(step_bytes)) {
         check(step.drop >= 0 && step.drop <= polisher.size() && step.rows.first >= 0 &&
                   step.rows.first < step.rows.step,
@@ -143,12 +146,13 @@ void take_steps(Polisher &polisher, Bytes step_bytes) {
 
 void polished(const Polisher &polisher, Array<float, nb::shape<-1, columns>> shapes,
               Array<float, nb::shape<4>> background, Array<int> origins) {
+    check(polisher.size() == polisher.painter().size(), "another stack has been shown");
     check(int(shapes.shape(0)) == polisher.size() && origins.size() == shapes.shape(0), "wrong size");
     for (int i = 0; i < polisher.size(); ++i) {
-        reinterpret_cast<Shape *>(shapes.data())[i] = polisher.shape(i);
+        reinterpret_cast<Shape *>(shapes.data())[i] = polisher.painter().shapes()[i];
         origins.data()[i] = polisher.origin(i);
     }
-    std::memcpy(background.data(), &polisher.background(), sizeof(Rgba<float>));
+    std::memcpy(background.data(), &polisher.painter().background(), sizeof(Rgba<float>));
 }
 
 // Draws 8-bit pixels with straight alpha, of a picture whose row `top` is the array's first.

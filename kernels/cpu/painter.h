@@ -21,7 +21,7 @@ public:
     const Pyramid &target() const { return target_; }
     int size() const { return stack_.size(); }
     const std::vector<Shape> &shapes() const { return shapes_; }
-    const Rgba<float> &background() const { return stack_.background; }
+    Rgba<float> &background() { return stack_.background; }
 
     void show(const Shape *shapes, int count, const Rgba<float> &background) {
         shapes_.assign(shapes, shapes + count);
@@ -62,20 +62,27 @@ public:
         });
     }
 
-    // One entry for each shape, then one for the background.
-    void slopes(const Rows &rows, Slopes *slopes) {
-        const Level level = target_.level(rows.level);
+    // Calls change(shape, slopes, depth) for each shape, on any thread, and shows the result.
+    // Returns the background's slopes.
+    template <class Change> Slopes follow(const Rows &rows, Change change) {
+        const float scale = target_.level(rows.level).scale;
         const int strips = trace(rows, pull_shares_, &Tracer::pulls);
-        pulls_.assign(size() + 1, {});
-        for (int i = 0; i < strips; ++i)
-            for (const auto &[depth, pulls] : pull_shares_[i])
-                for (int k = 0; k < pulls.count; ++k) pulls_[depth].sum[k] += pulls.sum[k];
-        for (int i = 0; i < size(); ++i)
-            slopes[i] = with_family(shapes_[i].kind(), [&](auto family) {
-                return slopes_of<decltype(family)>(shapes_[i], pulls_[i], level.scale);
-            });
-        const float *backdrop = pulls_.back().sum;
-        slopes[size()] = {{}, {backdrop[0], backdrop[1], backdrop[2]}, 0};
+        pool_.run((size() + group - 1) / group, [&](int i, int) {
+            const int first = i * group, end = lesser(first + group, size());
+            Pulls<float> pulls[group] = {};
+            add_up(strips, first, end, pulls);
+            for (int depth = first; depth < end; ++depth) {
+                Shape &shape = shapes_[depth];
+                const Slopes slopes = with_family(shape.kind(), [&](auto family) {
+                    return slopes_of<decltype(family)>(shape, pulls[depth - first], scale);
+                });
+                change(shape, slopes, depth);
+                stack_.set(depth, shape);
+            }
+        });
+        Pulls<float> backdrop = {};
+        add_up(strips, size(), size() + 1, &backdrop);
+        return {{}, {backdrop.sum[0], backdrop.sum[1], backdrop.sum[2]}, 0};
     }
 
     void worth(int level, float *worth) {
@@ -86,6 +93,8 @@ public:
     }
 
 private:
+    static constexpr int group = 64;  // of shapes that one thread takes at a time
+
     struct alignas(64) Worker {
         Renderer renderer;
         Tracer tracer;
@@ -107,6 +116,18 @@ private:
         return strips;
     }
 
+    // Adds the strips' pulls on some depths. Each strip lists its own from the bottom up.
+    void add_up(int strips, int first, int end, Pulls<float> *totals) const {
+        for (int i = 0; i < strips; ++i) {
+            const auto &shares = pull_shares_[i];
+            auto share = std::partition_point(shares.begin(), shares.end(),
+                                              [&](const auto &each) { return each.depth < first; });
+            for (; share != shares.end() && share->depth < end; ++share)
+                for (int k = 0; k < Pulls<float>::count; ++k)
+                    totals[share->depth - first].sum[k] += share->value.sum[k];
+        }
+    }
+
     Pyramid target_;
     Pool pool_;
     std::vector<Worker> workers_;
@@ -114,7 +135,6 @@ private:
     Stack stack_;
     Shares<Pulls<float>> pull_shares_;
     Shares<float> worth_shares_;
-    std::vector<Pulls<float>> pulls_;
 };
 
 }  // namespace psolisa

@@ -28,7 +28,7 @@ public:
             const Partial<Wide> *partial = render(stack, strip, job.start);
             Wide eight = 0.0f;
             float ninth = 0;
-            strip.each_block([&](const Block &block) {
+            strip.each_block([&](const Block &block) PSO_INLINE {
                 const int x = block.column - job.left, entry = table.entry(x, block.row - job.top);
                 if (x == 0) {
                     (eight = 0.0f).store(table.eight + 8 * entry);

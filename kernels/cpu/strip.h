@@ -93,12 +93,14 @@ public:
     void assign(const Shape *shapes, int count) {
         stencils_.resize(count);
         boxes_.assign((count + 7) / 8, {});
-        for (int i = 0; i < count; ++i) {
-            const Box &box = (stencils_[i] = prepare(shapes[i])).box;
-            Boxes &eight = boxes_[i / 8];
-            eight.left[i % 8] = box.left, eight.top[i % 8] = box.top;
-            eight.right[i % 8] = box.right, eight.bottom[i % 8] = box.bottom;
-        }
+        for (int i = 0; i < count; ++i) set(i, shapes[i]);
+    }
+
+    void set(int depth, const Shape &shape) {
+        const Box &box = (stencils_[depth] = prepare(shape)).box;
+        Boxes &eight = boxes_[depth / 8];
+        eight.left[depth % 8] = box.left, eight.top[depth % 8] = box.top;
+        eight.right[depth % 8] = box.right, eight.bottom[depth % 8] = box.bottom;
     }
 
     int size() const { return int(stencils_.size()); }
@@ -107,8 +109,12 @@ public:
     // Lists, bottom first, the layers that touch an area of a level, scaled to that level.
     void gather(const Box &area, float scale, std::vector<Layer> &layers) const {
         layers.clear();
-        const Wide left = (area.left - 1) / scale, top = (area.top - 1) / scale;
-        const Wide right = (area.right + 1) / scale, bottom = (area.bottom + 1) / scale;
+        // A coarse cell's soft edge reaches further than a fine one's.
+        const float soft = 1 / scale - 1;
+        const Box near_area = Box{area.left / scale, area.top / scale, area.right / scale,
+                                  area.bottom / scale}.grown(soft, soft);
+        const Wide left = near_area.left, top = near_area.top;
+        const Wide right = near_area.right, bottom = near_area.bottom;
         for (int group = 0; group < int(boxes_.size()); ++group) {
             const Boxes &eight = boxes_[group];
             const Wide gap =
@@ -117,8 +123,10 @@ public:
             for (u32 near = lanes_less(gap, 0.0f); near; near &= near - 1) {
                 const int depth = 8 * group + lowest_bit(near);
                 if (depth >= size()) break;
-                const Stencil stencil = stencils_[depth].scaled(scale);
-                if (stencil.touches(area)) layers.push_back({stencil, depth});
+                // Testing before scaling spares a copy of each one that misses.
+                if (!stencils_[depth].touches(near_area)) continue;
+                layers.push_back({stencils_[depth], depth});
+                if (scale != 1) layers.back().stencil.shrink(scale);
             }
         }
     }

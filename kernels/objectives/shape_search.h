@@ -20,6 +20,7 @@ struct Job {
     int level;                     // of the pyramid
     int left, top, width, height;  // the window, in that level's cells
     u32 key;
+    float bar;  // the swarm gives up unless it is on course for this gain; zero never does
 
     PSO_FN Box window() const {
         return {float(left), float(top), float(left + width), float(top + height)};
@@ -191,7 +192,12 @@ PSO_FN Found search_shape(const Team &team, const Job &job, const Level &level, 
         surround(team, flock, start, tactics.spread, objective, swarm::derive(job.key, 1));
         found.evaluations += rules.particles;
     }
-    found.evaluations += swarm::fly(team, rules, flock, objective, swarm::derive(job.key, 2));
+    const auto on_course = [&](int step) {
+        const float share = 0.5f + 0.5f * float(step) / float(greater(rules.steps, 1));
+        return job.bar == 0 || before - flock.best_value() >= share * job.bar;
+    };
+    found.evaluations +=
+        swarm::fly(team, rules, flock, objective, swarm::derive(job.key, 2), on_course);
 
     Shape winner = objective.decode(flock.best_position()), refitted = winner;
     float after = flock.best_value();

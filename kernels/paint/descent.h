@@ -18,6 +18,8 @@ struct Step {
     int drop;  // how many of the least useful shapes go first, judged on all rows of the level
     Rows rows;
     float mean_decay, square_decay;
+    float lead;       // the newest slope's extra share of a step, as in Nesterov's momentum
+    float stiffness;  // a handle whose slopes are about 1 / stiffness moves half as far
     float rate;                         // for all parameters, with Adam's correction for its start
     float colour, opacity, background;  // their own rates; a shape's reach is that of its handles
     float limit;                        // how many reaches a corner may move
@@ -32,9 +34,12 @@ PSO_FN Slopes adam(const Slopes &slopes, Moments &moments, const Step &step) {
     for (int i = 0; i < slope_count; ++i) {
         float &mean = moments.mean[i], &square = moments.square[i];
         // The small terms keep the moments of a hidden shape from becoming slow denormals.
-        mean += (1 - step.mean_decay) * (x[i] + 1e-20f - mean);
-        square += (1 - step.square_decay) * (x[i] * x[i] + 1e-18f - square);
-        x[i] = -step.rate * mean / sqrtf(square);
+        const float slope = x[i] * float(step.rows.step) + 1e-20f;
+        mean += (1 - step.mean_decay) * (slope - mean);
+        square += (1 - step.square_decay) * (slope * slope + 1e-18f - square);
+        // Plain Adam shakes a long, crisp edge as far as a faint one, which costs far more.
+        const float size = sqrtf(square), stiffness = i < max_handles ? step.stiffness : 0;
+        x[i] = -step.rate * (mean + step.lead * (slope - mean)) / (size * (1 + stiffness * size));
     }
     return {{x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]}, {x[8], x[9], x[10]}, x[11]};
 }
@@ -47,7 +52,7 @@ PSO_FN void descend(Shape &shape, const Slopes &slopes, Moments &moments, float 
         for (float &handle : move.handle) handle *= reach;
         Family::move(shape, move.handle, step.limit * reach);
         for (int k = 0; k < 3; ++k) shape.colour[k] += move.colour[k] * step.colour;
-        shape.opacity += move.opacity * step.opacity;
+        shape.opacity += move.opacity * step.opacity * sqrtf(shape.opacity);
         confine<Family>(shape, style, palette);
     });
 }

@@ -50,12 +50,15 @@ struct Stencil {
 
     PSO_FN bool visible() const { return fill.opacity > 0; }
 
-    // The same shape where pixels are 1 / scale times as large.
+    // Makes it the same shape where pixels are 1 / scale times as large.
+    PSO_FN void shrink(float scale) {
+        with_outline([&](const auto &outline) { set(outline.scaled(scale)); });
+        box = {(box.left + 1) * scale - 1, (box.top + 1) * scale - 1, (box.right - 1) * scale + 1,
+               (box.bottom - 1) * scale + 1};
+    }
     PSO_FN Stencil scaled(float scale) const {
         Stencil stencil = *this;
-        with_outline([&](const auto &outline) { stencil.set(outline.scaled(scale)); });
-        stencil.box = {(box.left + 1) * scale - 1, (box.top + 1) * scale - 1,
-                       (box.right - 1) * scale + 1, (box.bottom - 1) * scale + 1};
+        stencil.shrink(scale);
         return stencil;
     }
 

@@ -240,7 +240,7 @@ struct Triangle : Polygon<3> {
     // width, so trading v for u widens it in place, until at v = 0 it is equilateral.
     static PSO_FN void confine(Shape &shape, const Limits &limits) {
         keep_in_frame(shape, limits);
-        if (is_stout(shape, limits)) return;
+        if (is_stout(shape, limits) || raise(shape, limits)) return;
         const Point p[3] = {shape.point(0), shape.point(1), shape.point(2)};
         const float turn = twice_area(shape) < 0 ? -0.8660254f : 0.8660254f;
         const Point centre = (p[0] + p[1] + p[2]) * (1.0f / 3);
@@ -258,6 +258,22 @@ struct Triangle : Polygon<3> {
     }
 
 private:
+    // The quick cure, which suits most slivers: lifts the corner that faces the longest side.
+    static PSO_FN bool raise(Shape &shape, const Limits &limits) {
+        Point base = side(shape, 0), up = side(shape, 1);
+        int apex = 2;
+        for (int k = 1; k < 3; ++k)
+            if (dot(side(shape, k), side(shape, k)) > dot(base, base))
+                base = side(shape, k), up = side(shape, (k + 1) % 3), apex = k - 1;
+        const Point along = unit(base);
+        const float height = cross(along, up), near = -dot(along, up), sine = limits.min_sine;
+        const float run = greater(near, dot(along, base) - near);
+        const float wanted = greater(limits.min_width, run * sine / sqrtf(1 - sine * sine)) * 1.002f;
+        const Point lift = across(along) * (((height < 0 ? -wanted : wanted) - height) / 3);
+        for (int k = 0; k < 3; ++k) shape.set_point(k, shape.point(k) + lift * (k == apex ? 2 : -1));
+        return is_stout(shape, limits);
+    }
+
     static PSO_FN bool is_stout(const Shape &shape, const Limits &limits) {
         float squares[3];
         for (int k = 0; k < 3; ++k) squares[k] = dot(side(shape, k), side(shape, k));

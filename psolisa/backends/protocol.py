@@ -36,7 +36,7 @@ class Backend(Protocol):
         """Start a descent from the stack. `reaches` has each shape's rate for its outline."""
 
     def polish(self, steps: Records) -> None:
-        """Take some STEPs, or queue them. After this the stack is unknown until it is shown."""
+        """Take some STEPs, or queue them. Only `polished` may come between two calls."""
 
     def polished(self) -> Polished:
         """Where the steps so far have led."""

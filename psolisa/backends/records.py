@@ -16,9 +16,8 @@ Records = NDArray[Any]
 Floats = NDArray[np.float32]
 
 EDIT = np.dtype([("depth", "i4"), ("replaces", "i4"), ("shape", "f4", COLUMNS)])
-JOB = np.dtype(
-    [("start", EDIT), ("level", "i4"), ("corner", "i4", 2), ("size", "i4", 2), ("key", "u4")]
-)
+_WINDOW = [("level", "i4"), ("corner", "i4", 2), ("size", "i4", 2)]
+JOB = np.dtype([("start", EDIT), *_WINDOW, ("key", "u4"), ("bar", "f4")])
 FOUND = np.dtype([("shape", "f4", COLUMNS), ("gain", "f4"), ("evaluations", "i4")])
 MEASURES = np.dtype(
     [("low", "f4", 2), ("high", "f4", 2), ("extent", "f4"), ("area", "f4"), ("sharpest", "f4")]
@@ -26,7 +25,7 @@ MEASURES = np.dtype(
 # One step of polish (kernels/paint/descent.h).
 STEP = np.dtype(
     [(name, "i4") for name in ("drop", "level", "first_row", "row_step")]
-    + [(name, "f4") for name in ("mean_decay", "square_decay", "rate")]
+    + [(name, "f4") for name in ("mean_decay", "square_decay", "lead", "stiffness", "rate")]
     + [(name, "f4") for name in ("colour", "opacity", "background", "limit")]
 )
 
