@@ -25,7 +25,7 @@ def test_the_main_job(psolisa_command, photo, tmp_path):
     assert (tmp_path / "output/photo.svg").read_text() == expected.scene.to_svg()
     assert (summary["triangles"], summary["psnr"], summary["seed"]) == (30, expected.psnr, 0)
     assert {"iterations", "evaluations", "seconds", "backend", "outputs"} < summary.keys()
-    assert run.stderr.startswith("30 triangles")
+    assert run.stderr.splitlines()[-2].startswith("30 triangles")
     assert "\x1b" not in run.stderr
 
 

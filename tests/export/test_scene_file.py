@@ -7,6 +7,7 @@ from psolisa import PsolisaError, Scene, scene_file
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 TEXT = (FIXTURES / "scene-v1.json").read_text()
+EVERY_KIND = (FIXTURES / "scene-v2.json").read_text()
 
 
 def load(tmp_path, data):
@@ -35,8 +36,9 @@ def test_every_released_version_opens_whole(version):
     assert scene.to_image().size == (300, 200)
 
 
-def test_saving_keeps_every_field_known_or_not(tmp_path):
-    text = TEXT.replace('"iteration": 5', '"iteration": 5, "title": "\\u732b </svg>"')
+@pytest.mark.parametrize("text", [TEXT, EVERY_KIND], ids=["1", "2"])
+def test_saving_keeps_every_field_known_or_not(tmp_path, text):
+    text = text.replace('"iteration": 5', '"iteration": 5, "title": "\\u732b </svg>"')
     load(tmp_path, text).save(tmp_path / "again.json")
     assert (tmp_path / "again.json").read_text() == text
 
@@ -88,6 +90,32 @@ def test_a_damaged_scene_gets_its_fault_named(tmp_path, old, new, fault):
 def test_other_files_are_refused(tmp_path, data, fault):
     with pytest.raises(PsolisaError, match=fault):
         load(tmp_path, data)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ("[8.4, 5.0]", "[8.4, -5.0]", 'shape 2: each of "size" must be a number from 0'),
+        ("[8.4, 5.0]", '[8.4, 5.0], "angle": 9', 'shape 2: .* must be "rotated-rectangle"'),
+        (' "angle": 30.0,', "", 'shape 3: "angle" is missing'),
+        ("5.125", "-1", 'shape 4: "radius" must be a number from 0'),
+        ('"circle", "centre"', '["circle"], "centre"', "shape 4: its kind"),
+        ("[6.0, 2.5]", "6", 'shape 6: "radii" must be a list of 2'),
+        ("-40.5", "Infinity", 'shape 7: "angle"'),
+        ("[31.0, 19.0]", "[35.0, 15.0]", "shape 8: a quad must be convex"),  # dented
+        ("[39.0, 22.0], [31.0, 19.0]", "[31.0, 19.0], [39.0, 22.0]", "convex"),  # crossed
+        ('"width": 2.0', '"width": true', 'shape 9: "width"'),
+        ("[24.0, 28.0], ", "", 'shape 10: "points" must be a list of 3'),
+    ],
+)
+def test_a_bad_shape_gets_its_fault_named(tmp_path, old, new, fault):
+    with pytest.raises(PsolisaError, match=fault):
+        load(tmp_path, EVERY_KIND.replace(old, new))
+
+
+def test_a_quad_may_have_a_straight_corner(tmp_path):
+    straight = EVERY_KIND.replace("[31.0, 19.0]", "[29.1, 14.8]")
+    assert load(tmp_path, straight).shapes[7]["points"][3] == [29.1, 14.8]
 
 
 def test_limits_are_named(tmp_path):

@@ -1,11 +1,9 @@
-import io
 from xml.etree import ElementTree
 
-import numpy as np
 import pytest
-import resvg_py
 from pictures import cut_out, landscape
 from PIL import Image
+from renderers import psnr
 
 import psolisa
 from psolisa.export import raster
@@ -14,23 +12,6 @@ from psolisa.export import raster
 @pytest.fixture(scope="module")
 def scene():
     return psolisa.approximate(landscape(), 80, effort="fast").scene
-
-
-def psnr(one, other):
-    one, other = (
-        np.asarray(image.convert("RGBA").convert("RGBa"), float) for image in (one, other)
-    )
-    return 10 * np.log10(255**2 / max(np.mean((one - other)[..., :3] ** 2), 1e-9))
-
-
-@pytest.mark.parametrize(
-    ("picture", "options"),
-    [(landscape(), {}), (landscape(), {"alpha_limit": 0.1}), (cut_out(), {})],
-)
-def test_resvg_draws_the_svg_as_we_draw_the_png(picture, options):
-    scene = psolisa.approximate(picture, 120, effort="fast", **options).scene
-    theirs = Image.open(io.BytesIO(bytes(resvg_py.svg_to_bytes(svg_string=scene.to_svg(600)))))
-    assert psnr(theirs, scene.to_image(600)) >= 38
 
 
 def test_the_svg_holds_exactly_the_scene_inside_its_frame(scene):

@@ -63,7 +63,7 @@ def shapes_of(svg, percent=None):
         for element in parent:
             if element.tag == SVG + "g" and visible(element):
                 yield from walk(element)
-            elif element.tag in (SVG + "rect", SVG + "polygon"):
+            elif element.tag.removeprefix(SVG) not in ("g", "clipPath", "style"):
                 yield element.attrib
 
     return list(walk(root))

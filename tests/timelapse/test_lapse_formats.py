@@ -1,5 +1,6 @@
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
 import imageio.v2 as imageio
 import numpy as np
@@ -13,9 +14,12 @@ from PIL import Image, ImageColor
 import psolisa
 from psolisa.export.timelapse import formats
 from psolisa.export.timelapse.palette import Palette
+from psolisa.scene import rows_of, with_rows
+from psolisa.shapes import scaled
 
 LEAST_PSNR = {"gif": 33, "webp": 100, "png": 100, "apng": 100, "mp4": 28, "webm": 28}
 VIDEO = ("mp4", "webm")
+EVERY_KIND = psolisa.Scene.load(Path(__file__).parents[1] / "fixtures/scene-v2.json")
 
 
 def stages(scene, *counts):
@@ -171,3 +175,24 @@ def test_svg_writes_a_lasting_triangle_once_and_rescales_other_sizes(tmp_path):
     double = replace(scene, width=120, height=82, triangles=scene.triangles * ([2] * 6 + [1] * 4))
     psolisa.animate([double, scene], path)
     assert shapes_of(path.read_text(), 0) == shapes_of(scene.to_svg())
+
+
+@pytest.mark.parametrize("kind", LEAST_PSNR)
+def test_every_kind_of_shape_builds_up(tmp_path, kind):
+    psolisa.animate(EVERY_KIND, tmp_path / f"a.{kind}", duration=2, fps=10)
+    frames, _ = decode(tmp_path / f"a.{kind}")
+    assert len(frames) == (20 if kind in VIDEO else len(EVERY_KIND) + 1)
+    for frame, scene in ((frames[0], EVERY_KIND.with_shapes([])), (frames[-1], EVERY_KIND)):
+        assert psnr(frame, scene.to_image().convert("RGBA")) > LEAST_PSNR[kind]
+
+
+def test_svg_builds_up_and_rescales_every_kind_of_shape(tmp_path):
+    scene, path = EVERY_KIND, tmp_path / "a.svg"
+    psolisa.animate(scene, path, duration=2, fps=10)
+    whole = shapes_of(scene.to_svg())
+    seen = [shapes_of(path.read_text(), percent) for percent in np.arange(2.5, 100, 5)]
+    assert all(shapes == whole[: len(shapes)] for shapes in seen)
+    assert {len(shapes) for shapes in seen} == set(range(1, len(scene) + 2))
+    double = with_rows(replace(scene, width=80, height=54), scaled(rows_of(scene), 2, 2))
+    psolisa.animate([double, scene], path)
+    assert shapes_of(path.read_text(), 0) == whole

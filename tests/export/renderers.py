@@ -1,0 +1,62 @@
+"""Other programs' drawings of a scene. As a script, it prints how close they come to the PNG.
+
+python tests/export/renderers.py PHOTO...
+"""
+
+import io
+import json
+import sys
+
+import numpy as np
+import pypdfium2
+import resvg_py
+from PIL import Image
+
+import psolisa
+from psolisa import export
+from psolisa.geometrize import read
+from psolisa.shapes import KINDS
+
+
+def psnr(one, other):
+    one, other = (
+        np.asarray(image.convert("RGBA").convert("RGBa"), float) for image in (one, other)
+    )
+    return 10 * np.log10(255**2 / max(np.mean((one - other)[..., :3] ** 2), 1e-9))
+
+
+def resvg(svg):
+    return Image.open(io.BytesIO(bytes(resvg_py.svg_to_bytes(svg_string=svg))))
+
+
+def by_svg(scene, size=None):
+    return resvg(scene.to_svg(size))
+
+
+def by_pdf(scene, size=None):
+    with pypdfium2.PdfDocument(export.to_bytes(scene, ".pdf", size)) as document:
+        # At 96 pixels an inch. It rounds the sides up.
+        return document[0].render(96 / 72 - 1e-7, fill_color=(0, 0, 0, 0)).to_pil().copy()
+
+
+def by_geometrize(scene, size=None):
+    drawing = read.parse(json.loads(export.to_bytes(scene, export.GEOMETRIZE, size)))
+    return Image.open(io.BytesIO(export.to_bytes(drawing, ".png")))
+
+
+def _lowest(scenes, draw):
+    try:
+        return f"{min(psnr(draw(scene), scene.to_image()) for scene in scenes):.1f}"
+    except psolisa.PsolisaError:
+        return "refused"
+
+
+if __name__ == "__main__":
+    looks = {kind: {"shape": kind} for kind in (*KINDS, "mixed")}
+    looks["line,curve --stroke-width 1"] = {"shape": "line,curve", "stroke_width": 1}
+    print("| `--shape` | SVG, by resvg | PDF, by PDFium | Geometrize, read back |")
+    print("|---|--:|--:|--:|")
+    for name, look in looks.items():
+        scenes = [psolisa.approximate(path, effort="fast", **look).scene for path in sys.argv[1:]]
+        cells = (_lowest(scenes, draw) for draw in (by_svg, by_pdf, by_geometrize))
+        print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
