@@ -88,6 +88,7 @@ def _path(shape: Fields) -> list[list[complex]]:
         return [[point] for point in points]
 
     quarters = (1, 1j, -1, -1j)
+    unit: list[list[complex]]
     if "size" in shape:
         # It starts in the middle of a side, since viewers snap a plain rectangle to whole pixels.
         unit = [[1], *([quarter * (1 + 1j)] for quarter in quarters)]
