@@ -12,11 +12,12 @@ from psolisa.errors import PsolisaError
 if TYPE_CHECKING:
     from psolisa.api import approximate
     from psolisa.export.timelapse import animate
+    from psolisa.footage import video
     from psolisa.scene import Scene
     from psolisa.search.progress import Progress, Result
 
 __version__ = "0.2.0"
-__all__ = ["Progress", "PsolisaError", "Result", "Scene", "animate", "approximate"]
+__all__ = ["Progress", "PsolisaError", "Result", "Scene", "animate", "approximate", "video"]
 
 # These load on first use, so that `psolisa --help` need not wait for NumPy.
 _HOMES = {
@@ -25,6 +26,7 @@ _HOMES = {
     "Progress": "search.progress",
     "Result": "search.progress",
     "Scene": "scene",
+    "video": "footage",
 }
 
 if not TYPE_CHECKING:  # a checker would take it to mean that any name is fine

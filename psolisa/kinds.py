@@ -5,7 +5,8 @@ from pathlib import Path
 from psolisa.files import StrPath
 
 _VIDEOS = {".3gp", ".avi", ".flv", ".m2ts", ".m4v", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg"}
-_VIDEOS |= {".mts", ".ogv", ".webm", ".wmv"}
+_VIDEOS |= {".3g2", ".asf", ".dv", ".mjpeg", ".mjpg", ".mts", ".mxf", ".ogv", ".vob", ".webm"}
+_VIDEOS |= {".wmv", ".y4m"}
 
 
 def is_video(path: StrPath) -> bool:

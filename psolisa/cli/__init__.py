@@ -15,7 +15,7 @@ from psolisa.cli.terminal import INTERRUPTED, say
 from psolisa.errors import PsolisaError, UsageError
 
 # Each is a function in the module of its name.
-_NEED_ARGUMENTS = ("approximate", "render", "animate", "batch")
+_NEED_ARGUMENTS = ("approximate", "render", "animate", "video", "batch")
 _COMMANDS = (*_NEED_ARGUMENTS, "studio", "bench", "study", "doctor")
 
 

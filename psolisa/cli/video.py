@@ -1,0 +1,102 @@
+"""psolisa video"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from psolisa.cli.options import OUTPUT, AsJson, Mask, Quiet, option, with_search_options
+from psolisa.cli.outputs import write_data
+from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
+
+if TYPE_CHECKING:
+    from psolisa.footage import Frame, Report
+    from psolisa.search.settings import Settings
+
+_TIME = "Time"
+
+
+@with_search_options
+def video(
+    settings: "Settings",
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="VIDEO",
+            help="A video; an animated GIF, WebP or PNG; or a folder of numbered frames.",
+        ),
+    ],
+    output: Annotated[
+        list[str] | None,
+        option(
+            OUTPUT,
+            "PATH",
+            "An .mp4, .webm or .gif; or a folder/ for a scene and an SVG of each frame. "
+            "Repeatable.",
+            "--output",
+            "-o",
+            default="output/NAME.mp4",
+        ),
+    ] = None,
+    start: Annotated[float, option(_TIME, "S", "Begin this many seconds in.", default="0")] = 0,
+    duration: Annotated[
+        float | None, option(_TIME, "S", "Take this many seconds.", default="all")
+    ] = None,
+    fps: Annotated[
+        float | None, option(_TIME, "N", "Frames a second.", default="the video's; 24 for a folder")
+    ] = None,
+    mask: Mask = None,
+    as_json: AsJson = False,
+    quiet: Quiet = False,
+) -> None:
+    """Redraw a video with shapes that move with the picture.
+
+    The options of approximate apply to each frame, --time-limit too. --classic is refused.
+
+    psolisa video clip.mp4 -o art.mp4
+    psolisa video clip.mp4 -o loop.gif --start 0.2 --duration 3 --fps 12 --output-size 480
+    psolisa video clip.mp4 -o art.webm -n 200 --shape ellipse --palette 6
+    psolisa video frames -o svg-frames/
+    """
+    from psolisa.footage.job import Job
+
+    outputs = output or [f"output/{Path(source).absolute().stem}.mp4"]
+    job = Job(source, outputs, settings, mask, start, duration, fps)
+    expected = job.span.expected
+
+    def tell(frame: "Frame") -> None:
+        total = f" of {max(expected, frame.number):,}" if expected else ""
+        status = f"frame {frame.number:,}{total}, {frame.psnr:.2f} dB"
+        show(frame.number / expected if expected else 0, status)
+        if interrupted():
+            say("Saving the frames so far. Press Ctrl-C again to do without them.")
+
+    with deferred_interrupt() as interrupted, progress_bar(quiet=quiet) as show:
+        show(0, "frame 1")
+        report = job.run(tell, interrupted)
+
+    _summarise(report, as_json, quiet)
+    errors = [error for error in job.failures if not isinstance(error, KeyboardInterrupt)]
+    for error in errors[:-1]:
+        say(f"error: {error}")
+    if errors:
+        raise errors[-1]
+    if interrupted():
+        say("Interrupted. The frames so far are saved.")
+        raise typer.Exit(INTERRUPTED)
+
+
+def _summarise(report: "Report", as_json: bool, quiet: bool) -> None:
+    for note in report.notes:
+        say(note)
+    if not quiet:
+        frames = f"{report.frames:,} frame{'s' * (report.frames != 1)}"
+        reached = f"{frames} at {report.fps:.4g} a second, {report.psnr:.2f} dB"
+        say(f"{reached}, in {report.seconds:.1f} s")
+        if report.outputs:
+            say(f"Wrote {', '.join(map(str, report.outputs))}")
+    if as_json:
+        import json
+
+        summary = vars(report) | {"seconds": round(report.seconds, 3)}
+        write_data(json.dumps(summary, default=str) + "\n")

@@ -1,0 +1,69 @@
+"""Video. A clip gives frames, the search follows them, and writers take the scenes."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import TypedDict, Unpack
+
+from psolisa.files import StrPath
+from psolisa.footage.job import Job, Report
+from psolisa.picture import Source
+from psolisa.search.settings import AlphaLimit, Focus, Palette, Settings
+from psolisa.search.shots import Frame
+
+__all__ = ["Frame", "Report", "video"]
+
+
+class _Options(TypedDict, total=False):
+    alpha_limit: AlphaLimit | None
+    effort: str
+    iterations: int | None
+    time_limit: float | None
+    target_psnr: float | None
+    size: int | None
+    output_size: int | None
+    seed: int
+    threads: int | None
+    backend: str
+    motion: str | None
+    topology: str | None
+    particles: int | None
+    background: str | None
+    palette: Palette | None
+    min_angle: float | None
+    shape: str | Sequence[str] | None
+    focus: Focus | None
+    opaque: bool | None
+    inside: bool | None
+    min_size: float | None
+    max_size: float | None
+    stroke_width: float | None
+
+
+def video(
+    source: StrPath,
+    output: StrPath | Sequence[StrPath],
+    triangles: int | None = None,
+    *,
+    start: float = 0,
+    duration: float | None = None,
+    fps: float | None = None,
+    mask: Source | None = None,
+    callback: Callable[[Frame], object] | None = None,
+    **options: Unpack[_Options],
+) -> Report:
+    """Redraw a video with shapes that move with the picture.
+
+        video("clip.mp4", "art.mp4", triangles=300, duration=5)
+
+    `source` is a video, an animated picture or a folder of numbered frames. Each `output` is an
+    .mp4, a .webm, a .gif, or a folder for a scene and an SVG of every frame. The options are those
+    of `psolisa video --help`. `callback` gets each `Frame`, and stops the work by returning True.
+    Bad input raises `PsolisaError`. Before a later failure or Ctrl-C is raised, the outputs are
+    completed with the frames so far.
+    """
+    outputs = [output] if isinstance(output, str | os.PathLike) else output
+    job = Job(source, outputs, Settings(triangles=triangles, **options), mask, start, duration, fps)
+    report = job.run(callback or (lambda frame: False))
+    if job.failures:
+        raise job.failures[0]
+    return report

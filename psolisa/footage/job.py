@@ -1,0 +1,123 @@
+"""One video, from its file to its outputs."""
+
+import itertools
+import time
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from psolisa import defaults, limits
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.export.timelapse import gif
+from psolisa.files import StrPath, same_file
+from psolisa.footage.clip import Sample
+from psolisa.footage.sources import open_clip
+from psolisa.footage.writers import Output, Writers
+from psolisa.picture import Source
+from psolisa.search import canvas
+from psolisa.search.follow import BUDGETS
+from psolisa.search.problem import Problem
+from psolisa.search.settings import Settings
+from psolisa.search.shots import Frame, Shots
+
+_PALETTE_FRAMES, _PALETTE_SIZE = 32, 96
+
+
+@dataclass(frozen=True)
+class Report:
+    """A finished video. `psnr` is the mean over its frames, at the working size."""
+
+    frames: int
+    fps: float
+    cuts: int
+    psnr: float
+    seconds: float
+    outputs: tuple[Path, ...]
+    notes: tuple[str, ...]  # what the user should know, such as that the source was damaged
+
+
+class Job:
+    """Reads and checks everything, so that whatever is wrong is said before the search starts."""
+
+    def __init__(
+        self,
+        source: StrPath,
+        outputs: Sequence[StrPath],
+        settings: Settings,
+        mask: Source | None,
+        start: float,
+        duration: float | None,
+        fps: float | None,
+    ) -> None:
+        self._began = time.perf_counter()
+        if settings.classic:
+            raise UsageError("classic draws each picture from nothing, so it cannot follow a video")
+        self._outputs = list(dict.fromkeys(map(Output.named, outputs)))
+        self._clip = clip = open_clip(source)
+        self._check_names([clip.path, mask] if isinstance(mask, str | Path) else [clip.path])
+        has_gif = any(output.kind == ".gif" for output in self._outputs)
+        self.span = clip.span(start, duration, fps, gif.MAX_FPS if has_gif else limits.MAX_FPS)
+        scale = (settings.output_size or defaults.OUTPUT_SIZE) / max(clip.size)
+        self._shape = max(1, round(clip.size[0] * scale)), max(1, round(clip.size[1] * scale))
+        for output in self._outputs:
+            output.check(self._shape)
+        self._size = settings.size or BUDGETS[settings.effort].size
+        if isinstance(settings.palette, int):
+            settings = replace(settings, palette=self._palette(settings.palette, settings))
+        self._shots = Shots(replace(settings, size=self._size), clip.size, mask)
+        self.failures: list[BaseException] = []
+
+    def run(
+        self, callback: Callable[[Frame], object], interrupted: Callable[[], bool] = lambda: False
+    ) -> Report:
+        """Go on to the end, or to whatever stops it, and complete the files with the frames so far.
+
+        Once there is a frame, failures and Ctrl-C are not raised but left in `failures`.
+        """
+        count, cuts, total = 0, -1, 0.0
+        with Writers() as writers:
+            for output in self._outputs:
+                writers.start(output.path, output.writing(self._clip, self.span, self._shape))
+            try:
+                with closing(self._clip.frames(self.span, self._size)) as images:
+                    for image in images:
+                        frame = self._shots.draw(image, interrupted)
+                        if count and frame.fresh and interrupted():  # so it is half drawn
+                            break
+                        writers.write(frame.scene)
+                        count, cuts, total = count + 1, cuts + frame.fresh, total + frame.psnr
+                        if callback(frame) or interrupted() or not writers:
+                            break
+            except (PsolisaError, MemoryError, KeyboardInterrupt) as error:
+                if not count:
+                    raise
+                self.failures.append(error)
+            written = writers.finish()
+        self.failures += writers.failures
+        notes = [*self._clip.notes, *self._shots.notes]
+        if count == limits.MAX_FRAMES:
+            notes.append(f"Stopped at the limit of {count:,} frames.")
+        rate, seconds = float(self.span.rate), time.perf_counter() - self._began
+        return Report(count, rate, cuts, total / count, seconds, tuple(written), tuple(notes))
+
+    def _check_names(self, inputs: Sequence[StrPath]) -> None:
+        paths = [output.path for output in self._outputs]
+        if not paths:
+            raise UsageError("a video needs an output")
+        for one, other in itertools.combinations(paths, 2):
+            if same_file(one, other):
+                raise UsageError(f"two outputs would both be {other}. Rename one.")
+        for path, source in itertools.product(paths, inputs):
+            if same_file(path, source):
+                raise UsageError(f"{path} is also an input. Choose another name.")
+
+    def _palette(self, count: int, settings: Settings) -> tuple[str, ...]:
+        """Colours from all of the footage, which then stay the same throughout."""
+        small = Settings(size=_PALETTE_SIZE, focus="none", background=settings.background)
+        with closing(self._clip.frames(self.span, _PALETTE_SIZE)) as images:
+            sample = Sample(_PALETTE_FRAMES, images)
+        pixels = [Problem(image, small).pixels.reshape(1, -1, 4) for image in sample.items]
+        return canvas.pick_palette(np.hstack(pixels), count)

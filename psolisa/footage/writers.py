@@ -1,0 +1,182 @@
+"""Where frames go. Each writer is a block that takes scenes, and completes its file at the end."""
+
+import contextlib
+import itertools
+import os
+import pickle
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.export.raster import on_white, to_image
+from psolisa.export.timelapse import ffmpeg, gif
+from psolisa.export.timelapse.palette import Palette
+from psolisa.files import StrPath, check_writable, reason, replacing
+from psolisa.footage.clip import Clip, Sample, Span
+from psolisa.footage.movie import Movie
+from psolisa.scene import Scene
+
+Write = Callable[[Scene], None]
+
+FOLDER = "/"
+_ENDINGS = (*ffmpeg.CODECS, ".gif")
+_FRAME_NAME = re.compile(r"[0-9]{6}\.(json|svg)", re.IGNORECASE)
+_SWATCHES, _SWATCH = 32, (96, 64)  # frames that a GIF's colours are chosen from, and their size
+
+
+@dataclass(frozen=True)
+class Output:
+    path: Path
+    kind: str  # an ending, or FOLDER
+
+    @classmethod
+    def named(cls, name: StrPath) -> "Output":
+        path, text = Path(name), os.fspath(name)
+        if text.endswith(("/", os.sep)) or os.path.isdir(path) or not (path.suffix or text == "-"):  # noqa: PTH112
+            return cls(path, FOLDER)
+        if path.suffix.lower() not in _ENDINGS:
+            raise UsageError(
+                f"cannot tell the format of {path}: end it in {', '.join(_ENDINGS)}, or in / for "
+                "a folder of frames"
+            )
+        return cls(path, path.suffix.lower())
+
+    def check(self, shape: tuple[int, int]) -> None:
+        """Fail now, not after a long search."""
+        if self.kind in ffmpeg.CODECS:
+            ffmpeg.check(self.path, shape)
+        check_writable(self.path / "000001.json" if self.kind == FOLDER else self.path)
+        with contextlib.suppress(OSError):
+            if self.kind == FOLDER and any(map(_FRAME_NAME.fullmatch, os.listdir(self.path))):  # noqa: PTH208
+                raise UsageError(
+                    f"{self.path} has another run's frames. Move them, or name another folder."
+                )
+
+    def writing(
+        self, clip: Clip, span: Span, shape: tuple[int, int]
+    ) -> contextlib.AbstractContextManager[Write]:
+        if self.kind == FOLDER:
+            return _folder(self.path)
+        if self.kind == ".gif":
+            return _gif(self.path, span, shape)
+        return _movie(self, clip, span, ffmpeg.even(shape))
+
+
+@contextlib.contextmanager
+def _folder(path: Path) -> Iterator[Write]:
+    numbers = itertools.count(1)
+
+    def write(scene: Scene) -> None:
+        number = next(numbers)
+        for ending in ("json", "svg"):  # the scene first, since it can redraw the picture
+            scene.save(path / f"{number:06d}.{ending}")
+
+    yield write
+
+
+@contextlib.contextmanager
+def _gif(path: Path, span: Span, shape: tuple[int, int]) -> Iterator[Write]:
+    """One palette has to suit the whole film, so the scenes wait on disk until the end."""
+    sample, count = Sample[Scene](_SWATCHES), 0
+    with replacing(path) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
+
+        def write(scene: Scene) -> None:
+            nonlocal count
+            spool.write(pickle.dumps(on_white(scene)))
+            sample.add(scene)
+            count += 1
+
+        yield write
+        swatches = [to_image(on_white(scene), _SWATCH) for scene in sample.items]
+        pixels = b"".join(swatch.tobytes() for swatch in swatches)
+        sheet = Image.frombytes("RGB", (_SWATCH[0], _SWATCH[1] * len(swatches)), pixels)
+        palette = Palette.choose(sheet, swatches)
+        spool.seek(0)
+        frames = (palette.indices(to_image(pickle.load(spool), shape)) for _ in range(count))
+        starts = (round(100 * frame / span.rate) for frame in itertools.count())
+        delays = (end - start for start, end in itertools.pairwise(starts))
+        gif.encode(frames, delays, scratch, shape, palette)
+
+
+@contextlib.contextmanager
+def _movie(output: Output, clip: Clip, span: Span, shape: tuple[int, int]) -> Iterator[Write]:
+    """The sound is added last, when the picture's length is known whatever ended it."""
+    drawing: Future[None] | None = None
+    count = 0
+    with replacing(output.path) as scratch:
+        with (
+            ThreadPoolExecutor(1) as painter,
+            ffmpeg.encoding(scratch, output.kind, shape, span.rate) as feed,
+        ):
+
+            def write(scene: Scene) -> None:
+                """Draw and encode this frame while the next is being searched."""
+                nonlocal drawing, count
+                if drawing is not None:
+                    drawing.result()
+                drawing = painter.submit(lambda: feed(to_image(on_white(scene), shape).tobytes()))
+                count += 1
+
+            yield write
+            if drawing is not None:
+                drawing.result()
+        if isinstance(clip, Movie) and clip.has_sound:
+            dubbed = scratch.with_stem(f"{scratch.stem}-sound")
+            try:
+                clip.dub(scratch, dubbed, output.kind, span, count)
+                dubbed.replace(scratch)
+            except OSError as error:
+                clip.notes[f"Warning: {output.path} has no sound, since {reason(error)}."] = None
+            finally:
+                dubbed.unlink(missing_ok=True)
+
+
+class Writers(contextlib.AbstractContextManager["Writers"]):
+    """Feeds several outputs, so that one that fails costs no other."""
+
+    def __init__(self) -> None:
+        self._open: dict[Path, tuple[contextlib.ExitStack, Write]] = {}
+        self._all = contextlib.ExitStack()
+        self.failures: list[PsolisaError] = []
+
+    def __bool__(self) -> bool:
+        return bool(self._open)
+
+    def __exit__(self, *failure: Any) -> None:
+        self._all.__exit__(*failure)
+
+    def start(self, path: Path, writing: contextlib.AbstractContextManager[Write]) -> None:
+        block = self._all.enter_context(contextlib.ExitStack())
+        self._open[path] = block, block.enter_context(writing)
+
+    def write(self, scene: Scene) -> None:
+        for path, (block, write) in list(self._open.items()):
+            try:
+                write(scene)
+            except (OSError, PsolisaError):
+                del self._open[path]
+                with self._noting(), block:  # the writer names its file, and clears up
+                    raise
+
+    def finish(self) -> list[Path]:
+        """Complete the files, and return those that are whole."""
+        written = []
+        for path, (block, _) in self._open.items():
+            with self._noting():
+                block.close()
+                written.append(path)
+        return written
+
+    @contextlib.contextmanager
+    def _noting(self) -> Iterator[None]:
+        try:
+            yield
+        except PsolisaError as error:
+            self.failures.append(error)

@@ -1,0 +1,134 @@
+"""Follow: carry a drawing through a shot, changing only what the picture changes."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from psolisa.backends.cpu import CpuBackend
+from psolisa.backends.records import Floats
+from psolisa.colours import premultiplied
+from psolisa.native import core_count, kernels
+from psolisa.scene import Scene, rows_of, with_rows
+from psolisa.search.climber import Climber, Stage
+from psolisa.search.efforts import EFFORTS
+from psolisa.search.flow import Flow
+from psolisa.search.grow import grow
+from psolisa.search.polish import polish
+from psolisa.search.problem import Problem
+from psolisa.search.run import decibels
+from psolisa.search.stillness import Stillness
+from psolisa.search.tactics import tactics_for
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The work of one round. Most frames take one."""
+
+    size: int  # long side of the working image
+    settle: int  # polish steps before any shape is replaced
+    turnover: float  # share of the shapes that are replaced
+    swarms: float  # for each of those
+    polish: int  # steps afterwards
+    rows: float  # as in an Effort
+    rounds: int  # at most, while a frame is clearly worse than the one before
+
+
+BUDGETS = {
+    "fast": Budget(size=384, settle=6, turnover=0.04, swarms=2, polish=14, rows=5.5, rounds=2),
+    "balanced": Budget(size=640, settle=10, turnover=0.06, swarms=4, polish=30, rows=6.5, rounds=3),
+    "best": Budget(size=1024, settle=30, turnover=0.1, swarms=6, polish=150, rows=9, rounds=4),
+}
+
+_SUNK = 0.3
+_CLEARLY_WORSE = 0.6  # dB
+
+
+class Follower:
+    """Starts from the scene that a search found for a shot's first frame."""
+
+    def __init__(self, first: Problem, scene: Scene) -> None:
+        self._first, self._settings, self._look = first, first.settings, first.look
+        self._budget = budget = BUDGETS[first.settings.effort]
+        effort = EFFORTS[first.settings.effort]
+        self._effort = replace(effort, swarms=budget.swarms, rows=budget.rows)
+        self._tactics = tactics_for(first.settings, effort)
+        self._stillness = Stillness(first.pixels)
+        self._free_background = first.free_background
+        self._keep(first.look.from_saved(rows_of(scene)), scene.background, first.pixels)
+
+    @property
+    def scene(self) -> Scene:
+        bare = replace(self._first.blank, background=self.background)
+        return with_rows(bare, self._look.as_saved(self._shapes))
+
+    def follow(
+        self,
+        frame: Problem,
+        flow: Flow,
+        weights: Floats | None,
+        seed: int,
+        interrupted: Callable[[], bool],
+    ) -> None:
+        """Move on to the next frame."""
+        settings, last_psnr = self._settings, self.psnr
+        self._stillness.watch(frame.pixels)
+        # A plain backdrop keeps its exact colour only until the footage leaves it.
+        if not self._look.palette and self.background is not None:
+            self._free_background |= frame.blank.background != self._first.blank.background
+        target = self._stillness.target(frame.pixels, self._miss, weights)
+        target.weighted = False  # spares the climber a plain error, which would be against the aim
+        with closing(CpuBackend(target, settings.threads or core_count())) as backend:
+            climber = Climber(target, backend, self._look, self._effort, self._tactics, seed)
+            climber.budget = settings.iterations or math.inf
+            climber.free_background = self._free_background
+            climber.adopt(climber.measure(self._carried(flow), self.background))
+            deadline, rounds = frame.began + (settings.time_limit or 0), 0
+            while True:
+                for _ in self._round(climber):
+                    pass
+                self._keep(climber.draft.shapes, climber.draft.background, frame.pixels)
+                rounds += 1
+                if settings.time_limit:
+                    more = time.perf_counter() < deadline
+                else:
+                    more = rounds < self._budget.rounds and self.psnr < last_psnr - _CLEARLY_WORSE
+                if not more or self._close_enough() or interrupted():
+                    return
+
+    def _carried(self, flow: Flow) -> Floats:
+        """The shapes, moved with the picture where it moves and the art controls allow."""
+        shapes, look = self._shapes, self._look
+        moved = flow.carried(shapes, self._stillness.motion)
+        look.confine(moved)
+        moved = look.rounded(moved)
+        stirred = self._stillness.mobility(shapes) > 0
+        return np.where((stirred & look.allows(moved))[:, None], moved, shapes)
+
+    def _round(self, climber: Climber) -> Stage:
+        budget, mobility = self._budget, self._stillness.mobility
+        total = len(climber) if self._close_enough() else self._settings.count
+        yield from polish(climber, budget.settle, mobility=mobility(climber.draft.shapes))
+        yield from grow(climber, total + math.ceil(budget.turnover * total), _SUNK)
+        if len(climber) > total:
+            # Polish could drop them, but it ranks the shapes six times over.
+            kept = np.sort(np.argsort(-climber.backend.worth(0), kind="stable")[:total])
+            climber.adopt(climber.measure(climber.draft.shapes[kept], climber.draft.background))
+        yield from polish(climber, budget.polish, mobility=mobility(climber.draft.shapes))
+
+    def _close_enough(self) -> bool:
+        return self.psnr >= (self._settings.target_psnr or math.inf)
+
+    def _keep(self, shapes: Floats, background: str | None, pixels: Floats) -> None:
+        self._shapes, self.background = shapes, background
+        drawn = np.empty(pixels.shape, np.uint8)
+        kernels().draw(shapes, premultiplied(background), 0, drawn)
+        self._miss: Floats = np.multiply(drawn, np.float32(1 / 255))
+        if background is None:  # what is drawn is not premultiplied
+            self._miss[..., :3] *= self._miss[..., 3:]
+        self._miss -= pixels
+        error = float(np.einsum("ijk,ijk->i", self._miss, self._miss).sum(dtype=float))
+        self.psnr = decibels(error / self._look.zoom**2, self._first.blank)
