@@ -37,7 +37,7 @@ def assert_drawn_alike(scene, size):
     ("picture", "options"),
     [
         *((landscape(), {"shape": kind}) for kind in KINDS),
-        (landscape(), {"alpha_limit": 0.1}),
+        (landscape(), {"alpha_limit": 0.2}),
         (landscape(), {"shape": "mixed", "opaque": True}),
         (landscape(), {"shape": "line", "stroke_width": 1, "output_size": 600}),
         (landscape(20, 13), {"shape": "mixed", "size": 160}),  # enlarged, so with more decimals
@@ -54,6 +54,12 @@ def test_a_searched_scene_is_saved_exactly_and_drawn_alike(tmp_path, picture, op
     assert again.to_svg() == scene.to_svg()
     version = 1 if options.get("shape", "triangle") == "triangle" else 2
     assert json.loads((tmp_path / "a.json").read_text())["version"] == version
+
+
+def test_faint_shapes_are_drawn_alike_in_the_svg():
+    """PDFium rounds each layer down, which darkens these; see docs/other-programs.md."""
+    scene = psolisa.approximate(landscape(), 120, effort="fast", alpha_limit=0.1).scene
+    assert psnr(by_svg(scene, 600), scene.to_image(600)) >= 38
 
 
 def test_thin_curves_are_drawn_alike_in_the_pdf():
