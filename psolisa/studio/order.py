@@ -63,7 +63,7 @@ def _value(name: str, text: Any) -> Any:
     if typed is bool or not isinstance(text, str):
         raise UsageError(f"{name} must be {'true' if typed is bool else 'text'}, or left out")
     if typed == list[str]:
-        return ",".join(part.strip() for part in text.split(",")).split()
+        return ",".join(part.strip() for part in text.split(",")).split() or [text]
     try:
         return typed(text)
     except ValueError:

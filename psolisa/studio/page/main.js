@@ -28,6 +28,7 @@ function listenForTheme() {
 
 function listenForShortcuts() {
   addEventListener("keydown", (event) => {
+    if (document.body.dataset.state === "empty") return;
     if (event.altKey || event.target.matches("input[type=text], select")) return;
     if (!event.ctrlKey && !event.metaKey) byId(SHORTCUTS[event.key])?.click();
     else if (event.key === "z" && byId("brush").ariaPressed === "true") byId("undo").click();

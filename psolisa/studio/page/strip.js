@@ -1,6 +1,6 @@
 // Earlier results, newest first.
 
-import { button, byId, counted, make } from "./dom.js";
+import { button, byId, counted, icon, make, sentence } from "./dom.js";
 
 export class Strip {
   #items = new Map();
@@ -28,14 +28,16 @@ export class Strip {
     for (const [id, item] of this.#items) item.firstChild.ariaCurrent = id === current;
   }
 
-  #item(work) {
-    const title = `${counted(work.count, "shape")}, ${work.psnr.toFixed(2)} dB`;
-    const thumbnail = make("img", { src: `works/${work.id}/thumbnail`, alt: "", draggable: false });
-    const onclick = () => this.chosen(work.id);
-    return make(
-      "li",
-      {},
-      button({ title, ariaLabel: title, onclick }, thumbnail, work.count.toLocaleString("en")),
-    );
+  #item({ id, count, psnr, settings }) {
+    const score = `${counted(count, "shape")}, ${psnr.toFixed(2)} dB`;
+    const chosen = Object.entries(settings)
+      .filter(([name]) => name !== "triangles")
+      .map(([name, value]) => sentence(name) + (value === true ? "" : ` ${value}`));
+    const title = [score, ...chosen].join("\n");
+    const kind = settings.shape?.includes(",") ? "mixed" : (settings.shape ?? "triangle");
+    const thumbnail = make("img", { src: `works/${id}/thumbnail`, alt: "", draggable: false });
+    const caption = make("span", {}, icon(kind), count.toLocaleString("en"));
+    const onclick = () => this.chosen(id);
+    return make("li", {}, button({ title, ariaLabel: title, onclick }, thumbnail, caption));
   }
 }

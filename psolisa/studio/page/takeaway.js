@@ -48,12 +48,15 @@ export class Takeaway {
       source.disabled = format.ending in work.unfit;
       note.textContent = work.unfit[format.ending] ?? format.use;
     }
+    const lines = work.command.split("\n").length;
+    byId("recipe-title").textContent = lines > 1 ? `As ${lines} commands` : "As a command";
     byId("copy").textContent = "Copy";
     // Each flag is one box with its value, so that no line breaks at a hyphen.
-    const parts = work.command.split(/(\n| (?=-))/);
-    byId("command").replaceChildren(
-      ...parts.map((part) => (part.trim() ? make("span", {}, part) : part)),
-    );
+    const parts = work.command.split(/(\n| (?=-))/).map((part, place, all) => {
+      const className = all[place - 1] === "\n" ? "next" : "";
+      return part.trim() ? make("span", { className }, part) : part;
+    });
+    byId("command").replaceChildren(...parts);
     const lead = work.repeatable ? "Run it beside " : "This run was cut short, so draw it from ";
     const files = work.files.flatMap((name, place) => {
       const link = button(
