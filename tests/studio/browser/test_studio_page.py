@@ -1,0 +1,326 @@
+"""The page in Chromium, used as an artist would use it."""
+
+import base64
+import io
+import json
+
+import numpy as np
+import pytest
+from pictures import cut_out, landscape
+from PIL import Image
+from playwright.sync_api import expect
+from studio_kit import ENDLESS, png, svg_from
+from studio_rig import FINISHED, type_in
+
+from psolisa import Scene
+from psolisa.shapes import KINDS
+from psolisa.studio import limits, upload
+
+DRAWING = "body[data-state=drawing]"
+GIVE_FILE = """([how, name, data]) => {
+  const files = new DataTransfer();
+  files.items.add(new File([Uint8Array.from(atob(data), (c) => c.charCodeAt(0))], name));
+  dispatchEvent(how === "drop" ? new DragEvent(how, { dataTransfer: files })
+                               : new ClipboardEvent(how, { clipboardData: files }));
+}"""
+
+
+def choose(page, name, data):
+    with page.expect_file_chooser() as chooser:
+        page.locator("#choose:visible, #open:visible").click()
+    chooser.value.set_files({"name": name, "mimeType": "image/png", "buffer": data})
+
+
+def change(page, **settings):
+    type_in(page, **settings)
+    page.wait_for_selector(FINISHED)
+
+
+def start(page, name="photo.png", pixels=None):
+    """Open a picture, and leave a quick result of 20 shapes."""
+    choose(page, name, png(pixels))
+    expect(page.locator("#name")).to_have_text(name)
+    change(page, size=96, triangles=20)
+
+
+def start_endless(page):
+    type_in(page, iterations=ENDLESS["iterations"], triangles=37)
+    page.wait_for_selector(f"{DRAWING} #sheet[data-shapes='37']")
+
+
+def on_canvas(page, name="whole"):
+    page.wait_for_selector("#sheet[aria-busy=false]")
+    address = page.evaluate("(id) => document.getElementById(id).toDataURL()", name)
+    return Image.open(io.BytesIO(base64.b64decode(address.partition(",")[2])))
+
+
+def difference(one, other):
+    """Between two pictures, in mean levels of premultiplied colour."""
+    one, other = (np.asarray(each.convert("RGBA").convert("RGBa"), float) for each in (one, other))
+    return np.abs(one - other).mean()
+
+
+def save(page, control, folder):
+    with page.expect_download() as download:
+        control.click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def download(page, title, folder):
+    if not page.is_visible("#downloads"):
+        page.click("#save")
+    return save(page, page.locator(f"#downloads button:has(span:text-is('{title}'))"), folder)
+
+
+def assert_the_command_gives_the_download(page, folder):
+    for link in page.locator("#needs button").all():
+        save(page, link, folder)
+    command = page.text_content("#command")
+    assert svg_from(command, folder) == download(page, "SVG", folder).read_bytes()
+
+
+def test_the_example_is_drawn_live(page, tmp_path):
+    page.evaluate("""() => {
+      const sheet = document.getElementById("sheet");
+      window.seen = new Set();
+      const watcher = new MutationObserver(() => seen.add(sheet.dataset.shapes));
+      watcher.observe(sheet, { attributeFilter: ["data-shapes"] });
+    }""")
+    page.click("#example")
+    page.wait_for_selector(FINISHED)
+    assert page.text_content("#count") == "500 shapes"
+    assert float(page.text_content("#psnr").removesuffix(" dB")) > 20
+    assert page.evaluate("seen.size") > 1
+    assert_the_command_gives_the_download(page, tmp_path)
+
+
+@pytest.mark.parametrize("how", ["drop", "paste"])
+def test_a_picture_arrives_and_its_name_stays_text(page, how):
+    name = "<img src=x onerror=alert(1)> & 'b'.png"
+    page.evaluate(GIVE_FILE, [how, name, base64.b64encode(png()).decode()])
+    expect(page.locator("#name")).to_have_text(name)
+    change(page, size=48, triangles=5)
+    assert page.text_content("#needs button") == name
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_a_change_in_mid_run_starts_again(page, studio):
+    start(page)
+    start_endless(page)
+    expect(page.locator("#save")).to_be_disabled()
+    change(page, triangles=9, iterations="")
+    assert page.text_content("#count") == "9 shapes"
+    studio.wait_until_idle()
+    assert all("iterations" not in work["settings"] for work in studio.json("gallery")["works"])
+
+
+def test_the_last_of_200_quick_changes_wins(page, studio):
+    start(page)
+    page.evaluate("""async () => {
+      const seed = document.getElementById("seed");
+      for (let value = 1; value <= 200; value++) {
+        seed.value = value;
+        seed.dispatchEvent(new Event("change"));
+        await new Promise((resolve) => setTimeout(resolve));
+      }
+    }""")
+    page.wait_for_selector(FINISHED)
+    assert "--seed 200 " in page.text_content("#command")
+    studio.wait_until_idle()
+
+
+def test_closing_the_tab_ends_the_search(page, studio):
+    start(page)
+    start_endless(page)
+    assert studio.json("gallery")["searches"] > 0
+    page.close()
+    studio.wait_until_idle()
+
+
+def test_every_control_in_front_reaches_the_command(page, tmp_path):
+    start(page, "it's a $photo.png")
+
+    def gives(words, absent="never"):
+        page.wait_for_selector(FINISHED)
+        command = page.text_content("#command")
+        assert words in command
+        assert absent not in command
+
+    page.get_by_role("slider", name="Count").press("ArrowRight")
+    gives("-n 25 ")
+    page.get_by_role("button", name="Circle").click()
+    page.get_by_role("button", name="Quad").click(modifiers=["Shift"])
+    gives("--shape circle,quad")
+    page.check("#opaque")
+    gives("--opaque")
+    page.get_by_role("slider", name="Alpha limit").fill("40")
+    gives("--alpha-limit 40%", absent="--opaque")
+    page.get_by_role("button", name="Picked").click()
+    gives("--palette 6")
+    page.get_by_label("Colour 1").fill("#123456")
+    gives("--palette '#123456,#")
+    page.get_by_role("button", name="Colour", exact=True).click()
+    page.get_by_label("Background colour").fill("#abcdef")
+    gives("--background '#abcdef'")
+    page.get_by_role("button", name="Fast").click()
+    gives("--effort fast")
+    page.get_by_label("Try another seed").click()
+    gives("--seed ")
+    page.select_option("#motion", "constricted")
+    gives("--motion constricted")
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.click("#copy")
+    expect(page.locator("#copy")).to_have_text("Copied")
+    assert page.evaluate("navigator.clipboard.readText()") == page.text_content("#command")
+    assert_the_command_gives_the_download(page, tmp_path)
+    expect(page.get_by_role("button", name="Geometrize has no quads")).to_be_disabled()
+
+
+def test_the_page_draws_every_kind_as_the_renderer_does(page, tmp_path):
+    start(page, pixels=cut_out())
+    for kind in KINDS:
+        page.click(f".kinds [value={kind}]")
+        page.wait_for_selector(FINISHED)
+        shown, scene = on_canvas(page), Scene.load(download(page, "Scene", tmp_path))
+        page.keyboard.press("Escape")
+        assert {shape["kind"] for shape in scene.shapes} == {kind}
+        assert difference(shown, scene.to_image(shown.width)) < 0.6, kind
+
+
+def test_the_brush_paints_a_mask_that_spares_the_faces(page, tmp_path, monkeypatch):
+    monkeypatch.setattr(upload, "find_faces", lambda pixels: [(64, 8, 20, 20)])
+    start(page)
+    plain = page.text_content("#command")
+    page.click("#brush")
+    box = page.locator("#sheet").bounding_box()
+    page.mouse.move(box["x"] + 0.1 * box["width"], box["y"] + 0.8 * box["height"])
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 0.8 * box["height"], steps=5)
+    page.mouse.up()
+    page.wait_for_selector("#needs button:nth-of-type(2)")
+    assert page.text_content("#face-count") == "1 face"
+    expect(page.locator("#faces")).to_have_css("opacity", "0.9")
+    assert_the_command_gives_the_download(page, tmp_path)
+    (mask,) = map(Image.open, tmp_path.glob("*-mask-*.png"))
+    stroke, face, elsewhere = map(mask.getpixel, [(64, 137), (197, 45), (64, 40)])
+    assert (stroke, elsewhere) == (255, 0)
+    assert face > 50
+    page.keyboard.press("Escape")
+    page.click("#undo")
+    expect(page.locator("#command")).to_have_text(plain)
+
+
+def test_every_download(page, tmp_path):
+    start(page)
+    change(page, output_size=120)
+    scene = Scene.load(download(page, "Scene", tmp_path))
+    assert download(page, "SVG", tmp_path).read_text() == scene.to_svg()
+    page.get_by_label("Long side of the PNG").fill("1,500")
+    assert difference(Image.open(download(page, "PNG", tmp_path)), scene.to_image(1500)) == 0
+    assert download(page, "PDF", tmp_path).read_bytes().startswith(b"%PDF-")
+    assert len(json.loads(download(page, "Geometrize JSON", tmp_path).read_text())["shapes"]) == 21
+    assert Image.open(download(page, "GIF", tmp_path)).n_frames > 5
+    assert download(page, "MP4", tmp_path).read_bytes()[4:8] == b"ftyp"
+    assert len(list(tmp_path.iterdir())) == page.locator("#downloads button").count()
+
+
+def test_bad_input_is_explained_and_the_result_stays(page, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UPLOAD_BYTES", 100_000)
+    page.reload()
+    page.wait_for_selector("#example")
+    start(page)
+    before, message = on_canvas(page), page.get_by_role("alert")
+    choose(page, "<b>notes.png", b"some words")
+    expect(message).to_contain_text("cannot read <b>notes.png")
+    choose(page, "huge.png", bytes(100_001))
+    expect(message).to_contain_text("up to 0.1 MB")
+    change(page, triangles="lots")
+    expect(message).to_contain_text("must be a whole number")
+    assert difference(on_canvas(page), before) == 0
+    expect(page.locator("#save")).to_be_enabled()
+
+
+def test_stop_and_keep_then_add_more(page, tmp_path):
+    start(page)
+    start_endless(page)
+    page.click("#stop")
+    page.wait_for_selector(FINISHED)
+    assert page.text_content("#command").startswith("psolisa render ")
+    page.click("#more")
+    page.wait_for_selector(FINISHED)
+    assert page.text_content("#count") == "57 shapes"
+    assert_the_command_gives_the_download(page, tmp_path)
+
+
+def test_a_reload_loses_nothing(page):
+    start(page)
+    page.click("#brush")
+    page.click("#stage")
+    expect(page.locator("#command")).to_contain_text("--mask")
+    earlier, command = on_canvas(page), page.text_content("#command")
+    start(page, "other.png", landscape(40, 60))
+    page.locator("#strip button").filter(has=page.locator(f"[src*='{command[-12:-4]}']")).click()
+    expect(page.locator("#name")).to_have_text("photo.png")
+
+    page.reload()
+    page.wait_for_selector(FINISHED)
+    assert page.text_content("#command") == command
+    assert page.input_value("#triangles") == "20"
+    assert page.locator("#strip button").count() >= 3
+    assert on_canvas(page, "paint").getbbox() is not None
+    assert difference(on_canvas(page), earlier) == 0
+
+    start_endless(page)
+    page.reload()
+    page.wait_for_selector(f"{DRAWING} #sheet[data-shapes='37']")
+
+
+def test_compare_zoom_and_replay_by_keyboard(page, tmp_path):
+    start(page)
+    scene, whole = Scene.load(download(page, "Scene", tmp_path)), on_canvas(page)
+    page.keyboard.press("Escape")
+
+    page.press("#stage", "c")
+    page.keyboard.press("Tab")
+    page.keyboard.press("End")
+    page.wait_for_function("() => document.querySelector('#original img').complete")
+    shown = Image.open(io.BytesIO(page.locator("#sheet").screenshot()))
+    original = Image.fromarray(landscape()).resize(shown.size, Image.Resampling.BILINEAR)
+    assert difference(shown, original) < 0.7 * difference(whole.resize(shown.size), original)
+    page.keyboard.press("c")
+
+    page.press("#scrub", "Home")
+    assert len(on_canvas(page).getcolors()) == 1
+    page.press("#play", "Enter")
+    expect(page.locator("#count")).to_have_text("20 shapes")
+    assert difference(on_canvas(page), whole) == 0
+
+    for key in ["+"] * 4 + ["ArrowLeft", "ArrowUp"]:
+        page.press("#stage", key)
+    assert page.text_content("#fit") == "4×"  # noqa: RUF001
+    detail = on_canvas(page, "detail")
+    sheet, stage = (page.locator(name).bounding_box() for name in ("#sheet", "#stage"))
+    left, top = stage["x"] - sheet["x"], stage["y"] - sheet["y"]
+    part = left, top, left + detail.width, top + detail.height
+    assert difference(detail, scene.to_image(round(sheet["width"])).crop(part)) < 1.5
+
+
+def test_it_fits_a_phone_in_either_theme(page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    start(page, f"{'long ' * 30}.png")
+    page.click("#brush")
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    page.locator("#command").scroll_into_view_if_needed()
+    expect(page.locator("#sheet")).to_be_in_viewport(ratio=1)
+
+    def brightness():
+        return np.mean(Image.open(io.BytesIO(page.locator("#recipe").screenshot())).convert("L"))
+
+    assert brightness() > 200
+    page.emulate_media(color_scheme="dark")
+    assert brightness() < 70
+    page.click("#theme")
+    page.reload()
+    assert brightness() > 200
