@@ -1,68 +1,91 @@
-"""`minimize` with its defaults against pyswarms and pycma, on the 24 BBOB functions.
+"""`minimize` with its defaults against pycma and pyswarms, on the 24 BBOB functions.
 
-    pip install ioh pyswarms cma
+    pip install -e ".[bench]"
     python benchmarks/bbob.py
+    python benchmarks/bbob.py --dimensions 5 10 20 --first-instance 6
 
-A cell is the median, over five instances, of the best value's distance from the optimum after
-20,000 evaluations in 10 dimensions. As in BBOB itself, anything below 1e-8 counts as solved.
+A cell is the share of COCO's 51 targets, from 1e2 to 1e-8 above the optimum, that an optimiser
+reaches, as a mean over the instances. With one dimension there is a row for each function too.
 """
 
-import statistics
+import argparse
+import contextlib
 from collections.abc import Callable
 
 import ioh
 import numpy as np
-from swarm_rivals import Vectorised, pycma_minimize, pyswarms_minimize
+from swarm_rivals import Bounds, Vectorised, pycma_minimize, pyswarms_minimize
 
 from psolisa.swarm import minimize
 
-DIMENSIONS, EVALUATIONS, SOLVED = 10, 20_000, 1e-8
-INSTANCES = range(1, 6)
-BOUNDS = [(-5.0, 5.0)] * DIMENSIONS
+FUNCTIONS = range(1, 25)
+TARGETS = np.logspace(2, -8, 51)
 
-Optimiser = Callable[[Vectorised, int], object]
+Optimiser = Callable[[Vectorised, Bounds, int, int], object]
 
 OPTIMISERS: dict[str, Optimiser] = {
-    "PSOlisa": lambda fun, seed: minimize(
-        fun, BOUNDS, max_evaluations=EVALUATIONS, seed=seed, vectorized=True
+    "PSOlisa": lambda fun, bounds, evaluations, seed: minimize(
+        fun, bounds, max_evaluations=evaluations, seed=seed, vectorized=True
     ),
-    "pyswarms": lambda fun, seed: pyswarms_minimize(fun, BOUNDS, 20, EVALUATIONS, seed),
-    "pyswarms, reflecting": lambda fun, seed: pyswarms_minimize(
-        fun, BOUNDS, 30, EVALUATIONS, seed, "reflective"
+    "pycma": pycma_minimize,
+    "pyswarms": lambda fun, bounds, evaluations, seed: pyswarms_minimize(
+        fun, bounds, 30, evaluations, seed, "reflective"
     ),
-    "pycma": lambda fun, seed: pycma_minimize(fun, BOUNDS, EVALUATIONS, seed),
 }
 
 
-def error(optimiser: Optimiser, function: int, instance: int) -> float:
+class Solved(Exception):
+    """Ends a run that has reached every target."""
+
+
+def share(
+    optimiser: Optimiser, function: int, instance: int, dimensions: int, budget: int
+) -> float:
     """The problem keeps the score itself, so no optimiser is taken at its word."""
-    problem = ioh.get_problem(function, instance, DIMENSIONS)
-    optimiser(lambda points: np.array(problem(points.tolist())), instance)
-    if problem.state.evaluations > EVALUATIONS:
+    problem = ioh.get_problem(function, instance, dimensions)
+
+    def error() -> float:
+        return problem.state.current_best.y - problem.optimum.y
+
+    def evaluate(points: np.ndarray) -> np.ndarray:
+        values = np.array(problem(points.tolist()))
+        if error() <= TARGETS[-1]:
+            raise Solved
+        return values
+
+    with contextlib.suppress(Solved):
+        optimiser(evaluate, [(-5.0, 5.0)] * dimensions, budget, 100 * instance + function)
+    if problem.state.evaluations > budget:
         raise RuntimeError(f"an optimiser used {problem.state.evaluations} evaluations")
-    return max(problem.state.current_best.y - problem.optimum.y, SOLVED)
+    return float((error() <= TARGETS).mean())
+
+
+def show(label: str, shares: np.ndarray, digits: int) -> None:
+    print(f"| {label} | {' | '.join(f'{value:.{digits}f}' for value in shares)} |", flush=True)
 
 
 def main() -> None:
-    print(f"| Function | {' | '.join(OPTIMISERS)} |\n|---|{'--:|' * len(OPTIMISERS)}")
-    table = []
-    for function in range(1, 25):
-        medians = [
-            statistics.median(error(optimiser, function, instance) for instance in INSTANCES)
-            for optimiser in OPTIMISERS.values()
-        ]
-        table.append(medians)
-        name = ioh.get_problem(function, 1, DIMENSIONS).meta_data.name
-        cells = ("solved" if median == SOLVED else f"{median:.3g}" for median in medians)
-        print(f"| {function} {name} | {' | '.join(cells)} |", flush=True)
+    parser = argparse.ArgumentParser(description="Compare optimisers on BBOB.")
+    parser.add_argument("--dimensions", type=int, nargs="+", default=[10])
+    parser.add_argument("--evaluations", type=int, default=20_000)
+    parser.add_argument("--first-instance", type=int, default=1)
+    parser.add_argument("--instances", type=int, default=5)
+    given = parser.parse_args()
+    instances = range(given.first_instance, given.first_instance + given.instances)
 
-    ours, *others = np.transpose(table)
-    print()
-    for name, theirs in zip(list(OPTIMISERS)[1:], others, strict=True):
-        better, worse = (ours < theirs).sum(), (ours > theirs).sum()
-        print(
-            f"Against {name}: better on {better}, worse on {worse}, level on {24 - better - worse}."
-        )
+    print(f"| Function | {' | '.join(OPTIMISERS)} |\n|---|{'--:|' * len(OPTIMISERS)}")
+    for dimensions in given.dimensions:
+        table = []
+        for function in FUNCTIONS:
+            runs = [
+                [share(it, function, i, dimensions, given.evaluations) for i in instances]
+                for it in OPTIMISERS.values()
+            ]
+            table.append(np.mean(runs, axis=1))
+            if len(given.dimensions) == 1:
+                name = ioh.get_problem(function, 1, dimensions).meta_data.name
+                show(f"{function} {name}", table[-1], 2)
+        show(f"All, in {dimensions} dimensions", np.mean(table, axis=0), 3)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,10 @@
 """How much faster than pyswarms is the engine, on one thread?
 
-    pip install pyswarms
+    pip install -e ".[bench]"
     python benchmarks/swarm_speed.py
 
-Both fly a constricted star of 20 particles in 30 dimensions for 20,000 evaluations. Each time is
-the median of the repeats, which alternate between the rivals.
+All spend 20,000 evaluations in 30 dimensions. `auto` chooses its own swarms; the others fly a
+constricted star of 20 particles. Each time is the median of the repeats, which take turns.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import statistics
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from swarm_rivals import pyswarms_minimize
@@ -46,16 +47,18 @@ def built_in(name: str, seed: int) -> None:
     run_batch(batch, threads=1, progress=lambda done: None)
 
 
-def vectorised(name: str, seed: int) -> None:
+def vectorised(name: str, seed: int, **options: Any) -> None:
+    bounds = [DOMAINS[name]] * DIMENSIONS
     minimize(
-        FUNCTIONS[name],
-        [DOMAINS[name]] * DIMENSIONS,
-        motion="constricted",
-        particles=PARTICLES,
-        max_evaluations=EVALUATIONS,
-        seed=seed,
-        vectorized=True,
+        FUNCTIONS[name], bounds, max_evaluations=EVALUATIONS, seed=seed, vectorized=True, **options
     )
+
+
+OURS = {
+    "Built-in": built_in,
+    "Vectorised Python": partial(vectorised, motion="constricted", particles=PARTICLES),
+    "The same with `auto`": vectorised,
+}
 
 
 def milliseconds(run: Callable[[], None]) -> float:
@@ -68,12 +71,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Time the engine against pyswarms.")
     parser.add_argument("--repeats", type=int, default=15)
     repeats = parser.parse_args().repeats
-    rivals = (with_pyswarms, built_in, vectorised)
+    rivals = (with_pyswarms, *OURS.values())
     for rival in rivals:
         rival("sphere", 0)  # imports are not timed
 
-    print("| Function | pyswarms, ms | Built-in, ms | Ratio | Vectorised Python, ms | Ratio |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print(f"| Function | pyswarms, ms |{''.join(f' {name}, ms | Ratio |' for name in OURS)}")
+    print(f"|---|--:|{'--:|--:|' * len(OURS)}")
     for name in FUNCTIONS:
         times = [[milliseconds(partial(r, name, seed)) for r in rivals] for seed in range(repeats)]
         theirs, *ours = map(statistics.median, zip(*times, strict=True))

@@ -1,18 +1,18 @@
 // The general swarm engine, for Python: step by step, or a whole run on a test function.
 #include <atomic>
-#include <optional>
+#include <string>
 #include <vector>
 
 #include "cpu/bindings.h"
+#include "cpu/stepper.h"
 #include "objectives/functions.h"
-#include "swarm/tribes.h"
 
 namespace psolisa {
 namespace {
 
 using Doubles = Array<double>;
 using ConstDoubles = Array<const double>;
-using Flock = swarm::Swarm<double>;
+using Flock = Stepper::Flock;
 
 void expect(bool holds) { check(holds, "an array has the wrong size"); }
 
@@ -21,63 +21,6 @@ struct Bounds {
 
     double lower(int d) const { return low[d]; }
     double upper(int d) const { return high[d]; }
-};
-
-// A flight of any motion whose caller evaluates the particles that are due.
-class Stepper {
-public:
-    template <class Domain>
-    Stepper(const swarm::Rules &rules, const Domain &domain, int dims, u32 key)
-        : storage(Flock::storage(rules.particles, dims)),
-          flock(storage.data(), rules.particles, dims), flight(rules, flock, swarm::derive(key, 1)),
-          rules_(rules) {
-        swarm::scatter(Solo(), flock, domain, swarm::derive(key, 0));
-        if (rules.motion == swarm::Motion::tribes) {
-            society_.resize(swarm::Tribes<double>::storage(rules.particles));
-            tribes.emplace(rules, flock, society_.data());
-        }
-        begin();
-    }
-
-    Stepper(const Stepper &) = delete;
-
-    void begin() {
-        flight.begin(Solo());
-        call_up();
-    }
-
-    // Takes the values of the first `count` particles that are due; the others go unevaluated.
-    void learn(const double *values, int count) {
-        for (int i = 0; i < rules_.particles; ++i) flight.skip(i);
-        for (int k = 0; k < count; ++k) flight.score(due[k], values[k]);
-        if (tribes) tribes->observe();
-        flight.learn(Solo());
-    }
-
-    void move() {
-        if (tribes)
-            tribes->move(flight.next_step());
-        else
-            flight.move(Solo());
-        call_up();
-    }
-
-    std::vector<double> storage;
-    Flock flock;
-    swarm::Flight<double> flight;
-    std::optional<swarm::Tribes<double>> tribes;
-    std::vector<int> due;
-
-private:
-    void call_up() {
-        due.clear();
-        for (int i = 0; i < rules_.particles; ++i)
-            if ((!tribes || tribes->occupied(i)) && swarm::visible(rules_, flock, i))
-                due.push_back(i);
-    }
-
-    swarm::Rules rules_;
-    std::vector<int> society_;
 };
 
 struct StopFlag {
@@ -132,15 +75,38 @@ void evaluate(const nb::bytes &trial_record, ConstDoubles table, ConstDoubles po
         values.data()[i] = function(points.data() + i * size_t(trial.dims));
 }
 
+nb::bytes save(Stepper &stepper) {
+    std::string state;
+    stepper.remember([&](const auto &number) {
+        state.append(reinterpret_cast<const char *>(&number), sizeof number);
+    });
+    return nb::bytes(state.data(), state.size());
+}
+
+// The stepper was made with the same arguments as the one that was saved.
+void restore(Stepper &stepper, const nb::bytes &state) {
+    expect(state.size() == save(stepper).size());
+    const char *next = state.c_str();
+    stepper.remember([&](auto &number) {
+        std::memcpy(&number, next, sizeof number);
+        next += sizeof number;
+    });
+}
+
 void bind_stepper(nb::module_ &module) {
     nb::class_<Stepper>(module, "Stepper")
         .def("__init__",
              [](Stepper *self, const nb::bytes &rules, ConstDoubles lower, ConstDoubles upper,
-                u32 key) {
+                u32 key, bool turns) {
                  expect(lower.size() > 0 && lower.size() == upper.size());
                  new (self) Stepper(from_record<swarm::Rules>(rules),
-                                    Bounds{lower.data(), upper.data()}, int(lower.size()), key);
-             })
+                                    Bounds{lower.data(), upper.data()}, int(lower.size()), key,
+                                    turns);
+             },
+             nb::arg("rules"), nb::arg("lower"), nb::arg("upper"), nb::arg("key"),
+             nb::arg("turns") = false)
+        .def("save", save)
+        .def("restore", restore)
         .def("begin", &Stepper::begin)
         .def("move", &Stepper::move)
         .def("learn",

@@ -117,6 +117,11 @@ public:
                 confine(rules_.boundary, swarm_, i);
     }
 
+    // Shows `visit` all that changes outside the swarm's storage, to save or restore it.
+    template <class Visit> PSO_FN void remember(Visit &visit) {
+        visit(filter_), visit(evaluations_), visit(best_), visit(step_), visit(improved_);
+    }
+
 private:
     // Counts the evaluations, and keeps the best point if it is the best ever.
     template <class Team> PSO_FN void crown(const Team &team) {

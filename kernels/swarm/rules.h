@@ -13,6 +13,10 @@ enum class Motion : int {
     noisy,
     pfo,
     tribes,
+    // The legs of `auto`. Like TRIBES they have headers of their own, and `fly` knows none of them.
+    aligned,
+    cloud,
+    probe,
 };
 
 enum class Topology : int { star, non_reflexive, ring, wheel, next };
@@ -40,8 +44,10 @@ struct Rules {
     float own_spring, social_spring;
     int scalar_random;  // 1 draws one number for each pull, not one for each coordinate
 
-    float noise;    // theta (Kalman), psi (PAKS), gamma (PFO), a share of the squared pull (noisy)
-    float gain;     // PAKS: a
+    // theta (Kalman), psi (PAKS), gamma (PFO), a share of the squared pull (noisy); the cloud's
+    // first size, as a share of the width
+    float noise;
+    float gain;     // a (PAKS); how fast the axes learn (aligned, cloud)
     float balance;  // the weight of a particle's own best: b (PAKS), 1 - B (p-augmented Kalman)
     int zero_mean;  // Kalman: 1 starts the filter at the origin
     NoiseShape noise_shape;  // PAKS and noisy

@@ -36,6 +36,11 @@ public:
             for (int i = 0; i < extent_; ++i) confine(rules_.boundary, swarm_, i);
     }
 
+    // As Flight::remember.
+    template <class Visit> PSO_FN void remember(Visit &visit) {
+        visit(extent_), visit(newest_), visit(countdown_);
+    }
+
 private:
     PSO_FN Real best(int i) const { return swarm_.own_best_value(i); }
     PSO_FN int &link(int i, int j) const { return links_[i * swarm_.particles() + j]; }

@@ -11,19 +11,22 @@ from typing import TYPE_CHECKING
 from psolisa.swarm.rules import MOTIONS, TOPOLOGIES
 
 if TYPE_CHECKING:
-    from psolisa.swarm.optimizer import Result, Swarm, minimize
+    from psolisa.swarm.ask_tell import Swarm
+    from psolisa.swarm.for_scipy import scipy_method
+    from psolisa.swarm.optimizer import minimize
+    from psolisa.swarm.result import Result
 else:
 
     def __getattr__(name: str) -> object:
         # These need NumPy, which would slow the start of every command.
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from psolisa.swarm import optimizer
+        from psolisa.swarm import for_scipy, optimizer
 
-        return getattr(optimizer, name)
+        return getattr(for_scipy if name == "scipy_method" else optimizer, name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})
 
 
-__all__ = ["MOTIONS", "TOPOLOGIES", "Result", "Swarm", "minimize"]
+__all__ = ["MOTIONS", "TOPOLOGIES", "Result", "Swarm", "minimize", "scipy_method"]

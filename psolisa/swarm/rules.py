@@ -23,6 +23,7 @@ _NOISE_SHAPES = ("mean", "norm", "coordinate")
 _KERNELS = (
     *("classical", "kalman", "kalman-2005", "kalman-p"),
     *("paks", "barebones", "noisy", "pfo", "tribes"),
+    *("aligned", "cloud", "probe"),
 )
 
 _LARGEST = 1e38  # the record holds 32-bit floats
@@ -63,6 +64,13 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
     "tribes": {"boundary": "free", "patience": 0},
 }
 MOTIONS = tuple(_DEFAULTS)
+
+# The motions that only `auto` flies (itinerary.py), and only on the CPU.
+_LEGS: dict[str, dict[str, Any]] = {
+    "aligned": {"inertia": 0.6, "springs": 1.6, "gain": 0.15, "topology": "ring", "neighbours": 4},
+    "cloud": {"gain": 1.5},
+    "probe": {},
+}
 
 # What the record holds for an option that a motion does not have.
 _NEUTRAL: dict[str, Any] = (
@@ -114,15 +122,23 @@ def check_options(motion: str, names: Iterable[str]) -> None:
 def make_rules(
     motion: str, *, particles: int, steps: int, topology: str | None = None, **options: Any
 ) -> Rules:
-    """Check a motion's options, which docs/swarm.md lists, and pack them."""
+    """Check a motion's options, which docs/swarm-reference.md lists, and pack them."""
     if topology is not None:
         options["topology"] = topology
     check_options(motion, options)
     most = MAX_TRIBES_PARTICLES if motion == "tribes" else MAX_PARTICLES
     particles = check_integer("particles", particles, 1, most)
     steps = check_integer("steps", steps, 0, MAX_STEPS)
-    chosen = _NEUTRAL | _DEFAULTS[motion] | options
+    return _pack(motion, particles, steps, _NEUTRAL | _DEFAULTS[motion] | options)
 
+
+def leg_rules(motion: str, particles: int, size: float) -> Rules:
+    """Rules for a leg of `auto`. `size` is a cloud's at first, as a share of each width."""
+    chosen = _NEUTRAL | _LEGS[motion] | {"boundary": "reflect", "noise": size}
+    return _pack(motion, particles, MAX_STEPS, chosen)
+
+
+def _pack(motion: str, particles: int, steps: int, chosen: dict[str, Any]) -> Rules:
     def number(name: str, low: float = 0, high: float = _LARGEST) -> float:
         return check_number(name, chosen[name], low, high)
 

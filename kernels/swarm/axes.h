@@ -1,0 +1,147 @@
+// Axes that a swarm learns: the principal axes of a running covariance. They run on one thread.
+#pragma once
+
+#include "swarm/state.h"
+
+namespace psolisa::swarm {
+
+// The covariance is kept in the frame of the axes themselves. It is then always nearly diagonal, so
+// one sweep of Jacobi's rotations renews the axes, and the shortest keep their precision.
+// Axes that may not turn stay on the coordinates, learn only their lengths, and cost O(D).
+template <class Real> class Axes {
+public:
+    static PSO_FN int storage(int dims, bool turns) { return dims * (turns ? 2 * dims + 1 : 2); }
+
+    // `storage` is all zeros.
+    PSO_FN Axes(Real *storage, int dims, bool turns)
+        : lengths_(storage), covariance_(storage + dims), dims_(dims), turns_(turns) {
+        for (int k = 0; k < dims; ++k) {
+            lengths_[k] = variance(k) = 1;
+            if (turns) axis(k)[k] = 1;
+        }
+    }
+
+    PSO_FN Real length(int k) const { return lengths_[k]; }
+
+    PSO_FN Real longest() const {
+        Real most = 0;
+        for (int k = 0; k < dims_; ++k) most = greater(lengths_[k], most);
+        return most;
+    }
+
+    // Gives a vector's components along the axes.
+    PSO_FN void resolve(const Real *vector, Real *along) const {
+        for (int k = 0; k < dims_; ++k) along[k] = turns_ ? dot(vector, axis(k)) : vector[k];
+    }
+
+    // The inverse of resolve.
+    PSO_FN void compose(const Real *along, Real *vector) const {
+        for (int d = 0; d < dims_; ++d) vector[d] = turns_ ? 0 : along[d];
+        if (turns_)
+            for (int k = 0; k < dims_; ++k) add_scaled(along[k], axis(k), vector);
+    }
+
+    PSO_FN Real dot(const Real *a, const Real *b) const {
+        Real sums[4] = {};  // four chains, so that no addition waits for the one before
+        int d = 0;
+        for (; d + 4 <= dims_; d += 4)
+            for (int lane = 0; lane < 4; ++lane) sums[lane] += a[d + lane] * b[d + lane];
+        for (; d < dims_; ++d) sums[0] += a[d] * b[d];
+        return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    }
+
+    PSO_FN void add_scaled(Real factor, const Real *from, Real *to) const {
+        const int dims = dims_;
+        PSO_INDEPENDENT
+        for (int d = 0; d < dims; ++d) to[d] += factor * from[d];
+    }
+
+    PSO_FN Real total_variance() const {
+        Real sum = 0;
+        for (int k = 0; k < dims_; ++k) sum += variance(k);
+        return sum;
+    }
+
+    PSO_FN void fade(Real kept) const {
+        const int count = turns_ ? dims_ * dims_ : dims_;
+        for (int k = 0; k < count; ++k) covariance_[k] *= kept;
+    }
+
+    // Adds one sample, given by its components along the axes, to the covariance.
+    PSO_FN void learn(Real weight, const Real *along) const {
+        if (turns_)
+            for (int k = 0; k < dims_; ++k) add_scaled(weight * along[k], along, row(k));
+        else
+            for (int k = 0; k < dims_; ++k) covariance_[k] += weight * square(along[k]);
+    }
+
+    // Turns and stretches the axes to fit what has been learnt.
+    PSO_FN void renew() const {
+        if (turns_)
+            for (int j = 0; j < dims_; ++j)
+                for (int k = j + 1; k < dims_; ++k) turn(j, k);
+        // Negative weights could take a variance below zero.
+        for (int k = 0; k < dims_; ++k) {
+            const Real least = greater(square(lengths_[k]) / 100, Real(1e-200));
+            lengths_[k] = root(variance(k) = greater(variance(k), least));
+        }
+    }
+
+private:
+    PSO_FN Real *row(int k) const { return covariance_ + k * dims_; }
+    PSO_FN Real *axis(int k) const { return row(dims_ + k); }
+    PSO_FN Real &variance(int k) const { return turns_ ? row(k)[k] : covariance_[k]; }
+
+    // Turns axes j and k in their plane until they have no covariance.
+    PSO_FN void turn(int j, int k) const {
+        const Real shared = row(j)[k], first = variance(j), second = variance(k);
+        if (!(square(shared) > Real(1e-6) * magnitude(first * second))) return;
+        const Real slope = (second - first) / (2 * shared);
+        const Real tangent = (slope < 0 ? -1 : 1) / (magnitude(slope) + root(1 + square(slope)));
+        const Real cosine = 1 / root(1 + square(tangent));
+        rotate(axis(j), axis(k), cosine, tangent * cosine);
+        rotate(row(j), row(k), cosine, tangent * cosine);
+        row(j)[j] = first - tangent * shared;
+        row(k)[k] = second + tangent * shared;
+        row(j)[k] = row(k)[j] = 0;
+        for (int d = 0; d < dims_; ++d) {
+            row(d)[j] = row(j)[d];
+            row(d)[k] = row(k)[d];
+        }
+    }
+
+    PSO_FN void rotate(Real *a, Real *b, Real cosine, Real sine) const {
+        const int dims = dims_;
+        PSO_INDEPENDENT
+        for (int d = 0; d < dims; ++d) {
+            const Real turned = cosine * a[d] - sine * b[d];
+            b[d] = sine * a[d] + cosine * b[d];
+            a[d] = turned;
+        }
+    }
+
+    Real *lengths_, *covariance_;
+    int dims_;
+    bool turns_;
+};
+
+// Notes at each rank the particle that holds it, least value first. The earliest wins a tie.
+template <class Real> PSO_FN void rank_particles(const Swarm<Real> &swarm, const Real *values) {
+    const int particles = swarm.particles();
+    for (int i = 0; i < particles; ++i) swarm.note(i) = Real(i);
+    for (int gap = particles; gap > 1;) {  // Shell's sort
+        gap = gap / 3 + int(gap < 3);
+        for (int rank = gap; rank < particles; ++rank) {
+            const int i = int(swarm.note(rank));
+            int at = rank;
+            for (; at >= gap; at -= gap) {
+                const int j = int(swarm.note(at - gap));
+                if (values[j] < values[i] || (values[j] == values[i] && j < i)) break;
+                swarm.note(at) = Real(j);
+            }
+            swarm.note(at) = Real(i);
+        }
+    }
+}
+
+}  // namespace psolisa::swarm
