@@ -22,8 +22,7 @@ public:
 
     PSO_FN void move(int step, u32 key) const {
         const int dims = swarm_.dims();
-        learn();
-        if (step % (1 + dims / 10) == 0) axes_.renew();
+        if (step % (1 + dims / 6) == 0) learn();  // which costs O(D^3)
         const Guides<Real, 0> guide(rules_, swarm_);
         const u32 pull = stream(key, Draw::pull);
         const Real inertia = rules_.inertia_first;
@@ -70,6 +69,7 @@ private:
         if (!(total > Real(1e-200))) return;
         axes_.fade((1 - memory) / axes_.total_variance());
         for (int rank = 0; rank < elite; ++rank) axes_.learn(memory / total, swarm_.mean(rank));
+        axes_.renew();
     }
 
     Rules rules_;

@@ -37,8 +37,17 @@ public:
     // The inverse of resolve.
     PSO_FN void compose(const Real *along, Real *vector) const {
         for (int d = 0; d < dims_; ++d) vector[d] = turns_ ? 0 : along[d];
-        if (turns_)
-            for (int k = 0; k < dims_; ++k) add_scaled(along[k], axis(k), vector);
+        if (!turns_) return;
+        const int dims = dims_;
+        int k = 0;
+        for (; k + 4 <= dims; k += 4) {  // four axes a pass, for a quarter of the stores
+            const Real a = along[k], b = along[k + 1], c = along[k + 2], e = along[k + 3];
+            const Real *p = axis(k), *q = p + dims, *r = q + dims, *s = r + dims;
+            PSO_INDEPENDENT
+            for (int d = 0; d < dims; ++d)
+                vector[d] += (a * p[d] + b * q[d]) + (c * r[d] + e * s[d]);
+        }
+        for (; k < dims; ++k) add_scaled(along[k], axis(k), vector);
     }
 
     PSO_FN Real dot(const Real *a, const Real *b) const {

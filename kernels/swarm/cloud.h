@@ -71,7 +71,7 @@ private:
         for (int rank = 0; rank < particles; ++rank)
             weights_[rank] *= rank < parents() ? 1 / positive : -against / negative;
         kept_ = 1 - taught + step_weight_ * against;
-        steps_between_renewals_ = turns ? 1 + int(Real(0.06) / taught) : 1;
+        steps_between_renewals_ = turns ? 1 + int(Real(0.1) / taught) : 1;
     }
 
     // A particle drawn beyond a wall loses places, or a wide cloud would straddle the mirrors and

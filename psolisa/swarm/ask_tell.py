@@ -161,12 +161,13 @@ class Swarm:
         """Note some evaluations, and return the scores by which the engine is to order them."""
         violations = self._constraints.violations(points) if self._constraints else None
         order = values if violations is None else scores(values, violations)
-        least = np.fmin.reduce(order)
-        if least < self._best.score:
-            i = (order == least).argmax()
+        i = order.argmin()
+        if math.isnan(order[i]):
+            i = np.fmin(order, np.inf).argmin()
+        if order[i] < self._best.score:
             value = math.inf if math.isnan(values[i]) else float(values[i])
             violation = 0.0 if violations is None else float(violations[i].max(initial=0))
-            self._best = _Best(points[i], float(least), value, violation)
+            self._best = _Best(points[i], float(order[i]), value, violation)
         if self._history is not None:
             self._history.append(Iteration(points.copy(), values.copy()))
         self._asked = None

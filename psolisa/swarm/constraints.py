@@ -40,6 +40,10 @@ class _Constraint(NamedTuple):
                 "a constraint must give each point one real number, or one row of them; "
                 f"for {len(points)} points it gave {reprlib.repr(answer)}"
             )
+        if np.asarray(answer).dtype == bool:  # False, being 0, would count as met
+            raise UsageError(
+                "a constraint must give a number, not True or False: for a >= b, return a - b"
+            )
         levels = levels.reshape(len(points), -1)
         if len(self.lower) not in (1, levels.shape[1]):
             raise UsageError(

@@ -79,6 +79,8 @@ def _warn(message: str) -> None:
 
 
 def read_values(given: object, count: int) -> Doubles:
+    if type(given) is np.ndarray and given.shape == (count,) and given.dtype == np.float64:
+        return given.copy()  # the usual case, and a large share of a cheap function's time
     values = real_array(given)
     if values is None:
         raise UsageError(f"each point's value must be one real number; got {reprlib.repr(given)}")

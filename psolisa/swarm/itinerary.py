@@ -59,7 +59,7 @@ class _Review:
             spread <= _FLAT * abs(least)
             or spread < self._leg.hope * (self._flight.best_value - record)
             or self._has_stagnated(least, middle)
-            or (self._steps % (4 * _REVIEW) == 0 and self._has_collapsed())
+            or (self._steps % (16 * _REVIEW) == 0 and self._has_collapsed())
         )
 
     def _has_stopped_leaping(self) -> bool:

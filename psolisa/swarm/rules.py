@@ -67,7 +67,7 @@ MOTIONS = tuple(_DEFAULTS)
 
 # The motions that only `auto` flies (itinerary.py), and only on the CPU.
 _LEGS: dict[str, dict[str, Any]] = {
-    "aligned": {"inertia": 0.6, "springs": 1.6, "gain": 0.15, "topology": "ring", "neighbours": 4},
+    "aligned": {"inertia": 0.6, "springs": 1.6, "gain": 0.25, "topology": "ring", "neighbours": 4},
     "cloud": {"gain": 1.5},
     "probe": {},
 }

@@ -11,7 +11,7 @@ import pytest
 
 import psolisa.swarm
 from psolisa.errors import UsageError
-from psolisa.swarm import MOTIONS, Swarm, minimize, optimizer
+from psolisa.swarm import MOTIONS, Swarm, ask_tell, minimize
 
 BOX = [(-5, 5), (0, 1), (100, 300)]
 every_motion = pytest.mark.parametrize("motion", ["auto", *MOTIONS])
@@ -204,7 +204,7 @@ def test_rules_load_without_numpy():
 
 
 def test_examples_run(capsys):
-    for module in (psolisa.swarm, optimizer):
+    for module in (psolisa.swarm, ask_tell):
         failed, attempted = doctest.testmod(module)
         assert attempted
         assert not failed
