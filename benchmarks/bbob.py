@@ -70,16 +70,17 @@ def main() -> None:
     parser.add_argument("--evaluations", type=int, default=20_000)
     parser.add_argument("--first-instance", type=int, default=1)
     parser.add_argument("--instances", type=int, default=5)
+    parser.add_argument("--only", nargs="+", choices=OPTIMISERS, default=list(OPTIMISERS))
     given = parser.parse_args()
     instances = range(given.first_instance, given.first_instance + given.instances)
 
-    print(f"| Function | {' | '.join(OPTIMISERS)} |\n|---|{'--:|' * len(OPTIMISERS)}")
+    print(f"| Function | {' | '.join(given.only)} |\n|---|{'--:|' * len(given.only)}")
     for dimensions in given.dimensions:
         table = []
         for function in FUNCTIONS:
             runs = [
                 [share(it, function, i, dimensions, given.evaluations) for i in instances]
-                for it in OPTIMISERS.values()
+                for it in map(OPTIMISERS.get, given.only)
             ]
             table.append(np.mean(runs, axis=1))
             if len(given.dimensions) == 1:

@@ -32,8 +32,8 @@ def bench(
         typer.Option(
             "--function",
             metavar="NAME",
-            help="sphere, dejong-f4, rosenbrock, griewank, rastrigin or fractal. Repeatable.",
-            show_default="all",
+            help="sphere, dejong-f4, rosenbrock, griewank, rastrigin or fractal. Repeatable. "
+            "Default: all.",
         ),
     ] = None,
     motions: Annotated[
@@ -42,35 +42,34 @@ def bench(
             "--motion",
             metavar="NAME",
             help="original, inertia, constricted, damped, kalman, kalman-2005, kalman-p, paks, "
-            "barebones, noisy, pfo or tribes. Repeatable.",
-            show_default="all",
+            "barebones, noisy, pfo, tribes, or auto (the default of minimize). Repeatable. "
+            "Default: all but auto.",
         ),
     ] = None,
     dimensions: Annotated[int, typer.Option(help="Variables of each function.")] = 30,
     evaluations: Annotated[int, typer.Option(help="The budget of one run.")] = 20_000,
     runs: Annotated[int, typer.Option(help="Runs of each motion on each function.")] = 50,
     particles: Annotated[
-        int | None, typer.Option(help="The swarm's size.", show_default="as published")
+        int | None, typer.Option(help="The swarm's size. Default: by motion.")
     ] = None,
     topology: Annotated[
         str | None,
-        typer.Option(help="star, non-reflexive, ring, wheel or next.", show_default="as published"),
+        typer.Option(help="star, non-reflexive, ring, wheel or next. Default: by motion."),
     ] = None,
     settings: Annotated[
         list[str] | None,
         typer.Option(
             "--set",
             metavar="NAME=VALUE",
-            help="An option of the motion, such as inertia=0.4,0.9. Repeatable.",
+            help="An option of the motion, such as inertia=0.4,0.9. Without --motion, the motions "
+            "that take it run. Repeatable.",
         ),
     ] = None,
     shifted: Annotated[
         bool, typer.Option(help="Also run with the optimum moved off the centre.")
     ] = True,
     seed: Annotated[int, typer.Option(help="The same seed gives the same results.")] = 0,
-    threads: Annotated[
-        int | None, typer.Option(help="Runs at a time.", show_default="all cores")
-    ] = None,
+    threads: Annotated[int | None, typer.Option(help="Runs at a time. Default: all cores.")] = None,
     backend: Annotated[str, typer.Option(help="cpu or cuda.")] = "cpu",
     plot: Annotated[
         Path | None, typer.Option(help="Draw the convergence curves: .png, .svg or .pdf.")
@@ -79,12 +78,18 @@ def bench(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
 ) -> None:
-    """Compare swarm algorithms on the test functions."""
+    """Compare swarm algorithms on the test functions. Lower values are better.
+
+    psolisa bench --function rastrigin
+    psolisa bench --motion auto --motion constricted --runs 10
+    psolisa bench --function sphere --set inertia=0.4,0.9 --plot output/convergence.png
+    """
     import json
+    import sys
 
     from psolisa.export.figure import new_figure, save_figure
     from psolisa.files import check_writable, same_file
-    from psolisa.lab.bench import Benchmark, draw_convergence, format_table
+    from psolisa.lab.bench import Benchmark, draw_convergence
     from psolisa.lab.output import write_csv
     from psolisa.native import core_count
 
@@ -110,11 +115,22 @@ def bench(
     for path in filter(None, (csv, plot)):
         check_writable(path)
 
+    if benchmark.left_out and not quiet:
+        say(f"Left out, as they cannot run with these options: {', '.join(benchmark.left_out)}")
+    # On a terminal the bar takes over sys.stdout, to print above itself. A file must get the rows.
+    file = None if sys.stdout.isatty() else sys.stdout
+    scores = []
+    if not as_json:
+        print(benchmark.heading(), flush=True)
     with progress_bar(quiet=quiet) as progress:
-        scores = benchmark.run(progress)
+        for score in benchmark.run(progress):
+            scores.append(score)
+            if not as_json:
+                print(benchmark.line(score), file=file, flush=True)
 
     rows = [score.row for score in scores]
-    print(json.dumps(rows, indent=2) if as_json else format_table(scores))
+    if as_json:
+        print(json.dumps(rows, indent=2))
     if csv:
         write_csv(csv, rows)
     if plot and figure:

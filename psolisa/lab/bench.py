@@ -1,26 +1,38 @@
-"""The benchmark: motions against test functions, beside the published results."""
+"""The benchmark: motions against test functions."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from psolisa.errors import UsageError, check_choice, check_integer
+from psolisa.lab.auto import AutoRuns
 from psolisa.lab.functions import MODES, Doubles, instance
 from psolisa.lab.output import Row, finite
 from psolisa.lab.runs import MAX_RUNS, batch_runner, check_size, make_batch, plan, run_keys
 from psolisa.limits import MAX_THREADS
-from psolisa.swarm.rules import MOTIONS, Rules, default_options, usual_particles
-from psolisa.swarm.trials import FUNCTIONS, Batch
+from psolisa.swarm.rules import (
+    MOTIONS,
+    Rules,
+    check_options,
+    default_options,
+    make_rules,
+    usual_particles,
+)
+from psolisa.swarm.trials import FUNCTIONS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_DIMENSIONS = 100_000
+_CHOICES = (*MOTIONS, "auto")
 
 # Means in 30 dimensions after 20,000 evaluations, in the order of FUNCTIONS. The first two rows
-# are from Monson and Seppi 2004, the last from Ji, Zhang, Tong and Yang 2008.
+# are from Monson and Seppi 2004, the last from Ji, Zhang, Tong and Yang 2008. Few of them
+# reproduce (docs/swarm-reference.md), so only JSON and CSV carry them.
 _PUBLISHED = {
     "constricted": (370.041, 4346.714, 2.61e7, 13.865, 106.550),
     "kalman": (4.723, 4.609, 3280, 0.996, 53.293),
@@ -63,12 +75,12 @@ class Benchmark:
         backend: str,
     ) -> None:
         functions = [check_choice("--function", name, FUNCTIONS) for name in functions or FUNCTIONS]
-        if backend == "cuda" and "tribes" in motions:
-            raise UsageError("TRIBES runs only on the CPU. Use --backend cpu.")
-        tribes_can = backend == "cpu" and set(options) <= set(default_options("tribes"))
-        motions = [check_choice("--motion", name, MOTIONS) for name in motions] or [
-            name for name in MOTIONS if name != "tribes" or tribes_can
-        ]
+        motions = [check_choice("--motion", name, _CHOICES) for name in motions]
+        for name in motions:
+            if backend == "cuda" and name in ("tribes", "auto"):
+                raise UsageError(f"{name} runs only on the CPU. Use --backend cpu.")
+        self.left_out = [] if motions else _unfit(options, backend)
+        motions = motions or [name for name in MOTIONS if name not in self.left_out]
         fewest = 2 if "rosenbrock" in functions else 1
         self._dimensions = check_integer("--dimensions", dimensions, fewest, MAX_DIMENSIONS)
         self._seed = check_integer("--seed", seed, 0)
@@ -76,84 +88,110 @@ class Benchmark:
         self._threads = check_integer("--threads", threads, 1, MAX_THREADS)
         self._shifted = shifted
         check_size(runs * (dimensions + 1) * (MODES if "fractal" in functions else 1))
+        self._numbers = ["mean", "median", "seconds"]
+        if shifted and set(functions) != {"fractal"}:
+            self._numbers[2:2] = "shifted_mean", "shifted_median"
 
-        self._cases: dict[tuple[str, str], Rules] = {}
-        for function in functions:
+        self._cases: dict[tuple[str, str], Rules | AutoRuns] = {}
+        for function, motion in product(functions, motions):
+            if motion == "auto":
+                runner = AutoRuns(function, dimensions, evaluations, particles, options)
+                self._cases[function, motion] = runner
+                continue
             # A landscape ends at its walls. The other domains only say where to start.
             walls = {"boundary": "invisible"} if function == "fractal" else {}
-            for motion in motions:
-                size = usual_particles(motion) if particles is None else particles
-                rules = plan(motion, size, evaluations, {**walls, **options})
-                rules.storage(dimensions)
-                self._cases[function, motion] = rules
+            size = usual_particles(motion) if particles is None else particles
+            rules = plan(motion, size, evaluations, {**walls, **options})
+            rules.storage(dimensions)
+            self._cases[function, motion] = rules
         self._run_batch = batch_runner(backend)
 
-    def run(self, progress: Callable[[float, str], None]) -> list[Score]:
-        scores: list[Score] = []
-        for (function, _), rules in self._cases.items():
+    def run(self, progress: Callable[[float, str], None]) -> Iterator[Score]:
+        for index, (function, motion) in enumerate(self._cases):
 
-            def report(fraction: float, status: str) -> None:
-                progress((len(scores) + fraction) / len(self._cases), status)
+            def report(fraction: float, status: str, earlier: int = index) -> None:
+                progress((earlier + fraction) / len(self._cases), status)
 
-            scores.append(self._score(function, rules, report))
-        return scores
+            yield self._score(function, motion, report)
 
-    def _batch(self, function: str, rules: Rules, *, shifted: bool) -> Batch:
+    def heading(self) -> str:
+        """The top of the table. Its columns have fixed widths, so rows can follow as they come."""
+        above, _, below = zip(*(name.rpartition("_") for name in self._numbers), strict=True)
+        return f"{_columns('', '', above)}\n{_columns('function', 'motion', below)}".lstrip("\n")
+
+    def line(self, score: Score) -> str:
+        cells = [score.row[name] for name in self._numbers]
+        texts = ["-" if cell is None else f"{cell:.3g}" for cell in cells]
+        return _columns(score.function, score.motion, texts)
+
+    def _curves(
+        self, function: str, motion: str, progress: Callable[[int], None], *, shifted: bool
+    ) -> tuple[NDArray[np.int64], Doubles, float]:
+        """The evaluations spent along the runs' curves, those curves, and the seconds they took."""
         rng = np.random.default_rng(self._seed)  # every motion meets the same instances
-        tables = [instance(function, self._dimensions, rng, shifted=shifted) for _ in self._keys]
-        return make_batch(rules, function, self._dimensions, np.array(tables), self._keys)
+        tables = np.array(
+            [instance(function, self._dimensions, rng, shifted=shifted) for _ in self._keys]
+        )
+        case, started = self._cases[function, motion], time.perf_counter()
+        progress(0)
+        if isinstance(case, AutoRuns):
+            spent, curves = case.spent, case.curves(tables, self._keys, progress)
+        else:
+            batch = make_batch(case, function, self._dimensions, tables, self._keys)
+            outcome = self._run_batch(batch, threads=self._threads, progress=progress)
+            spent, curves = batch.spent, outcome.curves
+        return spent, curves, time.perf_counter() - started
 
-    def _score(self, function: str, rules: Rules, report: Callable[[float, str], None]) -> Score:
+    def _score(self, function: str, motion: str, report: Callable[[float, str], None]) -> Score:
         runs, passes = len(self._keys), 2 if self._shifted and function != "fractal" else 1
 
-        def curves(batch: Batch, earlier: int) -> Doubles:
-            def progress(done: int) -> None:
-                report((earlier + done / runs) / passes, f"{rules.motion} on {function}")
+        def progress(earlier: int) -> Callable[[int], None]:
+            return lambda done: report((earlier + done / runs) / passes, f"{motion} on {function}")
 
-            progress(0)
-            return self._run_batch(batch, threads=self._threads, progress=progress).curves
-
-        batch = self._batch(function, rules, shifted=False)
-        started = time.perf_counter()
-        plain = curves(batch, 0)
-        seconds = time.perf_counter() - started
+        spent, plain, seconds = self._curves(function, motion, progress(0), shifted=False)
         moved = None
         if passes == 2:
-            moved = curves(self._batch(function, rules, shifted=True), 1)[:, -1]
+            moved = self._curves(function, motion, progress(1), shifted=True)[1][:, -1]
+        evaluations = int(spent[-1])
         row: Row = {
             "function": function,
-            "motion": rules.motion,
+            "motion": motion,
             "dimensions": self._dimensions,
-            "particles": rules.particles,
-            "evaluations": batch.evaluations,
+            "particles": self._cases[function, motion].particles,
+            "evaluations": evaluations,
             "runs": runs,
             "mean": finite(plain[:, -1].mean()),
             "median": finite(float(np.median(plain[:, -1]))),
             "shifted_mean": None if moved is None else finite(moved.mean()),
             "shifted_median": None if moved is None else finite(float(np.median(moved))),
-            "published_mean": published_mean(
-                rules.motion, function, self._dimensions, batch.evaluations
-            ),
+            "published_mean": published_mean(motion, function, self._dimensions, evaluations),
             "seconds": round(seconds, 6),
         }
-        return Score(function, rules.motion, row, batch.spent.astype(float), plain.mean(axis=0))
+        return Score(function, motion, row, spent.astype(float), plain.mean(axis=0))
 
 
-def format_table(scores: Sequence[Score]) -> str:
-    numbers = ("mean", "median", "shifted_mean", "shifted_median", "published_mean", "seconds")
-    shown = [name for name in numbers if any(score.row[name] is not None for score in scores)]
-    lines = [["function", "motion", *(name.replace("_", " ") for name in shown)]]
-    for score in scores:
-        cells = ("-" if score.row[name] is None else f"{score.row[name]:.3g}" for name in shown)
-        lines.append([score.function, score.motion, *cells])
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if column < 2 else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(line, widths, strict=True))
-        )
-        for line in lines
+def _unfit(options: Mapping[str, Any], backend: str) -> list[str]:
+    """The motions that cannot run with these options. If that is all of them, say why."""
+    refusals = {"tribes": "tribes runs only on the CPU"} if backend == "cuda" else {}
+    for motion in MOTIONS:
+        try:
+            check_options(motion, options)
+            make_rules(motion, particles=usual_particles(motion), steps=1, **options)
+        except UsageError as error:
+            refusals[motion] = str(error)
+    if len(refusals) < len(MOTIONS):
+        return [motion for motion in MOTIONS if motion in refusals]
+    takers = [motion for motion in MOTIONS if set(options) <= set(default_options(motion))]
+    if takers:
+        raise UsageError(refusals[takers[0]])
+    known = sorted({name for motion in MOTIONS for name in default_options(motion)})
+    raise UsageError(
+        f"no motion takes {' together with '.join(options)}. The options are {', '.join(known)}."
     )
+
+
+def _columns(function: str, motion: str, cells: Sequence[str]) -> str:
+    return f"{function:11}{motion:12}{''.join(f'{cell:>11}' for cell in cells)}".rstrip()
 
 
 def draw_convergence(figure: "Figure", scores: Sequence[Score]) -> None:
@@ -166,7 +204,7 @@ def draw_convergence(figure: "Figure", scores: Sequence[Score]) -> None:
         axes = figure.add_subplot(rows, columns, index, title=function, xlabel="evaluations")
         panel = [score for score in scores if score.function == function]
         for score in panel:
-            style = MOTIONS.index(score.motion)
+            style = _CHOICES.index(score.motion)
             line = "-" if style < 10 else "--"  # there are ten colours
             axes.plot(score.spent, score.curve, f"C{style % 10}{line}", label=score.motion)
         if function != "fractal" and any((score.curve > 0).any() for score in panel):

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from psolisa.files import write_bytes
+from psolisa.lab.functions import Doubles
 
 Row = Mapping[str, str | float | None]
 
@@ -14,6 +15,11 @@ Row = Mapping[str, str | float | None]
 def finite(value: float) -> float | None:
     """JSON has no infinity."""
     return float(value) if math.isfinite(value) else None
+
+
+def summary(samples: Doubles) -> dict[str, float]:
+    error = samples.std(ddof=1) / math.sqrt(len(samples)) if len(samples) > 1 else math.nan
+    return {"mean": float(samples.mean()), "standard_error": float(error)}
 
 
 def write_csv(path: Path, rows: Sequence[Row]) -> None:

@@ -68,7 +68,7 @@ class _Review:
         if (abs(best - self._anchor) > _LEAP * self._widths).any():
             self._anchor, self._gained = best, self._steps
         tries_a_variable = (self._steps - self._gained) * self._leg.particles / len(best)
-        return tries_a_variable > (200 if self._gained else 60)
+        return tries_a_variable > (200 if self._gained else 100)
 
     def _has_stagnated(self, least: float, middle: float) -> bool:
         if least < self._least or middle < self._middle:
@@ -170,7 +170,10 @@ class Itinerary:
 
     def _take_off(self, leg: Leg, starts: Doubles, known: float | None = None) -> None:
         """`known` is the value of the one start, which then need not be evaluated again."""
-        self._leg = leg = leg._replace(particles=self._particles or leg.particles)
+        leg = leg._replace(particles=self._particles or leg.particles)
+        if leg.motion == "probe":  # leave a cloud enough to finish what it finds
+            leg = leg._replace(steps=0.75 * self._left / leg.particles)
+        self._leg = leg
         rules = leg_rules(leg.motion, leg.particles, leg.size)
         key = int(np.random.SeedSequence([self._key, self._legs]).generate_state(1)[0])
         self._legs += 1

@@ -5,13 +5,15 @@ import sys
 import threading
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from PIL import Image
 
 from psolisa.cli import main
-from psolisa.lab.runs import run_batch
-from psolisa.lab.studies import STUDIES, Study
-from psolisa.swarm import MOTIONS
+from psolisa.lab.functions import evaluate
+from psolisa.lab.runs import run_batch, run_keys
+from psolisa.lab.studies import STUDIES, Study, findings
+from psolisa.swarm import MOTIONS, minimize
 from psolisa.swarm.trials import FUNCTIONS
 
 SMALL = "bench --dimensions 3 --evaluations 400 --runs 3"
@@ -49,18 +51,55 @@ def test_bench_covers_everything_by_default(run, tmp_path):
     assert Image.open(tmp_path / "c.png").width > 1000
 
 
-def test_bench_sets_its_table_beside_the_published_values(run):
-    lines = run("bench --function griewank --motion kalman --runs 2 --no-shifted").out.splitlines()
-    assert lines[0].split() == [
-        "function",
-        "motion",
-        "mean",
-        "median",
-        "published",
-        "mean",
-        "seconds",
-    ]
-    assert lines[1].split()[4] == "0.996"
+def test_bench_keeps_the_published_values_out_of_its_table(run):
+    line = "bench --function griewank --motion kalman --runs 2 --no-shifted"
+    heading, row = map(str.split, run(line).out.splitlines())
+    assert heading == ["function", "motion", "mean", "median", "seconds"]
+    (fields,) = json.loads(run(f"{line} --json").out)
+    assert (row[2], fields["published_mean"]) == (f"{fields['mean']:.3g}", 0.996)
+
+
+def test_bench_fits_80_columns(run):
+    lines = run(SMALL).out.splitlines()
+    assert len(lines) == 2 + len(FUNCTIONS) * len(MOTIONS)
+    assert {len(line) for line in lines[1:]} == {78}
+
+
+@pytest.mark.parametrize("bar", [False, True])
+def test_bench_prints_each_row_when_it_is_ready(run, monkeypatch, bar):
+    def until_paks(batch, **how):
+        if batch.rules.motion == "paks":
+            raise KeyboardInterrupt
+        return run_batch(batch, **how)
+
+    monkeypatch.setattr("psolisa.lab.runs.run_batch", until_paks)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: bar)
+    done = run(f"{SMALL} --function sphere --motion noisy --motion paks")
+    assert (done.code, done.out.splitlines()[-1].split()[:2]) == (130, ["sphere", "noisy"])
+
+
+def test_bench_runs_auto_as_minimize_does(run):
+    line = "bench --function rastrigin --motion auto --dimensions 4 --runs 1 --evaluations 1234"
+    done = run(f"{line} --json --plot a.png")
+    best = minimize(
+        lambda x: evaluate("rastrigin", np.zeros(4), x),
+        [(-5.12, 5.12)] * 4,
+        max_evaluations=1234,
+        seed=int(run_keys(0, 1)[0]),
+        vectorized=True,
+    )
+    (row,) = json.loads(done.out)
+    assert (row["mean"], row["evaluations"], row["particles"]) == (best.fun, 1234, None)
+
+
+@pytest.mark.parametrize(
+    ("setting", "takers"),
+    [("inertia=0.4,0.9", "inertia pfo"), ("springs=1.5", "original inertia damped pfo")],
+)
+def test_bench_gives_an_option_to_the_motions_that_take_it(run, setting, takers):
+    done = run(f"{SMALL} --function sphere --set {setting} --json")
+    assert [row["motion"] for row in json.loads(done.out)] == takers.split()
+    assert "constricted" in done.err
 
 
 def test_bench_results_follow_the_seed_and_the_options_but_not_the_threads(run):
@@ -102,6 +141,10 @@ def test_an_interrupt_stops_a_long_run(run, motion):
         ("bench --motion pso", 2, "must be one of original"),
         ("bench --backend tpu", 2, "must be one of cpu"),
         ("bench --backend cuda --motion tribes", 2, "only on the CPU"),
+        ("bench --backend cuda --motion auto", 2, "only on the CPU"),
+        ("bench --motion auto --set seed=1", 2, "no option 'seed'"),
+        ("bench --set steps=3", 2, "no motion takes steps"),
+        ("bench --set gain=big", 2, "gain must be a number"),
         ("bench --runs 0", 2, "--runs"),
         ("bench --dimensions 1", 2, "--dimensions"),
         ("bench --dimensions 100000", 2, "past the limit"),
@@ -129,25 +172,36 @@ def test_mistakes_are_named_before_any_work(run, tmp_path, line, code, cause):
 
 def test_plots_name_the_missing_extra(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert "[plot]" in run("study springs").err
+    assert "the 'plot' extra" in run("study springs").err
 
 
 @pytest.mark.parametrize("name", [name for name in STUDIES if not STUDIES[name].takes_image])
 def test_study_writes_a_plot_and_a_table(run, tmp_path, name):
     assert name in run("study").out
-    assert run(f"study {name} --runs 1 --steps 3").code == 0
+    done = run(f"study {name} --runs 1 --steps 3")
+    assert (done.code, done.out[-2:], "nan" in done.out) == (0, ".\n", False)
     assert len(read_csv(tmp_path / f"output/{name}.csv")) >= 3
     assert len(Image.open(tmp_path / f"output/{name}.png").getcolors(1 << 24)) > 50
 
 
 def test_springs_study_finds_the_published_plateau(run, tmp_path):
-    run("study springs --runs 8 --steps 300 --output-dir .")
+    done = run("study springs --runs 8 --steps 300 --output-dir .")
     heights = {row["springs"]: float(row["mean"]) for row in read_csv(tmp_path / "springs.csv")}
     assert min(heights["0.7"], heights["1"]) > max(heights["0.01"], heights["3"]) + 5
+    assert done.out.startswith(f"Springs of {max(heights, key=heights.get)} climb highest")
+
+
+def test_a_finding_says_which_differences_may_be_chance():
+    scores = {"a": 30, "b": 29.8, "c": 29.7}
+    rows = [{"motion": name, "psnr": psnr, "standard_error": 0.1} for name, psnr in scores.items()]
+    assert findings.motions(rows) == (
+        "a paints best, at 30.00 dB, and c worst, at 29.70 dB. "
+        "Within two standard errors of the best: b."
+    )
 
 
 def test_an_image_study_gets_its_picture_and_never_replaces_it(run, tmp_path, monkeypatch):
-    study = Study(lambda setup, figure: [{"image": setup.image.name}], "", takes_image=True)
+    study = Study(lambda setup, figure: [{"image": setup.image.name}], str, "", takes_image=True)
     monkeypatch.setitem(STUDIES, "paint", study)
     assert "--image" in run("study paint").err
     assert "would replace" in run("study paint --image output/paint.png").err

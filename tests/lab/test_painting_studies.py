@@ -14,13 +14,14 @@ from psolisa.picture import load_picture
 from psolisa.shapes import from_triangles
 
 
-def study(name, folder):
+def study(name, folder, runs=1):
     Image.fromarray(landscape(36, 24)).save(folder / "small.png")
-    options = {"runs": 1, "steps": None, "seed": 0, "threads": 2, "backend": "cpu"}
+    options = {"runs": runs, "steps": None, "seed": 0, "threads": 2, "backend": "cpu"}
     image = folder / "small.png"
-    plot, table = run_study(name, folder, image=image, progress=lambda *_: None, **options)
+    plot, table, finding = run_study(name, folder, image=image, progress=lambda *_: None, **options)
     with Image.open(plot) as picture, table.open() as file:
         assert picture.width >= 700
+        assert " dB" in finding
         return list(csv.DictReader(file))
 
 
@@ -32,8 +33,11 @@ def test_a_low_alpha_limit_needs_more_triangles(tmp_path, monkeypatch):
     assert psnr["0.05", "50"] < min(psnr["1", "50"], psnr["0.05", "500"])
 
 
-def test_every_motion_is_ranked(tmp_path):
-    scores = [float(row["psnr"]) for row in study("motions", tmp_path)]
+def test_every_motion_is_ranked(tmp_path, monkeypatch):
+    monkeypatch.setattr(painting, "MOTION_TRIANGLES", 8)
+    rows = study("motions", tmp_path, runs=2)
+    scores = [float(row["psnr"]) for row in rows]
+    assert all(float(row["standard_error"]) > 0 for row in rows)
     assert len(set(scores)) == 11
     assert scores == sorted(scores, reverse=True)
 

@@ -81,7 +81,10 @@ def test_restarts_leave_a_broad_hollow_for_a_deeper_one():
     def two_wells(x):
         return np.minimum(((x + 2) ** 2).sum(axis=1) / 10, 2 * ((x - 3) ** 2).sum(axis=1) - 1)
 
-    assert max(solve(two_wells, 4, seed=seed).fun for seed in range(5)) == pytest.approx(-1)
+    def finds(**options):
+        return sum(solve(two_wells, 2, seed=seed, **options).fun < -0.99 for seed in range(10))
+
+    assert finds(tol=1e-9) < finds() == 10  # tol ends a run before its first restart
 
 
 @pytest.mark.parametrize("dims", [1, 10, 100])

@@ -9,7 +9,7 @@ from psolisa.export.figure import new_figure, save_figure
 from psolisa.files import check_writable, same_file
 from psolisa.lab.output import Row, write_csv
 from psolisa.lab.runs import BACKENDS, MAX_RUNS
-from psolisa.lab.studies import painting, race, sweeps, terrain
+from psolisa.lab.studies import findings, painting, race, sweeps, terrain
 from psolisa.lab.studies.setup import Setup
 from psolisa.limits import MAX_THREADS
 from psolisa.native import core_count
@@ -22,6 +22,7 @@ MAX_STEPS = 1_000_000
 
 class Study(NamedTuple):
     run: Callable[[Setup, "Figure"], Sequence[Row]]
+    finding: Callable[[Sequence[Row]], str]
     summary: str
     runs: int = 1
     steps: int = 500
@@ -29,16 +30,35 @@ class Study(NamedTuple):
 
 
 STUDIES = {
-    "landscapes": Study(terrain.landscapes, "Four roughnesses, and how often a swarm wins", 20),
-    "dampening": Study(sweeps.dampening, "Dampening against the length of the run", 12, 10_000),
-    "neighbourhood": Study(sweeps.neighbourhood, "Neighbours against the swarm's size", 16),
-    "springs": Study(sweeps.springs, "The strength of the two pulls", 32, 2000),
-    "dimensions": Study(terrain.dimensions, "How difficulty grows with dimension", 20),
-    "heatmaps": Study(terrain.heatmaps, "Where particles spend their time", 40),
-    "reduction": Study(sweeps.reduction, "Local best reduction and its rivals", 16, 2000),
-    "alpha": Study(painting.alpha, "The alpha limit against the triangle count", takes_image=True),
-    "motions": Study(painting.motions, "Which motion paints best", 3, takes_image=True),
-    "race": Study(race.race, "PSOlisa against other painters, at equal time", takes_image=True),
+    "landscapes": Study(
+        terrain.landscapes, findings.landscapes, "Four roughnesses, and how often a swarm wins", 20
+    ),
+    "dampening": Study(
+        sweeps.dampening, findings.dampening, "Dampening against the length of the run", 12, 10_000
+    ),
+    "neighbourhood": Study(
+        sweeps.neighbourhood, findings.neighbourhood, "Neighbours against the swarm's size", 16
+    ),
+    "springs": Study(sweeps.springs, findings.springs, "The strength of the two pulls", 32, 2000),
+    "dimensions": Study(
+        terrain.dimensions, findings.dimensions, "How difficulty grows with dimension", 20
+    ),
+    "heatmaps": Study(terrain.heatmaps, findings.heatmaps, "Where particles spend their time", 40),
+    "reduction": Study(
+        sweeps.reduction, findings.reduction, "Local best reduction and its rivals", 16, 2000
+    ),
+    "alpha": Study(
+        painting.alpha,
+        findings.alpha,
+        "The alpha limit against the triangle count",
+        takes_image=True,
+    ),
+    "motions": Study(
+        painting.motions, findings.motions, "Which motion paints best", 5, takes_image=True
+    ),
+    "race": Study(
+        race.race, findings.race, "PSOlisa against other painters, at equal time", takes_image=True
+    ),
 }
 
 
@@ -53,8 +73,8 @@ def run_study(
     threads: int | None,
     backend: str,
     progress: Callable[[float, str], None],
-) -> tuple[Path, Path]:
-    """Write a study's plot and CSV into `folder`, and return their paths."""
+) -> tuple[Path, Path, str]:
+    """Write a study's plot and CSV into `folder`, and return their paths and its finding."""
     study = STUDIES[check_choice("the study", name, STUDIES)]
     if study.takes_image and image is None:
         raise UsageError(f"the {name} study paints a picture. Name one with --image.")
@@ -74,11 +94,13 @@ def run_study(
         progress=progress,
     )
     plot, table = folder / f"{name}.png", folder / f"{name}.csv"
-    if image is not None and same_file(image, plot):
-        raise UsageError(f"the plot would replace {image}. Choose another --output-dir.")
+    for path in (plot, table):
+        if image is not None and same_file(image, path):
+            raise UsageError(f"{path} would replace {image}. Choose another --output-dir.")
     figure = new_figure(plot)
     check_writable(plot)
     check_writable(table)
-    write_csv(table, study.run(setup, figure))
+    rows = study.run(setup, figure)
+    write_csv(table, rows)
     save_figure(figure, plot)
-    return plot, table
+    return plot, table, study.finding(rows)

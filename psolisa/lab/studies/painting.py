@@ -7,7 +7,7 @@ import numpy as np
 
 from psolisa.api import approximate
 from psolisa.backends.records import Floats
-from psolisa.lab.output import Row
+from psolisa.lab.output import Row, summary
 from psolisa.lab.studies.setup import Setup
 from psolisa.picture import load_picture
 from psolisa.scene import Scene
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _SIZE = 256
 ALPHA_LIMITS, COUNTS = (1, 0.5, 0.25, 0.1, 0.05), (50, 100, 250, 500, 1000)
+MOTION_TRIANGLES = 200
 
 
 def small_picture(setup: Setup) -> Floats:
@@ -69,12 +70,21 @@ def alpha(setup: Setup, figure: "Figure") -> list[Row]:
 
 def motions(setup: Setup, figure: "Figure") -> list[Row]:
     pixels = small_picture(setup)
-    scores = {
-        motion: _mean_psnr(_paint(setup, pixels, triangles=200, motion=motion, effort="balanced"))
-        for motion in setup.each(OPTIONS["motion"].values.choices())
-    }
-    ranked = sorted(scores, key=scores.__getitem__)
-    axes = figure.add_subplot(xlabel="mean PSNR with 200 triangles, dB")
-    axes.plot([scores[motion] for motion in ranked], ranked, "o")
+    found = {}
+    for motion in setup.each(OPTIONS["motion"].values.choices()):
+        results = _paint(
+            setup, pixels, triangles=MOTION_TRIANGLES, motion=motion, effort="balanced"
+        )
+        found[motion] = summary(np.array([result.psnr for result in results]))
+    ranked = sorted(found, key=lambda motion: found[motion]["mean"])
+    means, errors = np.array([list(found[motion].values()) for motion in ranked]).T
+    axes = figure.add_subplot(
+        xlabel=f"PSNR with {MOTION_TRIANGLES} triangles, dB (higher is closer to the picture)",
+        title=f"Mean over seeds ({setup.runs}), with one standard error",
+    )
+    axes.errorbar(means, ranked, xerr=errors, fmt="o", capsize=3)
     axes.grid(alpha=0.3)
-    return [{"motion": motion, "psnr": scores[motion]} for motion in reversed(ranked)]
+    return [
+        {"motion": ranked[i], "psnr": float(means[i]), "standard_error": float(errors[i])}
+        for i in reversed(range(len(ranked)))
+    ]

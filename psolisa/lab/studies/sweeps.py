@@ -1,13 +1,12 @@
 """Ding and Robb's sweeps of the swarm's parameters. Each run has a landscape of its own."""
 
-import math
 from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from psolisa.lab.functions import Doubles
-from psolisa.lab.output import Row
+from psolisa.lab.output import Row, summary
 from psolisa.lab.studies.setup import Setup
 
 if TYPE_CHECKING:
@@ -15,11 +14,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _DIMENSIONS = 6
-
-
-def _summary(samples: Doubles) -> dict[str, float]:
-    error = samples.std(ddof=1) / math.sqrt(len(samples)) if len(samples) > 1 else math.nan
-    return {"mean": float(samples.mean()), "standard_error": float(error)}
 
 
 def _draw_means(axes: "Axes", rows: list[Row], setting: str, label: str | None = None) -> None:
@@ -34,7 +28,7 @@ def dampening(setup: Setup, figure: "Figure") -> list[Row]:
     tables = setup.landscapes(setup.runs, _DIMENSIONS)
     lengths = sorted({max(setup.steps // shorter, 1) for shorter in (100, 10, 1)})
     rows: list[Row] = [
-        {"dampening": d, "steps": steps} | _summary(setup.heights(tables, dampening=d, steps=steps))
+        {"dampening": d, "steps": steps} | summary(setup.heights(tables, dampening=d, steps=steps))
         for d, steps in setup.each(list(product((0.7, 0.9, 0.99, 0.999, 1, 1.1), lengths)))
     ]
     axes = figure.add_subplot(xlabel="dampening", ylabel="mean height reached")
@@ -48,7 +42,7 @@ def dampening(setup: Setup, figure: "Figure") -> list[Row]:
 def springs(setup: Setup, figure: "Figure") -> list[Row]:
     tables = setup.landscapes(setup.runs, _DIMENSIONS)
     rows: list[Row] = [
-        {"springs": k} | _summary(setup.heights(tables, springs=k))
+        {"springs": k} | summary(setup.heights(tables, springs=k))
         for k in setup.each((0.01, 0.1, 0.7, 1, 2, 3))
     ]
     axes = figure.add_subplot(xlabel="spring constant", ylabel="mean height reached")
@@ -60,7 +54,7 @@ def neighbourhood(setup: Setup, figure: "Figure") -> list[Row]:
     tables = setup.landscapes(setup.runs, _DIMENSIONS)
     sizes, reaches = [2**n for n in range(3, 9)], [2**n for n in range(8)]
     cells = {
-        (size, k): _summary(setup.heights(tables, particles=size, neighbours=k))
+        (size, k): summary(setup.heights(tables, particles=size, neighbours=k))
         for k, size in setup.each([(k, size) for k in reaches for size in sizes if k <= size])
     }
     best = max(cell["mean"] for cell in cells.values())
@@ -94,7 +88,7 @@ def reduction(setup: Setup, figure: "Figure") -> list[Row]:
             plain[n] = setup.heights(tables)
         heights = setup.heights(tables, **{option: value})
         gains = 100 * (heights - plain[n]) / plain[n].mean()
-        rows.append({"dimensions": n, "tweak": f"{option} {value}", **_summary(gains)})
+        rows.append({"dimensions": n, "tweak": f"{option} {value}", **summary(gains)})
 
     figure.set_size_inches(8.5, 4)
     axes = figure.add_subplot(ylabel="gain in height over the plain swarm, %")

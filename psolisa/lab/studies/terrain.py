@@ -72,20 +72,27 @@ def dimensions(setup: Setup, figure: "Figure") -> list[Row]:
         apart = np.linalg.norm(outcome.best - outcome.best[heights.argmax()], axis=1)
         near = (apart < _NEAR_IN_SPACE) & (heights >= _NEAR_IN_VALUE * heights.max())
         found[space, which] = near.mean(), heights.std()
-    shares, deviations = found.mean(axis=1).T
+    means, errors = found.mean(axis=1), found.std(axis=1, ddof=1) / math.sqrt(_LANDSCAPES)
 
-    axes = figure.add_subplot(
-        xlabel="standard deviation of the heights reached", ylabel="share of runs on the best peak"
+    figure.set_size_inches(9, 4)
+    figure.suptitle(
+        f"Repeated runs ({setup.runs}) on one landscape: "
+        f"means of {_LANDSCAPES} landscapes, with one standard error"
     )
-    axes.plot(deviations, shares, "o-")
-    axes.grid(alpha=0.3)
-    axes.margins(0.08)
-    axes.set_title("Each point is labelled with its dimension")
-    rows: list[Row] = []
-    for n, share, deviation in zip(spaces, shares.tolist(), deviations.tolist(), strict=True):
-        axes.annotate(str(n), (deviation, share), xytext=(2, 6), textcoords="offset points")
-        rows.append({"dimensions": n, "share_near_best": share, "deviation": deviation})
-    return rows
+    agreement, scatter = figure.subplots(1, 2)
+    agreement.errorbar(spaces, 100 * means[:, 0], 100 * errors[:, 0], marker="o", capsize=3)
+    agreement.axhline(100 / setup.runs, color="grey", linestyle="--", label="the best run alone")
+    agreement.set(title="Do they find the same peak?", ylabel="runs on the best run's peak, %")
+    agreement.legend()
+    scatter.errorbar(spaces, means[:, 1], errors[:, 1], marker="o", capsize=3)
+    scatter.set(title="How much do their heights differ?", ylabel="standard deviation of heights")
+    for axes in (agreement, scatter):
+        axes.set(xlabel="dimensions", xticks=spaces, ylim=(0, None))
+        axes.grid(alpha=0.3)
+    return [
+        {"dimensions": n, "share_near_best": share, "deviation": deviation}
+        for n, (share, deviation) in zip(spaces, means.tolist(), strict=True)
+    ]
 
 
 def heatmaps(setup: Setup, figure: "Figure") -> list[Row]:
