@@ -1,35 +1,95 @@
-"""Check the GPU back end against the CPU, count its traffic, and time both.
+"""Count what a default run asks of the GPU, and what it leaves to the host.
 
-python benchmarks/gpu.py [PHOTO]
+python benchmarks/gpu.py [PHOTO [TRIANGLES]]
+
+It runs on a GPU or on the stand-in driver. `psolisa doctor --benchmark` is the one for speed.
 """
 
+import re
 import sys
+import time
+from collections import Counter
 from pathlib import Path
-from unittest import mock
 
 import psolisa
-from psolisa.backends.cuda import device
+from psolisa.backends.cuda import compiler
+from psolisa.backends.cuda.context import Traffic, the_context
+from psolisa.backends.cuda.device import WARP, Device
 from psolisa.backends.cuda.selfcheck import self_check
 
-PHOTO = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).parents[1] / "examples" / "rocket.jpg"
-TOLERANCE_DB = 0.2
+PHOTO = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).parents[1] / "examples/kingfisher.jpg"
+TRIANGLES = int(sys.argv[2]) if len(sys.argv) > 2 else None
+STAGES = ("grow", "polish", "revisit")
+
+# A multiprocessor of sm_75. Each quarter has its own registers, given out eight to a thread.
+QUARTER_REGISTERS, MAX_WARPS = 16_384, 32
+
+
+def registers() -> dict[str, int]:
+    logs = (
+        compiler.build(module, "sm_75", "--ptxas-options=-v")[1]
+        for module in ("paint", "Triangle", "functions")
+    )
+    found = re.findall(r"properties for (\w+).*?Used (\d+) registers", "".join(logs), re.DOTALL)
+    return {kernel: int(count) for kernel, count in found}
+
+
+def occupancy(registers: int) -> float:
+    return min(1, 4 * (QUARTER_REGISTERS // (WARP * 8 * -(-registers // 8))) / MAX_WARPS)
+
+
+def stage() -> str:
+    frame = sys._getframe()
+    while frame and not (frame.f_code.co_name in STAGES and "search" in frame.f_code.co_filename):
+        frame = frame.f_back
+    return frame.f_code.co_name if frame else "the rest"
+
+
+def watched(method, seconds: list[float], waits: Counter[str]):
+    """Note the processor time inside a Device's method, and which stage it waits for."""
+
+    def call(device, *arguments, **options):
+        began, before = time.thread_time(), device.context.traffic.waits
+        method(device, *arguments, **options)
+        seconds.append(time.thread_time() - began)
+        if device.context.traffic.waits > before:
+            waits[stage()] += 1
+
+    return call
+
+
+def timed(backend: str) -> tuple[psolisa.Result, float]:
+    began = time.thread_time()
+    result = psolisa.approximate(PHOTO, TRIANGLES, backend=backend, threads=1)
+    return result, time.thread_time() - began
 
 
 def main() -> None:
-    print(f"{self_check()} passed its self-check")  # this also compiles the kernels
-    traffic = device.Traffic()
-    with mock.patch.object(device, "Traffic", return_value=traffic):
-        gpu = psolisa.approximate(PHOTO, backend="cuda")
-    cpu = psolisa.approximate(PHOTO, backend="cpu")
-    for result in (gpu, cpu):
-        print(f"{result.backend}: {result.psnr:.3f} dB in {result.seconds:.2f} s")
-    print(f"the same scene: {gpu.scene == cpu.scene}")
-    print(f"the GPU is {cpu.seconds / gpu.seconds:.2f} times as fast as the CPU")
-    print(
-        f"{traffic.launches:,} launches, {traffic.bytes_up:,} bytes up, {traffic.bytes_down:,} down"
-    )
-    if abs(gpu.psnr - cpu.psnr) > TOLERANCE_DB:
-        sys.exit(f"the results differ by more than {TOLERANCE_DB} dB")
+    print(f"{self_check()} passed its self-check")
+    timed("cpu")  # the first run also imports
+    cpu, cpu_seconds = timed("cpu")
+    in_device, waits = [], Counter()
+    for name in ("launch", "download", "wait"):
+        setattr(Device, name, watched(getattr(Device, name), in_device, waits))
+    traffic = the_context().traffic = Traffic()
+    gpu, gpu_seconds = timed("cuda")
+
+    used = registers()
+    print("| Kernel | Launches | Mean threads | Registers | Occupancy |\n|---|--:|--:|--:|--:|")
+    for kernel, launches in traffic.launches.items():
+        threads = traffic.threads[kernel] // launches
+        figures = f"{launches:,} | {threads:,} | {used[kernel]} | {occupancy(used[kernel]):.0%}"
+        print(f"| `{kernel}` | {figures} |")
+    bench = used["fly_functions"]
+    print(f"| `fly_functions` | | | {bench} | {occupancy(bench):.0%} |")
+    print(f"{traffic.launches.total():,} launches of {traffic.threads.total():,} threads in all")
+    print(f"{traffic.waits} waits: {dict(waits)}")
+    print(f"{traffic.uploads.total()} uploads of {traffic.bytes_up:,} bytes")
+    print(f"the target went up {traffic.uploads['target']} time")
+    print(f"{traffic.downloads} downloads of {traffic.bytes_down:,} bytes")
+    print(f"cuda {gpu.psnr:.3f} dB, cpu {cpu.psnr:.3f} dB")
+    host = gpu_seconds - sum(in_device)
+    print(f"the host keeps {host / cpu_seconds:.0%} of a one-thread CPU run's work")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,9 @@ struct ThreadBlock {
     PSO_FN void sync() const { __syncthreads(); }
 };
 
+// This thread's place among all those of a launch.
+PSO_FN int thread_number() { return int(blockIdx.x * blockDim.x + threadIdx.x); }
+
 extern __shared__ double dynamic_shared[];
 
 // Room for this block's swarm: shared memory, or a slice of `overflow` if the host provides that.

@@ -1,87 +1,60 @@
-// The GPU paints windows in tiles of 8 x 8 pixels: a block to a tile, and a thread to a pixel.
+// The GPU paints in tiles of 8 x 8 cells: a block to a tile, and a thread to a cell.
 #pragma once
 
-#include "objectives/shape_search.h"
+#include "cuda/block.h"
+#include "paint/pixel.h"
 
 namespace psolisa {
 
-constexpr int tile_pixels = 64;
+constexpr int tile_cells = 64;
 
-// What stays on the device. It mirrors _STAGE in psolisa/backends/cuda/backend.py.
-struct Stage {
-    Pyramid target;
-    const Stencil *stencils;
-    Rgba<float> background;
-    int count;
-};
-
-// Where a job's tiles and its table begin, among those of a batch.
-struct Offsets {
-    int tile, table;
-};
-
-class Tile {
+// The depths of the layers that touch a block's tile, a bit each in dynamic shared memory.
+class Layers {
 public:
-    int job_index;
-    Job job;
-    Level level;
-    int column, row;  // of this thread's pixel
-
-    // Finds tile number `index` of a batch.
-    PSO_FN Tile(const Stage &stage, const Job *jobs, const Offsets *offsets, int count, int index) {
-        job_index = 0;
-        for (int end = count; end - job_index > 1;) {
-            const int middle = (job_index + end) / 2;
-            (offsets[middle].tile <= index ? job_index : end) = middle;
-        }
-        job = jobs[job_index];
-        level = stage.target.level(job.level);
-        const int own = index - offsets[job_index].tile, across = job.width / 8;
-        const int left = job.left + 8 * (own % across), top = job.top + 8 * (own / across);
-        box_ = {float(left), float(top), float(left + 8), float(top + 8)};
-        column = left + int(threadIdx.x) % 8;
-        row = top + int(threadIdx.x) / 8;
-    }
-
-    PSO_FN bool has_pixel() const { return row < job.top + job.height; }
-    PSO_FN bool meets(const Stencil &stencil) const { return stencil.touches(box_); }
-
-    // The layers under and over the job's place. The threads sift the stack together, one shape
-    // each at a time, and then each paints the few that touch the tile.
-    PSO_FN Partial<float> render(const Stage &stage) const {
-        __shared__ bool touching[tile_pixels];
-        Partial<float> partial = {stage.background, {0, 0, 0, 0}};
-        for (int first = 0; first < stage.count; first += tile_pixels) {
-            const int mine = first + int(threadIdx.x);
-            const bool lifted = job.start.replaces && mine == job.start.depth;
-            touching[threadIdx.x] =
-                mine < stage.count && !lifted && meets(stage.stencils[mine].scaled(level.scale));
-            __syncthreads();
-            for (int i = 0; i < tile_pixels; ++i) {
-                if (!touching[i]) continue;
-                const Stencil stencil = stage.stencils[first + i].scaled(level.scale);
-                if (first + i < job.start.depth)
-                    paint(partial.below, stencil, column + 0.5f, row + 0.5f);
-                else paint(partial.above, stencil, column + 0.5f, row + 0.5f);
-            }
-            __syncthreads();
-        }
-        return partial;
-    }
-
-    // Adds up a value from each thread, in the order that the CPU does.
-    static PSO_FN void add_up(float value, float *sum) {
-        __shared__ float values[tile_pixels];
-        values[threadIdx.x] = value;
+    // The threads sift the stack together, so that each then paints only the few that matter.
+    template <class Touches> PSO_FN Layers(int count, Touches touches) : words_((count + 31) / 32) {
+        for (int word = int(threadIdx.x); word < words_; word += tile_cells) bits()[word] = 0;
         __syncthreads();
-        if (threadIdx.x) return;
-        float rows = 0;
-        for (int i = 0; i < tile_pixels; i += 8) rows += total(Wide::load(values + i));
-        *sum = rows;
+        for (int depth = int(threadIdx.x); depth < count; depth += tile_cells)
+            if (touches(depth)) atomicOr(bits() + depth / 32, 1u << depth % 32);
+        __syncthreads();
+    }
+
+    template <class Visit> PSO_FN void upwards(Visit visit) const {
+        for (int word = 0; word < words_; ++word)
+            for (u32 left = bits()[word]; left; left &= left - 1)
+                visit(32 * word + __ffs(int(left)) - 1);
+    }
+
+    // From the top, as far as the layer at `last`.
+    template <class Visit> PSO_FN void downwards(int last, Visit visit) const {
+        for (int word = words_ - 1; word >= last / 32; --word)
+            for (u32 left = bits()[word]; left;) {
+                const int bit = 31 - __clz(int(left));
+                if (32 * word + bit < last) return;
+                visit(32 * word + bit);
+                left ^= 1u << bit;
+            }
     }
 
 private:
-    Box box_;
+    static PSO_FN u32 *bits() { return reinterpret_cast<u32 *>(dynamic_shared); }
+
+    int words_;
 };
+
+// Adds up each of N values over the block's threads, in a fixed order. Thread k stores sum k.
+template <int N> PSO_FN void add_up(const float (&values)[N], float *sums) {
+    static_assert(N <= tile_cells, "each sum takes a thread");
+    __shared__ float all[N][tile_cells + 1];  // the odd length spreads the readers over the banks
+    for (int k = 0; k < N; ++k) all[k][threadIdx.x] = values[k];
+    __syncthreads();
+    if (threadIdx.x < N) {
+        float rows = 0;
+        for (int i = 0; i < tile_cells; i += 8) rows += total(Wide::load(all[threadIdx.x] + i));
+        sums[threadIdx.x] = rows;
+    }
+    __syncthreads();
+}
 
 }  // namespace psolisa

@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 
 from psolisa.batch.task import Outcome, Task, failure
 from psolisa.errors import PsolisaError
@@ -18,9 +19,14 @@ from psolisa.files import reason
 from psolisa.native import kernels
 from psolisa.processes import start_sheltered
 
+# Each holds a context, and they take turns on the device. A few keep it busy while the others
+# read, decide and write; more would only use up its memory.
+MAX_GPU_WORKERS = 4
+
 
 class _Process:
-    def __init__(self) -> None:
+    def __init__(self, may_use_gpu: bool) -> None:
+        self.may_use_gpu = may_use_gpu
         try:
             self.child = start_sheltered(
                 [sys.executable, "-P", "-m", "psolisa.batch.worker"],
@@ -35,15 +41,21 @@ class _Process:
 
     def convert(self, task: Task) -> Outcome:
         assert self.child.stdin and self.child.stdout
+        if not self.may_use_gpu:
+            settings = replace(task.recipe.settings, backend="cpu")
+            task = replace(task, recipe=replace(task.recipe, settings=settings))
         try:
             pickle.dump(task, self.child.stdin)
             self.child.stdin.flush()
-            outcome: Outcome = pickle.load(self.child.stdout)
+            answer: tuple[Outcome, bool] = pickle.load(self.child.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             self.close()
             code = self.child.returncode
             how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
             return failure(task, f"its worker died ({how}). If memory is short, lower --threads")
+        outcome, spent = answer
+        if spent:
+            self.close()
         return outcome
 
     def close(self) -> None:
@@ -84,7 +96,8 @@ class LocalWorkers:
                 return process
             process.close()
             self._processes.remove(process)
-        process = _Process()
+        sharing = sum(process.may_use_gpu for process in self._processes)
+        process = _Process(may_use_gpu=sharing < MAX_GPU_WORKERS)
         self._processes.add(process)
         return process
 

@@ -47,7 +47,7 @@ def run_batch(
 
         self_check()  # Likewise a GPU that cannot be used.
     with (
-        closing(_open_workers(scheduler, settings.threads)) as workers,
+        closing(_open_workers(scheduler, settings)) as workers,
         database.opened(folder, report.say) as records,
     ):
         ledger = Ledger(records, folder, recipe)
@@ -70,14 +70,15 @@ def run_batch(
                 return
 
 
-def _open_workers(scheduler: str | None, cores: int | None) -> Workers:
+def _open_workers(scheduler: str | None, settings: Settings) -> Workers:
     if scheduler is None:
-        from psolisa.batch.local import LocalWorkers
+        from psolisa.batch.local import MAX_GPU_WORKERS, LocalWorkers
 
-        return LocalWorkers(cores or core_count())
+        cores = settings.threads or core_count()
+        return LocalWorkers(min(cores, MAX_GPU_WORKERS) if settings.backend == "cuda" else cores)
     from psolisa.batch.cluster import ClusterWorkers
 
-    return ClusterWorkers(scheduler, cores)
+    return ClusterWorkers(scheduler, settings.threads)
 
 
 class _Dispatcher:

@@ -1,4 +1,7 @@
-"""A worker process: pickled tasks come in on standard input, and outcomes go out."""
+"""A worker process: pickled tasks come in on standard input, and outcomes go out.
+
+With each outcome goes whether the process is spent, as it is once a GPU has failed in it.
+"""
 
 import os
 import pickle
@@ -6,6 +9,7 @@ import queue
 import sys
 import threading
 
+from psolisa.backends import gpu_is_lost
 from psolisa.batch.task import Task, convert
 
 
@@ -25,7 +29,8 @@ def serve() -> None:
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
     try:
         while True:
-            pickle.dump(convert(tasks.get()), outcomes)
+            outcome = convert(tasks.get())
+            pickle.dump((outcome, gpu_is_lost()), outcomes)
             outcomes.flush()
     except OSError:  # Nobody is listening any more.
         os._exit(1)

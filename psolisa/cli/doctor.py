@@ -1,8 +1,10 @@
 """psolisa doctor"""
 
-import shutil
 import sys
 from collections.abc import Iterator
+from typing import Annotated
+
+import typer
 
 from psolisa import __version__
 from psolisa.errors import PsolisaError, install_hint
@@ -10,25 +12,42 @@ from psolisa.errors import PsolisaError, install_hint
 _PACKAGES = ("numpy", "pillow", "typer", "rich")
 _EXTRAS = {
     "cluster": "distributed",
-    "cuda": "pycuda",
     "heif": "pillow-heif",
     "plot": "matplotlib",
     "video": "imageio-ffmpeg",
 }
 
 
-def doctor() -> None:
+def doctor(
+    benchmark: Annotated[
+        bool,
+        typer.Option(
+            "--benchmark", help="Race the GPU against the CPU, and tell --backend auto the result."
+        ),
+    ] = False,
+    install_cuda: Annotated[
+        bool, typer.Option("--install-cuda", help="Install the GPU's extra. It needs no toolkit.")
+    ] = False,
+) -> None:
     """Show versions, back ends, and why the GPU is or is not usable.
 
     Each missing extra comes with the command that installs it.
 
     psolisa doctor
+    psolisa doctor --benchmark  # needs a GPU
     """
-    for subject, finding in _findings():
+    if install_cuda:
+        from psolisa.backends.cuda.install import install
+
+        install()
+        if not benchmark:
+            print("Installed. Next, `psolisa doctor --benchmark` finds when the GPU is quicker.")
+            return
+    for subject, finding in _findings(benchmark):
         print(f"{subject:<15}{finding}", flush=True)
 
 
-def _findings() -> Iterator[tuple[str, str]]:
+def _findings(benchmark: bool) -> Iterator[tuple[str, str]]:
     import platform
 
     yield "psolisa", __version__
@@ -41,16 +60,18 @@ def _findings() -> Iterator[tuple[str, str]]:
             f"{extra} extra",
             f"{package} {version}" if version else f"missing. {install_hint(extra)}",
         )
+    yield "cuda extra", _check_cuda_extra()
     yield "faces", _check_faces()
-    yield (
-        "nvcc",
-        shutil.which("nvcc") or "missing. Only the GPU needs it: install the CUDA toolkit.",
-    )
     for name, check in (("cpu", _check_cpu), ("cuda", _check_cuda)):
         try:
             yield f"{name} back end", f"usable: {check()}"
         except PsolisaError as error:
             yield f"{name} back end", f"not usable: {error}"
+    if benchmark:
+        from psolisa.backends.cuda.benchmark import benchmark as race
+
+        yield from race()
+    yield "auto back end", _check_auto()
 
 
 def _version(package: str) -> str | None:
@@ -60,6 +81,18 @@ def _version(package: str) -> str | None:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
         return None
+
+
+def _check_cuda_extra() -> str:
+    from psolisa.backends.cuda.driver import INSTALL
+    from psolisa.backends.cuda.nvrtc import version
+
+    try:
+        if pycuda := _version("pycuda"):
+            return f"pycuda {pycuda}, NVRTC {version()}"
+    except PsolisaError as error:
+        return str(error)
+    return f"missing. {INSTALL}"
 
 
 def _check_faces() -> str:
@@ -79,3 +112,18 @@ def _check_cuda() -> str:
     from psolisa.backends.cuda.selfcheck import self_check
 
     return f"{self_check()} passed its self-check"
+
+
+def _check_auto() -> str:
+    import contextlib
+    import math
+
+    from psolisa.backends.cuda import crossover
+
+    measured = crossover.load()
+    with contextlib.suppress(PsolisaError):
+        if measured and measured.holds():
+            if math.isinf(measured.work):
+                return f"uses the CPU, which the benchmark chose over {measured.gpu}"
+            return f"uses {measured.gpu} from {measured.work:.1f} times the work of a default run"
+    return "uses the CPU, until `psolisa doctor --benchmark` finds a GPU quicker"

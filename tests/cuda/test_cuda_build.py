@@ -1,43 +1,94 @@
-"""What nvcc makes of the kernels, and the cache that keeps it."""
+"""What NVRTC makes of the kernels, the cache that keeps it, and the install."""
 
 import re
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
 
 import pytest
+from cuda_support import stand_in
 
 from psolisa import PsolisaError
-from psolisa.backends.cuda import compiler
+from psolisa.backends.cuda import compiler, nvrtc
+from psolisa.shapes import KINDS
 
 
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_89", "sm_120"])
-@pytest.mark.parametrize("source", ["shapes", "functions"])
-def test_kernels_compile_with_no_warnings_and_no_spills(source, architecture):
-    _, log = compiler.run_nvcc(source, architecture, "-Werror=all-warnings", "-Xptxas=-v")
-    assert "warning" not in log.lower()
-    assert f"fly_{source}" in log
-    assert set(re.findall(r"(\d+) bytes spill", log)) == {"0"}
+def test_kernels_compile_with_no_warnings_and_no_spills(architecture):
+    def log_of(module):
+        return compiler.build(module, architecture, "--ptxas-options=-v")[1]
+
+    with ThreadPoolExecutor(2) as pool:
+        for log in pool.map(log_of, [*compiler.SEARCH_MODULES, "functions"]):
+            assert "warning" not in log.lower()
+            assert architecture in log
+            assert set(re.findall(r"(\d+) bytes spill", log)) == {"0"}
 
 
-def test_kernels_are_compiled_once_for_each_architecture(tmp_path, monkeypatch):
-    compiled = []
+def test_every_kind_has_a_family():
+    assert set(compiler.FAMILIES) == set(KINDS)
 
-    def run_nvcc(name, architecture):
-        compiled.append(architecture)
-        return architecture.encode(), ""
+
+@pytest.fixture
+def builds(tmp_path, monkeypatch):
+    """Those that a cold cache asks for."""
+    asked = []
+
+    def build(module, architecture):
+        asked.append(architecture)
+        time.sleep(0.1)  # lets others arrive meanwhile
+        return f"{architecture} by {nvrtc.version()}".encode(), ""
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    monkeypatch.setattr(compiler, "run_nvcc", run_nvcc)
+    monkeypatch.setattr(compiler, "build", build)
+    return asked
+
+
+def test_kernels_are_compiled_once_for_each_architecture(builds, tmp_path):
     for architecture in ("sm_75", "sm_89", "sm_75"):
-        assert compiler.cubin("shapes", architecture) == architecture.encode()
-    assert compiled == ["sm_75", "sm_89"]
+        assert compiler.cubin("paint", architecture).startswith(architecture.encode())
+    assert builds == ["sm_75", "sm_89"]
 
-    for entry in (tmp_path / "psolisa").iterdir():
+    for entry in (tmp_path / "psolisa").glob("*.bin"):
         entry.write_bytes(entry.read_bytes()[:-1])
-    assert compiler.cubin("shapes", "sm_75") == b"sm_75"
+    assert compiler.cubin("paint", "sm_75").endswith(nvrtc.version().encode())
 
 
-def test_a_missing_or_unsuitable_compiler_is_explained(monkeypatch):
-    with pytest.raises(PsolisaError, match="could not compile the kernels for sm_1"):
-        compiler.run_nvcc("shapes", "sm_1")
-    monkeypatch.setenv("PATH", "")
-    with pytest.raises(PsolisaError, match="Install the CUDA toolkit"):
-        compiler.run_nvcc("shapes", "sm_75")
+def test_workers_that_meet_a_cold_cache_compile_once(builds):
+    with ThreadPoolExecutor(4) as pool:
+        assert len(set(pool.map(compiler.cubin, ["paint"] * 4, ["sm_75"] * 4))) == 1
+    assert builds == ["sm_75"]
+
+
+def test_another_compiler_does_not_get_the_old_machine_code(builds, monkeypatch):
+    compiler.cubin("paint", "sm_75")
+    monkeypatch.setattr(nvrtc, "version", lambda: "12.9.86")
+    assert compiler.cubin("paint", "sm_75") == b"sm_75 by 12.9.86"
+
+
+def test_a_cache_that_cannot_be_written_is_done_without(builds, tmp_path):
+    (tmp_path / "psolisa").write_text("a file in the folder's place")
+    assert compiler.cubin("paint", "sm_75").startswith(b"sm_75")
+
+
+def test_all_that_the_compiler_says_is_shown(monkeypatch):
+    with pytest.raises(PsolisaError, match=r"(?s)kernels for sm_1:.*gpu-architecture.*sm_75"):
+        compiler.build("paint", "sm_1")
+    source = b"#warning a first remark\n#warning a second\n#error the real cause\n"
+    monkeypatch.setattr(compiler, "_sources", lambda: {"cuda/paint.cu": source})
+    with pytest.raises(PsolisaError, match=r"(?s)a first remark.*the real cause"):
+        compiler.build("paint", "sm_75")
+
+
+def test_the_documented_install_needs_only_the_driver():
+    """cuda.mk has just run it."""
+    library = find_spec("pycuda._driver").origin
+    needs = subprocess.check_output(["ldd", library], env=stand_in(), text=True)
+    assert set(re.findall(r"^\s*lib(cu\w+|nv\w+)", needs, re.MULTILINE)) == {"cuda"}
+
+
+def test_the_install_looks_at_the_driver_first(psolisa_command):
+    run = psolisa_command("doctor", "--install-cuda", env=stand_in(version=12080), code=1)
+    assert "driver 580 or later" in run.stderr
+    assert run.stdout == b""

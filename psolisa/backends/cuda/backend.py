@@ -1,4 +1,7 @@
-"""The back-end protocol on a GPU. The target and every render of it stay on the device."""
+"""The back-end protocol on a GPU. The target and every render of it stay on the device.
+
+Each question makes its uploads, then its launches, and waits once, for the answer.
+"""
 
 import struct
 from collections.abc import Iterator
@@ -6,8 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.cpu import CpuBackend
-from psolisa.backends.cuda.device import Device
+from psolisa.backends.cuda.compiler import FAMILIES
+from psolisa.backends.cuda.descent import Descent, Tracer
+from psolisa.backends.cuda.device import TILE_THREADS, Argument, Device
+from psolisa.backends.cuda.structs import struct_sizes
 from psolisa.backends.records import (
     FOUND,
     JOB,
@@ -20,126 +25,130 @@ from psolisa.backends.records import (
     measure,
 )
 from psolisa.backends.target import Target
-from psolisa.native import core_count
-from psolisa.shapes import COLUMNS
+from psolisa.shapes import COLUMNS, KINDS, kinds_of
 
-_STAGE = struct.Struct("P2iP4fi0P")  # kernels/cuda/tile.h
-_STENCIL_BYTES = 84  # kernels/shapes/families.h
-_TILE_THREADS = 64
+_STAGE = struct.Struct("P2iP4fi0P")  # kernels/cuda/window_tile.h
+_SWARMS_EACH = 12  # warps on a multiprocessor, by the launch bounds in kernels/cuda/swarms.h
 
-# Limits on one launch, which keep it far below a display watchdog's two seconds.
-_MAX_PIXEL_LAYERS = 2**31
+# Limits on one batch of swarms. The first keeps it far below a display watchdog's two seconds.
 _MAX_SWARM_ROWS = 2**27
-_MAX_CELLS = 2**21  # in one batch of tables, which then take under 100 MB
+_MAX_CELLS = 2**21  # its tables then take under 100 MB
 
 
 class CudaBackend:
     name = "cuda"
-    width = 1
 
     def __init__(self, target: Target) -> None:
-        self._target = target
-        self._host = CpuBackend(target, core_count())  # it ranks and polishes
-        self.device = Device("shapes")
+        self._target, self._sizes = target, struct_sizes()
+        self.device = Device("paint")
+        self.width = _SWARMS_EACH * self.device.context.multiprocessors
+        self.show(np.empty((0, COLUMNS), np.float32), np.zeros(4, np.float32))
         try:
             with self.device.working():
                 self._pyramid = self.device.upload("target", target.data)
-            self.show(np.empty((0, COLUMNS), np.float32), np.zeros(4, np.float32))
         except BaseException:
             self.close()
             raise
 
     def show(self, shapes: Floats, background: Floats) -> None:
-        device, count = self.device, len(shapes)
-        self._shapes = shapes.copy()
-        self._host.show(shapes, background)
-        with device.working():
-            stencils = device.reserve("stencils", count * _STENCIL_BYTES)
-            if count:
-                uploaded = device.upload("shapes", shapes)
-                device.launch("prepare_shapes", -(-count // 128), 128, uploaded, count, stencils)
-        size = self._target.sizes[0]
-        self._stage = _STAGE.pack(self._pyramid, *size, stencils, *background, count)
+        self._shapes, self._background = shapes.copy(), background.copy()
+        self._stage: bytes | None = None  # the stack goes up with the next question
 
     def propose(self, jobs: Records, style: Style, tactics: Tactics) -> Records:
         device, rules = self.device, tactics.rules
         found = np.empty(len(jobs), FOUND)
         rows = jobs["size"][:, 1] * float(rules.particles * (rules.steps + tactics.scouts + 2))
         cells = (jobs["size"][:, 0] + 1.0) * jobs["size"][:, 1]
+        size = 4 * rules.storage(SWARM_DIMS)
         with device.working():
-            palette = device.upload("palette", style.palette)
+            settings = style.record, device.upload("palette", style.palette), tactics.record
             for part in _parts(np.maximum(rows / _MAX_SWARM_ROWS, cells / _MAX_CELLS)):
                 count = len(jobs[part])
                 tables = device.reserve("tables", 36 * int(cells[part].sum()))
-                batch = self._each_tile("render_terms", jobs[part], tables)
-                device.launch("prefix_sums", count, 128, *batch, tables)
-                size = 4 * rules.storage(SWARM_DIMS)
-                threads, shared, overflow = device.room_for_swarms(count, rules.particles, size)
                 results = device.reserve("results", found[part].nbytes)
-                device.launch(
-                    "fly_shapes",
-                    count,
-                    threads,
-                    *(self._stage, *batch, tables, style.record, palette),
-                    *(tactics.record, rules.record, overflow, results),
-                    shared=shared,
-                )
+                threads, shared, overflow = device.room_for_swarms(count, rules.particles, size)
+                stage, *batch = self._each_tile("render_terms", jobs[part], tables)
+                device.launch("prefix_sums", count, 128, *batch, tables)
+                arguments = stage, *batch, tables, *settings, rules.record, overflow, results
+                for family in _families(jobs[part]):  # each passes over the others' jobs
+                    kernel = f"fly_{family}"
+                    device.launch(kernel, count, threads, *arguments, shared=shared, module=family)
                 device.download(results, found[part])
         return found
 
     def gains(self, edits: Records) -> NDArray[np.float64]:
-        device, count = self.device, len(edits)
-        gains = np.empty(count)
-        if count:
+        device, gains = self.device, np.empty((len(edits), 2), np.float32)
+        if len(edits):
             jobs = self._windows(edits)
             with device.working():
-                tiles = device.reserve("tiles", 4 * int(_tile_counts(jobs).sum()))
-                _, offsets = self._each_tile("tile_gains", jobs, tiles)
+                tiles = device.reserve("tiles", 8 * int(_tile_counts(jobs).sum()))
                 results = device.reserve("results", gains.nbytes)
-                device.launch("sum_tiles", -(-count // 32), 32, offsets, count, tiles, results)
+                *_, offsets = self._each_tile("tile_gains", jobs, tiles)
+                device.launch("sum_gains", len(jobs), TILE_THREADS, offsets, tiles, results)
                 device.download(results, gains)
-        return gains
+        return gains.astype(np.float64)
 
-    def errors(self, level: int) -> Floats:
+    def errors(self, level: int, weighted: bool = True) -> Floats:
         errors = np.empty(self._target.tiles(level), np.float32)
         job = np.zeros(1, JOB)
         job["start"]["depth"], job["level"] = len(self._shapes), level
         job["size"] = 8 * errors.shape[1], self._target.sizes[level][1]
         with self.device.working():
             tiles = self.device.reserve("tiles", errors.nbytes)
-            self._each_tile("tile_errors", job, tiles)
+            self._each_tile("tile_errors", job, tiles, weighted)
             self.device.download(tiles, errors)
         return errors
 
     def worth(self, level: int) -> Floats:
-        return self._host.worth(level)
+        worth = np.empty(len(self._shapes), np.float32)
+        with self.device.working():
+            tracer = self._tracer()
+            while True:
+                self.device.download(tracer.worth(level), worth)
+                if tracer.had_room():
+                    return worth
+                tracer.restart()
 
     def begin_polish(self, reaches: Floats, style: Style) -> None:
-        self._host.begin_polish(reaches, style)
+        with self.device.working():
+            self._descent = Descent(self.device, self._tracer(reaches), style)
 
     def polish(self, steps: Records) -> None:
-        self._host.polish(steps)
+        with self.device.working():
+            self._descent.take(steps)
 
     def polished(self) -> Polished:
-        return self._host.polished()
+        with self.device.working():
+            return self._descent.result()
 
     def close(self) -> None:
-        self._host.close()
         self.device.close()
 
+    def _tracer(self, reaches: Floats | float = 0) -> Tracer:
+        stack = self._shapes, self._background, reaches
+        return Tracer(self.device, self._target, self._pyramid, *stack)
+
+    def _staged(self) -> bytes:
+        if self._stage is None:
+            device, count = self.device, len(self._shapes)
+            stencils = device.reserve("stencils", count * self._sizes.stencil)
+            shapes = device.upload("shapes", self._shapes)
+            device.each_item("prepare_shapes", count, shapes, count, stencils)
+            size = self._target.sizes[0]
+            self._stage = _STAGE.pack(self._pyramid, *size, stencils, *self._background, count)
+        return self._stage
+
     def _each_tile(
-        self, kernel: str, jobs: Records, output: np.uint64
-    ) -> tuple[np.uint64, np.uint64]:
-        """Run a kernel on every tile of some jobs. Return where the jobs and their offsets are."""
+        self, kernel: str, jobs: Records, *arguments: Argument
+    ) -> tuple[Argument, Argument, Argument]:
+        """Run a kernel on every tile of some jobs. Return the stage, the jobs and their offsets."""
         offsets = np.zeros((len(jobs) + 1, 2), np.int32)
         offsets[1:, 0] = np.cumsum(_tile_counts(jobs))
         offsets[1:, 1] = np.cumsum(9 * (jobs["size"][:, 0] + 1) * jobs["size"][:, 1])
-        batch = self.device.upload("jobs", jobs), self.device.upload("offsets", offsets)
+        uploaded = self.device.upload("jobs", jobs), self.device.upload("offsets", offsets)
+        batch = self._staged(), *uploaded
         tiles = int(offsets[-1, 0])
-        at_once = _MAX_PIXEL_LAYERS // (_TILE_THREADS * (len(self._shapes) + 64))
-        for first in range(0, tiles, at_once):
-            arguments = self._stage, *batch, len(jobs), first, output
-            self.device.launch(kernel, min(at_once, tiles - first), _TILE_THREADS, *arguments)
+        self.device.each_tile(kernel, tiles, len(self._shapes), *batch, len(jobs), *arguments)
         return batch
 
     def _windows(self, edits: Records) -> Records:
@@ -154,6 +163,11 @@ class CudaBackend:
         jobs["start"], jobs["corner"], jobs["size"] = edits, low, high - low
         jobs["size"][:, 0] += -jobs["size"][:, 0] % 8
         return jobs
+
+
+def _families(jobs: Records) -> list[str]:
+    kinds = set(kinds_of(jobs["start"]["shape"]).tolist())
+    return sorted({FAMILIES[KINDS[kind]] for kind in kinds})
 
 
 def _tile_counts(jobs: Records) -> NDArray[np.int64]:

@@ -8,7 +8,7 @@ import numpy as np
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.cuda.backend import CudaBackend
 from psolisa.backends.protocol import Backend
-from psolisa.backends.records import JOB, Style, Tactics
+from psolisa.backends.records import JOB, STEP, Style, Tactics
 from psolisa.backends.target import Target
 from psolisa.errors import PsolisaError
 from psolisa.shapes import COLUMNS, from_triangles
@@ -27,9 +27,9 @@ def self_check() -> str:
             if not np.allclose(answer, expected[name], rtol=1e-3, atol=1e-3):
                 raise PsolisaError(
                     f"the GPU failed its self-check: its {name} differ from the CPU's. "
-                    "Update the NVIDIA driver and the CUDA toolkit, or use --backend cpu."
+                    "Update the NVIDIA driver, or use --backend cpu."
                 )
-        return f"{gpu.device.name} ({gpu.device.architecture})"
+        return f"{gpu.device.context.name} ({gpu.device.context.architecture})"
 
 
 def _answers(backend: Backend) -> dict[str, np.typing.NDArray[np.floating]]:
@@ -44,4 +44,13 @@ def _answers(backend: Backend) -> dict[str, np.typing.NDArray[np.floating]]:
     found = backend.propose(jobs, style, Tactics(make_rules("inertia", particles=8, steps=3)))
     edits = jobs["start"].copy()
     edits["shape"] = shapes[:2]
-    return {"errors": backend.errors(0), "gains": backend.gains(edits), "swarms": found["gain"]}
+    errors, gains = backend.errors(0), backend.gains(edits)
+
+    steps = np.zeros(2, STEP)
+    steps["drop"], steps["row_step"] = [1, 0], 1
+    for name in ("mean_decay", "square_decay", "rate", "colour", "opacity", "limit"):
+        steps[name] = 0.3
+    backend.begin_polish(np.full(len(shapes), 0.1, np.float32), style)
+    backend.polish(steps)
+    polished = backend.polished().shapes
+    return {"errors": errors, "gains": gains, "swarms": found["gain"], "polished shapes": polished}

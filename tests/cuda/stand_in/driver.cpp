@@ -1,11 +1,12 @@
 // A libcuda.so.1 for machines with no GPU, which unmodified PyCUDA loads. It checks that a kernel
-// is in the cubin that nvcc made, then runs the host build of the same source (kernels.cpp).
+// is in the cubin that NVRTC made, then runs the host build of the same source (kernels.cpp).
 //
 //   STAND_IN_KERNELS        the host build; without it there is no device
 //   STAND_IN_REVERSE        run each block's threads last to first
 //   STAND_IN_NO_BARRIERS    make __syncthreads do nothing
 //   STAND_IN_ALLOCATIONS=N  run out of memory after N allocations
-//   STAND_IN_LAUNCHES=N     fail after N launches, and stay failed as a GPU does
+//   STAND_IN_LAUNCHES=N     fail after N launches, and stay failed until the process ends
+//   STAND_IN_VERSION=N      the release of CUDA that it claims, such as 12080
 #include <cuda.h>
 #include <dlfcn.h>
 #include <elf.h>
@@ -17,6 +18,7 @@
 #include <cstring>
 #include <map>
 #include <string>
+#include <utility>
 
 #include "launch.h"
 
@@ -34,9 +36,10 @@ struct Allocation {
 };
 
 std::map<CUdeviceptr, Allocation> allocations;
-int contexts;
+int retained;
 long allocated, launched;
-bool broken;
+bool broken, queued;
+std::map<std::string, long> counts;
 thread_local int pushed;
 char the_context;
 
@@ -49,13 +52,20 @@ CUresult usable() {
     return !pushed ? CUDA_ERROR_INVALID_CONTEXT : broken ? CUDA_ERROR_LAUNCH_FAILED : CUDA_SUCCESS;
 }
 
+// Launches run at once here. On a GPU, this call would have blocked until they were done.
+CUresult wait() {
+    counts["waits"] += std::exchange(queued, false);
+    return usable();
+}
+
 CUresult copy(void *to, const void *from, size_t size, CUdeviceptr on_device) {
-    if (const CUresult fault = usable()) return fault;
+    if (const CUresult fault = wait()) return fault;
     auto after = allocations.upper_bound(on_device);
     if (after == allocations.begin()) return CUDA_ERROR_INVALID_VALUE;
     const auto &[start, allocation] = *--after;
     if (on_device + size > start + allocation.size) return CUDA_ERROR_INVALID_VALUE;
     memcpy(to, from, size);
+    ++counts["copies"];
     return CUDA_SUCCESS;
 }
 
@@ -68,13 +78,19 @@ size_t round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * un
 
 }  // namespace
 
-// For tests: what the process still holds.
-extern "C" int stand_in_resources() { return int(allocations.size()) + contexts + pushed; }
+// For tests: the memory that the process holds, and the contexts that this thread has left current.
+extern "C" int stand_in_resources() { return int(allocations.size()) + pushed; }
+
+// For tests: "contexts" made, "modules", "allocations", "launches", "waits", "copies", "bytes up".
+extern "C" long stand_in_count(const char *what) { return counts[what]; }
 
 CUresult cuInit(unsigned) {
     return getenv("STAND_IN_KERNELS") ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE;
 }
-CUresult cuDriverGetVersion(int *version) { return answer(version, CUDA_VERSION); }
+CUresult cuDriverGetVersion(int *version) {
+    const char *claimed = getenv("STAND_IN_VERSION");
+    return answer(version, claimed ? atoi(claimed) : CUDA_VERSION);
+}
 
 CUresult cuGetErrorString(CUresult error, const char **text) {
     switch (error) {
@@ -98,19 +114,19 @@ CUresult cuDeviceComputeCapability(int *major, int *minor, CUdevice) {
     *major = 7;
     return answer(minor, 5);
 }
+CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice) {
+    if (attribute != CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT) return CUDA_ERROR_NOT_SUPPORTED;
+    return answer(value, 40);  // as a T4 has
+}
 
-CUresult cuCtxCreate(CUcontext *context,
-#if CUDA_VERSION >= 13000
-                     CUctxCreateParams *,
-#endif
-                     unsigned, CUdevice) {
-    ++contexts, ++pushed;
+// There is only the primary context. Making another is not supported.
+CUresult cuDevicePrimaryCtxRetain(CUcontext *context, CUdevice) {
+    if (broken) return CUDA_ERROR_LAUNCH_FAILED;
+    counts["contexts"] += !retained++;
     return answer(context, &the_context);
 }
-CUresult cuCtxDetach(CUcontext) {
-    if (!pushed) return CUDA_ERROR_INVALID_CONTEXT;
-    --contexts, --pushed;
-    return CUDA_SUCCESS;
+CUresult cuDevicePrimaryCtxRelease(CUdevice) {
+    return retained ? answer(&retained, retained - 1) : CUDA_ERROR_INVALID_CONTEXT;
 }
 CUresult cuCtxPushCurrent(CUcontext) { return answer(&pushed, pushed + 1); }
 CUresult cuCtxPopCurrent(CUcontext *context) {
@@ -119,7 +135,7 @@ CUresult cuCtxPopCurrent(CUcontext *context) {
     return answer(context, &the_context);
 }
 CUresult cuCtxGetDevice(CUdevice *device) { return answer(device, 0); }
-CUresult cuCtxSynchronize() { return usable(); }
+CUresult cuCtxSynchronize() { return wait(); }
 
 // Fresh memory is poisoned, and ends at a page that cannot be touched.
 CUresult cuMemAlloc(CUdeviceptr *address, size_t size) {
@@ -133,19 +149,22 @@ CUresult cuMemAlloc(CUdeviceptr *address, size_t size) {
     char *mapping = static_cast<char *>(memset(memory, stand_in::poison, open));
     mprotect(mapping + open, page, PROT_NONE);
     *address = CUdeviceptr(mapping + open - round_up(size, 8));
+    ++counts["allocations"];
     allocations[*address] = {size, mapping, open + page};
     return CUDA_SUCCESS;
 }
 
 CUresult cuMemFree(CUdeviceptr address) {
+    if (const CUresult fault = wait()) return fault;
     const auto found = allocations.find(address);
-    if (!pushed || found == allocations.end()) return CUDA_ERROR_INVALID_VALUE;
+    if (found == allocations.end()) return CUDA_ERROR_INVALID_VALUE;
     munmap(found->second.mapping, found->second.mapped);
     allocations.erase(found);
     return CUDA_SUCCESS;
 }
 
 CUresult cuMemcpyHtoD(CUdeviceptr to, const void *from, size_t size) {
+    counts["bytes up"] += long(size);
     return copy(reinterpret_cast<void *>(to), from, size, to);
 }
 CUresult cuMemcpyDtoH(void *to, CUdeviceptr from, size_t size) {
@@ -164,11 +183,13 @@ CUresult cuModuleLoadDataEx(CUmodule *module, const void *image, unsigned count,
         return CUDA_ERROR_INVALID_IMAGE;
     void *host_build = dlopen(getenv("STAND_IN_KERNELS"), RTLD_NOW);
     if (!host_build) return CUDA_ERROR_FILE_NOT_FOUND;
+    ++counts["modules"];
     return answer(module,
                   new CUmod_st{{static_cast<const char *>(image), header->e_shoff}, host_build});
 }
 
 CUresult cuModuleUnload(CUmodule module) {
+    if (const CUresult fault = usable()) return fault;
     delete module;
     return CUDA_SUCCESS;
 }
@@ -188,8 +209,10 @@ CUresult cuLaunchKernel(CUfunction function, unsigned blocks, unsigned grid_y, u
                         CUstream, void **, void **extra) {
     if (const CUresult fault = usable()) return fault;
     if (grid_y * grid_z * block_y * block_z != 1) return CUDA_ERROR_NOT_SUPPORTED;
-    if (!extra || !blocks || !threads || threads > 1024 || shared > stand_in::max_shared)
+    if (!extra || !blocks || !threads || threads > stand_in::max_threads ||
+        shared > stand_in::max_shared)
         return CUDA_ERROR_INVALID_VALUE;
+    ++counts["launches"], queued = true;
     const stand_in::Launch launch = {blocks, threads, shared, static_cast<const char *>(extra[1]),
                                      *static_cast<size_t *>(extra[3])};
     const auto outcome = past_quota("STAND_IN_LAUNCHES", launched)

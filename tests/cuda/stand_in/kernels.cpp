@@ -2,18 +2,33 @@
 #include "fibres.h"
 // The kernels need the names that fibres.h defines.
 #include "cuda/functions.cu"
-#include "cuda/shapes.cu"
+#include "cuda/paint.cu"
+#include "cuda/swarms.h"
 
-#define EXPORT(kernel)                                                      \
-    extern "C" stand_in::Outcome run_##kernel(const stand_in::Launch &launch) { \
-        return stand_in::run(kernel, launch);                               \
+#define EXPORT(kernel)                                                         \
+    extern "C" __attribute__((visibility("default"))) stand_in::Outcome        \
+    run_##kernel(const stand_in::Launch &launch) {                             \
+        return stand_in::run(kernel, launch);                                  \
     }
+#define EXPORT_SWARMS(Family) PSO_FLY(Family) EXPORT(fly_##Family)
 
+EXPORT(struct_sizes)
 EXPORT(prepare_shapes)
 EXPORT(render_terms)
 EXPORT(prefix_sums)
-EXPORT(fly_shapes)
 EXPORT(tile_gains)
-EXPORT(sum_tiles)
+EXPORT(sum_gains)
 EXPORT(tile_errors)
+EXPORT(place_layers)
+EXPORT(tile_pulls)
+EXPORT(descend_layers)
+EXPORT(tile_worth)
+EXPORT(sum_worth)
+EXPORT(rank_shapes)
+EXPORT(drop_shapes)
+EXPORT_SWARMS(Triangle)
+EXPORT_SWARMS(Quad)
+EXPORT_SWARMS(Rectangle)
+EXPORT_SWARMS(Ellipse)
+EXPORT_SWARMS(Stroke)
 EXPORT(fly_functions)

@@ -5,7 +5,7 @@
 
 namespace stand_in {
 
-constexpr size_t max_shared = 48 << 10;
+constexpr size_t max_shared = 48 << 10, max_threads = 1024;
 constexpr unsigned char poison = 0xFF;  // fresh memory reads as NaN, or as -1
 
 struct Launch {

@@ -1,0 +1,12 @@
+// Every kernel of a search but the swarms, which are in swarms.h.
+#include "cuda/polish.h"
+#include "cuda/windows.h"
+
+using namespace psolisa;
+
+// For the host, which makes room for some of these and mirrors the others (structs.py).
+extern "C" __global__ void struct_sizes(int *sizes) {
+    const int all[] = {sizeof(Stencil), sizeof(Walker), sizeof(Footprint), sizeof(Pulls<float>),
+                       sizeof(Shape),   sizeof(Job),    sizeof(Found),     sizeof(Step)};
+    for (const int size : all) *sizes++ = size;
+}

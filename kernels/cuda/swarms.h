@@ -1,0 +1,40 @@
+// The swarms for one family of shapes. A run compiles only those that it draws with, and each
+// family gets by on its own number of registers.
+#pragma once
+
+#include "cuda/window_tile.h"
+
+namespace psolisa {
+
+template <class One, class Other> constexpr bool same_family = false;
+template <class One> constexpr bool same_family<One, One> = true;
+
+// A block to a swarm, which takes all its steps here, and a thread to a particle.
+template <class Family>
+PSO_FN void fly_family(const Pyramid &target, const Job *jobs, const Offsets *offsets,
+                       float *tables, const Style &style, const float *palette,
+                       const Tactics &tactics, const swarm::Rules &rules, float *overflow,
+                       Found *found) {
+    const Job job = jobs[blockIdx.x];
+    const auto is_ours = [](auto family) { return same_family<decltype(family), Family>; };
+    if (!with_family(job.start.shape.kind(), is_ours)) return;
+    const Table table(tables + offsets[blockIdx.x].table, job.width, job.height);
+    const int size = swarm::Swarm<float>::storage(rules.particles, max_swarm_dims);
+    const Found result =
+        search_shape<Family>(ThreadBlock{}, job, target.level(job.level), table, style, palette,
+                             tactics, rules, swarm_storage(overflow, size));
+    if (threadIdx.x == 0) found[blockIdx.x] = result;
+}
+
+}  // namespace psolisa
+
+// Defines the kernel fly_Triangle, or another family's. Room for three full blocks means at most
+// 168 registers, the fewest that need no spills.
+#define PSO_FLY(Family)                                                                           \
+    extern "C" __global__ void __launch_bounds__(128, 3)                                          \
+    fly_##Family(Stage stage, const Job *jobs, const Offsets *offsets, float *tables, Style style, \
+                 const float *palette, Tactics tactics, swarm::Rules rules, float *overflow,      \
+                 Found *found) {                                                                  \
+        fly_family<Family>(stage.target, jobs, offsets, tables, style, palette, tactics, rules,   \
+                           overflow, found);                                                      \
+    }

@@ -1,0 +1,164 @@
+"""When the GPU is used, who shares it, and the benchmark that decides."""
+
+import json
+import math
+import re
+import subprocess
+import sys
+import sysconfig
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+from cuda_support import SMALL, run_script, stand_in
+
+from psolisa.backends.cuda import crossover
+from psolisa.backends.cuda.crossover import Race, crossing
+from psolisa.batch import local
+
+ROOT = Path(__file__).parents[2]
+CHOOSE = """
+    import numpy as np
+    from psolisa.backends import open_gpu
+    from psolisa.backends.target import Target
+
+    notes = []
+    gpu = open_gpu("auto", Target(np.ones((8, 8, 4), "f4")), notes.append, work=float(sys.argv[1]))
+    answer(gpu and gpu.name, "pycuda" in sys.modules, bool(notes))
+"""
+
+
+def test_the_commands_use_a_working_gpu(psolisa_command, photo):
+    run = psolisa_command(*SMALL, "--backend=cuda")
+    assert (json.loads(run.stdout)["backend"], json.loads(run.stdout)["triangles"]) == ("cuda", 10)
+    bench = "bench", "--function", "sphere", "--motion", "paks", "--evaluations", 200, "--runs", 2
+    gpu, cpu = (psolisa_command(*bench, "--json", "--backend", name) for name in ("cuda", "cpu"))
+    assert json.loads(gpu.stdout)[0]["mean"] == pytest.approx(json.loads(cpu.stdout)[0]["mean"])
+    assert b"passed its self-check" in psolisa_command("doctor").stdout
+
+
+def test_auto_takes_the_gpu_only_from_the_crossover(measured, psolisa_command, photo):
+    measured(3)
+    assert run_script(CHOOSE, 2.9) == [None, False, False]
+    assert run_script(CHOOSE, 3) == ["cuda", True, False]
+    measured(math.inf)
+    assert run_script(CHOOSE, 1000) == [None, False, False]
+    measured(0)
+    assert "(cuda)" in psolisa_command(*SMALL[:-1], env=stand_in()).stderr
+
+
+def test_auto_leaves_an_unmeasured_gpu_alone_and_mentions_it_for_large_work(own_cache):
+    assert run_script(CHOOSE, 1) == [None, False, False]
+    assert run_script(CHOOSE, 100) == [None, False, True]
+
+
+@pytest.mark.parametrize("change", [{"kernels": "older"}, {"cores": 999}, {"gpu": "another"}])
+def test_a_measurement_of_something_else_does_not_count(measured, change):
+    measured(1, **change)
+    backend, _, advised = run_script(CHOOSE, 100)
+    assert (backend, advised) == (None, True)
+
+
+@pytest.mark.parametrize(
+    "text", ["", "[]", '{"work": 1}', '{"work":[],"gpu":1,"cores":1,"kernels":1}']
+)
+def test_a_damaged_measurement_is_none(own_cache, text):
+    (own_cache / "crossover.json").write_text(text)
+    assert crossover.load() is None
+
+
+@pytest.mark.parametrize(
+    ("gpu_seconds", "work"),
+    [
+        ((0.5, 1), 1),
+        ((1.4, 3), 2),  # 0.5 s behind nine tenths of the CPU's time, and then 1.5 s ahead
+        ((1.9, 4.7), 6),
+        ((1.9, 5.4), math.inf),  # it gains too slowly to trust
+        ((2, 20), math.inf),
+        ((0.5, 20), math.inf),
+    ],
+)
+def test_where_the_times_cross(gpu_seconds, work):
+    assert crossing(Race(1, 1, gpu_seconds[0]), Race(5, 5, gpu_seconds[1])) == pytest.approx(work)
+
+
+def test_a_process_has_one_context_and_loads_each_module_once(photo):
+    script = """
+        from concurrent.futures import ThreadPoolExecutor
+
+        small(backend="cuda")
+        ThreadPoolExecutor().submit(small, backend="cuda").result()
+        answer(count("contexts"), count("modules"), driver.stand_in_resources())
+    """
+    assert run_script(script, photo) == [1, 2, 0]
+
+
+def test_it_shares_the_primary_context_with_another_library(photo):
+    script = """
+        theirs = ctypes.c_void_p()
+        driver.cuDevicePrimaryCtxRetain(ctypes.byref(theirs), 0)
+        driver.cuCtxPushCurrent_v2(theirs)
+        small(backend="cuda")
+        answer(count("contexts"), driver.cuCtxSynchronize(), driver.stand_in_resources())
+    """
+    assert run_script(script, photo) == [1, 0, 1]  # theirs is still current
+
+
+@pytest.mark.parametrize(("backend", "workers"), [("cuda", 2), ("auto", 3)])
+def test_only_so_many_workers_share_the_gpu(photo, measured, backend, workers):
+    measured(0)
+    for name in "ab":
+        photo.with_stem(name).hardlink_to(photo)
+    script = f"""
+        import psutil
+        from psolisa.batch import local
+        from psolisa.cli import make_app
+
+        def close(self, close=local.LocalWorkers.close):
+            maps = [child.memory_maps() for child in psutil.Process().children()]
+            answer(len(maps), sum(any("libcuda" in m.path for m in each) for each in maps))
+            close(self)
+
+        local.MAX_GPU_WORKERS, local.LocalWorkers.close = 2, close
+        words = ["batch", sys.argv[1], "--output-dir", sys.argv[1] + "/all", "--threads=3", "-q"]
+        words += ["--backend={backend}", "-n", "5", "--size=24", "--effort=fast"]
+        make_app(words)(words, standalone_mode=False)
+    """
+    assert local.MAX_GPU_WORKERS > 1
+    assert run_script(script, photo.parent) == [workers, 2]
+
+
+@pytest.fixture
+def installed(tmp_path):
+    """The Python of an environment that has PSOlisa from a wheel, and borrows its dependencies."""
+    scripts, home = Path(sys.executable).parent, tmp_path / "installed"
+    build = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--no-build-isolation"]
+    build += [f"--config-settings=build-dir={sys.prefix}/build", "--wheel-dir", tmp_path, ROOT]
+    subprocess.run(build, check=True, env=stand_in() | {"PATH": f"{scripts}:{stand_in()['PATH']}"})
+    venv.create(home)
+    packages = Path(sysconfig.get_path("purelib", vars={"base": home}))
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(packages)
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return home / "bin" / "python"
+
+
+def test_the_benchmark_from_a_wheel(installed, own_cache, tmp_path):
+    script = """if True:
+        import psolisa.cli, psolisa.backends.cuda.benchmark as benchmark
+
+        assert "installed" in psolisa.__file__
+        benchmark.COUNTS, benchmark.SIZE, benchmark.TRIES = (4, 8), 32, 1
+        psolisa.cli.main()
+    """
+    command = [installed, "-c", script, "doctor", "--benchmark"]
+    report = subprocess.check_output(command, cwd=tmp_path, env=stand_in(), text=True)
+    assert re.search(r"8 shapes +cpu [\d.]+ dB in [\d.]+ s; cuda [\d.]+ dB in [\d.]+ s", report)
+    assert re.search(r"agreement .*\nauto back end +uses .*stand-in", report)
+    assert crossover.load().holds()
+
+
+def test_the_benchmark_says_when_there_is_no_gpu(psolisa_command, own_cache):
+    run = psolisa_command("doctor", "--benchmark", env=stand_in(kernels=None), code=1)
+    assert "no CUDA device" in run.stderr
+    assert crossover.load() is None
