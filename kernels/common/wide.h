@@ -1,11 +1,14 @@
-// Eight floats at once: an AVX2 register, or a plain array everywhere else.
-// Both forms round alike, so every back end computes the same numbers.
+// Eight floats at once: an AVX2 register, two NEON ones, or a plain array everywhere else.
+// All forms round alike, so every back end computes the same numbers.
 #pragma once
 
 #include "common/portable.h"
 
 #if defined(__AVX2__) && !defined(__CUDACC__)
 #include "cpu/wide_avx2.h"
+#elif defined(__aarch64__) && defined(__ARM_NEON) && !defined(__CUDACC__)
+#define PSO_NEON
+#include "cpu/wide_neon.h"
 #else
 
 #define PSO_LANES(expression) \
