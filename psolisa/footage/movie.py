@@ -5,6 +5,7 @@ reads like one that ends. It also tells neither the exact frame rate nor the sha
 """
 
 import contextlib
+import itertools
 import re
 import subprocess
 from collections.abc import Iterator
@@ -21,8 +22,10 @@ from psolisa.footage.clip import Clip, Frames, Span, exact_rate
 from psolisa.picture import cicp
 from psolisa.picture.shrink import fit
 
-_INDEXED = ("mov", "matroska")  # these seek exactly, and know their length
+_INDEXED = ("mov", "matroska")  # these seek exactly
 _SOUND = {".mp4": "-f mp4 -c:a aac -movflags +faststart", ".webm": "-f webm -c:a libopus"}
+_TIME_THE_SOUND = "-map 0:a:0 -c copy -progress pipe:1 -f null -"
+_SCALING = "bicubic+accurate_rnd+full_chroma_int"  # without the last, all is two levels too dark
 _ALPHA = re.compile(r"yuva|gbrap|ya\d|rgba|bgra|argb|abgr|pal8")
 _HD_HEIGHT = 720  # players take untagged video for BT.709 from here up, and for BT.601 below
 _H273_PRIMARIES = {"bt2020": 9, "smpte432": 12}
@@ -84,7 +87,7 @@ class Movie(Clip):
         filters = [
             *["yadif=deint=interlaced"] * self._interlaced,
             f"fps={span.rate}:start_time={skip:f}",
-            f"scale={shape[0]}:{shape[1]}:flags=bicubic+accurate_rnd+full_chroma_int{self._matrix}",
+            f"scale={shape[0]}:{shape[1]}:flags={_SCALING}{self._matrix}",
         ]
         pixels, length = {"RGB": "rgb24", "RGBA": "rgba"}[self._mode], len(self._mode)
         length *= shape[0] * shape[1]
@@ -107,9 +110,9 @@ class Movie(Clip):
             raise self.unreadable(damage or f"it has no frames after {float(span.start):g} s")
         if damage:
             self.note_damage(damage)
-        elif self._indexed and self.has_sound:  # which may go on after the last frame
-            for _ in range(count, min(span.most, int((self._length - span.start) * span.rate))):
-                yield image
+        elif self.has_sound and count < min(span.most, span.expected or 0):
+            heard = int((self._sound_seconds() - span.start) * span.rate)
+            yield from itertools.repeat(image, min(span.most, heard) - count)
 
     def dub(self, silent: Path, dubbed: Path, extension: str, span: Span, frames: int) -> None:
         """Copy a video, and add sound that is cut or padded to its length. May raise OSError."""
@@ -129,6 +132,13 @@ class Movie(Clip):
         if self._indexed and span.start:
             return f"-noaccurate_seek -ss {float(span.start):f}", 0
         return "", float(span.start)
+
+    def _sound_seconds(self) -> float:
+        """The last frame stays until the sound ends, which the file's stated length can miss."""
+        with self._run("", _TIME_THE_SOUND.split()) as run:
+            run.process.wait()
+            times = re.findall(r"^out_time_us=(\d+)", run.said(), re.MULTILINE)
+        return int(times[-1]) / 1e6 if times else 0
 
     def _probe(self) -> str:
         """What ffmpeg says of the file and of its first frame."""

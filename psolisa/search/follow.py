@@ -34,17 +34,18 @@ class Budget:
     swarms: float  # for each of those
     polish: int  # steps afterwards
     rows: float  # as in an Effort
-    rounds: int  # at most, while a frame is clearly worse than the one before
+    rounds: int  # at most, while each still gains a lot
 
 
 BUDGETS = {
     "fast": Budget(size=384, settle=6, turnover=0.04, swarms=2, polish=14, rows=5.5, rounds=2),
-    "balanced": Budget(size=640, settle=10, turnover=0.06, swarms=4, polish=30, rows=6.5, rounds=3),
+    "balanced": Budget(size=640, settle=10, turnover=0.06, swarms=3, polish=24, rows=6.5, rounds=3),
     "best": Budget(size=1024, settle=30, turnover=0.1, swarms=6, polish=150, rows=9, rounds=4),
 }
 
-_SUNK = 0.3
-_CLEARLY_WORSE = 0.6  # dB
+_SUNK = 0.4
+_CALM = 0.7  # outlines have less far to go in the second polish
+_A_LOT = 0.6  # gain, as a share of the error that is left
 
 
 class Follower:
@@ -74,8 +75,10 @@ class Follower:
         interrupted: Callable[[], bool],
     ) -> None:
         """Move on to the next frame."""
-        settings, last_psnr = self._settings, self.psnr
-        self._stillness.watch(frame.pixels)
+        settings = self._settings
+        if not self._stillness.stirs(frame.pixels):
+            self._judge(frame.pixels)
+            return
         # A plain backdrop keeps its exact colour only until the footage leaves it.
         if not self._look.palette and self.background is not None:
             self._free_background |= frame.blank.background != self._first.blank.background
@@ -88,14 +91,13 @@ class Follower:
             climber.adopt(climber.measure(self._carried(flow), self.background))
             deadline, rounds = frame.began + (settings.time_limit or 0), 0
             while True:
-                for _ in self._round(climber):
-                    pass
+                gain = self._round(climber)
                 self._keep(climber.draft.shapes, climber.draft.background, frame.pixels)
                 rounds += 1
                 if settings.time_limit:
                     more = time.perf_counter() < deadline
                 else:
-                    more = rounds < self._budget.rounds and self.psnr < last_psnr - _CLEARLY_WORSE
+                    more = rounds < self._budget.rounds and gain > _A_LOT * self._error
                 if not more or self._close_enough() or interrupted():
                     return
 
@@ -108,27 +110,40 @@ class Follower:
         stirred = self._stillness.mobility(shapes) > 0
         return np.where((stirred & look.allows(moved))[:, None], moved, shapes)
 
-    def _round(self, climber: Climber) -> Stage:
+    def _round(self, climber: Climber) -> float:
+        """Return what was gained after settling, which tells how far behind the drawing was."""
         budget, mobility = self._budget, self._stillness.mobility
         total = len(climber) if self._close_enough() else self._settings.count
-        yield from polish(climber, budget.settle, mobility=mobility(climber.draft.shapes))
-        yield from grow(climber, total + math.ceil(budget.turnover * total), _SUNK)
+        _run(polish(climber, budget.settle, mobility=mobility(climber.draft.shapes)))
+        settled = climber.draft.error
+        _run(grow(climber, total + math.ceil(budget.turnover * total), _SUNK))
         if len(climber) > total:
             # Polish could drop them, but it ranks the shapes six times over.
             kept = np.sort(np.argsort(-climber.backend.worth(0), kind="stable")[:total])
             climber.adopt(climber.measure(climber.draft.shapes[kept], climber.draft.background))
-        yield from polish(climber, budget.polish, mobility=mobility(climber.draft.shapes))
+        _run(polish(climber, budget.polish, mobility=_CALM * mobility(climber.draft.shapes)))
+        return settled - climber.draft.error
 
     def _close_enough(self) -> bool:
         return self.psnr >= (self._settings.target_psnr or math.inf)
 
     def _keep(self, shapes: Floats, background: str | None, pixels: Floats) -> None:
         self._shapes, self.background = shapes, background
+        self._miss = self._judge(pixels)
+
+    def _judge(self, pixels: Floats) -> Floats:
+        """Set the PSNR against a frame, and return how far the drawing is from it."""
         drawn = np.empty(pixels.shape, np.uint8)
-        kernels().draw(shapes, premultiplied(background), 0, drawn)
-        self._miss: Floats = np.multiply(drawn, np.float32(1 / 255))
-        if background is None:  # what is drawn is not premultiplied
-            self._miss[..., :3] *= self._miss[..., 3:]
-        self._miss -= pixels
-        error = float(np.einsum("ijk,ijk->i", self._miss, self._miss).sum(dtype=float))
-        self.psnr = decibels(error / self._look.zoom**2, self._first.blank)
+        kernels().draw(self._shapes, premultiplied(self.background), 0, drawn)
+        miss: Floats = np.multiply(drawn, np.float32(1 / 255))
+        if self.background is None:  # what is drawn is not premultiplied
+            miss[..., :3] *= miss[..., 3:]
+        miss -= pixels
+        self._error = float(np.einsum("ijk,ijk->i", miss, miss).sum(dtype=float))
+        self.psnr = decibels(self._error / self._look.zoom**2, self._first.blank)
+        return miss
+
+
+def _run(stage: Stage) -> None:
+    for _ in stage:
+        pass

@@ -9,7 +9,9 @@ from psolisa.search.flow import blurred, stretched
 
 _CELL = 4  # pixels that are averaged first, so that grain and dither are not taken for motion
 _REACH = 2  # cells each way that share a verdict
-_STILL, _MOVING = 0.6 / 255, 2.4 / 255  # mean changes
+_STILL, _MOVING = 0.5 / 255, 2.4 / 255  # mean changes
+_NOISE = 0.4  # the motion that compression adds to a repeated frame
+_FADE = 0.25 / 255  # a change in the mean colour that is no noise
 _AFTERGLOW = 0.6  # of a part's motion lasts into the next frame, to clear what was left behind
 _HOLD = 0.8  # the last drawing's share of a still part's aim. The rest stops errors from lasting.
 _FIRMNESS = 3  # extra weight for each unit of hold
@@ -23,13 +25,18 @@ class Stillness:
         self.motion: Floats = np.zeros(self._last.shape[1:], np.float32)
         self._drift = self.motion
 
-    def watch(self, pixels: Floats) -> None:
+    def stirs(self, pixels: Floats) -> bool:
+        """Take in the next frame, unless it is the last one again but for noise."""
         cells = _cells(pixels)
-        self.motion = np.maximum(_change(cells, self._last), _AFTERGLOW * self.motion)
+        change = _change(cells, self._last)
+        if change.max() < _NOISE and np.abs((cells - self._last).mean(axis=(1, 2))).max() < _FADE:
+            return False
+        self.motion = np.maximum(change, _AFTERGLOW * self.motion)
         # What creeps too slowly to show between two frames adds up against the anchor.
         self._drift = np.maximum(_change(cells, self._anchor), self.motion)
         self._anchor = self._anchor + self._drift * (cells - self._anchor)
         self._last = cells
+        return True
 
     def target(self, pixels: Floats, miss: Floats, weights: Floats | None) -> Target:
         """Aim still parts at the last drawing, which was `miss` away from its own frame.

@@ -90,17 +90,19 @@ def test_a_pan_is_followed_without_decay_and_its_psnr_is_true():
 
 
 def test_a_repeated_frame_is_drawn_the_same():
-    frames = follow([with_square(10), with_square(14), with_square(14)])
-    assert frames[0].scene != frames[1].scene == frames[2].scene
+    compressed = with_square(14) ^ np.random.default_rng(0).integers(2, size=(HEIGHT, WIDTH, 3))
+    frames = follow([with_square(10), with_square(14), with_square(14), compressed.astype("u1")])
+    assert frames[0].scene != frames[1].scene == frames[2].scene == frames[3].scene
+    assert frames[3].psnr != frames[2].psnr
 
 
 def test_grain_does_not_make_the_shapes_boil():
     random = np.random.default_rng(1)
-    pictures = [(clouds() + random.normal(0, 2, (HEIGHT, WIDTH, 3))).clip(0, 255) for _ in range(8)]
+    pictures = [(clouds() + random.normal(0, 4, (HEIGHT, WIDTH, 3))).clip(0, 255) for _ in range(8)]
     pictures = [picture.astype(np.uint8) for picture in pictures]
     flicker = np.abs(np.diff(drawn(follow(pictures)), axis=0)).mean()
     boiling = np.abs(np.diff(drawn([alone(p, "fast") for p in pictures[:2]]), axis=0)).mean()
-    assert flicker < boiling / 20
+    assert 0 < flicker < boiling / 20  # enough grain that no frame passes for a repeat
 
 
 def test_a_moving_thing_leaves_no_ghost_and_stirs_nothing_far_away():

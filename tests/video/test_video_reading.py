@@ -46,6 +46,18 @@ def test_a_varying_rate_keeps_each_frame_at_its_time():
     assert numbers(read("a.mp4", start=0.5)) == [2, 2, 2, 8, 9, 10, 11]
 
 
+def test_a_late_first_timestamp_adds_no_frames():
+    film("a.mkv", counting(10), "-f lavfi -i sine=d=1 -output_ts_offset 100")
+    assert numbers(read("a.mkv")) == list(range(10))
+
+
+def test_interlaced_fields_are_merged():
+    combed = np.zeros((48, 64, 3), np.uint8)
+    combed[::2] = 255
+    film("a.mkv", [combed, 255 - combed], "-vf setfield=tff -c:v ffv1")
+    assert np.asarray(read("a.mkv")[0])[4:-4].std() < 40
+
+
 def test_a_size_that_changes_midway():
     film("a.ts", counting(5), "-c:v libx264 -bf 0")
     film("b.ts", counting(10)[5:], "-c:v libx264 -bf 0 -s 32x32 -output_ts_offset 0.5")
@@ -75,6 +87,12 @@ def test_pixels_are_made_square(ratio, size):
 def test_colours_are_read_as_a_player_shows_them(options):
     film("a.mp4", [np.full((48, 64, 3), (40, 200, 60), np.uint8)], f"{options} -pix_fmt yuv420p")
     assert read("a.mp4")[0].getpixel((9, 9)) == pytest.approx((40, 200, 60), abs=3)
+
+
+def test_shrinking_does_not_darken():
+    ramp = np.tile(np.arange(64, 192, dtype=np.uint8)[:, None], (48, 1, 3))
+    film("a.mp4", [ramp], "-s 1280x720 -pix_fmt yuv420p -crf 0")
+    assert np.mean(read("a.mp4")[0]) == pytest.approx(ramp.mean(), abs=0.5)
 
 
 def test_hdr_is_brought_into_srgb():

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -57,6 +58,17 @@ def test_odd_sizes(size, shape):
     assert played("out.mp4").shape == (3, *shape, 3)
 
 
+def test_scenes_are_not_held():
+    alive, most = weakref.WeakValueDictionary(), []
+
+    def watch(frame):
+        alive[frame.number] = frame.scene
+        most.append(len(alive))
+
+    redraw(film("in.mp4", pan(80)), ["a.mp4", "a.gif"], callback=watch)
+    assert max(most) < 40  # a GIF's colours are chosen from up to 32
+
+
 def test_a_gifs_delays_add_up():
     redraw(film("in.mp4", pan(12), fps=60), "a.gif")
     with Image.open("a.gif") as gif:
@@ -82,6 +94,13 @@ def test_sound_keeps_its_place_and_ends_with_the_picture(name, source, sound, op
     assert len(samples) / 8000 == pytest.approx(seconds, abs=1 / 40)
     onset = np.argmax(np.abs(samples) > 0.3) / 8000
     assert onset == pytest.approx(0.6 - options.get("start", 0), abs=0.03)
+
+
+def test_sound_that_cannot_be_read_costs_no_picture():
+    source = Path(film("in.mkv", pan(3), "-f lavfi -i sine=d=0.3 -c:a aac"))
+    source.write_bytes(source.read_bytes().replace(b"A_AAC", b"A_ZZZ"))
+    assert "out.mp4 has no sound" in redraw(source).notes[0]
+    assert len(played("out.mp4")) == 3
 
 
 def test_transparency_is_kept_in_scenes_and_white_in_a_video():
