@@ -33,7 +33,8 @@ def shell(tmp_path):
     frames = (np.roll(landscape(64, 48), shift, axis=1).tobytes() for shift in range(4))
     ffmpeg.encode(frames, tmp_path / "clip.mp4", ".mp4", (64, 48), 2)
     (tmp_path / "docs/images").mkdir(parents=True)
-    shutil.copy(ROOT / "docs/make_figures.py", tmp_path / "docs")
+    for script in (ROOT / "docs").glob("*.py"):
+        shutil.copy(script, tmp_path / "docs")
     shutil.copytree(ROOT / "benchmarks", tmp_path / "benchmarks")
 
     programs = [sysconfig.get_path("scripts"), str(Path(sys.executable).parent), os.environ["PATH"]]
