@@ -100,9 +100,10 @@ public:
     PSO_FN float x() const { return column + 0.5f; }
     PSO_FN float y() const { return row + 0.5f; }
 
-    // Calls turn(pixel) at the bottom, and then visit(outline, fill, through, sums) for each layer on
-    // the way up. Each layer's N sums go in its slot.
-    template <int N, class Turn, class Visit> PSO_FN void down_and_up(Turn turn, Visit visit) const {
+    // Calls turn(pixel) at the bottom, and then visit(outline, fill, through, sums) for each layer
+    // on the way up. Each layer's N sums go in its slot.
+    template <int N, class Turn, class Visit>
+    PSO_FN void down_and_up(Turn turn, Visit visit) const {
         float tape[tape_length];
         int above;
         turn(go_down(0, tape, above));

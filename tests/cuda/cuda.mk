@@ -17,9 +17,11 @@ test-cuda: install $(VENV)/.dev
 	$(ON_DRIVER) $(CUDA_TESTS) tests/cuda
 	$(ON_STAND_IN) STAND_IN_REVERSE=1 $(CUDA_TESTS) tests/cuda/test_cuda_contract.py
 
-# The install that docs/gpu.md gives.
+# The install that docs/gpu.md gives, with any toolkit's own folder off the PATH.
+WITHOUT_NVCC := PATH=$$(IFS=:; for d in $$PATH; do \
+  [ -e "$$d/nvcc" ] && [ ! -e "$$d/g++" ] || printf %s: "$$d"; done)
 $(VENV)/.cuda: psolisa/backends/cuda/install.py | $(VENV)/.installed $(STAND_IN)/libcuda.so
-	$(ON_DRIVER) PIP_QUIET=1 $(BIN)/psolisa doctor --install-cuda
+	$(ON_DRIVER) $(WITHOUT_NVCC) PIP_QUIET=1 $(BIN)/psolisa doctor --install-cuda
 	touch $@
 
 $(CUDA_INCLUDE)/cuda.h: | $(VENV)/.installed

@@ -5,6 +5,7 @@
 
 #include <ucontext.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <cstring>
 #include <functional>
@@ -137,4 +138,4 @@ inline int __clz(int x) { return __builtin_clz(unsigned(x)); }
 // Only one fibre runs at a time.
 inline unsigned atomicAdd(unsigned *at, unsigned x) { return std::exchange(*at, *at + x); }
 inline unsigned atomicOr(unsigned *at, unsigned x) { return std::exchange(*at, *at | x); }
-inline unsigned atomicMax(unsigned *at, unsigned x) { return std::exchange(*at, *at > x ? *at : x); }
+inline unsigned atomicMax(unsigned *at, unsigned x) { return std::exchange(*at, std::max(*at, x)); }
