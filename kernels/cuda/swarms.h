@@ -9,6 +9,9 @@ namespace psolisa {
 template <class One, class Other> constexpr bool same_family = false;
 template <class One> constexpr bool same_family<One, One> = true;
 
+// Room for three full blocks holds a kernel to 168 registers. Triangles fit with no spills.
+template <class Family> constexpr int least_blocks = same_family<Family, Triangle> ? 3 : 1;
+
 // A block to a swarm, which takes all its steps here, and a thread to a particle.
 template <class Family>
 PSO_FN void fly_family(const Pyramid &target, const Job *jobs, const Offsets *offsets,
@@ -28,10 +31,9 @@ PSO_FN void fly_family(const Pyramid &target, const Job *jobs, const Offsets *of
 
 }  // namespace psolisa
 
-// Defines the kernel fly_Triangle, or another family's. Room for three full blocks means at most
-// 168 registers, the fewest that need no spills.
+// Defines the kernel fly_Triangle, or another family's.
 #define PSO_FLY(Family)                                                                           \
-    extern "C" __global__ void __launch_bounds__(128, 3)                                          \
+    extern "C" __global__ void __launch_bounds__(128, least_blocks<Family>)                       \
     fly_##Family(Stage stage, const Job *jobs, const Offsets *offsets, float *tables, Style style, \
                  const float *palette, Tactics tactics, swarm::Rules rules, float *overflow,      \
                  Found *found) {                                                                  \

@@ -28,7 +28,7 @@ from psolisa.backends.target import Target
 from psolisa.shapes import COLUMNS, KINDS, kinds_of
 
 _STAGE = struct.Struct("P2iP4fi0P")  # kernels/cuda/window_tile.h
-_SWARMS_EACH = 12  # warps on a multiprocessor, by the launch bounds in kernels/cuda/swarms.h
+_SWARMS_EACH = 8  # warps that a multiprocessor holds at once, however many registers they take
 
 # Limits on one batch of swarms. The first keeps it far below a display watchdog's two seconds.
 _MAX_SWARM_ROWS = 2**27

@@ -20,12 +20,15 @@ SEARCH_MODULES = ("paint", *dict.fromkeys(FAMILIES.values()))
 
 # Without fused multiply-add, a GPU rounds as the CPU path does.
 _OPTIONS = ("--std=c++17", "--fmad=false", "--device-as-default-execution-space")
+# fly_functions takes nearly all the registers there are, and for sm_120 would otherwise spill.
+_OWN_OPTIONS = {"functions": ("--ptxas-options=--register-usage-level=0",)}
 _LOG_LINES = 30
 
 
 def fingerprint() -> str:
     """Changes with anything that could change the machine code."""
-    return hashlib.sha256(repr((nvrtc.version(), _OPTIONS, _sources())).encode()).hexdigest()[:16]
+    inputs = nvrtc.version(), _OPTIONS, _OWN_OPTIONS, _sources()
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
 
 
 def cubin(module: str, architecture: str) -> bytes:
@@ -38,7 +41,12 @@ def build(module: str, architecture: str, *options: str) -> tuple[bytes, str]:
     source = f'#include "cuda/{module}.cu"\n'
     if module in FAMILIES.values():
         source = f'#include "cuda/swarms.h"\nnamespace psolisa {{ PSO_FLY({module}) }}\n'
-    words = [f"--gpu-architecture={architecture}", *_OPTIONS, *options]
+    words = [
+        f"--gpu-architecture={architecture}",
+        *_OPTIONS,
+        *_OWN_OPTIONS.get(module, ()),
+        *options,
+    ]
     code, log = nvrtc.compile_source(source, _sources(), words)
     if code is None:
         said = "\n".join(log.splitlines()[:_LOG_LINES])
