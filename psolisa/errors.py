@@ -49,10 +49,10 @@ def install_hint(extra: str) -> str:
             install = command_line("uv", "pip", "install", "--python", sys.executable)
         else:
             install = f"{command_line(sys.executable, '-m', 'ensurepip')} && {install}"
-    return f"Run: {install} {command_line(*_requirements(extra))}"
+    return f"Run: {install} {command_line(*requirements(extra))}"
 
 
-def _requirements(extra: str) -> list[str]:
+def requirements(extra: str) -> list[str]:
     from importlib import metadata
     from pathlib import Path
 

@@ -2,6 +2,7 @@
 #include "cpu/bindings.h"
 #include "cpu/claims.h"
 #include "cpu/polisher.h"
+#include "cpu/pyramid.h"
 
 namespace psolisa {
 namespace {
@@ -155,6 +156,17 @@ void polished(const Polisher &polisher, Array<float, nb::shape<-1, columns>> sha
     std::memcpy(background.data(), &polisher.painter().background(), sizeof(Rgba<float>));
 }
 
+// With no weights, every pixel weighs 1.
+void fill_pyramid(Array<const float, nb::shape<-1, -1, 4>> pixels, Floats weights, int levels,
+                  Array<float> data) {
+    const Pyramid pyramid = {data.data(), int(pixels.shape(1)), int(pixels.shape(0))};
+    check(pyramid.level(levels).planes == data.data() + data.size() &&
+              (weights.size() == 0 || 4 * weights.size() == pixels.size()),
+          "wrong size");
+    fill_finest(pyramid.level(0), pixels.data(), weights.size() ? weights.data() : nullptr);
+    for (int i = 1; i < levels; ++i) fill_coarser(pyramid.level(i - 1), pyramid.level(i));
+}
+
 // Draws 8-bit pixels with straight alpha, of a picture whose row `top` is the array's first.
 void draw(Shapes shapes, Colour background, int top,
           Array<unsigned char, nb::shape<-1, -1, 4>> image) {
@@ -202,6 +214,7 @@ void bind_paint(nb::module_ &module) {
         .def("read", polished);
     module.def("choose_apart", choose_apart);
     module.def("confine", confine_all);
+    module.def("fill_pyramid", fill_pyramid, WithoutGil());
     module.def("measure", measure);
     module.def("draw", draw, WithoutGil());
 }

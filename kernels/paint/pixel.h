@@ -47,6 +47,11 @@ template <class F> PSO_FN void paint(Rgba<F> &pixel, const Stencil &stencil, F x
     stencil.with_outline([&](const auto &outline) { paint(pixel, outline, stencil.fill, x, y); });
 }
 
+// The squared error that the search lowers, and the one that PSNR reports; or a change in both.
+template <class F> struct Change {
+    F weighted, plain;
+};
+
 // The target at one resolution: planes of red, green, blue, alpha and weight. A cell's weight is
 // the sum of its pixels' weights, so errors at every level are in the same units. Rows end in at
 // least eight cells of no weight.
@@ -63,25 +68,17 @@ struct Level {
     }
     template <class F> PSO_FN F weight(int x, int y) const { return plane<F>(4, x, y); }
 
-    // The weight where all pixels count alike. It suits the finest level only.
-    template <class F> PSO_FN F presence(int x, int y) const {
-        return if_less(F(0.0f), weight<F>(x, y), F(1.0f));
+    // The plain error suits the finest level only. It has no weights, and leaves out the veil that
+    // an alpha over 1 stands for.
+    template <class F> PSO_FN Change<F> errors(const Rgba<F> &pixel, int x, int y) const {
+        const Rgba<F> target = colour<F>(x, y), miss = pixel - target;
+        const F alpha = miss.a * miss.a, rest = (miss.r * miss.r + miss.g * miss.g) + miss.b * miss.b;
+        const F plain = rest + if_less(target.a, F(1.001f), alpha);
+        return {(rest + alpha) * weight<F>(x, y), if_less(F(0.0f), weight<F>(x, y), plain)};
     }
-
-    // Squared, and not yet weighted.
-    template <class F> PSO_FN F miss(const Rgba<F> &pixel, int x, int y) const {
-        const Rgba<F> miss = pixel - colour<F>(x, y);
-        return dot(miss, miss);
+    template <class F> PSO_FN F error(const Rgba<F> &pixel, int x, int y, bool weighted) const {
+        return weighted ? errors(pixel, x, y).weighted : errors(pixel, x, y).plain;
     }
-    template <class F>
-    PSO_FN F error(const Rgba<F> &pixel, int x, int y, bool weighted = true) const {
-        return miss(pixel, x, y) * (weighted ? weight<F>(x, y) : presence<F>(x, y));
-    }
-};
-
-// A change in the error that the search lowers, and in the unweighted error that PSNR reports.
-template <class F> struct Change {
-    F weighted, plain;
 };
 
 // Levels lie one after another, each half the size of the last (psolisa/backends/target.py).
@@ -131,9 +128,9 @@ template <class F> struct Partial {
     // What a swap adds to the exact error of pixel (column, row), whose centre is at x.
     PSO_FN Change<F> change(const Swap &swap, const Level &level, int column, int row, F x) const {
         const float y = row + 0.5f;
-        const F rise = level.miss(with(swap.next, x, y), column, row) -
-                       level.miss(with(swap.old, x, y), column, row);
-        return {rise * level.weight<F>(column, row), rise * level.presence<F>(column, row)};
+        const Change<F> after = level.errors(with(swap.next, x, y), column, row);
+        const Change<F> before = level.errors(with(swap.old, x, y), column, row);
+        return {after.weighted - before.weighted, after.plain - before.plain};
     }
 };
 

@@ -79,7 +79,9 @@ def _frame_note(index: int) -> str:
 
 
 def _frame_notes(image: Image.Image) -> list[str]:
-    return [_frame_note(image.tell())] if _has_more_frames(image) else []
+    moves = image.format in ("GIF", "WEBP", "PNG", "AVIF")
+    advice = " To redraw them all, use psolisa video." if moves else ""
+    return [_frame_note(image.tell()) + advice] if _has_more_frames(image) else []
 
 
 def _avif_codes(file: IO[bytes]) -> tuple[int, int] | None:

@@ -72,7 +72,7 @@ def _detect_directly(library: ctypes.CDLL, image: Image.Image) -> list[list[int]
         library.omp_set_num_threads(1)  # idle OpenMP threads would spin on the search's cores
     results = ctypes.create_string_buffer(_RESULT_BYTES)
     library[_ENTRY](results, image.tobytes("raw", "BGR"), *image.size, 3 * image.width)
-    count = int(np.frombuffer(results, np.int32, 1)[0])
-    rows = np.frombuffer(results, np.int16, 16 * count, offset=4).reshape(count, 16)
+    count = int(np.frombuffer(results.raw, np.int32, 1)[0])
+    rows = np.frombuffer(results.raw, np.int16, 16 * count, offset=4).reshape(count, 16)
     found: list[list[int]] = rows[:, [1, 2, 3, 4, 0]].tolist()
     return found

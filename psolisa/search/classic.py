@@ -18,10 +18,10 @@ def classic(climber: Climber, total: int) -> Stage:
     for step in range(steps):
         open_places = min((head_start + step) // 2 + 1, total)
         blank = np.flatnonzero(~filled)
-        place = int(climber.random.integers(open_places))
+        place = climber.dice.below(open_places)
         # Chance alone leaves some places blank, so they go first once the steps run short.
         if 0 < len(blank) <= steps - step <= 2 * len(blank):
-            place = int(climber.random.choice(blank))
+            place = int(blank[climber.dice.below(len(blank))])
         start = climber.blanks(1)
         start["depth"], start["replaces"] = filled[:place].sum(), filled[place]
         if filled[place]:

@@ -1,6 +1,7 @@
 """The hill climber: it asks swarms for edits, and keeps those that lower the exact error."""
 
 import math
+import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,15 +12,18 @@ from psolisa.backends.records import EDIT, Floats, Records, Tactics
 from psolisa.backends.target import Target
 from psolisa.colours import premultiplied
 from psolisa.native import kernels
+from psolisa.search.dice import Dice
 from psolisa.search.draft import Draft
 from psolisa.search.efforts import Effort
 from psolisa.search.look import Look
-from psolisa.shapes import COLUMNS, KIND, KINDS, kinds_of
+from psolisa.shapes import COLUMNS, FREEDOM, KIND, KINDS, kinds_of
 
 # A stage pauses after each piece of work to say what share of it is done.
 Stage = Iterator[float]
 
 MAX_BATCH = 1024  # keeps the pauses, and so Ctrl-C, well under a second apart
+_PRIOR = 3.5  # a kind is tried by this power of its freedom, and by its record
+_CURIOSITY = 1.5  # keeps every kind in play, most of all when there are few
 LEAST_GAIN = 1e-5  # about one pixel, one 8-bit step closer in one channel
 
 
@@ -37,10 +41,12 @@ class Climber:
     ) -> None:
         self.target, self.backend = target, backend
         self.look, self.effort, self.tactics = look, effort, tactics
-        self.random = np.random.Generator(np.random.PCG64(seed))
+        self.dice = Dice(seed)
         self.free_background = False  # whether polish may recolour it
         self._tries, self._wins = np.zeros((2, len(KINDS)))  # of fresh shapes, for each kind
         self.budget: float = math.inf
+        self.deadline = math.inf  # on the clock, for the stage in hand
+        self.step_seconds = 0.0  # that a step of the latest polish took
         self.steps = self.evaluations = 0
         self.draft = Draft(np.empty((0, COLUMNS), np.float32), None, math.inf, math.inf)
         # While a stage tries something that may be undone, this is the draft to go back to.
@@ -54,19 +60,29 @@ class Climber:
     def allowed(self, steps: int) -> int:
         return int(min(steps, self.budget - self.steps))
 
+    def has_time(self) -> bool:
+        return time.perf_counter() < self.deadline
+
+    def show(self, shapes: Floats, background: str | None) -> None:
+        colour = premultiplied(background)
+        colour[3] += self.target.veil
+        self.backend.show(shapes, colour)
+
     def blanks(self, count: int) -> Records:
         """Edits that ask for fresh shapes, most often of the kinds that have been winning."""
         edits, kinds = np.zeros(count, EDIT), self.look.kinds
         if len(kinds) > 1:
-            odds = (self._wins[kinds] + 1) / (self._tries[kinds] + 8)
-            kinds = self.random.choice(kinds, count, p=odds / odds.sum())
+            record = (self._wins[kinds] + 1) / (self._tries[kinds] + 8)
+            odds = record * FREEDOM[kinds] ** _PRIOR
+            ladder = np.cumsum(odds / odds.sum() + _CURIOSITY / len(kinds) ** 2)
+            kinds = kinds[np.searchsorted(ladder, self.dice.shares(count) * ladder[-1])]
             self._tries += np.bincount(kinds, minlength=len(KINDS))
         edits["shape"][:, KIND] = kinds
         return edits
 
     def measure(self, shapes: Floats, background: str | None) -> Draft:
         """Work out a stack's error. The caller must then adopt a draft, this one or another."""
-        self.backend.show(shapes, premultiplied(background))
+        self.show(shapes, background)
         error = plain = float(self.backend.errors(0).sum(dtype=np.float64))
         if self.target.weighted:
             plain = float(self.backend.errors(0, weighted=False).sum(dtype=np.float64))
@@ -74,11 +90,11 @@ class Climber:
 
     def adopt(self, draft: Draft) -> None:
         self.draft = draft
-        self.backend.show(draft.shapes, premultiplied(draft.background))
+        self.show(draft.shapes, draft.background)
 
     def propose(self, jobs: Records, *, exact: bool = False) -> tuple[Records, Floats]:
         """Run the jobs' swarms. Return their rounded edits, and gains, estimated or exact."""
-        jobs["key"] = self.random.integers(2**32, size=len(jobs), dtype=np.uint32)
+        jobs["key"] = self.dice.keys(len(jobs))
         found = self.backend.propose(jobs, self.look.style, self.tactics)
         self.evaluations += int(found["evaluations"].sum())
         edits = jobs["start"].copy()

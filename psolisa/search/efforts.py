@@ -1,11 +1,16 @@
 """How much work each --effort buys. docs/performance.md has what each is worth."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
+
+from psolisa import defaults
+from psolisa.search.settings import Settings
+
+_MOST_SCALED = 2.5
 
 
-@dataclass(frozen=True, kw_only=True)
-class Effort:
+class Effort(NamedTuple):
     size: int  # long side of the working image
+    work: float  # its time, in default runs
 
     cells: int  # across a swarm's window, at most
     particles: int
@@ -17,64 +22,50 @@ class Effort:
     instalments: int  # of growth
     revisit: float  # share of the shapes that are revisited before regrowing
     rounds: int  # of regrowing
+    turnover: float  # share of the shapes that a round replaces
     heat: float  # the pace of the first round's polish, which later rounds cool from
 
     polish: int  # gradient steps after each instalment
     repolish: int  # in each round
     finish: int  # at the very end
+    last_pace: float  # of those
+    grain: float  # cells across a typical shape, on the level that is polished
     rows: float  # that a gradient looks at, across a typical shape
 
+    mends: bool = True
+    fills_gpu: bool = False  # with more swarms, so that its picture is no longer the CPU's
 
+
+# fmt: off
 EFFORTS = {
     "fast": Effort(
-        size=384,
-        cells=28,
-        particles=8,
-        steps=8,
-        scouts=6,
-        swarms=1.5,
-        batch=0.5,
-        instalments=2,
-        revisit=0.05,
-        rounds=0,
-        heat=1,
-        polish=20,
-        repolish=30,
-        finish=14,
-        rows=4.5,
+        size=512, work=0.2,
+        cells=26, particles=8, steps=5, scouts=5, swarms=1.4, batch=0.7,
+        instalments=3, revisit=0.05, rounds=0, turnover=0.15, heat=1,
+        polish=21, repolish=30, finish=14, last_pace=0.65, grain=12, rows=4.5, mends=False,
     ),
     "balanced": Effort(
-        size=1024,
-        cells=36,
-        particles=10,
-        steps=12,
-        scouts=8,
-        swarms=4,
-        batch=0.3,
-        instalments=4,
-        revisit=0.05,
-        rounds=3,
-        heat=1.3,
-        polish=70,
-        repolish=90,
-        finish=50,
-        rows=5.5,
+        size=1024, work=1,
+        cells=39, particles=8, steps=8, scouts=8, swarms=4.2, batch=0.63,
+        instalments=6, revisit=0.01, rounds=5, turnover=0.13, heat=1.6,
+        polish=42, repolish=68, finish=28, last_pace=0.34, grain=20, rows=5,
     ),
     "best": Effort(
-        size=1024,
-        cells=44,
-        particles=14,
-        steps=16,
-        scouts=8,
-        swarms=6,
-        batch=0.3,
-        instalments=6,
-        revisit=0.5,
-        rounds=30,
-        heat=2.4,
-        polish=200,
-        repolish=150,
-        finish=300,
-        rows=7,
+        size=1024, work=16,
+        cells=48, particles=10, steps=12, scouts=8, swarms=8, batch=0.4,
+        instalments=10, revisit=0.1, rounds=90, turnover=0.08, heat=1.8,
+        polish=120, repolish=105, finish=200, last_pace=0.25, grain=28, rows=5, fills_gpu=True,
     ),
 }
+# fmt: on
+
+
+def effort_for(settings: Settings) -> Effort:
+    """The default takes more rounds over few shapes, which are quick, and over mixed ones."""
+    effort = EFFORTS[settings.effort]
+    if settings.effort != "balanced":
+        return effort
+    scale = min(max(defaults.TRIANGLES / settings.count, 1), _MOST_SCALED)
+    if len(settings.kinds) > 1:
+        scale, effort = 4, effort._replace(swarms=1.3 * effort.swarms)
+    return effort._replace(rounds=round(scale * effort.rounds), work=scale * effort.work)

@@ -8,12 +8,13 @@ from psolisa.backends.records import Floats
 from psolisa.errors import UsageError
 from psolisa.search.values import Box
 
-_STRONGEST = 10  # extra weight in the middle of a small face
-_BUDGET = 0.16  # extra weight of all faces together, as a share of the picture's
+_STRONGEST = 28  # extra weight in the middle of a small face
+_BUDGET = 0.36  # however large or many the faces, their extra weight stays under this share
 _BOX_WEIGHT = 10
 _BOX_FADE = 0.12  # of a box's size
-# Soft spots on a face: x, y, half width and half height as shares of its box, and strength.
-_FACE = ((0.5, 0.5, 0.8, 0.75, 0.75), (0.5, 0.4, 0.52, 0.17, 0.7), (0.5, 0.74, 0.36, 0.15, 0.45))
+# Soft spots on the head, the eyes and the mouth.
+# Each is x, y, half width and half height as shares of its box, and strength.
+_FACE = ((0.5, 0.48, 0.98, 0.8, 1), (0.5, 0.4, 0.52, 0.17, 0.4), (0.5, 0.74, 0.36, 0.15, 0.3))
 
 
 def placed(boxes: Sequence[Box], picture: tuple[int, int], working: tuple[int, int]) -> list[Box]:
@@ -41,7 +42,7 @@ def weights(
     extra = np.zeros(size[::-1], np.float32)
     for face in faces:
         # A large face gets plenty of shapes anyway, and a crowd has to share them.
-        share = face[2] * face[3] / extra.size * len(faces) ** 0.6
+        share = face[2] * face[3] / extra.size * len(faces)
         strength = _STRONGEST / (1 + _STRONGEST * share / _BUDGET)
         for x, y, across, down, height in _FACE:
             patch, u, v = _around(extra, face, (x, y), (across, down))
@@ -54,6 +55,12 @@ def weights(
     extra += 1
     extra /= extra.mean()
     return extra
+
+
+def softened(weights: Floats) -> Floats:
+    """For very faint shapes, where a detail takes so many layers that the rest would go short."""
+    roots = np.sqrt(np.sqrt(weights))
+    return np.asarray(roots / roots.mean(), np.float32)
 
 
 def _around(

@@ -55,7 +55,7 @@ class Follower:
         self._first, self._settings, self._look = first, first.settings, first.look
         self._budget = budget = BUDGETS[first.settings.effort]
         effort = EFFORTS[first.settings.effort]
-        self._effort = replace(effort, swarms=budget.swarms, rows=budget.rows)
+        self._effort = effort._replace(swarms=budget.swarms, rows=budget.rows)
         self._tactics = tactics_for(first.settings, effort)
         self._stillness = Stillness(first.pixels)
         self._free_background = first.free_background

@@ -7,11 +7,15 @@ import numpy as np
 from psolisa.backends.records import EDIT, Floats, measure
 from psolisa.search.climber import MAX_BATCH, Climber, Stage
 from psolisa.search.windows import fresh_jobs, jobs_around
+from psolisa.shapes import FREEDOM, kinds_of
 
 _PATIENCE = 12  # batches that may find nothing before the picture counts as finished
-_GOOD_ENOUGH = 0.9  # of the gain of the last candidate that would win if none overlapped
+# A batch's bar is the gain of the last candidate that would win if none overlapped.
+_GOOD_ENOUGH = 0.8  # share of the bar that a winner needs
+_HOPEFUL = 0.9  # share of the previous bar that a swarm must be on course for
 _TRUSTED = 0.8  # share of the winners that must pass the exact check
 _RUNNERS_UP = 6  # kept for each place in a batch
+_PROMISE = 0.5  # polish adds more to a kind with more freedom, by this power of it
 
 
 def grow(climber: Climber, total: int, sunk: float = 0) -> Stage:
@@ -23,22 +27,31 @@ def grow(climber: Climber, total: int, sunk: float = 0) -> Stage:
     recent = climber.draft.shapes[-(8 + first // 4) :]
     side = _typical_side(recent) if first else 0.8 * max(climber.target.sizes[0])
     side = min(side, climber.look.style.max_size or side)
-    failures, wary = 0, False
+    freedom = FREEDOM / FREEDOM[climber.look.kinds].max()
+    failures, wary, bar = 0, False, 0.0
     while failures < _PATIENCE:
         batch = min(math.ceil(effort.batch * (len(climber) + 1)), MAX_BATCH // 2)
         wanted = climber.allowed(min(batch, total - len(climber)))
-        if wanted <= 0:
+        if wanted <= 0 or not climber.has_time():
             return
         swarms = math.ceil(effort.swarms * (wanted + 2 + 2 * failures))
+        if effort.fills_gpu:
+            swarms = max(swarms, min(climber.backend.width, 3 * swarms))
         # After a failure, any size may be the one that still helps.
-        guess = side * 4 ** climber.random.uniform(-1, 1) if failures else side
-        jobs = fresh_jobs(climber, swarms, guess, sunk), jobs_around(climber, stale[:batch])
-        edits, gains = climber.propose(np.concatenate(jobs), exact=wary)
-
+        guess = side * 4 ** (2 * climber.dice.share() - 1) if failures else side
+        fresh = fresh_jobs(climber, swarms, guess, sunk)
+        # The first shapes are taken as they are, since one may be the very thing in a drawing.
+        promise = freedom ** (_PROMISE * min(1, len(climber) / 100))
+        if not failures and not wary:
+            fresh["bar"] = _HOPEFUL * bar / promise[kinds_of(fresh["start"]["shape"])]
+        jobs = np.concatenate([fresh, jobs_around(climber, stale[:batch])])
+        edits, gains = climber.propose(jobs, exact=wary)
+        gains = gains * promise[kinds_of(edits["shape"])]
         edits, gains = np.concatenate([edits, waiting]), np.concatenate([gains, waiting_gains])
         order = np.argsort(-gains, kind="stable")[: _RUNNERS_UP * (batch + 1)]
         edits, gains = edits[order], gains[order]
         eligible = int(np.count_nonzero(gains >= _GOOD_ENOUGH * gains[:wanted][-1]))
+        bar = max(0.0, float(gains[:wanted][-1]))
         marks = climber.choose_apart(edits, wanted, max(1, eligible))
         kept = climber.attempt(edits[marks == 1], refusals_count=False)
         winners = edits[marks == 1][kept]

@@ -19,6 +19,11 @@ _SIZE_MARGIN = 1.002  # an output's sides are whole pixels, so its scale is not 
 # The tip of a sharper needle is thinner than a pixel for a long way. It then costs almost no
 # error, yet shows as a hairline when the picture is enlarged.
 _NEEDLE_ANGLE = 2.7
+# Viewers round opacity, and colour times opacity, to 8 bits. Under these alpha limits that shows,
+# so shapes get only values that need no rounding. Below them, too few such values are left.
+_FAINT = 3 / 255, 0.15
+_VEILED = 0.06
+_ROUNDING = 0.7 / 255  # the error of one blend, over three channels
 _PEN = 6  # the column of a stroke's width
 
 
@@ -41,8 +46,12 @@ class Look:
         spacing = math.sqrt(size[0] * size[1] / max(settings.count, defaults.TRIANGLES))
 
         opacity_grid = 10 ** (2 - math.floor(math.log10(self.cap)))
-        steps = round(self.cap * opacity_grid)
+        self._faint = _FAINT[0] <= self.cap < _FAINT[1]
+        most_opaque = math.floor(255 * self.cap + 1e-9) / 255 if self._faint else self.cap
+        steps = round(most_opaque * opacity_grid)
         steps -= steps / opacity_grid > self.cap
+        # Each layer adds a rounding error, and viewers round differently, so few layers are safest.
+        self.veil = min(_ROUNDING / self.cap, 0.15) if self._faint and self.cap < _VEILED else 0
         _check_room(settings, [side * output_size / max(size) for side in size])
         per_pixel = max(size) / output_size
         least, most = _sizes(settings.min_size, settings.max_size, per_pixel)
@@ -75,6 +84,11 @@ class Look:
         kernels().confine(shapes, self.style.record, self.style.palette)
 
     def rounded(self, shapes: Floats) -> Floats:
+        if self._faint:
+            shapes, alpha = shapes.copy(), np.rint(255 * shapes[:, OPACITY]).clip(1)[:, None]
+            shapes[:, OPACITY] = np.minimum(alpha[:, 0] / 255, self.style.max_opacity)
+            if not self.palette:
+                shapes[:, COLOUR] = np.rint(shapes[:, COLOUR] * alpha) / alpha
         grid = self._grid[kinds_of(shapes)]
         rounded: Floats = np.rint(shapes * grid) / grid
         return rounded

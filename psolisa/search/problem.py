@@ -20,6 +20,7 @@ from psolisa.search.values import Box
 from psolisa.shapes import COLUMNS, KINDS, kinds_of, scaled
 
 _ENLARGED_SIZE = 512  # small pictures grow by a whole factor, to at most this
+_SHORT_LIMIT = 0.4  # seconds. With less, a large working image costs more than it gives.
 _SAVED_IF_SET = ("shape", "opaque", "inside", "min_size", "max_size", "stroke_width")
 
 
@@ -40,7 +41,7 @@ class Problem:
         self.settings = settings = settings if resume is None else _continuing(settings, resume)
         if asked.stroke_width and not settings.has_strokes:
             raise UsageError("stroke-width is for lines and curves. Add --shape line or curve.")
-        picture = load_picture(image, settings.size or EFFORTS[settings.effort].size, name=name)
+        picture = load_picture(image, _working_size(settings), name=name)
         self.notes = list(picture.notes)
         frame = picture.pixels.shape[1], picture.pixels.shape[0]
         self.pixels, zoom = _working_pixels(picture, asked.size)
@@ -64,6 +65,8 @@ class Problem:
             palette = canvas.pick_palette(self.pixels, palette)
         output_size = settings.output_size or details.get("output_size", defaults.OUTPUT_SIZE)
         self.look = Look(settings, tuple(palette), self.size, output_size, zoom)
+        if self.look.veil and self.faces and self.weights is not None:
+            self.weights = focus.softened(self.weights)
 
         background, self.free_background = self._background(resume)
         details |= {"picture_size": list(picture.original_size), "output_size": output_size}
@@ -153,6 +156,13 @@ class Problem:
             self.look.confine(changed)
             shapes[unfit] = self.look.rounded(changed)
         return shapes[self.look.allows(shapes)]
+
+
+def _working_size(settings: Settings) -> int:
+    effort = settings.effort
+    if settings.time_limit and not settings.classic:
+        effort = "fast" if settings.time_limit < _SHORT_LIMIT else "balanced"
+    return settings.size or EFFORTS[effort].size
 
 
 def _working_pixels(picture: Picture, size: int | None) -> tuple[Floats, int]:

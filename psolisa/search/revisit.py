@@ -8,7 +8,7 @@ from psolisa.search.windows import jobs_around
 
 
 def revisit(climber: Climber, count: int) -> Stage:
-    queue = climber.random.permutation(len(climber))[: climber.allowed(count)]
+    queue = climber.dice.order(len(climber))[: climber.allowed(count)]
     total = len(queue)
     while len(queue):
         front = queue[: 4 * MAX_BATCH]

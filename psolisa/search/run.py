@@ -8,19 +8,23 @@ from typing import Self
 
 import numpy as np
 
+from psolisa import defaults
 from psolisa.backends import open_gpu
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
 from psolisa.native import core_count
 from psolisa.scene import Scene
+from psolisa.search.canvas import is_opaque
 from psolisa.search.classic import classic
-from psolisa.search.climber import Climber
+from psolisa.search.climber import Climber, Stage
 from psolisa.search.draft import Draft
-from psolisa.search.efforts import EFFORTS
+from psolisa.search.efforts import effort_for
 from psolisa.search.problem import Problem
 from psolisa.search.progress import Moment, Progress, Result
 from psolisa.search.schedule import schedule
+from psolisa.search.settings import Settings
 from psolisa.search.tactics import tactics_for
+from psolisa.search.timed import GRACE, timed
 
 MAX_PSNR = 100.0  # stands for a perfect match, since JSON has no infinity
 _REPORT_SECONDS = 0.1
@@ -33,12 +37,13 @@ class Search:
         self._problem, settings = problem, problem.settings
         self._began = problem.began
         self._notes = list(problem.notes)
-        effort = EFFORTS[settings.effort]
+        effort = effort_for(settings)
         tactics = tactics_for(settings, effort)
         threads = settings.threads or core_count()
-        target = Target(problem.pixels, problem.weights)
+        on_paper = problem.blank.background is not None and is_opaque(problem.pixels)
+        target = Target(problem.pixels, problem.weights, problem.look.veil * on_paper)
         with ExitStack() as resources:
-            backend = open_gpu(settings.backend, target, self._notes.append)
+            backend = open_gpu(settings.backend, target, self._notes.append, work=_work(settings))
             backend = backend or CpuBackend(target, threads)
             resources.callback(backend.close)
             self._climber = Climber(target, backend, problem.look, effort, tactics, settings.seed)
@@ -58,7 +63,7 @@ class Search:
         if self._should_stop():
             return
         reported = time.perf_counter()
-        for fraction in (classic if settings.classic else schedule)(climber, settings.count):
+        for fraction in self._stages():
             now = time.perf_counter()
             if settings.time_limit:
                 fraction = max(fraction, (now - self._began) / settings.time_limit)
@@ -67,9 +72,11 @@ class Search:
                 yield self.latest
             if self._should_stop():
                 return
+        spent = climber.steps >= climber.budget
         if len(climber) < settings.count:
-            spent = climber.steps >= climber.budget
             self._stopped("the iterations ran out" if spent else "no more would help")
+        elif settings.iterations and settings.time_limit and not spent:
+            self._out_of_time()
 
     def result(self) -> Result:
         """The latest report as a result. It needs no GPU, so it also works after one has failed."""
@@ -84,6 +91,14 @@ class Search:
             notes=(*self._notes, *self._shortfall()),
             faces=None if faces is None else tuple(faces),
         )
+
+    def _stages(self) -> Stage:
+        climber, settings = self._climber, self._problem.settings
+        if settings.classic:
+            return classic(climber, settings.count)
+        if settings.time_limit:
+            return timed(climber, settings, self._began)
+        return schedule(climber, settings.count)
 
     def _start(self) -> None:
         problem, climber = self._problem, self._climber
@@ -116,13 +131,20 @@ class Search:
 
     def _should_stop(self) -> bool:
         settings = self._problem.settings
+        grace = 1 if settings.classic else GRACE
         if settings.target_psnr and self.latest.psnr >= settings.target_psnr:
             self._stopped(f"the target of {settings.target_psnr:g} dB was reached")
-        elif settings.time_limit and time.perf_counter() - self._began >= settings.time_limit:
-            self._stopped(f"the time limit of {settings.time_limit:g} s was reached")
+        elif (
+            settings.time_limit and time.perf_counter() - self._began >= grace * settings.time_limit
+        ):
+            if settings.iterations or settings.classic or self.latest.triangles < settings.count:
+                self._out_of_time()
         else:
             return False
         return True
+
+    def _out_of_time(self) -> None:
+        self._stopped(f"the time limit of {self._problem.settings.time_limit:g} s was reached")
 
     def _stopped(self, why: str) -> None:
         placed, wanted = self.latest.triangles, self._problem.settings.count
@@ -139,6 +161,15 @@ class Search:
 
     def _psnr(self, draft: Draft) -> float:
         return decibels(draft.plain_error / self._problem.look.zoom**2, self._problem.blank)
+
+
+def _work(settings: Settings) -> float:
+    """How much a GPU could save, roughly, in default runs."""
+    if settings.classic:  # one swarm at a time leaves it idle
+        return 0
+    if settings.time_limit:  # its start would eat into the time
+        return settings.time_limit / 10
+    return effort_for(settings).work * math.pow(settings.count / defaults.TRIANGLES, 0.7)
 
 
 def decibels(error: float, scene: Scene) -> float:

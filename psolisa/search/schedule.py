@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from psolisa.search.climber import Climber, Stage
 from psolisa.search.grow import grow
+from psolisa.search.mend import mended
 from psolisa.search.polish import polish
 from psolisa.search.regrow import regrow
 from psolisa.search.revisit import revisit
@@ -19,21 +20,33 @@ def schedule(climber: Climber, total: int) -> Stage:
         done += share
 
 
-def _stages(climber: Climber, total: int) -> Iterator[tuple[float, Stage]]:
-    effort = climber.effort
-    goals = {math.ceil(total * (i + 1) / effort.instalments) for i in range(effort.instalments)}
-    instalments = sorted(goal for goal in goals if goal > len(climber))
-    # A finished scene that is resumed, or a budget with steps to spare, calls for at least a round.
-    rounds = effort.rounds if instalments and climber.budget == math.inf else max(effort.rounds, 1)
-    unit = 1 / (len(instalments) + 1.5 * rounds + 1)
+def instalments(climber: Climber, total: int) -> list[int]:
+    """The counts at which growth pauses for a polish."""
+    parts = climber.effort.instalments
+    goals = {math.ceil(total * (i + 1) / parts) for i in range(parts)}
+    return sorted(goal for goal in goals if goal > len(climber))
 
-    for goal in instalments:
+
+def finish(climber: Climber, steps: int) -> Stage:
+    """Mend, and polish gently. If the two together do not help, both are undone."""
+    start = mended(climber) if climber.effort.mends and climber.has_time() else None
+    yield from polish(climber, steps, pace=climber.effort.last_pace, sharp=True, start=start)
+
+
+def _stages(climber: Climber, total: int) -> Iterator[tuple[float, Stage]]:
+    effort, goals = climber.effort, instalments(climber, total)
+    # A finished scene that is resumed, or a budget with steps to spare, calls for at least a round.
+    rounds = effort.rounds if goals and climber.budget == math.inf else max(effort.rounds, 1)
+    unit = 1 / (len(goals) + 1.5 * rounds + 1)
+
+    for goal in goals:
         if climber.allowed(1):
             yield unit / 2, grow(climber, goal)
             yield unit / 2, polish(climber, effort.polish)
     while rounds and len(climber) and climber.allowed(1):
         yield 0, revisit(climber, math.ceil(effort.revisit * len(climber)))
-        yield 1.5 * rounds * unit, regrow(climber, total, rounds)
+        shares = [(i / rounds, (i + 1) / rounds) for i in range(rounds)]
+        yield 1.5 * rounds * unit, regrow(climber, total, shares)
         if climber.budget == math.inf:
             break
-    yield unit, polish(climber, effort.finish, pace=0.4, sharp=True)
+    yield unit, finish(climber, effort.finish)

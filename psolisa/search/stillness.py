@@ -13,7 +13,7 @@ _STILL, _MOVING = 0.5 / 255, 2.4 / 255  # mean changes
 _NOISE = 0.4  # the motion that compression adds to a repeated frame
 _FADE = 0.25 / 255  # a change in the mean colour that is no noise
 _AFTERGLOW = 0.6  # of a part's motion lasts into the next frame, to clear what was left behind
-_HOLD = 0.8  # the last drawing's share of a still part's aim. The rest stops errors from lasting.
+_HOLD = 0.85  # the last drawing's share of a still part's aim. The rest stops errors from lasting.
 _FIRMNESS = 3  # extra weight for each unit of hold
 
 

@@ -7,9 +7,9 @@ from psolisa.search.efforts import Effort
 from psolisa.search.settings import Settings
 from psolisa.swarm.rules import make_rules
 
-# A swarm here has about a dozen steps, where the engine's defaults are made for a thousand.
+# A swarm here has a dozen steps at most, where the engine's defaults are made for a thousand.
 _TUNED: dict[str, dict[str, Any]] = {
-    "inertia": {"inertia": 0.65, "springs": 1.5, "velocity_limit": None}
+    "inertia": {"inertia": 0.63, "springs": 1.5, "velocity_limit": None}
 }
 
 # Ding and Robb's own settings.
@@ -29,7 +29,7 @@ def tactics_for(settings: Settings, effort: Effort) -> Tactics:
         boundary="free",  # the objective clamps
         **_TUNED.get(motion, {}),
     )
-    return Tactics(rules, effort.scouts, 0.2)
+    return Tactics(rules, effort.scouts, spread=0.125)
 
 
 def _published(settings: Settings) -> Tactics:

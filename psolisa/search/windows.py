@@ -7,6 +7,9 @@ from psolisa.backends.records import JOB, Records, measure
 from psolisa.backends.target import Target
 from psolisa.search.climber import Climber
 
+_POWER = 1.55  # of a tile's error, in its chance of a window
+_REACH, _VARY = 0.45, 1.7  # half a window is this share of a typical shape, times or over this
+
 Points = NDArray[np.floating]
 
 
@@ -40,20 +43,21 @@ def fresh_jobs(climber: Climber, count: int, side: float, sunk: float) -> Record
 
     They expect shapes about `side` across. A share `sunk` of them look inside the stack.
     """
-    target, random = climber.target, climber.random
+    target, dice = climber.target, climber.dice
     tile_side = np.sqrt(target.width * target.height / (len(climber) + 64))
     level = int(np.clip(np.log2(tile_side / 8) + 0.5, 0, len(target.sizes) - 1))
     errors = climber.backend.errors(level)
-    ladder = np.cumsum(errors.astype(np.float64) ** 1.3)
+    ladder = np.cumsum(errors.astype(np.float64) ** _POWER)
     # Evenly spaced draws spread the windows out, so fewer of their shapes collide.
-    draws = (np.arange(count) + random.random()) * (ladder[-1] / count)
+    draws = (np.arange(count) + dice.share()) * (ladder[-1] / count)
     rows, columns = np.divmod(np.searchsorted(ladder, draws), errors.shape[1])
-    centres = (np.stack([columns, rows], axis=1) + random.random((count, 2))) * (8 << level)
+    centres = (np.stack([columns, rows], axis=1) + dice.shares(count, 2)) * (8 << level)
     style = climber.look.style
     least = max(3, 0.65 * (style.min_size or 0), 2 * (style.stroke_width or 0))
-    reach = np.maximum(0.65 * side * 1.8 ** random.uniform(-1, 1, (count, 1)), least)
+    side *= climber.look.cap**-0.12  # a faint shape has to be large to count
+    reach = np.maximum(_REACH * side * _VARY ** (2 * dice.shares(count, 1) - 1), least)
 
     starts = climber.blanks(count)
-    anywhere = random.integers(len(climber) + 1, size=count)
-    starts["depth"] = np.where(random.random(count) < sunk, anywhere, len(climber))
+    anywhere = dice.keys(count) % (len(climber) + 1)
+    starts["depth"] = np.where(dice.shares(count) < sunk, anywhere, len(climber))
     return jobs_in(target, starts, centres - reach, centres + reach, climber.effort.cells)

@@ -7,7 +7,16 @@ import subprocess
 
 import numpy as np
 import pytest
-from backend_contract import FREE, HEIGHT, STRICT, WIDTH, make_case, polish_steps, tactics, whole_picture_jobs
+from backend_contract import (
+    FREE,
+    HEIGHT,
+    STRICT,
+    WIDTH,
+    make_case,
+    polish_steps,
+    tactics,
+    whole_picture_jobs,
+)
 
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
@@ -38,5 +47,7 @@ def test_neon_gives_the_same_bits(transparent, style, motion):
     questions = [struct.pack("2i", WIDTH, HEIGHT), target.data, case.shapes, case.background, jobs]
     questions += [style.record, style.palette, swarm.record, swarm.rules.record, reaches, steps]
     command = shlex.split(os.environ["ARM_REPLAY"])
-    answers = subprocess.run(command, input=b"".join(framed(questions)), capture_output=True, check=True)
+    answers = subprocess.run(
+        command, input=b"".join(framed(questions)), capture_output=True, check=True
+    )
     assert answers.stdout == b"".join(framed(expected))

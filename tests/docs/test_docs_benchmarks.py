@@ -19,6 +19,8 @@ STAND_IN = '#!/bin/sh\nexec psolisa "$2" -o "$4" -n "$6" -q\n'
     ("line", "row"),
     [
         ("against_primitive.py frames primitive --plot a.png", r"500 \| `--effort best` \| \d"),
+        ("against_release.py frames python --efforts fast", r"fast \| \d+\.\d\d \|"),
+        ("time_limit.py frames --efforts fast", r"`fast` \| \d+ \| \d+%"),
         ("against_primeval.py strip.png strip.png", r"1,000 \| \d+\.\d\d \| 9\.45"),
         ("scaling.py photo.jpg", r"the same bytes: True"),
         ("timelapse_sizes.py photo.jpg", r"`\.webm` .* [1-9]\d* MB"),

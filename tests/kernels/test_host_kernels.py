@@ -100,10 +100,21 @@ def test_no_answer_depends_on_threads_or_on_the_instruction_set():
     assert answers(host(case, 1)) == answers(host(case, 5)) == answers(host(case, 2, portable=True))
 
 
+def test_a_veil_charges_for_cover_but_not_in_the_plain_error():
+    case, veil = make_case(), np.array([0, 0, 0, 0.2], np.float32)
+    backend = CpuBackend(Target(case.pixels, veil=0.2), 1)
+    backend.show(case.shapes, case.background + veil)
+    cover = reference.render(case.shapes, np.zeros(4), WIDTH, HEIGHT)[..., 3]
+    plain = case._replace(weights=1).error(case.shapes)
+    assert backend.errors(0, weighted=False).sum() == pytest.approx(plain, rel=1e-5)
+    assert backend.errors(0).sum() == pytest.approx(plain + ((0.2 * cover) ** 2).sum(), rel=1e-5)
+
+
 def test_coarse_levels_hold_weighted_means():
     case = make_case()._replace(shapes=np.empty((0, COLUMNS), np.float32))
-    weights = np.pad(case.weights, [(0, 0), (0, 1)]).reshape(9, 2, 11, 2)
-    pixels = np.pad(case.pixels, [(0, 0), (0, 1), (0, 0)]).reshape(9, 2, 11, 2, 4)
+    case = case._replace(pixels=case.pixels[1:], weights=case.weights[1:])  # both sides are odd
+    weights = np.pad(case.weights, [(0, 1), (0, 1)]).reshape(9, 2, 11, 2)
+    pixels = np.pad(case.pixels, [(0, 1), (0, 1), (0, 0)]).reshape(9, 2, 11, 2, 4)
     totals = weights.sum(axis=(1, 3))
     means = (pixels * weights[..., None]).sum(axis=(1, 3)) / totals[..., None]
     expected = reference.error([], case.background, means, totals)

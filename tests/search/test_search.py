@@ -1,7 +1,8 @@
 """The outer loop, through psolisa.approximate."""
 
+import inspect
 import math
-from dataclasses import replace
+from dataclasses import asdict
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +14,9 @@ from PIL import Image, ImageDraw
 import psolisa
 from psolisa.colours import premultiplied
 from psolisa.scene import rows_of
-from psolisa.search import efforts, polish
+from psolisa.search import descent
+from psolisa.search.settings import OPTIONS, Settings
+from psolisa.shapes import KINDS
 from psolisa.swarm.rules import MOTIONS
 
 PICTURE = landscape()
@@ -30,7 +33,7 @@ def reports(*arguments, **options):
 
 
 def test_the_result_describes_the_saved_scene(tmp_path):
-    result = psolisa.approximate(PICTURE, 40)
+    result = psolisa.approximate(PICTURE, 40, size=96)
     result.scene.save(tmp_path / "scene.json")
     saved = psolisa.Scene.load(tmp_path / "scene.json")
     assert saved == result.scene
@@ -48,7 +51,7 @@ def test_more_effort_and_more_triangles_come_closer():
 
 @pytest.mark.parametrize("options", [{}, {"classic": True}, {"alpha_limit": 0.1}], ids=str)
 def test_no_outer_step_raises_the_error(options):
-    _, seen = reports(PICTURE, 20, **options)
+    _, seen = reports(PICTURE, 20, size=96, **options)
     scenes = []
     for before, after in pairwise(seen):
         scenes += map(after.scene_at, range(before.iteration + 1, after.iteration))
@@ -61,10 +64,8 @@ def test_no_outer_step_raises_the_error(options):
 
 def test_stages_that_make_things_worse_are_undone(monkeypatch):
     start = psolisa.approximate(PICTURE, 20)
-    rate = polish._rate
-    monkeypatch.setattr(polish, "_rate", lambda step, steps: -rate(step, steps))
-    balanced = efforts.EFFORTS["balanced"]
-    monkeypatch.setitem(efforts.EFFORTS, "balanced", replace(balanced, revisit=0))
+    rates = descent._rates
+    monkeypatch.setattr(descent, "_rates", lambda steps: -rates(steps))
     result = psolisa.approximate(PICTURE, resume=start.scene)
     assert result.iterations > 0
     assert result.scene == start.scene
@@ -83,13 +84,39 @@ def test_iterations_are_spent_exactly(iterations):
 
 
 def test_a_target_or_a_time_limit_or_a_callback_stops_early():
-    reached = psolisa.approximate(PICTURE, 500, target_psnr=25)
+    reached = psolisa.approximate(PICTURE, 500, target_psnr=25, size=96)
     assert psnr(reached.scene) >= 25
     assert len(reached.scene) < 50
     assert "25 dB was reached" in reached.notes[0]
     timed = psolisa.approximate(PICTURE, 50, iterations=10**12, time_limit=0.2)
     assert "time limit" in timed.notes[0]
     assert 5 <= len(psolisa.approximate(PICTURE, callback=lambda p: p.triangles >= 5).scene) < 10
+
+
+def test_a_target_that_is_missed_is_mentioned():
+    (note,) = psolisa.approximate(PICTURE, 5, target_psnr=60, effort="fast").notes
+    assert note.startswith("The target of 60 dB was not reached")
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        ({"alpha_limit": "10%"}, {"alpha_limit": 0.1}),
+        ({"alpha_limit": " 7 % "}, {"alpha_limit": 0.07}),
+        ({"background": "Transparent"}, {"background": "none"}),
+        ({"background": "#ffffff00"}, {"background": "none"}),
+        ({"background": "#102030ff"}, {"background": "#102030"}),
+        ({"shape": "mixed"}, {"shape": KINDS[::-1]}),
+    ],
+    ids=str,
+)
+def test_other_spellings_mean_the_same(given, meant):
+    assert Settings(**given) == Settings(**meant)
+
+
+def test_the_function_takes_every_option_with_its_default():
+    parameters = inspect.signature(psolisa.approximate).parameters
+    assert {name: parameters[name].default for name in OPTIONS} == asdict(Settings())
 
 
 def test_classic_takes_four_steps_a_triangle_under_the_published_cap():
@@ -150,6 +177,8 @@ def test_a_flat_picture_needs_no_triangles_and_says_so():
         {"topology": "mesh"},
         {"particles": 1},
         {"background": "#12"},
+        {"background": "#ffffff80"},
+        {"alpha_limit": "110%"},
         {"palette": "#123456,,"},
         {"palette": 0},
         {"palette": []},

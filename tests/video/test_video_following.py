@@ -156,7 +156,7 @@ def test_iterations_and_a_target_apply_to_each_frame():
 
 def test_a_time_limit_is_spent_on_each_frame(monkeypatch):
     clock, rounds, one_round = itertools.count(), [], Follower._round
-    monkeypatch.setattr("time.perf_counter", lambda: next(clock))
+    monkeypatch.setattr("time.perf_counter", lambda: len(rounds) + next(clock) / 1000)
     monkeypatch.setattr(Follower, "_round", lambda *both: rounds.append(1) or one_round(*both))
     follow(panning(3, 1), time_limit=5)
     assert len(rounds) == 2 * 5

@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from psolisa.backends.cuda.driver import check_driver
-from psolisa.errors import PsolisaError, _requirements
+from psolisa.errors import PsolisaError, requirements
 
 # The first release of CUDA 13, so that the build suits every driver from 580 on.
 HEADERS = ("nvidia-cuda-runtime==13.0.*", "nvidia-cuda-profiler-api==13.0.*")
@@ -23,7 +23,7 @@ HEADERS = ("nvidia-cuda-runtime==13.0.*", "nvidia-cuda-profiler-api==13.0.*")
 def install() -> None:
     """Build PyCUDA afresh, which also replaces a broken one, and add the rest of the extra."""
     check_driver()
-    pycuda = next((line for line in _requirements("cuda") if line.startswith("pycuda")), "pycuda")
+    pycuda = next((line for line in requirements("cuda") if line.startswith("pycuda")), "pycuda")
     with tempfile.TemporaryDirectory() as folder:
         _pip("--no-deps", "--target", folder, *HEADERS)
         root = Path(folder, "nvidia", "cu13")
@@ -38,7 +38,7 @@ def install() -> None:
         code = "; ".join(f"{name}={value!r}" for name, value in settings.items())
         option = f"--config-settings=--global-option={shlex.quote(f'--conf:{code}')}"
         _pip("--no-deps", "--force-reinstall", "--no-cache-dir", option, pycuda)
-    _pip(*_requirements("cuda"))
+    _pip(*requirements("cuda"))
 
 
 def _loaded_driver() -> str:

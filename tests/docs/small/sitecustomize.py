@@ -15,6 +15,7 @@ def check_then_shrink(self):
     check(self)
     for name, most in SEARCH.items():
         object.__setattr__(self, name, min(getattr(self, name) or most, most))
+    object.__setattr__(self, "min_size", self.min_size and min(self.min_size, 16))
 
 
 def shrink_then_invoke(self, context):

@@ -1,0 +1,86 @@
+"""Mend: give a blunt end to needles whose tips stray over a smooth part of the picture.
+
+A triangle that draws a line must overshoot it to be wide enough along it. Squared error charges
+little for the thin tip, but over a plain sky it shows as a streak. So the tip is drawn back, and a
+partner that points the other way makes up the width.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from psolisa.backends.records import EDIT, Floats, measure
+from psolisa.search.climber import Climber
+from psolisa.shapes import KIND, KINDS, kinds_of
+
+Points = NDArray[np.complex128]
+
+_NEEDLE = math.cos(math.radians(13))
+_CUTS = (0.08, 0.16, 0.28)  # that are tried, as shares of a needle's length
+_VISIBLE = 4e-5  # a tip shows if it adds as much error as this share of the picture has around it
+_MOST = 0.016  # share of the shapes that may get a partner
+_PARTNER = 0.45  # its length, as a share of the needle's
+
+
+def mended(climber: Climber) -> Floats:
+    """The draft's shapes, with partners in place of as many of the least useful."""
+    shapes = climber.draft.shapes
+    most = int(_MOST * len(shapes))
+    depths = np.flatnonzero((kinds_of(shapes) == 0) & (measure(shapes)["sharpest"] > _NEEDLE))
+    if not most or not len(depths):
+        return shapes
+    corners = _tip_first(shapes[depths])
+    cuts, visibility = _strays(climber, depths, corners)
+    chosen = np.argsort(-visibility, kind="stable")[: min(most, (visibility > _VISIBLE).sum())]
+    if not len(chosen):
+        return shapes
+
+    depths, (tip, left, right) = depths[chosen], corners[chosen].T
+    along, across = (left + right) / 2 - tip, _PARTNER * (right - left) / 2
+    end = tip + cuts[chosen] * along
+    trimmed, partners = shapes[depths], shapes[depths]
+    trimmed[:, :6] = np.stack([end + 0.05 * along, left, right], axis=1).view(float)
+    partners[:, :6] = np.stack([end + _PARTNER * along, end - across, end + across], 1).view(float)
+    for part in (trimmed, partners):
+        climber.look.confine(part)
+        part[:] = climber.look.rounded(part)
+    if not climber.look.allows(np.vstack([trimmed, partners])).all():
+        return shapes
+
+    shapes, worth = shapes.copy(), climber.backend.worth(0)
+    shapes[depths], worth[depths] = trimmed, np.inf
+    weakest = np.argsort(np.insert(worth, depths, np.inf), kind="stable")[: len(depths)]
+    return np.delete(np.insert(shapes, depths, partners, axis=0), weakest, axis=0)
+
+
+def _tip_first(triangles: Floats) -> Points:
+    corners = triangles[:, :6].astype(float).view(complex)
+    facing = np.abs(np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1))
+    return np.take_along_axis(corners, (facing.argmin(axis=1)[:, None] + np.arange(3)) % 3, axis=1)
+
+
+def _strays(climber: Climber, depths: NDArray[np.intp], corners: Points) -> tuple[Floats, Floats]:
+    """For each needle, the cut that removes the most error, and how much the tip stands out."""
+    tip, left, right = (corner[:, None] for corner in corners.T)
+    near_left, near_right = tip + _CUTS * (left - tip), tip + _CUTS * (right - tip)
+    blunt = np.stack(np.broadcast_arrays(near_left, left, right, near_right), axis=2)
+    edits = np.zeros(near_left.shape, EDIT)
+    edits["depth"], edits["replaces"] = depths[:, None], 1
+    edits["shape"] = climber.draft.shapes[depths, None]
+    edits["shape"][..., :8], edits["shape"][..., KIND] = blunt.view(float), KINDS.index("quad")
+
+    # Only tips that lie over quiet parts are worth measuring.
+    around = _error_around(climber, tip + _CUTS[0] * ((left + right) / 2 - tip))
+    quiet = around[:, 0] < 1.5 * climber.draft.error
+    harm = np.zeros(edits.shape)
+    harm[quiet] = climber.backend.gains(edits[quiet].ravel())[:, 0].reshape(-1, len(_CUTS))
+    return np.take(_CUTS, harm.argmax(axis=1)), harm.max(axis=1) / (around[:, 0] + 1e-9)
+
+
+def _error_around(climber: Climber, points: Points) -> Floats:
+    """What the whole error would be if it were everywhere as in the tiles around each point."""
+    tiles, step = climber.backend.errors(0), np.arange(9)
+    rows = np.clip(points.imag[..., None] // 8 + step // 3 - 1, 0, tiles.shape[0] - 1).astype(int)
+    columns = np.clip(points.real[..., None] // 8 + step % 3 - 1, 0, tiles.shape[1] - 1).astype(int)
+    return np.asarray(np.sort(tiles[rows, columns])[..., 4] * tiles.size, np.float32)
