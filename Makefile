@@ -76,6 +76,7 @@ $(VENV)/.browser-tools: Makefile | $(VENV)/.tools
 	@npm install --prefix $(VENV) --no-save --no-audit --no-fund --loglevel=error @biomejs/biome@2.6.11
 	@touch $@
 
+include tests/arm/arm.mk
 include tests/cuda/cuda.mk
 
 clean:

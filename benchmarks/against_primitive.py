@@ -24,6 +24,10 @@ OURS = ("--effort fast", "--effort balanced", "--effort best", "--alpha-limit 0.
 OUR_REPEATS = 3  # short runs are noisy, so each counts as the median of a few
 
 
+def photos_in(folder: Path) -> list[Path]:
+    return [p for p in sorted(folder.glob("*")) if p.suffix.lower() in (".jpg", ".jpeg", ".png")]
+
+
 def psnr(photo: Path, svg: Path) -> float:
     """Draw at twice the display size and average down, as a sharp screen shows it."""
     with Image.open(photo) as opened:
@@ -53,7 +57,7 @@ def measure(
     for options in OURS:
         svg = folder / f"{photo.stem}-{count}-{options.split()[1]}.svg"
         command = [sys.executable, "-m", "psolisa", "approximate", photo, "-q", "-o", svg]
-        command += ["-n", str(count), "--backend", "cpu", *options.split()]
+        command += ["-n", str(count), "--backend", "cpu", "--focus", "none", *options.split()]
         repeats = 1 if "best" in options else OUR_REPEATS
         took = statistics.median(seconds(command) for _ in range(repeats))
         results[options] = psnr(photo, svg), took
@@ -89,9 +93,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, help="draw PSNR against time")
     parser.add_argument("--keep", type=Path, help="an existing folder for the SVGs")
     options = parser.parse_args()
-    photos = [
-        p for p in sorted(options.photos.glob("*")) if p.suffix.lower() in (".jpg", ".jpeg", ".png")
-    ]
+    photos = photos_in(options.photos)
     if not photos or not options.primitive.is_file():
         parser.error("give a folder that holds JPEG or PNG files, then the primitive binary")
 

@@ -14,8 +14,7 @@ from whole_run import PHOTO, measure
 
 PARTS = {
     "swarms, with their partial renders": ("propose", "cpu.py"),
-    "gradients": ("slopes", "cpu.py"),
-    "finding the least useful triangles": ("worth", "cpu.py"),
+    "polish": ("polish", "cpu.py"),
     "exact acceptance checks": ("gains", "cpu.py"),
     "error maps": ("errors", "cpu.py"),
     "reading the picture": ("__init__", "problem.py"),

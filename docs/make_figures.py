@@ -7,9 +7,11 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 import psolisa
+from psolisa.defaults import KINDS
 
 IMAGES = Path(__file__).parent / "images"
-PHOTO = Image.open(Path(__file__).parents[1] / "examples" / "kingfisher.jpg")
+EXAMPLES = Path(__file__).parents[1] / "examples"
+PHOTO = Image.open(EXAMPLES / "kingfisher.jpg")
 WIDTH, HEIGHT, GAP, CAPTION = 440, 330, 6, 38
 
 Panel = tuple[str, Image.Image]
@@ -20,22 +22,34 @@ def painted(triangles: int = 500, picture: Image.Image = PHOTO, **options: Any) 
     words = [f"-n {triangles}"]
     for name, value in options.items():
         shown = "mask.png" if name == "mask" else f'"{value}"' if "#" in str(value) else value
-        words.append(f"--{name.replace('_', '-')} {shown}")
-    return " ".join(words), psolisa.approximate(picture, triangles, **options).scene.to_image(WIDTH)
+        words.append(f"--{name.replace('_', '-')} {shown}".removesuffix(" True"))
+    scene = psolisa.approximate(picture, triangles, **options).scene
+    return " ".join(words), scene.to_image(2 * WIDTH)
 
 
-def save(name: str, *panels: Panel) -> None:
-    """Put panels side by side, on a chequerboard that shows where they are transparent."""
-    sheet = Image.new("RGB", (len(panels) * (WIDTH + GAP) - GAP, HEIGHT + CAPTION), "white")
+def save(name: str, *panels: Panel, across: int = 3) -> None:
+    """Put panels in rows, on a chequerboard that shows where they are transparent."""
+    size = across * (WIDTH + GAP) - GAP, -(-len(panels) // across) * (HEIGHT + CAPTION)
+    sheet = Image.new("RGB", size, "white")
     squares = (np.indices((HEIGHT, WIDTH)) // 10).sum(axis=0) % 2
     pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(20)
     for index, (label, picture) in enumerate(panels):
-        left = index * (WIDTH + GAP)
+        left, top = index % across * (WIDTH + GAP), index // across * (HEIGHT + CAPTION)
         board = Image.fromarray(np.uint8(255 - 35 * squares)).convert("RGBA")
         board.alpha_composite(picture.convert("RGBA").resize(board.size, Image.Resampling.LANCZOS))
-        sheet.paste(board, (left, 0))
-        pen.text((left + WIDTH / 2, HEIGHT + CAPTION / 2), label, "black", font, anchor="mm")
+        sheet.paste(board, (left, top))
+        pen.text((left + WIDTH / 2, top + HEIGHT + CAPTION / 2), label, "black", font, anchor="mm")
     sheet.save(IMAGES / f"{name}.jpg", quality=88)
+
+
+def save_focus() -> None:
+    man, head = Image.open(EXAMPLES / "camera.png"), (600, 280, 1320, 820)
+    panels = [("The photo, close up", man.resize((2048, 2048)).crop(head))]
+    for label, focus in (("--focus none", "none"), ("The default", "auto")):
+        panels.append(
+            (label, psolisa.approximate(man, focus=focus).scene.to_image(2048).crop(head))
+        )
+    save("focus", *panels)
 
 
 def oval(left: float, top: float, right: float, bottom: float) -> Image.Image:
@@ -61,6 +75,17 @@ def main() -> None:
     plain = painted(100)
     save("overview", ("The photo", PHOTO), painted(60, min_angle=20), painted(500))
     save("triangles", painted(20), plain, painted(2000))
+    solid = painted(100, shape="circle", opaque=True)
+    kinds = [painted(100, shape=kind) for kind in (*KINDS, "mixed")]
+    save("shapes", *kinds, solid, painted(100, shape="circle,line"))
+    dots = painted(900, shape="circle", max_size=40)
+    save(
+        "sizes",
+        dots,
+        painted(900, shape="curve", stroke_width=5),
+        painted(60, inside=True, min_size=300),
+    )
+    save_focus()
     save("alpha-limit", painted(250), painted(250, alpha_limit=0.3), painted(250, alpha_limit=0.1))
     save("min-angle", plain, painted(100, min_angle=20), painted(100, min_angle=45))
     save("palette", plain, painted(100, palette=8), painted(100, palette="navy,orange,ivory"))
