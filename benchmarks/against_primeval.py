@@ -23,7 +23,7 @@ def rmse(painting: Path, triangles: int, folder: Path) -> float:
     with Image.open(painting) as opened:
         box = DISPLAY_SIZE, DISPLAY_SIZE
         ImageOps.contain(opened.convert("RGB"), box, Image.Resampling.LANCZOS).save(resized)
-    psolisa.approximate(resized, triangles, backend="cpu").scene.save(svg)
+    psolisa.approximate(resized, triangles, backend="cpu", focus="none").scene.save(svg)
     return 255 / 10 ** (psnr(resized, svg) / 20)
 
 

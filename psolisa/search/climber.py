@@ -45,6 +45,7 @@ class Climber:
         self.free_background = False  # whether polish may recolour it
         self._tries, self._wins = np.zeros((2, len(KINDS)))  # of fresh shapes, for each kind
         self.budget: float = math.inf
+        self.held = np.empty((0, 2), np.float32)  # the tips of shapes that polish must not move
         self.deadline = math.inf  # on the clock, for the stage in hand
         self.step_seconds = 0.0  # that a step of the latest polish took
         self.steps = self.evaluations = 0

@@ -32,7 +32,6 @@ class Effort(NamedTuple):
     grain: float  # cells across a typical shape, on the level that is polished
     rows: float  # that a gradient looks at, across a typical shape
 
-    mends: bool = True
     fills_gpu: bool = False  # with more swarms, so that its picture is no longer the CPU's
 
 
@@ -42,7 +41,7 @@ EFFORTS = {
         size=512, work=0.2,
         cells=26, particles=8, steps=5, scouts=5, swarms=1.4, batch=0.7,
         instalments=3, revisit=0.05, rounds=0, turnover=0.15, heat=1,
-        polish=21, repolish=30, finish=14, last_pace=0.65, grain=12, rows=4.5, mends=False,
+        polish=21, repolish=30, finish=14, last_pace=0.65, grain=12, rows=4.5,
     ),
     "balanced": Effort(
         size=1024, work=1,

@@ -54,6 +54,11 @@ class Look:
         self.veil = min(_ROUNDING / self.cap, 0.15) if self._faint and self.cap < _VEILED else 0
         _check_room(settings, [side * output_size / max(size) for side in size])
         per_pixel = max(size) / output_size
+        if settings.max_size and settings.max_size * per_pixel < 1:
+            raise UsageError(
+                "max-size is less than one pixel of the picture that is being fitted. "
+                f"Raise it to {math.ceil(1 / per_pixel)} or more."
+            )
         least, most = _sizes(settings.min_size, settings.max_size, per_pixel)
         self.style = Style(
             min_opacity=1 if settings.opaque else max(1, round(steps / 25)) / opacity_grid,
@@ -152,7 +157,7 @@ def _sizes(least: float | None, most: float | None, scale: float) -> tuple[float
 
 def _check_room(settings: Settings, output: list[float]) -> None:
     needed = max(settings.min_size or 0, 2 * (settings.stroke_width or 0))
-    room = min(output) if settings.inside else max(output)
+    room = min(output) if settings.inside and settings.kinds == ("circle",) else max(output)
     if needed > room:
         name = "min-size" if needed == settings.min_size else "stroke-width"
         raise UsageError(

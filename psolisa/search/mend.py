@@ -18,7 +18,7 @@ Points = NDArray[np.complex128]
 
 _NEEDLE = math.cos(math.radians(13))
 _CUTS = (0.08, 0.16, 0.28)  # that are tried, as shares of a needle's length
-_VISIBLE = 4e-5  # a tip shows if it adds as much error as this share of the picture has around it
+_VISIBLE = 5e-5  # a tip shows if it adds as much error as this share of the picture has around it
 _MOST = 0.016  # share of the shapes that may get a partner
 _PARTNER = 0.45  # its length, as a share of the needle's
 
@@ -26,7 +26,7 @@ _PARTNER = 0.45  # its length, as a share of the needle's
 def mended(climber: Climber) -> Floats:
     """The draft's shapes, with partners in place of as many of the least useful."""
     shapes = climber.draft.shapes
-    most = int(_MOST * len(shapes))
+    most = min(int(_MOST * len(shapes)), 64)
     depths = np.flatnonzero((kinds_of(shapes) == 0) & (measure(shapes)["sharpest"] > _NEEDLE))
     if not most or not len(depths):
         return shapes
@@ -48,6 +48,7 @@ def mended(climber: Climber) -> Floats:
     if not climber.look.allows(np.vstack([trimmed, partners])).all():
         return shapes
 
+    climber.held = trimmed[:, :2]  # or the tips would creep back
     shapes, worth = shapes.copy(), climber.backend.worth(0)
     shapes[depths], worth[depths] = trimmed, np.inf
     weakest = np.argsort(np.insert(worth, depths, np.inf), kind="stable")[: len(depths)]
@@ -79,8 +80,8 @@ def _strays(climber: Climber, depths: NDArray[np.intp], corners: Points) -> tupl
 
 
 def _error_around(climber: Climber, points: Points) -> Floats:
-    """What the whole error would be if it were everywhere as in the tiles around each point."""
+    """What the whole error would be if it were everywhere as in the quieter tiles near a point."""
     tiles, step = climber.backend.errors(0), np.arange(9)
     rows = np.clip(points.imag[..., None] // 8 + step // 3 - 1, 0, tiles.shape[0] - 1).astype(int)
     columns = np.clip(points.real[..., None] // 8 + step % 3 - 1, 0, tiles.shape[1] - 1).astype(int)
-    return np.asarray(np.sort(tiles[rows, columns])[..., 4] * tiles.size, np.float32)
+    return np.asarray(np.sort(tiles[rows, columns])[..., 2] * tiles.size, np.float32)

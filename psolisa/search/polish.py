@@ -35,6 +35,7 @@ def polish(
     if keep == len(start) and not climber.has_time():
         return
     reaches, plan = descent.plan(climber, start, steps, pace, sharp)
+    reaches[(start[:, None, :2] == climber.held).all(axis=2).any(axis=1)] = 0
     excess = len(start) - keep
     for bite, share in enumerate(_BITES):
         count = math.ceil(excess / (len(_BITES) - bite))

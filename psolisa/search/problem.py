@@ -39,8 +39,8 @@ class Problem:
         self.began = time.perf_counter()
         asked = settings
         self.settings = settings = settings if resume is None else _continuing(settings, resume)
-        if asked.stroke_width and not settings.has_strokes:
-            raise UsageError("stroke-width is for lines and curves. Add --shape line or curve.")
+        if asked.stroke_width:
+            settings.check_pen()
         picture = load_picture(image, _working_size(settings), name=name)
         self.notes = list(picture.notes)
         frame = picture.pixels.shape[1], picture.pixels.shape[0]
@@ -178,11 +178,18 @@ def _working_pixels(picture: Picture, size: int | None) -> tuple[Floats, int]:
 
 def _continuing(settings: Settings, scene: Scene) -> Settings:
     """Fill in what the user left open from the scene that is resumed."""
-    inherited = settings.inheriting(scene.details.get("settings", {}))
+    output_size = scene.details.get("output_size", defaults.OUTPUT_SIZE)
+    scale = (settings.output_size or output_size) / output_size
+    inherited = settings.inheriting(scene.details.get("settings", {}), scale)
     present = [KINDS[kind] for kind in np.unique(kinds_of(rows_of(scene)))]
+    size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
+    if scene.details.get("picture_size") == [scene.width, scene.height]:
+        size = max(
+            size, _working_size(settings)
+        )  # its picture set the size, and this may be larger
     return replace(
         inherited,
         triangles=settings.triangles or max(inherited.triangles or 0, len(scene)) or None,
-        size=settings.size or min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE),
+        size=settings.size or size,
         shape=inherited.shape or present or None,
     )

@@ -154,10 +154,10 @@ class Search:
         target, psnr = self._problem.settings.target_psnr, self.latest.psnr
         if not target or psnr >= target:
             return []
-        return [
-            f"The target of {target:g} dB was not reached: this is {psnr:.2f} dB. "
-            f"More {self._problem.noun} (-n) would come closer."
-        ]
+        note = f"The target of {target:g} dB was not reached: this is {psnr:.2f} dB."
+        if self.latest.triangles == self._problem.settings.count:
+            note += f" More {self._problem.noun} (-n) would come closer."
+        return [note]
 
     def _psnr(self, draft: Draft) -> float:
         return decibels(draft.plain_error / self._problem.look.zoom**2, self._problem.blank)

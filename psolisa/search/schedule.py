@@ -10,6 +10,8 @@ from psolisa.search.polish import polish
 from psolisa.search.regrow import regrow
 from psolisa.search.revisit import revisit
 
+_LONG = 100  # steps
+
 
 def schedule(climber: Climber, total: int) -> Stage:
     done = 0.0
@@ -28,8 +30,8 @@ def instalments(climber: Climber, total: int) -> list[int]:
 
 
 def finish(climber: Climber, steps: int) -> Stage:
-    """Mend, and polish gently. If the two together do not help, both are undone."""
-    start = mended(climber) if climber.effort.mends and climber.has_time() else None
+    """Polish gently. A long polish mends first, since it can win back what that costs."""
+    start = mended(climber) if steps >= _LONG and climber.has_time() else None
     yield from polish(climber, steps, pace=climber.effort.last_pace, sharp=True, start=start)
 
 

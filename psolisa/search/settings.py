@@ -27,7 +27,8 @@ Palette = str | int | Sequence[str]
 Focus = str | Sequence[float] | Sequence[str | Sequence[float]]
 
 _STROKES = ("line", "curve")
-_PIXELS = number(0.1, 2 * limits.MAX_OUTPUT_SIZE)
+_LEAST_PIXELS, _MOST_PIXELS = 0.1, 2 * limits.MAX_OUTPUT_SIZE
+_PIXELS = number(_LEAST_PIXELS, _MOST_PIXELS)
 
 
 def _motions() -> tuple[str, ...]:
@@ -139,11 +140,13 @@ class Settings:
     def kinds(self) -> tuple[str, ...]:
         return tuple(self.shape or ("triangle",))
 
-    @property
-    def has_strokes(self) -> bool:
-        return any(kind in _STROKES for kind in self.kinds)
+    def check_pen(self) -> None:
+        """Call this once the kinds are known, which for a resumed search is after inheriting."""
+        if self.stroke_width and not any(kind in _STROKES for kind in self.kinds):
+            raise UsageError("stroke-width is for lines and curves. Add --shape line or curve.")
 
-    def inheriting(self, saved: Mapping[str, Any]) -> "Settings":
+    def inheriting(self, saved: Mapping[str, Any], scale: float = 1) -> "Settings":
+        """Fill in what is left open. An output pixel of the saved run is `scale` of this one's."""
         unset: dict[str, Any] = {
             name: saved.get(name)
             for name, declared in OPTIONS.items()
@@ -155,11 +158,21 @@ class Settings:
             Settings(**unset)
         except UsageError as error:
             raise PsolisaError(f'the scene\'s "settings" are damaged: {error}') from error
+        for name in ("min_size", "max_size", "stroke_width"):
+            if unset.get(name):
+                unset[name] = min(max(unset[name] * scale, _LEAST_PIXELS), _MOST_PIXELS)
         # Of two settings that exclude each other, the one that is given now wins.
         if self.opaque:
             unset.pop("alpha_limit", None)
         if self.alpha_limit not in (None, 1):
             unset.pop("opaque", None)
+        if self.max_size and (unset.get("min_size") or 0) > self.max_size:
+            del unset["min_size"]
+        if self.max_size and 2 * (unset.get("stroke_width") or 0) > self.max_size:
+            del unset["stroke_width"]
+        needed = max(self.min_size or 0, 2 * (self.stroke_width or 0))
+        if (unset.get("max_size") or needed) < needed:
+            del unset["max_size"]
         return replace(self, **unset)
 
 

@@ -111,6 +111,21 @@ def test_resuming_keeps_the_look_and_can_change_it():
     assert rows_of(other.scene)[:, OPACITY].max() == 0.5
 
 
+def test_inherited_sizes_follow_the_output_and_give_way_to_new_ones():
+    first, _ = search(shape="line", stroke_width=20, max_size=400)
+    larger, _ = search(resume=first.scene, output_size=40 * WIDTH)
+    assert larger.notes == ()
+    assert larger.psnr >= first.psnr
+    assert larger.scene.details["settings"]["max_size"] == 1600
+    tiny, _ = search(resume=first.scene, shape="circle", max_size=30)
+    assert "stroke_width" not in tiny.scene.details["settings"]
+
+
+def test_a_long_shape_fits_inside_lengthwise():
+    _, rows = search(4, shape="line", inside=True, min_size=700)
+    assert min(map(reference.extent, rows)) > 69.9
+
+
 @pytest.mark.parametrize(
     ("wrong", "message"),
     [
@@ -121,7 +136,8 @@ def test_resuming_keeps_the_look_and_can_change_it():
         ({"opaque": True, "alpha_limit": 0.5}, "opaque shapes cannot"),
         ({"opaque": "no"}, "opaque must be True or False"),
         ({"min_size": 50, "max_size": 20}, "min-size is more than max-size"),
-        ({"min_size": 800, "inside": True}, "min-size is too large for an output of 1024 x 683"),
+        ({"min_size": 800, "inside": True, "shape": "circle"}, "too large .* 1024 x 683"),
+        ({"max_size": 2, "output_size": 4096}, "Raise it to 9 or more"),
         ({"max_size": 0}, "max-size must be"),
         ({"stroke_width": 2}, "Add --shape line"),
         ({"shape": "line", "stroke_width": 9, "max_size": 10}, "twice stroke-width"),

@@ -52,3 +52,9 @@ def test_photos_and_soft_edges_are_not_taken_for_pixel_art():
     disc = Image.fromarray(cut_out(400)[..., 3]).resize((40, 40), Image.Resampling.LANCZOS)
     for picture in (photo, photo.convert("L"), disc):
         assert not is_pixel_art(load_picture(picture, 64).pixels)
+
+
+def test_a_thumbnails_scene_goes_on_at_the_size_of_the_full_picture():
+    sketch = psolisa.approximate(landscape(48, 32), 10, effort="fast").scene
+    scene = psolisa.approximate(landscape(480, 320), 12, effort="fast", resume=sketch).scene
+    assert (scene.width, scene.height) == (480, 320)
