@@ -149,6 +149,7 @@ def test_the_benchmark_from_a_wheel(installed, own_cache, tmp_path):
 
         assert "installed" in psolisa.__file__
         benchmark.COUNTS, benchmark.SIZE, benchmark.TRIES = (4, 8), 32, 1
+        benchmark.TOLERANCE_DB = 2  # with so few shapes, two seeds differ by up to 1 dB
         psolisa.cli.main()
     """
     command = [installed, "-c", script, "doctor", "--benchmark"]
