@@ -47,12 +47,12 @@ EFFORTS = {
         size=1024, work=1,
         cells=39, particles=8, steps=8, scouts=8, swarms=4.2, batch=0.63,
         instalments=6, revisit=0.01, rounds=5, turnover=0.13, heat=1.6,
-        polish=42, repolish=68, finish=28, last_pace=0.34, grain=20, rows=5,
+        polish=40, repolish=65, finish=28, last_pace=0.34, grain=20, rows=5,
     ),
     "best": Effort(
-        size=1024, work=16,
+        size=1024, work=20,
         cells=48, particles=10, steps=12, scouts=8, swarms=8, batch=0.4,
-        instalments=10, revisit=0.1, rounds=90, turnover=0.08, heat=1.8,
+        instalments=10, revisit=0.1, rounds=122, turnover=0.08, heat=1.8,
         polish=120, repolish=105, finish=200, last_pace=0.25, grain=28, rows=5, fills_gpu=True,
     ),
 }

@@ -18,7 +18,7 @@ from psolisa.studio.upload import Upload
 from psolisa.studio.work import Work, make
 
 # Seconds between frames. Drawing one takes the browser time from the cores that are searching.
-_PAUSE, _PAUSE_PER_SHAPE = 0.1, 5e-5
+_PAUSE, _PAUSE_PER_SHAPE = 0.14, 5e-5
 _GLANCE = 0.01  # seconds between looks at a search
 
 
