@@ -66,5 +66,6 @@ def test_a_resumed_scene_uses_the_time_too():
 
 
 def test_it_ends_early_when_nothing_can_help():
-    result = psolisa.approximate(Image.new("RGB", (300, 200), "teal"), time_limit=1e6)
+    flat = Image.new("RGB", (300, 200), "teal")
+    result = psolisa.approximate(flat, time_limit=1e6, backend="cpu")
     assert "no more would help" in result.notes[0]
