@@ -118,7 +118,7 @@ class Follower:
         settled = climber.draft.error
         _run(grow(climber, total + math.ceil(budget.turnover * total), _SUNK))
         if len(climber) > total:
-            # Polish could drop them, but it ranks the shapes six times over.
+            # Polish could drop them, but it ranks the shapes several times over.
             kept = np.sort(np.argsort(-climber.backend.worth(0), kind="stable")[:total])
             climber.adopt(climber.measure(climber.draft.shapes[kept], climber.draft.background))
         _run(polish(climber, budget.polish, mobility=_CALM * mobility(climber.draft.shapes)))

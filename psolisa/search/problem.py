@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -52,9 +52,7 @@ class Problem:
         details = {} if resume is None else dict(resume.details)
         self.first_step: int = details.pop("iteration", 0)
         self.faces: list[Box] | None = None  # in the picture's pixels, if they were looked for
-        self.boxes = [
-            cast(Box, place) for place in settings.focus or () if not isinstance(place, str)
-        ]
+        self.boxes = settings.boxes
         if asked.focus is None:  # saved boxes may be for a copy of the picture at another size
             saved_size = details.get("picture_size", picture.original_size)
             self.boxes = focus.resized(self.boxes, saved_size, picture.original_size)
@@ -89,7 +87,7 @@ class Problem:
                 self.notes.append(f"Ignored the focus boxes, since {rival}.")
             return None if mask is None else canvas.weights_from(load_mask(mask, *self.size))
         faces = None
-        if "auto" in (self.settings.focus or ["auto"]):
+        if self.settings.finds_faces:
             from psolisa.picture.faces import find_faces
 
             faces = find_faces(self.pixels)
@@ -184,9 +182,8 @@ def _continuing(settings: Settings, scene: Scene) -> Settings:
     present = [KINDS[kind] for kind in np.unique(kinds_of(rows_of(scene)))]
     size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
     if scene.details.get("picture_size") == [scene.width, scene.height]:
-        size = max(
-            size, _working_size(settings)
-        )  # its picture set the size, and this may be larger
+        # Its picture set that size, and this one may be larger.
+        size = max(size, _working_size(settings))
     return replace(
         inherited,
         triangles=settings.triangles or max(inherited.triangles or 0, len(scene)) or None,

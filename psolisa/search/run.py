@@ -40,8 +40,10 @@ class Search:
         effort = effort_for(settings)
         tactics = tactics_for(settings, effort)
         threads = settings.threads or core_count()
-        on_paper = problem.blank.background is not None and is_opaque(problem.pixels)
-        target = Target(problem.pixels, problem.weights, problem.look.veil * on_paper)
+        veil = problem.look.veil
+        if veil and (problem.blank.background is None or not is_opaque(problem.pixels)):
+            veil = 0
+        target = Target(problem.pixels, problem.weights, veil)
         with ExitStack() as resources:
             backend = open_gpu(settings.backend, target, self._notes.append, work=_work(settings))
             backend = backend or CpuBackend(target, threads)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from psolisa import defaults, limits
 from psolisa.errors import PsolisaError, UsageError
@@ -139,6 +139,14 @@ class Settings:
     @property
     def kinds(self) -> tuple[str, ...]:
         return tuple(self.shape or ("triangle",))
+
+    @property
+    def boxes(self) -> list[values.Box]:
+        return [cast(values.Box, place) for place in self.focus or () if not isinstance(place, str)]
+
+    @property
+    def finds_faces(self) -> bool:
+        return "auto" in (self.focus or ["auto"])
 
     def check_pen(self) -> None:
         """Call this once the kinds are known, which for a resumed search is after inheriting."""

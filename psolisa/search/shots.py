@@ -16,7 +16,6 @@ from psolisa.search.gaze import Gaze
 from psolisa.search.problem import Problem
 from psolisa.search.run import Search
 from psolisa.search.settings import Settings
-from psolisa.search.values import Box
 
 _CUT = 0.2  # the share of two frames' contrast that motion leaves unexplained
 _JUMP = 0.15  # in the mean colour, which is more than a fade
@@ -49,9 +48,8 @@ class Shots:
         self, settings: Settings, picture_size: tuple[int, int], mask: Source | None
     ) -> None:
         self._settings, self._picture_size, self._mask = settings, picture_size, mask
-        places = settings.focus or ["auto"]
-        self._finds_faces = mask is None and "auto" in places
-        self._boxes = [cast(Box, place) for place in places if not isinstance(place, str)]
+        self._finds_faces = mask is None and settings.finds_faces
+        self._boxes = settings.boxes
         self._unfocused = replace(settings, focus="none")
         self._shot: _Shot | None = None
         self._count = 0

@@ -115,7 +115,6 @@ def make(
 
 
 def _mask(picture: Upload, order: Order) -> bytes | None:
-    places: Any = Settings(**order.values).focus or ["auto"]
-    faces = picture.faces if "auto" in places else []
-    boxes = [place for place in places if not isinstance(place, str)]
-    return mask_file(order.strokes, picture.size, faces, boxes)
+    settings = Settings(**order.values)
+    faces = picture.faces if settings.finds_faces else []
+    return mask_file(order.strokes, picture.size, faces, settings.boxes)
