@@ -34,7 +34,7 @@ test-sanitize: install $(VENV)/.dev
 	  --config-settings=cmake.define.PSOLISA_SANITIZE=ON .
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	  ASAN_OPTIONS=detect_leaks=0 $(BIN)/python tests/sanitized.py $(VENV)/sanitized \
-	  --capture=sys tests/kernels tests/swarm tests/search tests/export
+	  --capture=sys tests/kernels tests/swarm tests/search tests/scene
 
 lint: install $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -10,7 +10,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from against_primitive import DISPLAY_SIZE, psnr
+from against_primitive import DISPLAY_SIZE, svg_psnr
 from PIL import Image, ImageOps
 
 import psolisa
@@ -24,7 +24,7 @@ def rmse(painting: Path, triangles: int, folder: Path) -> float:
         box = DISPLAY_SIZE, DISPLAY_SIZE
         ImageOps.contain(opened.convert("RGB"), box, Image.Resampling.LANCZOS).save(resized)
     psolisa.approximate(resized, triangles, backend="cpu", focus="none").scene.save(svg)
-    return 255 / 10 ** (psnr(resized, svg) / 20)
+    return 255 / 10 ** (svg_psnr(resized, svg) / 20)
 
 
 def main() -> None:

@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import resvg_py
 from PIL import Image
+from psnr import psnr
 
 DISPLAY_SIZE = 1024
 PEER = "primitive"
@@ -28,7 +29,7 @@ def photos_in(folder: Path) -> list[Path]:
     return [p for p in sorted(folder.glob("*")) if p.suffix.lower() in (".jpg", ".jpeg", ".png")]
 
 
-def psnr(photo: Path, svg: Path) -> float:
+def svg_psnr(photo: Path, svg: Path) -> float:
     """Draw at twice the display size and average down, as a sharp screen shows it."""
     with Image.open(photo) as opened:
         target = opened.convert("RGB")
@@ -37,8 +38,7 @@ def psnr(photo: Path, svg: Path) -> float:
     layer = Image.open(io.BytesIO(bytes(png))).convert("RGBA")
     drawn = Image.new("RGB", layer.size, "white")
     drawn.paste(layer, mask=layer)
-    miss = np.asarray(drawn.resize(target.size, Image.Resampling.BOX), float) - np.asarray(target)
-    return float(10 * np.log10(255**2 / np.mean(miss**2)))
+    return psnr(drawn.resize(target.size, Image.Resampling.BOX), target)
 
 
 def seconds(command: list[str | Path]) -> float:
@@ -53,14 +53,14 @@ def measure(
     """The PSNR and the seconds of each run."""
     svg = folder / f"{photo.stem}-{count}-{PEER}.svg"
     took = seconds([primitive, "-i", photo, "-o", svg, "-n", str(count)])
-    results = {PEER: (psnr(photo, svg), took)}
+    results = {PEER: (svg_psnr(photo, svg), took)}
     for options in OURS:
         svg = folder / f"{photo.stem}-{count}-{options.split()[1]}.svg"
         command = [sys.executable, "-m", "psolisa", "approximate", photo, "-q", "-o", svg]
         command += ["-n", str(count), "--backend", "cpu", "--focus", "none", *options.split()]
         repeats = 1 if "best" in options else OUR_REPEATS
         took = statistics.median(seconds(command) for _ in range(repeats))
-        results[options] = psnr(photo, svg), took
+        results[options] = svg_psnr(photo, svg), took
     print(
         photo.name,
         count,

@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from against_primitive import photos_in, psnr, seconds
+from against_primitive import photos_in, seconds, svg_psnr
 
 
 def measure(photo: Path, runs: list[tuple[str, list[str]]], repeats: int) -> np.ndarray:
@@ -25,7 +25,7 @@ def measure(photo: Path, runs: list[tuple[str, list[str]]], repeats: int) -> np.
             for (python, options), svg in zip(runs, svgs, strict=True)
         ]
         times = zip(*([seconds(each) for each in commands] for _ in range(repeats)), strict=True)
-        scores = [psnr(photo, svg) for svg in svgs]
+        scores = [svg_psnr(photo, svg) for svg in svgs]
     return np.array([scores, list(map(statistics.median, times))]).T
 
 

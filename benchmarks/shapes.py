@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from against_primitive import photos_in, psnr, seconds
+from against_primitive import photos_in, seconds, svg_psnr
 
 MODES = {
     "triangle": 1,
@@ -30,7 +30,7 @@ def scored(command: list[str | Path], photo: Path) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         svg = Path(folder, "result.svg")
         took = seconds([*command, "-o", svg])
-        return psnr(photo, svg), took
+        return svg_psnr(photo, svg), took
 
 
 def ours(photo: Path, kind: str, count: int) -> tuple[float, float]:

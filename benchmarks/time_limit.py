@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from against_primitive import photos_in
 from PIL import Image
+from psnr import psnr
 
 import psolisa
 
@@ -19,8 +20,7 @@ def run(photo: Image.Image, **options: object) -> tuple[float, float, int]:
     began = time.perf_counter()
     scene = psolisa.approximate(photo, focus="none", **options).scene
     took = time.perf_counter() - began
-    miss = np.asarray(scene.to_image(max(photo.size)), float) - np.asarray(photo)
-    return took, 10 * np.log10(255**2 / np.mean(miss**2)), len(scene)
+    return took, psnr(scene.to_image(max(photo.size)), photo), len(scene)
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ from pathlib import Path
 import imageio_ffmpeg
 import numpy as np
 from playback import play
+from psnr import psnr
 from scipy.ndimage import uniform_filter
 from whole_run import measure
 
@@ -49,8 +50,8 @@ def draw(scene: psolisa.Scene, source: np.ndarray) -> np.ndarray:
     return np.asarray(scene.to_image(max(source.shape)).resize(source.shape[1::-1]), np.float32)
 
 
-def psnr(scene: psolisa.Scene, source: np.ndarray) -> float:
-    return float(10 * np.log10(255**2 / np.mean((draw(scene, source) - source) ** 2)))
+def scene_psnr(scene: psolisa.Scene, source: np.ndarray) -> float:
+    return psnr(draw(scene, source), source)
 
 
 def flicker(pictures: list[np.ndarray], sources: np.ndarray) -> float:
@@ -78,7 +79,7 @@ def excerpt(clip: Path, sources: np.ndarray, first: int, output: Path, timings: 
     print(f"\n| {clip.stem}, {len(sources)} frames from {first} | PSNR, dB | Flicker |")
     print("|---|--:|--:|")
     for name, scenes in (("`video`", [f.scene for f in frames]), ("Each frame alone", singly)):
-        mean = np.mean(list(map(psnr, scenes, sources)))
+        mean = np.mean(list(map(scene_psnr, scenes, sources)))
         print(f"| {name} | {mean:.2f} | {flicker(list(map(draw, scenes, sources)), sources):.2f} |")
     print(f"| The source | | {flicker(list(sources.astype(np.float32)), sources):.2f} |\n")
     if timings:
@@ -91,7 +92,7 @@ def whole(clip: Path, sources: np.ndarray, outputs: list[Path]) -> None:
 
     def lead(index: int) -> float:
         source = sources[index]
-        return psnr(frames[index].scene, source) - psnr(alone(source, "fast"), source)
+        return scene_psnr(frames[index].scene, source) - scene_psnr(alone(source, "fast"), source)
 
     print("Against a fresh fast run of the same frame, in dB:")
     cuts = [index for index, frame in enumerate(frames) if frame.fresh]

@@ -7,6 +7,7 @@ MAX_OUTPUT_SIZE = 16_384
 MAX_SCENE_BYTES = 100_000_000
 MAX_DURATION = 600  # seconds of time-lapse
 MAX_FPS = 60
+MAX_GIF_FPS = 50  # browsers stretch delays under 20 ms to 100 ms
 MAX_FRAMES = 999_999  # of a video: nine hours at 30 a second
 MAX_VIDEO_PIXELS = 8192 * 8192  # in one frame
 MAX_PALETTE = 256

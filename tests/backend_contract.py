@@ -13,7 +13,7 @@ from pictures import awkward_shapes, random_shapes, shape
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import EDIT, JOB, STEP, Style, Tactics
 from psolisa.backends.target import Target
-from psolisa.shapes import COLOUR, COLUMNS, KIND, KINDS, OPACITY
+from psolisa.scene.rows import COLOUR, COLUMNS, KIND, KINDS, OPACITY
 from psolisa.swarm.rules import MOTIONS, TOPOLOGIES, make_rules
 
 WIDTH, HEIGHT = 21, 18  # neither is a whole number of tiles

@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image, ImageDraw
 
-from psolisa.shapes import KINDS
+from psolisa.scene.rows import KINDS
 
 
 def landscape(width=96, height=64):

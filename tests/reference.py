@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from psolisa.shapes import KINDS
+from psolisa.scene.rows import KINDS
 
 POLYGONS = ("triangle", "quad", "rectangle", "rotated-rectangle")
 STROKES = ("line", "curve")

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from psolisa.backends.records import FOUND, Floats, Polished, Records, Style, Tactics, as_bytes
 from psolisa.backends.target import Target
 from psolisa.native import kernels
-from psolisa.shapes import COLUMNS
+from psolisa.scene.rows import COLUMNS
 
 
 class CpuBackend:

@@ -13,7 +13,8 @@ from typing import Any
 from psolisa import __version__
 from psolisa.batch.task import Outcome, Task, failure
 from psolisa.batch.watch import Watch
-from psolisa.errors import PsolisaError, UsageError, require
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.system.extras import require
 
 _CLOSE_SECONDS = 0.5
 _TASKS_PER_THREAD = 2  # one runs while the next travels

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from psolisa.errors import PsolisaError
-from psolisa.files import check_writable, reason, write_bytes
+from psolisa.system.files import check_writable, reason, write_bytes
 
 FILE_NAME = ".psolisa-batch.db"
 _LOCK_NAME = ".psolisa-batch.lock"

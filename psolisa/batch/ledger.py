@@ -9,7 +9,7 @@ from pathlib import Path
 
 from psolisa.batch.task import Recipe, digest
 from psolisa.errors import PsolisaError
-from psolisa.files import reason, write_bytes
+from psolisa.system.files import reason, write_bytes
 
 _LONGEST_NAME = 240  # bytes
 _WITH_EXTENSION = 250  # leaves room for "~2" within the usual limit of 255

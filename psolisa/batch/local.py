@@ -15,9 +15,9 @@ from dataclasses import replace
 
 from psolisa.batch.task import Outcome, Task, failure
 from psolisa.errors import PsolisaError
-from psolisa.files import reason
 from psolisa.native import kernels
-from psolisa.processes import start_sheltered
+from psolisa.system.files import reason
+from psolisa.system.processes import start_sheltered
 
 # Each holds a context, and they take turns on the device. A few keep it busy while the others
 # read, decide and write; more would only use up its memory.

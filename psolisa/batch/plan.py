@@ -10,10 +10,10 @@ from typing import NamedTuple
 from psolisa.batch.ledger import Ledger
 from psolisa.batch.report import Report
 from psolisa.batch.walk import files_under
-from psolisa.errors import command_line
-from psolisa.files import reason
-from psolisa.kinds import is_video
 from psolisa.picture import looks_like_picture
+from psolisa.system.file_types import is_video
+from psolisa.system.files import reason
+from psolisa.system.shell import command_line
 
 
 class Job(NamedTuple):

@@ -14,8 +14,8 @@ from psolisa.batch.report import Report
 from psolisa.batch.task import Outcome, Recipe, Task, Workers, digest
 from psolisa.errors import PsolisaError
 from psolisa.native import core_count
+from psolisa.options.settings import Settings
 from psolisa.picture import load_mask
-from psolisa.search.settings import Settings
 
 _POLL_SECONDS = 0.1
 

@@ -7,10 +7,10 @@ from typing import Protocol
 
 from psolisa import defaults
 from psolisa.errors import PsolisaError
-from psolisa.export import to_bytes
+from psolisa.options.settings import Settings
+from psolisa.scene.formats import to_bytes
 from psolisa.search.problem import Problem
 from psolisa.search.run import Search
-from psolisa.search.settings import Settings
 
 # Saved ledgers hash these settings in this order, so the list must never change.
 _FIRST_SETTINGS = (

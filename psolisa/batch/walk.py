@@ -6,7 +6,7 @@ import stat
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from psolisa.files import reason, same_file
+from psolisa.system.files import reason, same_file
 
 
 def files_under(root: Path, avoid: Path, fail: Callable[[str], None]) -> Iterator[Path]:

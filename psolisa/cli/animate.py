@@ -38,9 +38,9 @@ def animate(
     psolisa animate output/photo.json -o build-up.gif
     psolisa animate output/photo.json -o build-up.webp --duration 10 --fps 24
     """
-    from psolisa.export.snapshots import scene_files
-    from psolisa.export.timelapse import prepare
-    from psolisa.export.timelapse.film import Timing
+    from psolisa.outputs.snapshots import scene_files
+    from psolisa.timelapse import prepare
+    from psolisa.timelapse.film import Timing
 
     timing = Timing.of(duration, fps)
     paths = destinations(output, source.stem or "timelapse", [".gif"])

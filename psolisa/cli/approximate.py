@@ -26,12 +26,12 @@ from psolisa.cli.outputs import (
 from psolisa.cli.recording import Recording
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import PsolisaError, UsageError, check_integer
-from psolisa.files import keep_copy, same_file
+from psolisa.system.files import keep_copy, same_file
 
 if TYPE_CHECKING:
+    from psolisa.options.settings import Settings
     from psolisa.search.problem import Problem
     from psolisa.search.progress import Result
-    from psolisa.search.settings import Settings
 
 
 @with_search_options
@@ -139,9 +139,9 @@ def approximate(
 
 def _refusal(problem: "Problem", extension: str) -> str | None:
     """Why a format could not hold the result, which keeps any resumed shapes of other kinds."""
-    from psolisa.export import refusal, scene_refusal
-    from psolisa.scene import with_rows
-    from psolisa.shapes import KINDS, kinds_of
+    from psolisa.scene.data import with_rows
+    from psolisa.scene.formats import refusal, scene_refusal
+    from psolisa.scene.rows import KINDS, kinds_of
 
     settings = problem.settings
     start = with_rows(problem.blank, problem.look.as_saved(problem.shapes))

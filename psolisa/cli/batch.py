@@ -13,7 +13,7 @@ from psolisa.errors import UsageError, check_choice
 
 if TYPE_CHECKING:
     from psolisa.batch.report import Report
-    from psolisa.search.settings import Settings
+    from psolisa.options.settings import Settings
 
 
 @with_search_options
@@ -84,7 +84,7 @@ def batch(
 
 
 def _extensions(formats: list[str], settings: "Settings") -> tuple[str, ...]:
-    from psolisa.export import GEOMETRIZE, STILL_FORMATS, check_format, refusal
+    from psolisa.scene.formats import GEOMETRIZE, STILL_FORMATS, check_format, refusal
 
     known = {extension.split(".")[1]: extension for extension in STILL_FORMATS}
     names = (name.lower().removeprefix(".") for name in formats)

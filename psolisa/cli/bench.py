@@ -87,11 +87,11 @@ def bench(
     import json
     import sys
 
-    from psolisa.export.figure import new_figure, save_figure
-    from psolisa.files import check_writable, same_file
     from psolisa.lab.bench import Benchmark, draw_convergence
     from psolisa.lab.output import write_csv
     from psolisa.native import core_count
+    from psolisa.outputs.figure import new_figure, save_figure
+    from psolisa.system.files import check_writable, same_file
 
     options = dict(map(_parse_setting, settings or ()))
     if topology is not None:

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from psolisa import __version__
-from psolisa.errors import PsolisaError, install_hint
+from psolisa.errors import PsolisaError
+from psolisa.system.extras import install_hint
 
 _PACKAGES = ("numpy", "pillow", "typer", "rich")
 _EXTRAS = {

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from psolisa.cli.terminal import say
-from psolisa.errors import PsolisaError, UsageError, command_line
-from psolisa.kinds import is_video
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.system.file_types import is_video
+from psolisa.system.shell import command_line
 
 if TYPE_CHECKING:
     from psolisa.scene import Scene

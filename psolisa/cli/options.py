@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from psolisa.search.option import LOOK, MACHINE, OUTPUT, SEARCH, SHAPES, SWARM
-from psolisa.search.settings import OPTIONS, Settings
+from psolisa.options.option import LOOK, MACHINE, OUTPUT, SEARCH, SHAPES, SWARM
+from psolisa.options.settings import OPTIONS, Settings
 
 __all__ = ["LOOK", "MACHINE", "OUTPUT", "SEARCH", "SWARM"]
 

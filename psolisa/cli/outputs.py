@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from psolisa.cli.terminal import progress_bar, say
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.files import check_writable, reason, same_file
+from psolisa.system.files import check_writable, reason, same_file
 
 if TYPE_CHECKING:
-    from psolisa.export.timelapse.film import Film
     from psolisa.scene import Scene
+    from psolisa.timelapse.film import Film
 
 STANDARD = Path("-")
 USUAL = (".svg", ".png", ".json")
@@ -39,7 +39,7 @@ def _is_folder(name: str) -> bool:
 
 def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list[Path], list[Path]]:
     """Sort outputs by their endings, and refuse those that are neither."""
-    from psolisa.export import STILL_FORMATS, check_format
+    from psolisa.scene.formats import STILL_FORMATS, check_format
 
     timelapses = [path for path in paths if path.suffix.lower() in _MOVING]
     stills = [path for path in paths if path not in timelapses]
@@ -56,7 +56,7 @@ def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list
 
 def check_shapes(paths: Sequence[Path], refusal: Callable[[str], str | None]) -> None:
     """Refuse a still if `refusal`, given its extension, says why it cannot hold the shapes."""
-    from psolisa.export import extension_of
+    from psolisa.scene.formats import extension_of
 
     for path in paths:
         if why := refusal(extension_of(path)):
@@ -111,7 +111,7 @@ class Delivery:
 
     def stills(self, scene: "Scene", paths: Sequence[Path], size: int | None = None) -> None:
         """The scene file goes first, since the others can be made from it."""
-        from psolisa.export import extension_of
+        from psolisa.scene.formats import extension_of
 
         for path in sorted(paths, key=lambda path: extension_of(path) != ".json"):
             self.attempt(partial(_write_still, scene, path, size), path)
@@ -126,7 +126,7 @@ class Delivery:
     ) -> None:
         from dataclasses import replace
 
-        from psolisa.export.timelapse.formats import write
+        from psolisa.timelapse.formats import write
 
         told = False
 

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Self
 from psolisa.cli.outputs import Delivery
 from psolisa.cli.terminal import say
 from psolisa.errors import UsageError
-from psolisa.files import same_file
+from psolisa.system.files import same_file
 
 if TYPE_CHECKING:
-    from psolisa.export.plot import ErrorPlot
-    from psolisa.export.snapshots import Snapshots
-    from psolisa.export.timelapse.recorder import Recorder
+    from psolisa.outputs.plot import ErrorPlot
+    from psolisa.outputs.snapshots import Snapshots
     from psolisa.scene import Scene
     from psolisa.search.progress import Progress
+    from psolisa.timelapse.recorder import Recorder
 
 
 class Recording:
@@ -41,10 +41,10 @@ class Recording:
     ) -> None:
         if not paths:
             return
-        from psolisa.export.timelapse.film import Timing
-        from psolisa.export.timelapse.formats import check_format
-        from psolisa.export.timelapse.recorder import Recorder
-        from psolisa.scene import output_shape
+        from psolisa.scene.data import output_shape
+        from psolisa.timelapse.film import Timing
+        from psolisa.timelapse.formats import check_format
+        from psolisa.timelapse.recorder import Recorder
 
         timing = Timing.of(duration, fps)
         for path in paths:
@@ -53,14 +53,14 @@ class Recording:
 
     def add_plot(self, path: Path | None) -> None:
         if path is not None:
-            from psolisa.export.plot import ErrorPlot
+            from psolisa.outputs.plot import ErrorPlot
 
             self._plot = ErrorPlot(path)
 
     def add_snapshots(
         self, every: int, folder: Path, first_step: int, outputs: Sequence[Path], *, named: bool
     ) -> None:
-        from psolisa.export.snapshots import Snapshots, claimed, is_snapshot_in
+        from psolisa.outputs.snapshots import Snapshots, claimed, is_snapshot_in
 
         real = Path(os.path.realpath(folder))
         for path in outputs:
@@ -89,8 +89,8 @@ class Recording:
         if self._plot is not None:
             self._delivery.attempt(self._plot.save, self._plot.path)
         if self._recorder is not None:
-            from psolisa.export.timelapse.pacing import pace
-            from psolisa.scene import output_shape
+            from psolisa.scene.data import output_shape
+            from psolisa.timelapse.pacing import pace
 
             film = pace(self._recorder.scenes, self._recorder.timing, output_shape(scene, None))
             self._delivery.timelapses(film, self._timelapses, interrupted, quiet=quiet)

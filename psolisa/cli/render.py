@@ -17,7 +17,7 @@ from psolisa.cli.outputs import (
     stills_and_timelapses,
 )
 from psolisa.errors import UsageError
-from psolisa.files import same_file
+from psolisa.system.files import same_file
 
 
 def render(
@@ -46,8 +46,8 @@ def render(
     psolisa render output/photo.json -o print.pdf
     psolisa render output/photo.json -o small.jpg -o small.webp --output-size 600
     """
-    from psolisa.export import scene_refusal
-    from psolisa.scene import output_shape
+    from psolisa.scene.data import output_shape
+    from psolisa.scene.formats import scene_refusal
 
     loaded, file = open_scene(scene)
     named = [Path(name) for name in output]
@@ -61,8 +61,8 @@ def render(
     check_destinations(stills, [scene, file], timelapses)
     film = None
     if timelapses:
-        from psolisa.export.timelapse import prepare
-        from psolisa.export.timelapse.film import Timing
+        from psolisa.timelapse import prepare
+        from psolisa.timelapse.film import Timing
 
         film = prepare(loaded, timelapses, Timing.of(duration, fps), output_size)
     elif duration is not None or fps is not None:

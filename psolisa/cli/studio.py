@@ -12,7 +12,7 @@ import typer
 from psolisa.cli.inputs import reading_picture
 from psolisa.cli.options import option
 from psolisa.cli.terminal import INTERRUPTED, say
-from psolisa.errors import require
+from psolisa.system.extras import require
 
 _SERVER = "Server"
 

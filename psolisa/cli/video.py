@@ -11,7 +11,7 @@ from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, 
 
 if TYPE_CHECKING:
     from psolisa.footage import Frame, Report
-    from psolisa.search.settings import Settings
+    from psolisa.options.settings import Settings
 
 _TIME = "Time"
 

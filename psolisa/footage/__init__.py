@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable, Sequence
 from typing import TypedDict, Unpack
 
-from psolisa.files import StrPath
 from psolisa.footage.job import Job, Report
+from psolisa.options.settings import AlphaLimit, Focus, Palette, Settings
 from psolisa.picture import Source
-from psolisa.search.settings import AlphaLimit, Focus, Palette, Settings
-from psolisa.search.shots import Frame
+from psolisa.system.files import StrPath
+from psolisa.tracking.shots import Frame
 
 __all__ = ["Frame", "Report", "video"]
 

@@ -11,17 +11,16 @@ import numpy as np
 
 from psolisa import defaults, limits
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.export.timelapse import gif
-from psolisa.files import StrPath, same_file
 from psolisa.footage.clip import Sample
 from psolisa.footage.sources import open_clip
 from psolisa.footage.writers import Output, Writers
+from psolisa.options.settings import Settings
 from psolisa.picture import Source
 from psolisa.search import canvas
-from psolisa.search.follow import BUDGETS
 from psolisa.search.problem import Problem
-from psolisa.search.settings import Settings
-from psolisa.search.shots import Frame, Shots
+from psolisa.system.files import StrPath, same_file
+from psolisa.tracking.follower import BUDGETS
+from psolisa.tracking.shots import Frame, Shots
 
 _PALETTE_FRAMES, _PALETTE_SIZE = 32, 96
 
@@ -59,7 +58,9 @@ class Job:
         self._clip = clip = open_clip(source)
         self._check_names([clip.path, mask] if isinstance(mask, str | Path) else [clip.path])
         has_gif = any(output.kind == ".gif" for output in self._outputs)
-        self.span = clip.span(start, duration, fps, gif.MAX_FPS if has_gif else limits.MAX_FPS)
+        self.span = clip.span(
+            start, duration, fps, limits.MAX_GIF_FPS if has_gif else limits.MAX_FPS
+        )
         scale = (settings.output_size or defaults.OUTPUT_SIZE) / max(clip.size)
         self._shape = max(1, round(clip.size[0] * scale)), max(1, round(clip.size[1] * scale))
         for output in self._outputs:

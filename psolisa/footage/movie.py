@@ -16,11 +16,11 @@ from typing import IO, Any, cast
 from PIL import Image
 
 from psolisa import limits
-from psolisa.export.timelapse import ffmpeg
-from psolisa.files import reason
+from psolisa.encoders import ffmpeg
 from psolisa.footage.clip import Clip, Frames, Span, exact_rate
 from psolisa.picture import cicp
 from psolisa.picture.shrink import fit
+from psolisa.system.files import reason
 
 _INDEXED = ("mov", "matroska")  # these seek exactly
 _SOUND = {".mp4": "-f mp4 -c:a aac -movflags +faststart", ".webm": "-f webm -c:a libopus"}

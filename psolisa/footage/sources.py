@@ -5,14 +5,15 @@ import re
 import stat
 from pathlib import Path
 
-from psolisa.errors import PsolisaError, UsageError, command_line
-from psolisa.files import StrPath, reason
+from psolisa.errors import PsolisaError, UsageError
 from psolisa.footage import animation
 from psolisa.footage.clip import Clip
 from psolisa.footage.folder import Folder
 from psolisa.footage.movie import Movie
-from psolisa.kinds import is_video
 from psolisa.picture.formats import HEAD_BYTES, UnreadableError, identify
+from psolisa.system.file_types import is_video
+from psolisa.system.files import StrPath, reason
+from psolisa.system.shell import command_line
 
 _PLAYLIST = re.compile(rb"\W*(EXTM3U|ffconcat|playlist\]|v=0\s)|.*<MPD", re.DOTALL)
 

@@ -14,14 +14,14 @@ from typing import Any
 
 from PIL import Image
 
+from psolisa.encoders import ffmpeg, gif
+from psolisa.encoders.palette import Palette
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.export.raster import on_white, to_image
-from psolisa.export.timelapse import ffmpeg, gif
-from psolisa.export.timelapse.palette import Palette
-from psolisa.files import StrPath, check_writable, reason, replacing
 from psolisa.footage.clip import Clip, Sample, Span
 from psolisa.footage.movie import Movie
 from psolisa.scene import Scene
+from psolisa.scene.formats.raster import on_white, to_image
+from psolisa.system.files import StrPath, check_writable, reason, replacing
 
 Write = Callable[[Scene], None]
 

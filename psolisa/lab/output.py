@@ -6,8 +6,8 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from psolisa.files import write_bytes
 from psolisa.lab.functions import Doubles
+from psolisa.system.files import write_bytes
 
 Row = Mapping[str, str | float | None]
 

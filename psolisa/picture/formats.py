@@ -7,8 +7,8 @@ from typing import IO, NamedTuple
 
 from PIL import Image
 
-from psolisa.errors import require
-from psolisa.files import StrPath
+from psolisa.system.extras import require
+from psolisa.system.files import StrPath
 
 HEAD_BYTES = 128
 

@@ -14,12 +14,12 @@ from PIL import Image
 
 from psolisa import limits
 from psolisa.errors import PsolisaError, UsageError, check_integer
-from psolisa.files import StrPath, reason
 from psolisa.picture import decode, guard
 from psolisa.picture.formats import HEAD_BYTES, Format, UnreadableError, identify
 from psolisa.picture.raster import Raster, Size, strips
 from psolisa.picture.samples import array_image
 from psolisa.picture.shrink import fit, resample
+from psolisa.system.files import StrPath, reason
 
 Source = StrPath | bytes | Image.Image | NDArray[Any]
 

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from psolisa.backends.records import Floats
-from psolisa.colours import from_hex, premultiplied, to_hex
+from psolisa.scene.colours import from_hex, premultiplied, to_hex
 
 _DARK_WEIGHT = 0.08  # of a black part of the mask, against a white one
 _NEARLY_OPAQUE = 0.98

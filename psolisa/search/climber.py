@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from psolisa.backends.protocol import Backend
 from psolisa.backends.records import EDIT, Floats, Records, Tactics
 from psolisa.backends.target import Target
-from psolisa.colours import premultiplied
 from psolisa.native import kernels
+from psolisa.scene.colours import premultiplied
+from psolisa.scene.rows import COLUMNS, FREEDOM, KIND, KINDS, kinds_of
 from psolisa.search.dice import Dice
 from psolisa.search.draft import Draft
 from psolisa.search.efforts import Effort
 from psolisa.search.look import Look
-from psolisa.shapes import COLUMNS, FREEDOM, KIND, KINDS, kinds_of
 
 # A stage pauses after each piece of work to say what share of it is done.
 Stage = Iterator[float]

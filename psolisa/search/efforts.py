@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from psolisa import defaults
-from psolisa.search.settings import Settings
+from psolisa.options.settings import Settings
 
 _MOST_SCALED = 2.5
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from psolisa.backends.records import EDIT, Floats, measure
+from psolisa.scene.rows import FREEDOM, kinds_of
 from psolisa.search.climber import MAX_BATCH, Climber, Stage
 from psolisa.search.windows import fresh_jobs, jobs_around
-from psolisa.shapes import FREEDOM, kinds_of
 
 _PATIENCE = 12  # batches that may find nothing before the picture counts as finished
 # A batch's bar is the gain of the last candidate that would win if none overlapped.

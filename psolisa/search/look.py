@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from psolisa import defaults
 from psolisa.backends.records import Floats, Style, measure
-from psolisa.colours import from_hex, to_hex
 from psolisa.errors import UsageError
 from psolisa.native import kernels
-from psolisa.search.settings import Settings
-from psolisa.shapes import COLOUR, KINDS, OPACITY, Rows, by_role, kinds_of
+from psolisa.options.settings import Settings
+from psolisa.scene.colours import from_hex, to_hex
+from psolisa.scene.rows import COLOUR, KINDS, OPACITY, Rows, by_role, kinds_of
 
 _ANGLE_MARGIN = 1.0  # degrees that rounding may take away
 _MARGIN = 0.04  # working pixels that rounding may add

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.backends.records import EDIT, Floats, measure
+from psolisa.scene.rows import KIND, KINDS, kinds_of
 from psolisa.search.climber import Climber
-from psolisa.shapes import KIND, KINDS, kinds_of
 
 Points = NDArray[np.complex128]
 

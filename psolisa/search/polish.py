@@ -4,7 +4,7 @@ import math
 import time
 
 from psolisa.backends.records import Floats, Records
-from psolisa.colours import to_hex
+from psolisa.scene.colours import to_hex
 from psolisa.search import descent
 from psolisa.search.climber import Climber, Stage
 

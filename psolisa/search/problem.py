@@ -8,16 +8,17 @@ import numpy as np
 
 from psolisa import defaults, limits
 from psolisa.backends.records import Floats
-from psolisa.colours import from_hex
 from psolisa.errors import UsageError
+from psolisa.options.settings import Settings
+from psolisa.options.values import Box
 from psolisa.picture import Picture, Source, load_mask, load_picture
-from psolisa.scene import Scene, rows_of, same_shape
+from psolisa.scene import Scene
+from psolisa.scene.colours import from_hex
+from psolisa.scene.data import rows_of, same_shape
+from psolisa.scene.rows import COLUMNS, KINDS, kinds_of, scaled
 from psolisa.search import canvas, focus
 from psolisa.search.efforts import EFFORTS
 from psolisa.search.look import Look
-from psolisa.search.settings import Settings
-from psolisa.search.values import Box
-from psolisa.shapes import COLUMNS, KINDS, kinds_of, scaled
 
 _ENLARGED_SIZE = 512  # small pictures grow by a whole factor, to at most this
 _SHORT_LIMIT = 0.4  # seconds. With less, a large working image costs more than it gives.

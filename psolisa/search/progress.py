@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.backends.records import Records
-from psolisa.scene import Scene, with_rows
+from psolisa.scene import Scene
+from psolisa.scene.data import with_rows
 from psolisa.search.draft import Draft
 from psolisa.search.look import Look
 

@@ -13,6 +13,7 @@ from psolisa.backends import open_gpu
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
 from psolisa.native import core_count
+from psolisa.options.settings import Settings
 from psolisa.scene import Scene
 from psolisa.search.canvas import is_opaque
 from psolisa.search.classic import classic
@@ -22,7 +23,6 @@ from psolisa.search.efforts import effort_for
 from psolisa.search.problem import Problem
 from psolisa.search.progress import Moment, Progress, Result
 from psolisa.search.schedule import schedule
-from psolisa.search.settings import Settings
 from psolisa.search.tactics import tactics_for
 from psolisa.search.timed import GRACE, timed
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from psolisa.backends.records import Tactics
+from psolisa.options.settings import Settings
 from psolisa.search.efforts import Effort
-from psolisa.search.settings import Settings
 from psolisa.swarm.rules import make_rules
 
 # A swarm here has a dozen steps at most, where the engine's defaults are made for a thousand.

@@ -4,13 +4,13 @@ import math
 import time
 from collections.abc import Iterator
 
+from psolisa.options.settings import Settings
 from psolisa.search.climber import Climber, Stage
 from psolisa.search.efforts import EFFORTS
 from psolisa.search.grow import grow
 from psolisa.search.polish import polish
 from psolisa.search.regrow import regrow
 from psolisa.search.schedule import finish, instalments
-from psolisa.search.settings import Settings
 from psolisa.search.tactics import tactics_for
 
 GRACE = 1.06  # times the limit: a search that has fallen behind its plan is cut off here

@@ -8,8 +8,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
 from psolisa.errors import UsageError, check_number
+from psolisa.options.values import Box
 from psolisa.search import canvas, focus
-from psolisa.search.values import Box
 
 _SIDE = 256  # a mask is stretched to fit, and soft edges need few pixels
 _SOFTNESS = 2  # pixels

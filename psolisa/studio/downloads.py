@@ -4,10 +4,9 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from psolisa import export
 from psolisa.errors import check_choice
-from psolisa.export.timelapse import animate
-from psolisa.scene import Scene
+from psolisa.scene import Scene, formats
+from psolisa.timelapse import animate
 
 
 class Download(NamedTuple):
@@ -24,20 +23,20 @@ DOWNLOADS = (
     Download(".gif", "GIF", "Time-lapse, for chats", moving=True),
     Download(".mp4", "MP4", "Time-lapse, for social media", moving=True),
     Download(".json", "Scene", "To resume or render later"),
-    Download(export.GEOMETRIZE, "Geometrize JSON", "For tools that read Geometrize's shapes"),
+    Download(formats.GEOMETRIZE, "Geometrize JSON", "For tools that read Geometrize's shapes"),
 )
 
 
 def unfit(scene: Scene) -> dict[str, str]:
     """The formats that cannot hold this scene, and why."""
-    reasons = {ending: export.scene_refusal(ending, scene) for ending, *_ in DOWNLOADS}
+    reasons = {ending: formats.scene_refusal(ending, scene) for ending, *_ in DOWNLOADS}
     return {ending: reason for ending, reason in reasons.items() if reason}
 
 
 def contents(scene: Scene, ending: str, size: int | None, scratch: Path) -> bytes:
     known = {download.ending: download for download in DOWNLOADS}
     if not known[check_choice("the format", ending, known)].moving:
-        return export.to_bytes(scene, ending, size)
+        return formats.to_bytes(scene, ending, size)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         path = Path(folder, f"time-lapse{ending}")
         animate(scene, path, size=size)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from psolisa.errors import UsageError, check_choice
-from psolisa.search.option import LOOK, SHAPES
-from psolisa.search.settings import OPTIONS, Settings
+from psolisa.options.option import LOOK, SHAPES
+from psolisa.options.settings import OPTIONS, Settings
 from psolisa.studio.brush import Stroke
 
 _ARTISTS = (LOOK, SHAPES)  # these groups come first

@@ -12,8 +12,9 @@ from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import Mount, Route
 from starlette.types import Receive, Scope, Send
 
-from psolisa import export, shapes
+from psolisa.defaults import KINDS
 from psolisa.errors import PsolisaError, UsageError
+from psolisa.scene import formats
 from psolisa.studio import downloads, limits
 from psolisa.studio.gallery import Gallery
 from psolisa.studio.order import Order, controls
@@ -71,7 +72,7 @@ class Routes:
             {
                 "controls": controls(),
                 "downloads": [download._asdict() for download in downloads.DOWNLOADS],
-                "kinds": shapes.KINDS,
+                "kinds": KINDS,
                 "maxUploadBytes": limits.MAX_UPLOAD_BYTES,
             }
         )
@@ -109,7 +110,7 @@ class Routes:
 
     def thumbnail(self, request: Request) -> Response:
         scene = self._gallery.work(request.path_params["id"]).result.scene
-        return Response(export.to_bytes(scene, ".png", _THUMBNAIL_SIDE), media_type="image/png")
+        return Response(formats.to_bytes(scene, ".png", _THUMBNAIL_SIDE), media_type="image/png")
 
     def download(self, request: Request) -> Response:
         scene = self._gallery.work(request.path_params["id"]).result.scene
@@ -122,7 +123,7 @@ class Routes:
         files = self._gallery.work(request.path_params["id"]).files
         if (file := dict(enumerate(files.values())).get(request.path_params["place"])) is None:
             raise HTTPException(404)
-        data = file if isinstance(file, bytes) else export.to_bytes(file, ".json")
+        data = file if isinstance(file, bytes) else formats.to_bytes(file, ".json")
         return Response(data, media_type=_BYTES)
 
     def _opened(self, picture: Upload) -> Response:

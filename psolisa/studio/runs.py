@@ -8,9 +8,9 @@ from collections.abc import AsyncIterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from psolisa.drawing import rows_of
 from psolisa.errors import PsolisaError
 from psolisa.scene import Scene
+from psolisa.scene.data import rows_of
 from psolisa.search.progress import Progress
 from psolisa.studio.gallery import Gallery
 from psolisa.studio.order import Order
@@ -23,7 +23,7 @@ _GLANCE = 0.01  # seconds between looks at a search
 
 
 def frame(head: dict[str, Any], scene: Scene | None = None) -> bytes:
-    """Two lengths, then that much JSON and that much of shapes.py's rows. All little-endian."""
+    """Two lengths, then that much JSON and that much of scene/rows.py's rows. All little-endian."""
     rows = b""
     if scene is not None:
         paper = {"width": scene.width, "height": scene.height, "background": scene.background}

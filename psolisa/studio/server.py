@@ -11,12 +11,12 @@ from typing import Self
 import uvicorn
 
 from psolisa.errors import PsolisaError, check_integer
-from psolisa.files import reason
 from psolisa.studio.gallery import Gallery
 from psolisa.studio.guard import Guard
 from psolisa.studio.routes import Routes
 from psolisa.studio.runs import Runs
 from psolisa.studio.upload import Upload
+from psolisa.system.files import reason
 
 _LOOPBACK = "127.0.0.1"
 

@@ -11,12 +11,12 @@ import numpy as np
 from PIL import Image
 
 from psolisa.errors import PsolisaError
-from psolisa.files import reason
+from psolisa.options.values import Box
 from psolisa.picture import load_picture
 from psolisa.picture.faces import find_faces
 from psolisa.search import focus
-from psolisa.search.values import Box
 from psolisa.studio import limits
+from psolisa.system.files import reason
 
 _PREVIEW_SIDE = 1600
 _LONGEST_STEM = 60  # letters, which leaves room in a file name for what downloads add

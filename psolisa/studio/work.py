@@ -6,16 +6,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from psolisa.api import approximate
-from psolisa.drawing import rows_of
-from psolisa.errors import command_line
+from psolisa.options.settings import Settings
 from psolisa.scene import Scene
+from psolisa.scene.data import rows_of
+from psolisa.search.api import approximate
 from psolisa.search.progress import Progress, Result
-from psolisa.search.settings import Settings
 from psolisa.studio.brush import mask_file
 from psolisa.studio.downloads import unfit
 from psolisa.studio.order import Order, flags
 from psolisa.studio.upload import Upload, fingerprint
+from psolisa.system.shell import command_line
 
 _OUTPUT = Path("output")
 

@@ -13,7 +13,8 @@ from batch_support import TINY, batch, contents, invoke, picture, start
 
 from psolisa.batch import database, local
 from psolisa.batch.task import convert
-from psolisa.errors import PsolisaError, UsageError, command_line
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.system.shell import command_line
 
 SVG = ("--format", "svg")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs its file names and links")

@@ -14,7 +14,7 @@ import pytest
 from batch_support import contents, invoke
 
 from psolisa.batch.task import Recipe
-from psolisa.search.settings import Settings
+from psolisa.options.settings import Settings
 
 RUNS = (
     "defaults.png",

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from psolisa import PsolisaError, Scene, errors
+from psolisa import PsolisaError, Scene
 from psolisa.cli.command import expand_wildcards
+from psolisa.system.extras import require
 
 QUICK = "-n", 6, "--effort", "fast", "--size", 48, "--output-size", 48
 USUAL = ["photo.json", "photo.png", "photo.svg"]
@@ -123,7 +124,7 @@ def test_on_windows_only_stars_and_question_marks_are_patterns(tmp_path, monkeyp
 
 def advice_for(extra):
     with pytest.raises(PsolisaError, match=f"'{extra}' extra") as refusal:
-        errors.require("a_module_that_is_absent", extra, "This")
+        require("a_module_that_is_absent", extra, "This")
     return shlex.split(str(refusal.value).partition("Run: ")[2])
 
 

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from psolisa import PsolisaError, Scene, files
+from psolisa import PsolisaError, Scene
 from psolisa.cli import main
+from psolisa.system import files
 
 QUICK = "--effort", "fast", "--size", "48", "--output-size", "48"
 NOBODY, OTHER, TEAM = 65534, 65533, 65532

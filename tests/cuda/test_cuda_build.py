@@ -11,7 +11,7 @@ from cuda_support import stand_in
 
 from psolisa import PsolisaError
 from psolisa.backends.cuda import compiler, nvrtc
-from psolisa.shapes import KINDS
+from psolisa.scene.rows import KINDS
 
 
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_89", "sm_120"])

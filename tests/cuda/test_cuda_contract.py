@@ -25,7 +25,7 @@ from psolisa.backends.cuda.selfcheck import self_check
 from psolisa.backends.target import Target
 from psolisa.lab import runs
 from psolisa.lab.functions import instance
-from psolisa.shapes import KIND, KINDS, OPACITY
+from psolisa.scene.rows import KIND, KINDS, OPACITY
 from psolisa.swarm.rules import make_rules
 
 

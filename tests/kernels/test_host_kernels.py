@@ -22,7 +22,7 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import JOB, Style, measure
 from psolisa.backends.target import Target
 from psolisa.native import kernels
-from psolisa.shapes import COLUMNS, KINDS, LAYOUTS, by_role, kinds_of, scaled
+from psolisa.scene.rows import COLUMNS, KINDS, LAYOUTS, by_role, kinds_of, scaled
 
 quick = settings(max_examples=60, derandomize=True, deadline=None, database=None)
 numbers = st.lists(st.integers(-320, 480).map(lambda n: n / 8), min_size=8, max_size=8)

@@ -5,10 +5,11 @@ import pytest
 import reference
 from pictures import cut_out, landscape
 from PIL import Image
+from psnr import psnr
 
 import psolisa
-from psolisa.colours import to_hex
-from psolisa.shapes import from_triangles
+from psolisa.scene.colours import to_hex
+from psolisa.scene.rows import from_triangles
 
 PICTURE = landscape()
 SEARCHES = pytest.mark.parametrize("search", [{}, {"classic": True}], ids=["default", "classic"])
@@ -70,8 +71,9 @@ def test_a_mask_moves_detail_but_leaves_some_everywhere():
 
     def scores(**options):
         image = psolisa.approximate(picture, 80, **options).scene.to_image(128)
-        errors = (np.asarray(image, float) - picture) ** 2
-        return -10 * np.log10([errors[:, :32].mean(), errors[:, 40:].mean()])
+        return np.array(
+            [psnr(np.asarray(image)[:, part], picture[:, part]) for part in np.s_[:32, 40:]]
+        )
 
     masked, plain, blank = scores(mask=mask), scores(), scores(iterations=1)
     assert masked[0] > plain[0] + 1

@@ -8,16 +8,17 @@ import reference
 import resvg_py
 from pictures import landscape, shape
 from PIL import Image
+from psnr import psnr
 
 import psolisa
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
-from psolisa.drawing import rows_of
+from psolisa.options.settings import Settings
+from psolisa.scene.data import rows_of
 from psolisa.search.climber import Climber
 from psolisa.search.efforts import EFFORTS
 from psolisa.search.look import Look
 from psolisa.search.mend import mended
-from psolisa.search.settings import Settings
 from psolisa.search.tactics import tactics_for
 
 
@@ -53,16 +54,12 @@ def test_faint_shapes_need_no_rounding_in_a_viewer(cap):
 def test_very_faint_shapes_are_chosen_for_what_a_viewer_draws(monkeypatch):
     picture = np.rint(255 * (landscape(150, 100) / 255) ** 4).astype(np.uint8)
 
-    def psnr(image):
-        miss = np.asarray(image.convert("RGB"), float) - picture
-        return -10 * np.log10(np.mean(miss**2) / 255**2)
-
     def in_a_viewer():
         result = psolisa.approximate(picture, 500, alpha_limit=0.025, effort="fast", size=150)
-        assert result.psnr == pytest.approx(psnr(result.scene.to_image(150)), abs=0.05)
+        assert result.psnr == pytest.approx(psnr(result.scene.to_image(150), picture), abs=0.05)
         png = resvg_py.svg_to_bytes(svg_string=result.scene.to_svg(150))
         layers = sum(reference.coverage(row, 150, 100).mean() for row in rows_of(result.scene))
-        return psnr(Image.open(io.BytesIO(bytes(png)))), layers
+        return psnr(Image.open(io.BytesIO(bytes(png))).convert("RGB"), picture), layers
 
     careful, few = in_a_viewer()
     monkeypatch.setattr("psolisa.search.look._FAINT", (0, 0))

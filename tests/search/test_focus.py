@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from pictures import landscape
 from PIL import Image
+from psnr import psnr
 
 import psolisa
 from psolisa.picture import faces, load_picture
@@ -27,8 +28,8 @@ def quick(picture=CAMERAMAN, count=150, **options):
 def score(result, box=FACE, picture=CAMERAMAN):
     x, y, width, height = box
     drawn = result.scene.to_image(max(picture.size))
-    miss = (np.asarray(drawn, float) - np.asarray(picture))[y : y + height, x : x + width]
-    return -10 * np.log10(np.mean(miss**2) / 255**2)
+    part = np.s_[y : y + height, x : x + width]
+    return psnr(np.asarray(drawn)[part], np.asarray(picture)[part])
 
 
 @pytest.fixture(scope="module")

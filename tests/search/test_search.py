@@ -1,7 +1,6 @@
 """The outer loop, through psolisa.approximate."""
 
 import inspect
-import math
 from dataclasses import asdict
 from itertools import pairwise
 
@@ -10,21 +9,22 @@ import pytest
 import reference
 from pictures import landscape
 from PIL import Image, ImageDraw
+from psnr import psnr
 
 import psolisa
-from psolisa.colours import premultiplied
-from psolisa.scene import rows_of
+from psolisa.options.settings import OPTIONS, Settings
+from psolisa.scene.colours import premultiplied
+from psolisa.scene.data import rows_of
+from psolisa.scene.rows import KINDS
 from psolisa.search import descent
-from psolisa.search.settings import OPTIONS, Settings
-from psolisa.shapes import KINDS
 from psolisa.swarm.rules import MOTIONS
 
 PICTURE = landscape()
 
 
-def psnr(scene, picture=PICTURE):
+def reference_psnr(scene, picture=PICTURE):
     image = reference.render(rows_of(scene), premultiplied(scene.background), *picture.shape[1::-1])
-    return -10 * math.log10(np.mean((image[..., :3] - picture / 255) ** 2))
+    return psnr(255 * image[..., :3], picture)
 
 
 def reports(*arguments, **options):
@@ -38,7 +38,7 @@ def test_the_result_describes_the_saved_scene(tmp_path):
     saved = psolisa.Scene.load(tmp_path / "scene.json")
     assert saved == result.scene
     assert (len(saved), saved.width, saved.height, result.notes) == (40, 96, 64, ())
-    assert result.psnr == pytest.approx(psnr(saved), abs=1e-3)
+    assert result.psnr == pytest.approx(reference_psnr(saved), abs=1e-3)
     assert result.psnr > 30
     assert result.evaluations > result.iterations >= 40
 
@@ -56,7 +56,7 @@ def test_no_outer_step_raises_the_error(options):
     for before, after in pairwise(seen):
         scenes += map(after.scene_at, range(before.iteration + 1, after.iteration))
         scenes.append(after.scene)
-    scores = [psnr(b) for a, b in pairwise(scenes) if a != b]
+    scores = [reference_psnr(b) for a, b in pairwise(scenes) if a != b]
     assert len(scores) >= 19
     assert np.diff(scores).min() > -1e-6
     assert scores[-1] == pytest.approx(seen[-1].psnr, abs=0.01)
@@ -85,7 +85,7 @@ def test_iterations_are_spent_exactly(iterations):
 
 def test_a_target_or_a_time_limit_or_a_callback_stops_early():
     reached = psolisa.approximate(PICTURE, 500, target_psnr=25, size=96)
-    assert psnr(reached.scene) >= 25
+    assert reference_psnr(reached.scene) >= 25
     assert len(reached.scene) < 50
     assert "25 dB was reached" in reached.notes[0]
     timed = psolisa.approximate(PICTURE, 50, iterations=10**12, time_limit=0.2)

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 import reference
 from pictures import cut_out, landscape, shape
+from psnr import psnr
 
 import psolisa
-from psolisa.colours import premultiplied, to_hex
-from psolisa.scene import rows_of
-from psolisa.shapes import COLOUR, KINDS, OPACITY
+from psolisa.scene.colours import premultiplied, to_hex
+from psolisa.scene.data import rows_of
+from psolisa.scene.rows import COLOUR, KINDS, OPACITY
 
 PICTURE = landscape()
 WIDTH, HEIGHT = 96, 64
@@ -31,9 +32,9 @@ def test_the_result_describes_shapes_of_that_kind(kind, options):
     assert {reference.kind(row) for row in rows} == {kind}
     scene = result.scene
     image = reference.render(rows_of(scene), premultiplied(scene.background), WIDTH, HEIGHT)
-    psnr = -10 * np.log10(np.mean((image[..., :3] - PICTURE / 255) ** 2))
-    assert result.psnr == pytest.approx(psnr, abs=0.01)
-    assert psnr > (15 if "classic" in options else 21)
+    drawn = psnr(255 * image[..., :3], PICTURE)
+    assert result.psnr == pytest.approx(drawn, abs=0.01)
+    assert drawn > (15 if "classic" in options else 21)
     if kind == "circle":
         assert (rows[:, 2] == rows[:, 3]).all()
     if kind in ("rectangle", "circle", "ellipse"):

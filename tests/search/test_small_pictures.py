@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pictures import cut_out, landscape
 from PIL import Image
+from psnr import psnr
 
 import psolisa
 from psolisa.picture import load_picture
@@ -21,8 +22,7 @@ def sprite(side, colours, block=1):
 
 def against_enlargement(scene, picture, how):
     drawn = scene.to_image(1024)
-    miss = np.asarray(drawn, float) - np.asarray(picture.resize(drawn.size, how))
-    return -10 * np.log10(np.mean(miss**2) / 255**2)
+    return psnr(drawn, picture.resize(drawn.size, how))
 
 
 @pytest.mark.parametrize("picture", [sprite(16, 3), sprite(8, 6), sprite(48, 24, block=4)])

@@ -9,8 +9,8 @@ from pictures import cut_out
 from PIL import Image
 from studio_kit import DAB, SMALL, Refused, png, svg_from
 
+from psolisa.options.settings import OPTIONS
 from psolisa.search import canvas, focus
-from psolisa.search.settings import OPTIONS
 from psolisa.studio.brush import Stroke, mask_file
 
 STYLED = {

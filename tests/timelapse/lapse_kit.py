@@ -28,11 +28,6 @@ def random_scene(count=40, background="#204060", seed=0, width=60, height=41):
     return psolisa.Scene(width, height, background, triangles, {"output_size": 120})
 
 
-def psnr(first, second):
-    error = np.mean((np.asarray(first, float) - np.asarray(second, float)) ** 2)
-    return 10 * np.log10(255**2 / max(error, 1e-9))
-
-
 def decode(path):
     """Each frame as RGBA, and its time on screen in milliseconds."""
     frames, delays = [], []

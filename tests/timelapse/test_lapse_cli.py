@@ -10,7 +10,7 @@ from lapse_kit import ROOT, contents, decode, random_scene
 from PIL import Image
 
 from psolisa import Scene
-from psolisa.export.snapshots import claimed
+from psolisa.outputs.snapshots import claimed
 
 RUN = "approximate in.png -n 25 --effort fast --output-size 90"
 FOLDER = Path("output/in-snapshots")
@@ -145,7 +145,7 @@ def test_a_plain_run_imports_none_of_this(studio, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     script = "import sys, psolisa.cli\ntry: psolisa.cli.main()\nfinally: print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script, *RUN.split()], text=True)
-    assert "psolisa.export.svg" in modules
+    assert "psolisa.scene.formats.svg" in modules
     for name in ("export.timelapse", "export.snapshots", "export.plot", "matplotlib", "imageio"):
         assert name not in modules
 

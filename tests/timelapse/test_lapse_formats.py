@@ -7,15 +7,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lapse_kit import decode, psnr, random_scene, shapes_of
+from lapse_kit import decode, random_scene, shapes_of
 from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image, ImageColor
+from psnr import psnr
 
 import psolisa
-from psolisa.export.timelapse import formats
-from psolisa.export.timelapse.palette import Palette
-from psolisa.scene import rows_of, with_rows
-from psolisa.shapes import scaled
+from psolisa.encoders.palette import Palette
+from psolisa.scene.data import rows_of, with_rows
+from psolisa.scene.rows import scaled
+from psolisa.timelapse import formats
 
 LEAST_PSNR = {"gif": 33, "webp": 100, "png": 100, "apng": 100, "mp4": 28, "webm": 28}
 VIDEO = ("mp4", "webm")

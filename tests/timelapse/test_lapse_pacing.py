@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from lapse_kit import random_scene
 
 import psolisa
-from psolisa.export import plot
-from psolisa.export.timelapse import recorder
-from psolisa.export.timelapse.film import Timing
-from psolisa.export.timelapse.pacing import pace
-from psolisa.export.timelapse.sources import scenes_of
+from psolisa.outputs import plot
+from psolisa.timelapse import recorder
+from psolisa.timelapse.film import Timing
+from psolisa.timelapse.pacing import pace
+from psolisa.timelapse.sources import scenes_of
 
 
 def film_of(source, duration=None, fps=None):

@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 from pictures import landscape, random_shapes
 from PIL import Image, ImageFilter
+from psnr import psnr
 from video_kit import animation, redraw
 
 import psolisa
-from psolisa.scene import rows_of
-from psolisa.search import gaze
-from psolisa.search.flow import Flow, blurred, sketches
-from psolisa.search.follow import Follower
-from psolisa.search.settings import Settings
-from psolisa.search.shots import Shots
-from psolisa.shapes import KINDS
+from psolisa.options.settings import Settings
+from psolisa.scene.data import rows_of
+from psolisa.scene.rows import KINDS
+from psolisa.tracking import faces as gaze
+from psolisa.tracking.flow import Flow, blurred, sketches
+from psolisa.tracking.follower import Follower
+from psolisa.tracking.shots import Shots
 
 WIDTH, HEIGHT = 160, 96
 
@@ -66,7 +67,7 @@ def test_blurring_is_a_mean_over_a_square():
 def test_the_flow_carries_a_shape_along_with_a_pan(kind):
     flow = Flow(*(sketches(rgba(picture)) for picture in panning(2, 5)), (WIDTH, HEIGHT))
     shapes = random_shapes(np.random.default_rng(0), 9, 60, 40, [kind])
-    is_x = np.array([role == "x" for role in psolisa.shapes.LAYOUTS[kind].ljust(13)])
+    is_x = np.array([role == "x" for role in psolisa.scene.rows.LAYOUTS[kind].ljust(13)])
     is_y = np.roll(is_x, 1)
     shapes += 50 * is_x + 28 * is_y
     moves = flow.carried(shapes, np.ones((1, 1), np.float32)) - shapes
@@ -85,8 +86,7 @@ def test_a_pan_is_followed_without_decay_and_its_psnr_is_true():
     assert [frame.fresh for frame in frames] == [True] + [False] * 23
     assert {len(frame.scene) for frame in frames} == {60}
     assert frames[-1].psnr > alone(pictures[-1], "fast").psnr - 0.5
-    error = np.mean((drawn(frames[-1:]) - pictures[-1]) ** 2)
-    assert frames[-1].psnr == pytest.approx(10 * np.log10(255**2 / error), abs=0.01)
+    assert frames[-1].psnr == pytest.approx(psnr(drawn(frames)[-1], pictures[-1]), abs=0.01)
 
 
 def test_a_repeated_frame_is_drawn_the_same():

@@ -18,8 +18,8 @@ from video_kit import FLAGS, animation, ffmpeg, film, heard, pan, played, redraw
 
 import psolisa
 from psolisa import PsolisaError, Scene, footage
-from psolisa.export.timelapse.ffmpeg import find
-from psolisa.search.settings import OPTIONS
+from psolisa.encoders.ffmpeg import find
+from psolisa.options.settings import OPTIONS
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and shell scripts")
 

@@ -25,7 +25,7 @@ from psolisa.backends.records import (
     measure,
 )
 from psolisa.backends.target import Target
-from psolisa.shapes import COLUMNS, KINDS, kinds_of
+from psolisa.scene.rows import COLUMNS, KINDS, kinds_of
 
 _STAGE = struct.Struct("P2iP4fi0P")  # kernels/cuda/window_tile.h
 _SWARMS_EACH = 8  # warps that a multiprocessor holds at once, however many registers they take

@@ -6,8 +6,9 @@ import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from psolisa.errors import PsolisaError, require
-from psolisa.files import write_bytes
+from psolisa.errors import PsolisaError
+from psolisa.system.extras import require
+from psolisa.system.files import write_bytes
 
 _DIGEST_BYTES = 32
 _PATIENCE_SECONDS = 300

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from psolisa.backends.cuda.cache import cache_folder
-from psolisa.files import write_bytes
 from psolisa.native import core_count
+from psolisa.system.files import write_bytes
 
 _MARGIN = 0.9  # of the CPU's time that the GPU may take, since neither is measured exactly
 _TRUSTED_REACH = 2  # times the larger race's work, as far as a trend is believed

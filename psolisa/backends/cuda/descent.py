@@ -9,7 +9,7 @@ from psolisa.backends.cuda.device import TILE_THREADS, Device
 from psolisa.backends.cuda.structs import struct_sizes
 from psolisa.backends.records import STEP, Floats, Polished, Records, Style, measure
 from psolisa.backends.target import Target
-from psolisa.shapes import COLOUR, COLUMNS, OPACITY
+from psolisa.scene.rows import COLOUR, COLUMNS, OPACITY
 
 _TRACE = struct.Struct("P2i5PI4i0P")  # kernels/cuda/trace_tile.h
 _FILL = slice(COLOUR.start, OPACITY + 1)

@@ -7,7 +7,8 @@ import warnings
 from importlib.util import find_spec
 from typing import Any
 
-from psolisa.errors import PsolisaError, command_line
+from psolisa.errors import PsolisaError
+from psolisa.system.shell import command_line
 
 INSTALL = f"Run: {command_line(sys.executable, '-m', 'psolisa', 'doctor', '--install-cuda')}"
 

@@ -14,7 +14,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from psolisa.backends.cuda.driver import check_driver
-from psolisa.errors import PsolisaError, requirements
+from psolisa.errors import PsolisaError
+from psolisa.system.extras import requirements
 
 # The first release of CUDA 13, so that the build suits every driver from 580 on.
 HEADERS = ("nvidia-cuda-runtime==13.0.*", "nvidia-cuda-profiler-api==13.0.*")

@@ -11,7 +11,7 @@ from psolisa.backends.protocol import Backend
 from psolisa.backends.records import JOB, STEP, Style, Tactics
 from psolisa.backends.target import Target
 from psolisa.errors import PsolisaError
-from psolisa.shapes import COLUMNS, from_triangles
+from psolisa.scene.rows import COLUMNS, from_triangles
 from psolisa.swarm.rules import make_rules
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from psolisa.backends.cuda.device import Device
 from psolisa.backends.records import FOUND, JOB, STEP
 from psolisa.errors import PsolisaError
-from psolisa.shapes import COLUMNS
+from psolisa.scene.rows import COLUMNS
 
 
 class Sizes(NamedTuple):

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from psolisa.errors import UsageError, check_choice, check_integer
-from psolisa.export.figure import new_figure, save_figure
-from psolisa.files import check_writable, same_file
 from psolisa.lab.output import Row, write_csv
 from psolisa.lab.runs import BACKENDS, MAX_RUNS
 from psolisa.lab.studies import findings, painting, race, sweeps, terrain
 from psolisa.lab.studies.setup import Setup
 from psolisa.limits import MAX_THREADS
 from psolisa.native import core_count
+from psolisa.outputs.figure import new_figure, save_figure
+from psolisa.system.files import check_writable, same_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

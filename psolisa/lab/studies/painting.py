@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from psolisa.api import approximate
 from psolisa.backends.records import Floats
 from psolisa.lab.output import Row, summary
 from psolisa.lab.studies.setup import Setup
+from psolisa.options.settings import OPTIONS
 from psolisa.picture import load_picture
 from psolisa.scene import Scene
+from psolisa.search.api import approximate
 from psolisa.search.canvas import flattened
 from psolisa.search.progress import Result
-from psolisa.search.settings import OPTIONS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

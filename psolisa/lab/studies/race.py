@@ -9,16 +9,16 @@ import numpy as np
 
 from psolisa.backends.records import Floats
 from psolisa.backends.target import Target
-from psolisa.colours import premultiplied
 from psolisa.lab import rivals
 from psolisa.lab.output import Row
 from psolisa.lab.studies.painting import show_scene, small_picture
 from psolisa.lab.studies.setup import Setup
+from psolisa.options.settings import Settings
 from psolisa.scene import Scene
+from psolisa.scene.colours import premultiplied
 from psolisa.search.canvas import mean_colour
 from psolisa.search.problem import Problem
 from psolisa.search.run import Search, decibels
-from psolisa.search.settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

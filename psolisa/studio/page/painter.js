@@ -1,4 +1,4 @@
-// A worker that draws the rows of shapes.py, so that no number of shapes can stall the page.
+// A worker that draws the rows of scene/rows.py, so that no number of shapes can stall the page.
 
 import { COLUMNS } from "./rows.js";
 

@@ -1,4 +1,4 @@
-// The layout of shapes.py: eight numbers of geometry, red, green, blue, opacity and the kind.
+// The layout of scene/rows.py: eight numbers of geometry, red, green, blue, opacity and the kind.
 
 export const COLUMNS = 13;
 

@@ -2,7 +2,7 @@
 
 from psolisa.cli.command import Command
 from psolisa.lab.studies import race
-from psolisa.search.settings import Settings
+from psolisa.options.settings import Settings
 
 SEARCH = {"triangles": 12, "size": 48, "output_size": 64, "iterations": 30}
 OPTIONS = {"output_size": 64, "runs": 2, "evaluations": 200, "steps": 10}

@@ -13,7 +13,7 @@ from studio_kit import ENDLESS, png, svg_from
 from studio_rig import FINISHED, type_in
 
 from psolisa import Scene
-from psolisa.shapes import KINDS
+from psolisa.scene.rows import KINDS
 from psolisa.studio import limits, upload
 
 DRAWING = "body[data-state=drawing]"

@@ -1,0 +1,1 @@
+"""Streams of frames as GIF, MP4 and WebM, for time-lapses and video alike."""

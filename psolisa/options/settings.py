@@ -1,0 +1,187 @@
+"""What a user asks of a search. Each option is declared and checked here, and nowhere else."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, cast
+
+from psolisa import defaults, limits
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.options import values
+from psolisa.options.option import (
+    LOOK,
+    MACHINE,
+    OUTPUT,
+    SEARCH,
+    SHAPES,
+    SWARM,
+    SWITCH,
+    Option,
+    number,
+    one_of,
+    option,
+    whole,
+)
+
+AlphaLimit = float | Literal["auto"]
+Palette = str | int | Sequence[str]
+Focus = str | Sequence[float] | Sequence[str | Sequence[float]]
+
+_STROKES = ("line", "curve")
+_LEAST_PIXELS, _MOST_PIXELS = 0.1, 2 * limits.MAX_OUTPUT_SIZE
+_PIXELS = number(_LEAST_PIXELS, _MOST_PIXELS)
+
+
+def _motions() -> tuple[str, ...]:
+    from psolisa.swarm.rules import MOTIONS
+
+    return tuple(motion for motion in MOTIONS if motion != "tribes")
+
+
+def _topologies() -> tuple[str, ...]:
+    from psolisa.swarm.rules import TOPOLOGIES
+
+    return tuple(TOPOLOGIES)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of `approximate`. None leaves the choice to the effort or a resumed scene."""
+
+    # fmt: off
+    triangles: int | None = option(
+        LOOK, "N", "How many shapes.", whole(1, limits.MAX_TRIANGLES), str(defaults.TRIANGLES),
+        flags=("--triangles", "--shapes", "-n"), inherited=True)
+    alpha_limit: AlphaLimit | None = option(
+        LOOK, "A", "Highest opacity; 0.1 or 10% is soft, and auto is 50/N.", values.ALPHA_LIMIT,
+        "1", inherited=True)
+    effort: str = option(
+        SEARCH, "NAME", "fast, balanced or best.", one_of(lambda: defaults.EFFORTS), "balanced",
+        default="balanced")
+    iterations: int | None = option(
+        SEARCH, "N", "Steps; each places or revisits a shape.", whole(1), "by effort")
+    time_limit: float | None = option(
+        SEARCH, "S", "Place every shape, then improve them until this many seconds are up.",
+        number(0.001))
+    target_psnr: float | None = option(SEARCH, "DB", "Stop when this close.", number(1, 100))
+    size: int | None = option(
+        SEARCH, "PX", "Long side of the working image.", whole(1, limits.MAX_WORKING_SIZE),
+        "by effort")
+    output_size: int | None = option(
+        OUTPUT, "PX", "Long side of the outputs.", whole(1, limits.MAX_OUTPUT_SIZE),
+        str(defaults.OUTPUT_SIZE))
+    seed: int = option(
+        SEARCH, "N", "The same seed draws the same.", whole(0, 2**64 - 1), "0", default=0)
+    threads: int | None = option(MACHINE, "N", "Cores to use.", whole(1, limits.MAX_THREADS), "all")
+    backend: str = option(
+        MACHINE, "NAME", "auto, cpu or cuda.", one_of(lambda: defaults.BACKENDS), "auto",
+        default="auto")
+    motion: str | None = option(
+        SWARM, "NAME", "constricted, damped, kalman, paks and more.", one_of(_motions), "inertia")
+    topology: str | None = option(
+        SWARM, "NAME", "star, non-reflexive, ring, wheel or next.", one_of(_topologies))
+    particles: int | None = option(
+        SWARM, "N", "Size of each swarm.", whole(2, limits.MAX_PARTICLES), "by effort")
+    classic: bool = option(
+        SWARM, None, "The slow, original method of Ding and Robb's paper, Particle Swarm "
+        "Optimization (2009).", SWITCH, default=False)
+    background: str | None = option(
+        LOOK, "COLOR", "A colour, transparent, or auto to follow the picture.", values.BACKGROUND,
+        "auto", inherited=True)
+    palette: Palette | None = option(
+        LOOK, "COLORS", "Hex colours with commas, or how many to pick from the picture.",
+        values.PALETTE, inherited=True)
+    min_angle: float | None = option(
+        SHAPES, "DEG", "No sharper corners than this, and no slivers; 20 is bold.",
+        number(0, limits.MAX_MIN_ANGLE), "about 3", inherited=True)
+    shape: str | Sequence[str] | None = option(
+        LOOK, "KIND", f"{', '.join(defaults.KINDS)}; several with commas; or mixed for all.",
+        values.SHAPE, "triangle", inherited=True)
+    focus: Focus | None = option(
+        LOOK, "WHERE", "Where detail goes: auto finds faces; none; or a box X,Y,W,H in the "
+        "picture's pixels. Repeatable.", values.FOCUS, "auto", inherited=True)
+    opaque: bool | None = option(LOOK, None, "Make every shape solid.", SWITCH, inherited=True)
+    inside: bool | None = option(
+        SHAPES, None, "Keep every shape within the frame.", SWITCH, inherited=True)
+    min_size: float | None = option(
+        SHAPES, "PX", "No shape is shorter than this, in output pixels.", _PIXELS, inherited=True)
+    max_size: float | None = option(
+        SHAPES, "PX", "No shape is longer than this, in output pixels.", _PIXELS, inherited=True)
+    stroke_width: float | None = option(
+        SHAPES, "PX", "Width of every line and curve, in output pixels.", _PIXELS, "fitted",
+        inherited=True)
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        for name, declared in OPTIONS.items():
+            value = getattr(self, name)
+            if value is not None or getattr(Settings, name) is not None:
+                object.__setattr__(self, name, declared.values.check(name.replace("_", "-"), value))
+        if self.opaque and self.alpha_limit not in (None, 1):
+            raise UsageError("opaque shapes cannot have an alpha-limit. Leave one of them out.")
+        if self.max_size and (self.min_size or 0) > self.max_size:
+            raise UsageError(f"min-size is more than max-size, which is {self.max_size:g}")
+        if self.max_size and 2 * (self.stroke_width or 0) > self.max_size:
+            raise UsageError("max-size must be at least twice stroke-width")
+
+    @property
+    def count(self) -> int:
+        return self.triangles or defaults.TRIANGLES
+
+    @property
+    def cap(self) -> float:
+        """The highest opacity allowed."""
+        if self.opaque:
+            return 1
+        if self.alpha_limit == "auto" or (self.alpha_limit is None and self.classic):
+            return min(1, 50 / self.count)
+        return self.alpha_limit or 1
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        return tuple(self.shape or ("triangle",))
+
+    @property
+    def boxes(self) -> list[values.Box]:
+        return [cast(values.Box, place) for place in self.focus or () if not isinstance(place, str)]
+
+    @property
+    def finds_faces(self) -> bool:
+        return "auto" in (self.focus or ["auto"])
+
+    def check_pen(self) -> None:
+        """Call this once the kinds are known, which for a resumed search is after inheriting."""
+        if self.stroke_width and not any(kind in _STROKES for kind in self.kinds):
+            raise UsageError("stroke-width is for lines and curves. Add --shape line or curve.")
+
+    def inheriting(self, saved: Mapping[str, Any], scale: float = 1) -> "Settings":
+        """Fill in what is left open. An output pixel of the saved run is `scale` of this one's."""
+        unset: dict[str, Any] = {
+            name: saved.get(name)
+            for name, declared in OPTIONS.items()
+            if declared.inherited and getattr(self, name) is None
+        }
+        if isinstance(count := unset.get("triangles"), float) and count.is_integer():
+            unset["triangles"] = int(count)  # as another program may have saved it
+        try:
+            Settings(**unset)
+        except UsageError as error:
+            raise PsolisaError(f'the scene\'s "settings" are damaged: {error}') from error
+        for name in ("min_size", "max_size", "stroke_width"):
+            if unset.get(name):
+                unset[name] = min(max(unset[name] * scale, _LEAST_PIXELS), _MOST_PIXELS)
+        # Of two settings that exclude each other, the one that is given now wins.
+        if self.opaque:
+            unset.pop("alpha_limit", None)
+        if self.alpha_limit not in (None, 1):
+            unset.pop("opaque", None)
+        if self.max_size and (unset.get("min_size") or 0) > self.max_size:
+            del unset["min_size"]
+        if self.max_size and 2 * (unset.get("stroke_width") or 0) > self.max_size:
+            del unset["stroke_width"]
+        needed = max(self.min_size or 0, 2 * (self.stroke_width or 0))
+        if (unset.get("max_size") or needed) < needed:
+            del unset["max_size"]
+        return replace(self, **unset)
+
+
+OPTIONS: dict[str, Option] = {field.name: field.metadata["option"] for field in fields(Settings)}

@@ -1,0 +1,93 @@
+"""The options whose values have a syntax of their own. Nothing heavy is imported for --help."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import Any
+
+from psolisa import defaults, limits
+from psolisa.errors import UsageError, check_choice, check_integer, check_number
+from psolisa.options.option import Values
+
+Box = tuple[float, float, float, float]  # x, y, width and height
+
+_LEAST_ALPHA = 0.0001
+_SHAPE_NAMES = (*defaults.KINDS, "mixed")
+
+
+def _alpha_limit(name: str, value: Any) -> float | str:
+    if value == "auto":
+        return "auto"
+    try:
+        share = value
+        if isinstance(value, str):
+            text = value.strip()
+            share = round(float(text[:-1]) / 100, 12) if text.endswith("%") else float(text)
+        return check_number(name, share, _LEAST_ALPHA, 1)
+    except ValueError:
+        raise UsageError(
+            f"{name} must be auto, a number from {_LEAST_ALPHA} to 1, or a percentage such as "
+            f"10%; not {value!r:.40}"
+        ) from None
+
+
+def _background(name: str, value: Any) -> str:
+    from psolisa.scene.colours import is_transparent, parse_colour
+
+    if isinstance(value, str) and (word := value.strip().lower()) in ("auto", "none"):
+        return word
+    return "none" if is_transparent(value) else parse_colour(name, value)
+
+
+def _palette(name: str, value: Any) -> int | tuple[str, ...]:
+    from psolisa.scene.colours import parse_colour
+
+    if isinstance(value, str):
+        # Six digits are a colour; up to three are a count.
+        is_count = value.strip().removeprefix("-").isdecimal() and len(value.strip()) < 6
+        value = int(value) if is_count else value.split(",")
+    if not isinstance(value, Sequence):
+        return check_integer("a palette's count", value, 1, limits.MAX_PALETTE)
+    check_integer("a palette's length", len(value), 1, limits.MAX_PALETTE)
+    return tuple(dict.fromkeys(parse_colour(name, colour) for colour in value))
+
+
+def _items(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _shape(name: str, value: Any) -> tuple[str, ...]:
+    words = [word.strip() for word in value.split(",")] if isinstance(value, str) else _items(value)
+    chosen = {check_choice(name, word, _SHAPE_NAMES) for word in words or [""]}
+    return tuple(kind for kind in defaults.KINDS if chosen & {kind, "mixed"})
+
+
+def _focus(name: str, value: Any) -> tuple[str | Box, ...]:
+    items = _items(value)
+    if items and all(isinstance(item, Real) for item in items):
+        items = [items]
+    check_integer(f"the number of {name} boxes", len(items), 0, limits.MAX_FOCUS_BOXES)
+    places = tuple(dict.fromkeys(_place(name, item) for item in items)) or ("none",)
+    if "none" in places and len(places) > 1:
+        raise UsageError(f"{name} none cannot go with another {name}. Leave one of them out.")
+    return places
+
+
+def _place(name: str, item: Any) -> str | Box:
+    if isinstance(item, str) and item in ("auto", "none"):
+        return item
+    try:
+        parts = map(float, item.split(",")) if isinstance(item, str) else _items(item)
+        x, y, width, height = (check_number(name, part, -1e9, 1e9) for part in parts)
+        return x, y, check_number(name, width, 1), check_number(name, height, 1)
+    except ValueError:
+        raise UsageError(
+            f"{name} must be auto, none, or a box X,Y,W,H in pixels such as 120,40,90,90; "
+            f"not {item!r:.40}"
+        ) from None
+
+
+ALPHA_LIMIT = Values(str, _alpha_limit, _LEAST_ALPHA, 1)
+BACKGROUND = Values(str, _background)
+PALETTE = Values(str, _palette, 1, limits.MAX_PALETTE)
+SHAPE = Values(str, _shape, choices=lambda: _SHAPE_NAMES)
+FOCUS = Values(list[str], _focus, choices=lambda: ("auto", "none"))

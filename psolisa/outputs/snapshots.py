@@ -1,0 +1,99 @@
+"""Snapshot folders: 000100.json and 000100.png, and so on, all from one run."""
+
+import contextlib
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from itertools import count
+from pathlib import Path
+
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.scene import formats
+from psolisa.scene.data import Drawing
+from psolisa.search.progress import Progress
+from psolisa.system.files import StrPath, check_writable, reason, same_file
+
+_NAME = re.compile(r"[0-9]{6,}\.(json|png)", re.IGNORECASE)
+
+
+class Snapshots:
+    """Saves a search's scene whenever its step is a multiple of `every`."""
+
+    def __init__(self, folder: Path, every: int, first_step: int) -> None:
+        self.folder, self._every, self._seen = folder, every, first_step
+
+    def record(self, progress: Progress, interrupted: Callable[[], bool]) -> None:
+        due = (self._seen // self._every + 1) * self._every
+        self._seen = progress.iteration
+        for step in range(due, progress.iteration + 1, self._every):
+            if interrupted():  # one batch can hold hundreds
+                return
+            self.save(progress.scene_at(step))
+
+    def save(self, scene: Drawing) -> None:
+        for extension in ("json", "png"):  # the scene first, since it can redraw the picture
+            formats.save(scene, self.folder / f"{scene.details['iteration']:06d}.{extension}")
+
+
+@contextlib.contextmanager
+def claimed(folder: Path, *, or_next: bool) -> Iterator[Path]:
+    """Reserve a folder that has no snapshots: this one or, if allowed, FOLDER-2, FOLDER-3..."""
+    for attempt in count(1):
+        choice = folder if attempt == 1 else folder.with_name(f"{folder.name}-{attempt}")
+        if or_next and os.path.isfile(choice):  # noqa: PTH113, since Path.is_file can raise
+            continue
+        try:
+            choice.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            why = "it is a file" if isinstance(error, FileExistsError) else reason(error)
+            raise PsolisaError(f"cannot make the folder {choice}: {why}") from error
+        with _locked(choice) as alone:
+            if alone and not _snapshots_in(choice):
+                check_writable(choice / "000000.json")
+                yield choice
+                return
+        if not or_next:
+            raise UsageError(
+                f"{folder} has another run's snapshots. Move them, or name another --snapshot-dir."
+            )
+
+
+def scene_files(folder: Path) -> list[Path]:
+    """A folder's scene files, in the order of their steps."""
+    files = [path for path in _snapshots_in(folder) if path.suffix.lower() == ".json"]
+    if not files:
+        raise PsolisaError(
+            f"{folder} has no snapshots such as 000100.json. Make some with --snapshot-every."
+        )
+    return sorted(files, key=lambda path: int(path.stem))
+
+
+def is_snapshot_in(folder: StrPath, path: StrPath) -> bool:
+    """Whether `path` is, or could become, one of the folder's snapshots."""
+    real = Path(os.path.realpath(path))
+    return bool(_NAME.fullmatch(real.name)) and same_file(real.parent, folder)
+
+
+def _snapshots_in(folder: Path) -> list[Path]:
+    try:
+        return [path for path in folder.iterdir() if _NAME.fullmatch(path.name)]
+    except OSError as error:
+        raise PsolisaError(f"cannot read the folder {folder}: {reason(error)}") from error
+
+
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[bool]:
+    """Say whether no other run is using a folder. The lock leaves no file and dies with us."""
+    alone = True
+    with contextlib.ExitStack() as held:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                descriptor = os.open(folder, os.O_RDONLY)
+                held.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:  # some file systems have no locks
+                alone = not isinstance(error, BlockingIOError)
+        yield alone

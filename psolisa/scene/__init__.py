@@ -1,0 +1,73 @@
+"""A scene: shapes on a background, as a search returns them and as files hold them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from psolisa.scene import fields, formats
+from psolisa.scene.data import (
+    Drawing,
+    fields_of,
+    only_triangles,
+    output_shape,
+    with_rows,
+)
+from psolisa.system.files import StrPath
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scene(Drawing):
+    """Shapes on a background. Get one from `approximate` or `Scene.load`.
+
+    `shapes` describes every shape. `triangles` has a row for each one that is a triangle, bottom
+    first: x and y of three corners, then red, green, blue and opacity from 0 to 1. `background` is
+    '#rrggbb', or None if transparent. `details` holds the scene file's other fields.
+    """
+
+    @property
+    def shapes(self) -> tuple[dict[str, Any], ...]:
+        """A copy of every shape, bottom first, with the fields that it has in a scene file.
+
+        {"kind": "circle", "centre": [40.0, 25.5], "radius": 9.0, "fill": "#c89b50", "opacity": 0.5}
+        """
+        return tuple(fields_of(self))
+
+    def with_shapes(self, shapes: Iterable[Mapping[str, Any]]) -> "Scene":
+        """A scene with these shapes in place of its own. A bad one raises `PsolisaError`."""
+        return with_rows(self, fields.parse(list(shapes)))
+
+    @classmethod
+    def load(cls, path: StrPath) -> "Scene":
+        """Read a scene file, or Geometrize's JSON."""
+        from psolisa.scene.formats.scene_file import read_scene
+
+        return cls(**vars(read_scene(path)))
+
+    def save(self, path: StrPath, size: int | None = None) -> None:
+        """Write .svg, .pdf, .png, .jpg, .webp, .geometrize.json or a .json scene file.
+
+        `size` is the long side.
+        """
+        formats.save(self, path, size)
+
+    def to_svg(self, size: int | None = None) -> str:
+        """The text of an SVG whose long side is `size` pixels."""
+        from psolisa.scene.formats.svg import to_svg
+
+        return to_svg(self, output_shape(self, size))
+
+    def to_image(self, size: int | None = None) -> "Image":
+        """A PIL image whose long side is `size` pixels: RGB, or RGBA with no background."""
+        from psolisa.scene.formats.raster import to_image
+
+        return to_image(self, output_shape(self, size))
+
+    def __repr__(self) -> str:
+        noun = "triangles" if only_triangles(self) else "shapes"
+        return f"<Scene of {len(self)} {noun}, {self.width} x {self.height}>"
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg(512)

@@ -1,0 +1,77 @@
+"""A scene as a file. The extension picks the format."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+from psolisa.errors import UsageError
+from psolisa.scene.data import Drawing, output_shape
+from psolisa.system.files import StrPath, write_bytes
+
+RASTER_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
+GEOMETRIZE = ".geometrize.json"
+STILL_FORMATS = (".svg", ".pdf", *RASTER_FORMATS, ".json", GEOMETRIZE)
+_WEBP_MAX_SIZE = 16_383
+
+
+def extension_of(path: StrPath) -> str:
+    return GEOMETRIZE if Path(path).name.lower().endswith(GEOMETRIZE) else Path(path).suffix.lower()
+
+
+def check_format(path: StrPath, size: int | None = None) -> str:
+    """Return the extension of `path` if a scene can be saved there at that size."""
+    extension = extension_of(path)
+    if extension not in STILL_FORMATS:
+        raise UsageError(f"cannot tell the format of {path}: end it in {', '.join(STILL_FORMATS)}")
+    if extension == ".webp" and (size or 0) > _WEBP_MAX_SIZE:
+        raise UsageError(f"WebP holds at most {_WEBP_MAX_SIZE:,} pixels a side; use PNG for {path}")
+    return extension
+
+
+def refusal(extension: str, kinds: Collection[str], stroke_width: float | None) -> str | None:
+    """Why a format cannot hold what a search with these settings would draw. None if it can."""
+    if extension != GEOMETRIZE:
+        return None
+    from psolisa.scene.formats.geometrize import write
+
+    return write.refusal(kinds, stroke_width)
+
+
+def scene_refusal(extension: str, scene: Drawing, size: int | None = None) -> str | None:
+    """Why a format cannot hold a scene's shapes. None if it can."""
+    if extension != GEOMETRIZE:
+        return None
+    from psolisa.scene.formats.geometrize import write
+
+    return write.scene_refusal(scene, output_shape(scene, size))
+
+
+def save(scene: Drawing, path: StrPath, size: int | None = None) -> None:
+    data = to_bytes(scene, check_format(path, max(output_shape(scene, size))), size)
+    write_bytes(path, data)
+
+
+def to_bytes(scene: Drawing, extension: str, size: int | None = None) -> bytes:
+    """The contents of a file with an extension that `check_format` has returned."""
+    shape = output_shape(scene, size)
+    if extension == ".svg":
+        from psolisa.scene.formats.svg import to_svg
+
+        return to_svg(scene, shape).encode()
+    if extension == ".pdf":
+        from psolisa.scene.formats.pdf import to_pdf
+
+        return to_pdf(scene, shape)
+    if extension == GEOMETRIZE:
+        from psolisa.scene.formats.geometrize import write
+
+        return write.to_json(scene, shape).encode()
+    if extension == ".json":
+        from psolisa.scene.formats.scene_file import to_json
+
+        if size is not None:
+            scene = replace(scene, details={**scene.details, "output_size": max(shape)})
+        return to_json(scene).encode()
+    from psolisa.scene.formats.raster import raster_bytes
+
+    return raster_bytes(scene, shape, RASTER_FORMATS[extension])

@@ -1,0 +1,126 @@
+"""Scenes as vector PDF: one page, which is the frame."""
+
+import cmath
+import io
+import math
+
+import pydyf
+
+from psolisa.scene.colours import from_hex
+from psolisa.scene.data import Drawing, fields_of
+from psolisa.scene.fields import Fields, radii_of
+
+_POINTS_PER_PIXEL = 72 / 96  # so that the page is as large as the SVG prints
+_ARC = 0.5519  # a cubic's handles, as a share of the radius, that best follow a quarter circle
+
+
+def to_pdf(scene: Drawing, shape: tuple[int, int]) -> bytes:
+    width, height = (side * _POINTS_PER_PIXEL for side in shape)
+    page = _Page()
+    page.content.set_matrix(width / scene.width, 0, 0, -height / scene.height, 0, height)
+    page.frame(scene)
+    for each in fields_of(scene):
+        page.paint(each)
+
+    document = pydyf.PDF()
+    document.add_object(page.content)
+    entries = {
+        "Type": "/Page",
+        "Parent": document.pages.reference,
+        "MediaBox": pydyf.Array([0, 0, width, height]),
+        "Contents": page.content.reference,
+        "Resources": pydyf.Dictionary({"ExtGState": page.states}),
+        # Without this, a printer would blend the shapes in its own inks, which gives other colours.
+        "Group": pydyf.Dictionary({"S": "/Transparency", "CS": "/DeviceRGB"}),
+    }
+    document.add_page(pydyf.Dictionary(entries))
+    file = io.BytesIO()
+    document.write(file)
+    return file.getvalue()
+
+
+class _Page:
+    """Its coordinates are the scene's, and points are complex numbers."""
+
+    def __init__(self) -> None:
+        self.content = pydyf.Stream(compress=True)
+        self.states = pydyf.Dictionary()  # one for each opacity
+
+    def frame(self, scene: Drawing) -> None:
+        content = self.content
+        content.set_line_cap(1)  # round
+        content.set_line_join(1)
+        content.rectangle(0, 0, scene.width, scene.height)
+        content.clip()  # Editors show what overhangs the page unless it is clipped.
+        content.end()
+        if scene.background is not None:
+            content.set_color_rgb(*from_hex(scene.background).tolist())
+            content.rectangle(0, 0, scene.width, scene.height)
+            content.fill()
+
+    def paint(self, shape: Fields) -> None:
+        if _is_empty(shape):
+            return
+        content, stroked, opacity = self.content, "width" in shape, shape["opacity"]
+        state = f"a{opacity:g}"
+        self.states[state] = pydyf.Dictionary({"ca": opacity, "CA": opacity})
+        content.set_state(state)
+        content.set_color_rgb(*from_hex(shape["fill"]).tolist(), stroke=stroked)
+        start, *segments = _path(shape)
+        content.move_to(start[0].real, start[0].imag)
+        for segment in segments:
+            draw = content.line_to if len(segment) == 1 else content.curve_to
+            draw(*(part for point in segment for part in (point.real, point.imag)))
+        if stroked:
+            content.set_line_width(shape["width"])
+            content.stroke()
+        else:
+            content.close()
+            content.fill()
+
+
+def _path(shape: Fields) -> list[list[complex]]:
+    """The start, and then a point for each straight segment or three for each cubic."""
+    if "points" in shape:
+        points = [complex(*point) for point in shape["points"]]
+        if shape["kind"] == "curve":
+            return [points[:1], *_cubics(*points)]
+        return [[point] for point in points]
+
+    quarters = (1, 1j, -1, -1j)
+    unit: list[list[complex]]
+    if "size" in shape:
+        # It starts in the middle of a side, since viewers snap a plain rectangle to whole pixels.
+        unit = [[1], *([quarter * (1 + 1j)] for quarter in quarters)]
+    else:
+        arc = (1 + _ARC * 1j, _ARC + 1j, 1j)
+        unit = [[1], *([quarter * point for point in arc] for quarter in quarters)]
+    across, down = radii_of(shape)
+    centre, turn = complex(*shape["centre"]), cmath.rect(1, math.radians(shape.get("angle", 0)))
+    return [
+        [centre + turn * complex(across * point.real, down * point.imag) for point in segment]
+        for segment in unit
+    ]
+
+
+def _cubics(start: complex, control: complex, end: complex) -> list[list[complex]]:
+    """A quadratic curve. A hairpin is cut at its tip, where viewers would leave it square."""
+    lead, trail = control - start, end - control
+    pieces = [(start, control, end)]
+    if (lead.conjugate() * trail).real < -1e-9:
+        t = (lead / (lead - trail)).real
+        before, after = start + t * lead, control + t * trail
+        tip = before + t * (after - before)
+        pieces = [(start, before, tip), (tip, after, end)]
+    return [[(a + 2 * b) / 3, (c + 2 * b) / 3, c] for a, b, c in pieces]
+
+
+def _is_empty(shape: Fields) -> bool:
+    """PDF draws a hairline for a shape with no width, where the other formats draw nothing."""
+    if "width" in shape:
+        return bool(shape["width"] == 0)
+    if "centre" in shape:
+        return 0 in radii_of(shape)
+    first, *others = (complex(*point) for point in shape["points"])
+    one, other = others[1] - first, others[-1] - others[0]  # diagonals, or a triangle's sides
+    return abs((one.conjugate() * other).imag) < 1e-9

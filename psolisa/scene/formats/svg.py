@@ -1,0 +1,71 @@
+"""Scenes as SVG."""
+
+from collections.abc import Iterable
+from html import escape
+
+from psolisa.scene.data import Drawing, fields_of
+from psolisa.scene.fields import Fields
+
+
+def number(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    text = repr(value + 0.0).removesuffix(".0")  # adding zero turns -0 into 0
+    return text[1:] if text.startswith("0.") else text
+
+
+def element(shape: Fields) -> str:
+    paint = "stroke" if "width" in shape else "fill"
+    opacity = "" if shape["opacity"] == 1 else f' {paint}-opacity="{number(shape["opacity"])}"'
+    outline = _outline(shape)
+    if paint == "stroke":
+        outline += f' stroke-width="{number(shape["width"])}" stroke-linecap="round"'
+    if shape.get("angle"):
+        outline += f' transform="rotate({_numbers(" ", shape["angle"], *shape["centre"])})"'
+    return f'<{outline} {paint}="{shape["fill"]}"{opacity}/>'
+
+
+def _outline(shape: Fields) -> str:
+    """The name of the element, and the attributes that place it."""
+    points = [_numbers(",", *point) for point in shape.get("points", ())]
+    match shape:
+        case {"centre": [x, y], "radius": radius}:
+            return _tag("circle", cx=x, cy=y, r=radius)
+        case {"centre": [x, y], "radii": [across, down]}:
+            return _tag("ellipse", cx=x, cy=y, rx=across, ry=down)
+        case {"centre": [x, y], "size": [width, height]}:
+            # Rounding takes away only the noise of subtracting.
+            left, top = round(x - width / 2, 9), round(y - height / 2, 9)
+            return _tag("rect", x=left, y=top, width=width, height=height)
+        case {"kind": "line", "points": [[x1, y1], [x2, y2]]}:
+            return _tag("line", x1=x1, y1=y1, x2=x2, y2=y2)
+        case {"kind": "curve"}:
+            return 'path d="M{}Q{} {}" fill="none"'.format(*points)
+    return f'polygon points="{" ".join(points)}"'
+
+
+def _tag(name: str, **attributes: float) -> str:
+    return name + "".join(f' {key}="{number(value)}"' for key, value in attributes.items())
+
+
+def _numbers(between: str, *values: float) -> str:
+    return between.join(map(number, values))
+
+
+def document(scene: Drawing, shape: tuple[int, int], elements: Iterable[str]) -> str:
+    """Put elements on the scene's background and inside its frame."""
+    frame = f'width="{scene.width:d}" height="{scene.height:d}"'
+    # Editors show what overhangs the page unless it is clipped. Pictures pasted into one web
+    # page share their ids, so frames share an id only if they are the same.
+    clip = f"frame{scene.width}x{scene.height}"
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{shape[0]}" height="{shape[1]}" '
+        f'viewBox="0 0 {scene.width} {scene.height}" preserveAspectRatio="none">',
+        f'<clipPath id="{clip}"><rect {frame}/></clipPath>',
+    ]
+    if scene.background is not None:
+        lines.append(f'<rect {frame} fill="{escape(scene.background)}"/>')
+    return "\n".join([*lines, f'<g clip-path="url(#{clip})">', *elements, "</g>", "</svg>", ""])
+
+
+def to_svg(scene: Drawing, shape: tuple[int, int]) -> str:
+    return document(scene, shape, map(element, fields_of(scene)))

@@ -1,0 +1,63 @@
+"""The main job, as one call."""
+
+from collections.abc import Callable, Sequence
+
+from psolisa.options.settings import OPTIONS, AlphaLimit, Focus, Palette, Settings
+from psolisa.picture import Source
+from psolisa.scene import Scene
+from psolisa.search.problem import Problem
+from psolisa.search.progress import Progress, Result
+from psolisa.search.run import Search
+from psolisa.system.files import StrPath
+
+
+def approximate(
+    image: Source,
+    triangles: int | None = None,
+    *,
+    alpha_limit: AlphaLimit | None = None,
+    effort: str = Settings.effort,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    target_psnr: float | None = None,
+    size: int | None = None,
+    output_size: int | None = None,
+    seed: int = Settings.seed,
+    threads: int | None = None,
+    backend: str = Settings.backend,
+    motion: str | None = None,
+    topology: str | None = None,
+    particles: int | None = None,
+    classic: bool = False,
+    background: str | None = None,
+    palette: Palette | None = None,
+    min_angle: float | None = None,
+    shape: str | Sequence[str] | None = None,
+    focus: Focus | None = None,
+    opaque: bool | None = None,
+    inside: bool | None = None,
+    min_size: float | None = None,
+    max_size: float | None = None,
+    stroke_width: float | None = None,
+    mask: Source | None = None,
+    resume: Scene | StrPath | None = None,
+    callback: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Redraw a picture with translucent shapes: 500 triangles, unless told otherwise.
+
+        result = approximate("mona.png", triangles=500, alpha_limit=0.1)
+        result.scene.save("mona.svg")
+
+    `image` and `mask` are each a path, a file's bytes, a PIL image or an array. The options are
+    those of `psolisa approximate --help`. `callback` gets a `Progress` after every batch of steps,
+    and stops the search by returning True. Bad input raises `PsolisaError`.
+    """
+    arguments = locals()
+    settings = Settings(**{name: arguments[name] for name in OPTIONS})
+    if resume is not None and not isinstance(resume, Scene):
+        resume = Scene.load(resume)
+    with Search(Problem(image, settings, mask=mask, resume=resume)) as search:
+        for progress in search:
+            if callback is not None and callback(progress):
+                break
+        return search.result()

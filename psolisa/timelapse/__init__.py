@@ -1,0 +1,46 @@
+"""Time-lapses. A source gives scenes, pacing makes a film of them, and a writer encodes it."""
+
+import os
+from collections.abc import Sequence
+
+from psolisa.errors import UsageError
+from psolisa.outputs.snapshots import is_snapshot_in
+from psolisa.scene.data import output_shape
+from psolisa.system.files import StrPath, check_writable, same_file
+from psolisa.timelapse.film import Film, Timing
+from psolisa.timelapse.formats import check_format, write
+from psolisa.timelapse.pacing import pace
+from psolisa.timelapse.sources import Source, scenes_of
+
+
+def animate(
+    source: Source,
+    path: StrPath,
+    *,
+    duration: float | None = None,
+    fps: int | None = None,
+    size: int | None = None,
+) -> None:
+    """Write a time-lapse as .gif, .webp, .png or .apng, .mp4, .webm or .svg.
+
+        animate(result.scene, "mona.gif", duration=10)
+
+    From a scene or a scene file, the shapes arrive in paint order. A snapshot folder or a
+    sequence of scenes plays in its own order. `duration` is in seconds, with the hold on the last
+    frame, and `size` is the long side. Bad input raises `PsolisaError`.
+    """
+    write(prepare(source, [path], Timing.of(duration, fps), size), path)
+
+
+def prepare(source: Source, paths: Sequence[StrPath], timing: Timing, size: int | None) -> Film:
+    """Make a film, after checking that it can be written to each of `paths`."""
+    scenes = scenes_of(source, timing)
+    shape = output_shape(scenes[-1], size)
+    on_disk = source if isinstance(source, str | os.PathLike) else None
+    for path in paths:
+        check_format(path, timing, shape)
+        if on_disk is not None and (same_file(path, on_disk) or is_snapshot_in(on_disk, path)):
+            raise UsageError(f"{path} is a name that belongs to the source. Choose another.")
+    for path in paths:
+        check_writable(path)
+    return pace(scenes, timing, shape)

@@ -1,0 +1,52 @@
+"""The extension picks the writer."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from psolisa import defaults
+from psolisa.encoders import ffmpeg
+from psolisa.errors import UsageError
+from psolisa.limits import MAX_GIF_FPS
+from psolisa.scene import formats as stills
+from psolisa.system.files import StrPath, replacing
+from psolisa.timelapse import apng, gif, svg, video, webp
+from psolisa.timelapse.film import Film, Timing
+
+BUDGET = 20_000_000  # bytes, unless the user chose the timing or a large size
+_FEWEST_FRAMES = 6
+_WRITERS: dict[str, Callable[[Film, Path], None]] = {
+    ".gif": gif.write,
+    ".webp": webp.write,
+    ".png": apng.write,
+    ".apng": apng.write,
+    ".mp4": partial(video.write, ".mp4"),
+    ".webm": partial(video.write, ".webm"),
+    ".svg": svg.write,
+}
+
+
+def check_format(path: StrPath, timing: Timing, shape: tuple[int, int]) -> None:
+    """Refuse a time-lapse that the format of `path` cannot hold, or has no working encoder for."""
+    extension = Path(path).suffix.lower()
+    if extension not in _WRITERS:
+        raise UsageError(
+            f"cannot tell the format of the time-lapse {path}: end it in {', '.join(_WRITERS)}"
+        )
+    if extension == ".gif" and timing.fps > MAX_GIF_FPS:
+        raise UsageError(f"a GIF plays at most {MAX_GIF_FPS} frames a second. Lower the fps.")
+    if extension == ".webp":
+        stills.check_format(path, max(shape))
+    if extension in ffmpeg.CODECS:
+        ffmpeg.check(Path(path), shape)
+
+
+def write(film: Film, path: StrPath) -> None:
+    writer = _WRITERS[Path(path).suffix.lower()]
+    thrifty = not film.timing.chosen and max(film.shape) <= defaults.OUTPUT_SIZE
+    with replacing(path) as scratch:
+        writer(film, scratch)
+        while thrifty and len(film) > _FEWEST_FRAMES and (size := scratch.stat().st_size) > BUDGET:
+            # Fewer frames differ more from each other, so aim low.
+            film = film.thinned(max(_FEWEST_FRAMES, int(0.7 * len(film) * BUDGET / size)))
+            writer(film, scratch)

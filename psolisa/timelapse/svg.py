@@ -1,0 +1,98 @@
+"""A self-playing SVG. Each shape is written once, and CSS shows it for as long as it lasts."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import escape
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from psolisa.scene.data import Drawing, rows_of
+from psolisa.scene.fields import describe
+from psolisa.scene.formats.svg import document, element, number
+from psolisa.scene.rows import COLUMNS, GEOMETRY, scaled
+from psolisa.timelapse.film import Film
+
+Look = bytes | str  # a shape's row, or a background's colour
+
+_STEPS = 25_000  # the fewest along the long side, once a scene of another size is rounded
+
+
+@dataclass(slots=True)
+class _Shape:
+    look: Look
+    start: int  # its first frame
+    end: int  # one past its last
+
+
+def write(film: Film, path: Path) -> None:
+    final = film.scene(-1)
+    stack: list[_Shape] = []
+    for frame, looks in enumerate(film.frames(lambda scene: _looks(scene, final))):
+        stack = _merged(stack, looks, frame)
+    bare = Drawing(final.width, final.height, None, final.triangles)
+    path.write_bytes(document(bare, film.shape, _elements(stack, film.cuts(1000), final)).encode())
+
+
+def _looks(scene: Drawing, final: Drawing) -> list[Look]:
+    rows = np.ascontiguousarray(rows_of(scene))
+    if (scene.width, scene.height) != (final.width, final.height):
+        rows = scaled(rows, final.width / scene.width, final.height / scene.height)
+        decimals = max(2, math.ceil(math.log10(_STEPS / max(final.width, final.height))))
+        rows[:, GEOMETRY] = np.round(rows[:, GEOMETRY], decimals)
+    background: list[Look] = [scene.background] if scene.background else []
+    shapes: list[Look] = rows.view(f"V{COLUMNS * rows.itemsize}").ravel().tolist()
+    return background + shapes
+
+
+def _merged(stack: list[_Shape], looks: list[Look], frame: int) -> list[_Shape]:
+    """Add a frame to one paint order for all frames, reusing the shapes of the frame before."""
+    places: defaultdict[Look, list[int]] = defaultdict(list)
+    for place in reversed(range(len(stack))):
+        if stack[place].end == frame:
+            places[stack[place].look].append(place)
+    merged: list[_Shape] = []
+    passed = 0
+    for look in looks:
+        twins = places[look]
+        while twins and twins[-1] < passed:
+            twins.pop()
+        if twins:
+            place = twins.pop()
+            stack[place].end += 1
+            merged += stack[passed : place + 1]
+            passed = place + 1
+        else:
+            merged.append(_Shape(look, frame, frame + 1))
+    return merged + stack[passed:]
+
+
+def _elements(stack: list[_Shape], cuts: list[int], final: Drawing) -> Iterator[str]:
+    length = cuts[-1]
+    rules = {}
+    for (start, end), shapes in groupby(stack, lambda shape: (cuts[shape.start], cuts[shape.end])):
+        # Pictures pasted into one page share their styles, so a name spells out its whole rule.
+        name = f"t{start}-{end}-{length}"
+        rules[name] = _rule(name, start, end, length)
+        # A viewer that plays nothing is left with the last frame.
+        yield f'<g class="{name}"' + (">" if end == length else ' visibility="hidden">')
+        for shape in shapes:
+            if isinstance(shape.look, str):
+                size = f'width="{final.width:d}" height="{final.height:d}"'
+                yield f'<rect {size} fill="{escape(shape.look)}"/>'
+            else:
+                yield element(describe(np.frombuffer(shape.look).tolist()))
+        yield "</g>"
+    yield from ("<style>", *rules.values(), "</style>")
+
+
+def _rule(name: str, start: int, end: int, length: int) -> str:
+    states = {0: "hidden", start: "visible"} | ({end: "hidden"} if end < length else {})
+    keys = "".join(
+        f"{number(round(100 * time / length, 4))}%{{visibility:{state}}}"
+        for time, state in states.items()
+    )
+    return f".{name}{{animation:{name} {length}ms step-end infinite}}@keyframes {name}{{{keys}}}"

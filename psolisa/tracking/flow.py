@@ -1,0 +1,110 @@
+"""How a picture moves from one frame to the next: Lucas and Kanade's method, coarse to fine."""
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from psolisa.backends.records import Floats
+from psolisa.scene.rows import by_role, kinds_of
+
+_SIDE = 160  # of the finest sketch, at most
+_SMALLEST = 24  # long side of the coarsest
+_WINDOW = 3  # cells each way that are taken to move together
+_STIFFNESS = 3e-5  # a squared slope. Where the picture is flatter, the coarser guess stands.
+_INWARDS = 0.3  # a corner moves as the picture does this far towards its shape's middle
+
+Sketches = list[Floats]
+
+
+def sketches(pixels: Floats) -> Sketches:
+    """A frame in grey at a few small sizes, coarsest first."""
+    grey = Image.fromarray(pixels @ np.array([0.3, 0.5, 0.2, 0.25], np.float32))
+    levels = [grey.reduce(-(-max(grey.size) // _SIDE))]
+    while max(levels[-1].size) > _SMALLEST:
+        levels.append(levels[-1].reduce(2))
+    return [np.asarray(level) for level in reversed(levels)]
+
+
+def blurred(planes: Floats, reach: int) -> Floats:
+    """The mean over a square around each cell of the last two axes."""
+    side = 2 * reach + 1
+    for _ in range(2):
+        rows = np.arange(-reach, planes.shape[-2] + reach).clip(0, planes.shape[-2] - 1)
+        padded, count = planes[..., rows, :], planes.shape[-2]
+        total = padded[..., :count, :].copy()
+        for shift in range(1, side):
+            total += padded[..., shift : shift + count, :]
+        planes = total.swapaxes(-1, -2)
+    return planes / np.float32(side * side)
+
+
+def stretched(plane: Floats, shape: tuple[int, ...]) -> Floats:
+    size = shape[1], shape[0]
+    return np.asarray(Image.fromarray(plane).resize(size, Image.Resampling.BILINEAR))
+
+
+class Flow:
+    """Where each part of a frame of this size goes."""
+
+    def __init__(self, before: Sketches, after: Sketches, size: tuple[int, int]) -> None:
+        field = np.zeros((2, *before[0].shape), np.float32)
+        for old, new in zip(before, after, strict=True):
+            if field.shape[1:] != old.shape:
+                field = 2 * np.stack([stretched(part, old.shape) for part in field])
+            for _ in range(1 if old is before[-1] else 2):
+                field = _refined(field, old, new)
+        self._field = field
+        self._cell = np.divide(size, before[-1].shape[::-1])
+        left = _pulled_back(after[-1], field) - before[-1]
+        self.unexplained = float(left.var())  # the change that is neither motion nor a fade
+
+    def at(self, points: NDArray[np.floating]) -> NDArray[np.floating]:
+        """How far points move. x and y are on the last axis."""
+        return self._moves(self._field, points)
+
+    def carried(self, shapes: Floats, motion: Floats) -> Floats:
+        """Move shapes along. `motion`, a plane from 0 to 1, says where to believe the flow."""
+        field = self._field * stretched(motion, self._field.shape[1:])
+        is_point = (by_role({"x": 0})[kinds_of(shapes), ::2] == 0)[..., None]
+        points = shapes[:, :8].reshape(-1, 4, 2)
+        middles = (points * is_point).sum(1, keepdims=True) / is_point.sum(1, keepdims=True)
+        own = self._moves(field, middles)
+        near = self._moves(field, points + _INWARDS * (middles - points))
+        moves = own + (near - own) / (1 - _INWARDS)
+        moved = shapes.copy()
+        moved[:, :8] += (moves * is_point).reshape(-1, 8)
+        return moved
+
+    def _moves(self, field: Floats, points: NDArray[np.floating]) -> NDArray[np.floating]:
+        x, y = np.moveaxis(points / self._cell - 0.5, -1, 0)
+        return np.asarray(np.stack([_sampled(part, x, y) for part in field], -1) * self._cell)
+
+
+def _refined(field: Floats, old: Floats, new: Floats) -> Floats:
+    pulled = _pulled_back(new, field)
+    both = np.pad(old + pulled, 1, "edge") / 4
+    dx, dy = both[1:-1, 2:] - both[1:-1, :-2], both[2:, 1:-1] - both[:-2, 1:-1]
+    change = pulled - old
+    change -= change.mean()  # a fade is no motion
+    terms = np.stack([dx * dx, dx * dy, dy * dy, dx * change, dy * change])
+    xx, xy, yy, xt, yt = blurred(terms, _WINDOW)
+    xx, yy = xx + _STIFFNESS, yy + _STIFFNESS
+    step = np.stack([xy * yt - yy * xt, xy * xt - xx * yt]) / (xx * yy - xy * xy)
+    return blurred(field + step.clip(-1, 1), 1)
+
+
+def _pulled_back(plane: Floats, field: Floats) -> Floats:
+    y, x = (np.arange(side, dtype=np.float32) for side in plane.shape)
+    return _sampled(plane, x + field[0], y[:, None] + field[1])
+
+
+def _sampled(plane: Floats, x: NDArray[np.floating], y: NDArray[np.floating]) -> Floats:
+    height, width = plane.shape
+    x, y = x.clip(0, width - 1), y.clip(0, height - 1)
+    left, top = np.floor(x), np.floor(y)
+    cells = np.pad(plane, (0, 1), "edge").ravel()
+    first = (top * (width + 1) + left).astype(np.intp)
+    upper, lower = (
+        cells[at] + (x - left) * (cells[at + 1] - cells[at]) for at in (first, first + width + 1)
+    )
+    return np.asarray(upper + (y - top) * (lower - upper), np.float32)

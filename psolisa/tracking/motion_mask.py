@@ -1,0 +1,71 @@
+"""Which parts of a shot are still, and how the search is made to leave them alone."""
+
+import numpy as np
+from PIL import Image
+
+from psolisa.backends.records import Floats, measure
+from psolisa.backends.target import Target
+from psolisa.tracking.flow import blurred, stretched
+
+_CELL = 4  # pixels that are averaged first, so that grain and dither are not taken for motion
+_REACH = 2  # cells each way that share a verdict
+_STILL, _MOVING = 0.5 / 255, 2.4 / 255  # mean changes
+_NOISE = 0.4  # the motion that compression adds to a repeated frame
+_FADE = 0.25 / 255  # a change in the mean colour that is no noise
+_AFTERGLOW = 0.6  # of a part's motion lasts into the next frame, to clear what was left behind
+_HOLD = 0.85  # the last drawing's share of a still part's aim. The rest stops errors from lasting.
+_FIRMNESS = 3  # extra weight for each unit of hold
+
+
+class Stillness:
+    """Watches one shot. `motion` is 0 where the latest frame is still, and up to 1 elsewhere."""
+
+    def __init__(self, pixels: Floats) -> None:
+        self._last = self._anchor = _cells(pixels)
+        self.motion: Floats = np.zeros(self._last.shape[1:], np.float32)
+        self._drift = self.motion
+
+    def stirs(self, pixels: Floats) -> bool:
+        """Take in the next frame, unless it is the last one again but for noise."""
+        cells = _cells(pixels)
+        change = _change(cells, self._last)
+        if change.max() < _NOISE and np.abs((cells - self._last).mean(axis=(1, 2))).max() < _FADE:
+            return False
+        self.motion = np.maximum(change, _AFTERGLOW * self.motion)
+        # What creeps too slowly to show between two frames adds up against the anchor.
+        self._drift = np.maximum(_change(cells, self._anchor), self.motion)
+        self._anchor = self._anchor + self._drift * (cells - self._anchor)
+        self._last = cells
+        return True
+
+    def target(self, pixels: Floats, miss: Floats, weights: Floats | None) -> Target:
+        """Aim still parts at the last drawing, which was `miss` away from its own frame.
+
+        Carrying the miss, and not the drawing itself, lets a slow fade through.
+        """
+        hold = _HOLD * (1 - self.motion)
+        firmness = 1 + _FIRMNESS * hold
+        firmness = stretched(firmness / firmness.mean(), pixels.shape)
+        aim = stretched(hold, pixels.shape)[..., None] * miss
+        aim += pixels
+        return Target(aim, firmness if weights is None else firmness * weights)
+
+    def mobility(self, shapes: Floats) -> Floats:
+        """From 0 for a shape whose whole box is still, to 1."""
+        boxes, limit = measure(shapes), np.array(self._drift.shape[::-1])
+        low = np.clip(boxes["low"] // _CELL, 0, limit - 1).astype(int)
+        high = np.clip(boxes["high"] // _CELL + 1, low + 1, limit).astype(int)
+        sums = np.pad(self._drift.cumsum(0, float).cumsum(1), (1, 0))
+        (left, top), (right, bottom) = low.T, high.T
+        inside = sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
+        return np.asarray((inside / (high - low).prod(axis=1)).clip(0, 1) ** 0.4, np.float32)
+
+
+def _cells(pixels: Floats) -> Floats:
+    planes = (Image.fromarray(pixels[..., channel]) for channel in range(4))
+    return np.stack([np.asarray(plane.reduce(_CELL)) for plane in planes])
+
+
+def _change(cells: Floats, earlier: Floats) -> Floats:
+    change = blurred(np.abs(cells - earlier).sum(axis=0) / 3, _REACH)
+    return ((change - _STILL) / (_MOVING - _STILL)).clip(0, 1)
