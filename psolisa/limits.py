@@ -13,5 +13,5 @@ MAX_VIDEO_PIXELS = 8192 * 8192  # in one frame
 MAX_PALETTE = 256
 MAX_FOCUS_BOXES = 256
 MAX_THREADS = 1024
-MAX_PARTICLES = 1024
+MAX_PARTICLES_PER_SHAPE = 1024
 MAX_MIN_ANGLE = 55  # at 60 degrees only exactly equilateral triangles remain

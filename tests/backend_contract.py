@@ -11,7 +11,7 @@ import reference
 from pictures import awkward_shapes, random_shapes, shape
 
 from psolisa.backends.cpu import CpuBackend
-from psolisa.backends.records import EDIT, JOB, STEP, Style, Tactics
+from psolisa.backends.records import EDIT, JOB, STEP, Style, SwarmSettings
 from psolisa.backends.target import Target
 from psolisa.scene.rows import COLOUR, COLUMNS, KIND, KINDS, OPACITY
 from psolisa.swarm.rules import MOTIONS, TOPOLOGIES, make_rules
@@ -105,8 +105,8 @@ def whole_picture_jobs(case, places):
     return jobs
 
 
-def tactics(motion="inertia", particles=8, steps=4, published=False, **options):
-    return Tactics(
+def swarm_settings(motion="inertia", particles=8, steps=4, published=False, **options):
+    return SwarmSettings(
         make_rules(motion, particles=particles, steps=steps, **options), 2, 0.1, published
     )
 
@@ -155,7 +155,7 @@ class BackendContract:
         backend = showing(case)
         assert backend.errors(0).sum() == pytest.approx(case.error([]), rel=1e-5)
         assert len(backend.gains(np.empty(0, EDIT))) == 0
-        assert len(backend.propose(np.empty(0, JOB), FREE, tactics())) == 0
+        assert len(backend.propose(np.empty(0, JOB), FREE, swarm_settings())) == 0
 
     @pytest.mark.parametrize("transparent", [False, True])
     def test_gains_match_a_full_render_at_every_depth(self, showing, transparent):
@@ -184,7 +184,7 @@ class BackendContract:
         case = make_case(transparent=transparent)
         count = len(case.shapes)
         places = [(d, replaces) for replaces in (0, 1) for d in range(count + 1 - replaces)]
-        found = showing(case).propose(whole_picture_jobs(case, places), FREE, tactics())
+        found = showing(case).propose(whole_picture_jobs(case, places), FREE, swarm_settings())
         expected = [
             (case.fitness(case.shapes[depth], depth, 1) if replaces else 0)
             - case.fitness(new, depth, replaces)
@@ -208,7 +208,7 @@ class BackendContract:
             planted[KIND],
         )
         jobs["corner"], jobs["size"] = (0, 4 >> level), (48 >> level, 36 >> level)
-        swarm = tactics(particles=16, steps=60, inertia=0.65, springs=1.5)
+        swarm = swarm_settings(particles=16, steps=60, inertia=0.65, springs=1.5)
         found = showing(case).propose(jobs, FREE, swarm)
         assert min(case.error([each]) for each in found["shape"]) < (
             0.1 if kind == "triangle" else 0.15
@@ -219,16 +219,16 @@ class BackendContract:
         case = make_case()
         backend, jobs = showing(case), whole_picture_jobs(case, [(27, 0)] * 3)
         jobs["key"] = 1
-        free = backend.propose(jobs, FREE, tactics())
-        jobs["bar"] = free["gain"] * [0, 0.01, 3]
-        barred = backend.propose(jobs, FREE, tactics())
+        free = backend.propose(jobs, FREE, swarm_settings())
+        jobs["min_gain"] = free["gain"] * [0, 0.01, 3]
+        barred = backend.propose(jobs, FREE, swarm_settings())
         assert barred[:2].tobytes() == free[:2].tobytes()
         assert barred["evaluations"][2] == free["evaluations"][2] - 8 * 4
 
     def test_swarms_keep_the_art_controls(self, showing):
         case = make_case()
         jobs = whole_picture_jobs(case, [(depth, depth // 9 % 2) for depth in range(27)])
-        assert_strict(showing(case).propose(jobs, STRICT, tactics())["shape"])
+        assert_strict(showing(case).propose(jobs, STRICT, swarm_settings())["shape"])
 
     @pytest.mark.parametrize("transparent", [False, True])
     def test_worth_is_the_rise_in_error_without_a_shape(self, showing, transparent):
@@ -240,11 +240,11 @@ class BackendContract:
     @pytest.mark.parametrize("transparent", [False, True])
     def test_polish_is_adam_along_each_shapes_handles(self, showing, transparent):
         """The second step's size depends on the gradient's, where the first has only its sign."""
-        case, reaches = smooth_case(transparent), np.linspace(1e-3, 2e-3, 9, dtype=np.float32)
+        case, outline_rates = smooth_case(transparent), np.linspace(1e-3, 2e-3, 9, dtype=np.float32)
         case.shapes[:, OPACITY] *= 0.9  # Adam would magnify the rounding under an opaque shape,
         case.shapes[7, :4] = 4, 5, 17, 12  # and along a line that ends off the picture
         backend, parts = showing(case), []
-        backend.begin_polish(reaches, replace(FREE, min_width=0.01))
+        backend.begin_polish(outline_rates, replace(FREE, min_width=0.01))
         for first_row in (0, 1):
             rows = np.arange(HEIGHT)[:, None] % 2 == first_row
             parts.append(case._replace(weights=case.weights * rows).slopes())
@@ -252,7 +252,7 @@ class BackendContract:
                 "colour": 1e-4,
                 "opacity": 2e-4,
                 "background": 0,
-                "lead": 0.2,
+                "nesterov": 0.2,
                 "stiffness": 0.3,
             }
             backend.polish(polish_steps(1, first_row=first_row, row_step=2, **rates))
@@ -261,7 +261,7 @@ class BackendContract:
             mean, square = 0.75 * mean + 0.25 * slopes, 0.9 * square + 0.1 * slopes**2 + 1e-19
             give = 1 / (1 + np.sqrt(square) * np.repeat([0.3, 0], [8, 4]))
             moves -= 0.5 * give * (0.8 * mean + 0.2 * slopes) / np.sqrt(square)
-        moves *= [[r] * 8 + [1e-4] * 3 + [2e-4] for r in reaches]
+        moves *= [[r] * 8 + [1e-4] * 3 + [2e-4] for r in outline_rates]
         moves[:, OPACITY] *= np.sqrt(case.shapes[:, OPACITY])
         expected = [
             sum(reference.nudged(old, *move) - old for move in enumerate(row))
@@ -287,7 +287,7 @@ class BackendContract:
         steps = polish_steps(4, drop=[0, 30, 0, 5], level=[0, 0, 1, 1], row_step=[1, 3, 2, 1])
         steps["first_row"] = 0, 2, 1, 0
         with closing(CpuBackend(Target(case.pixels, case.weights), 1, portable=True)) as cpu:
-            cpu.show(case.shapes[case.sound], case.background)
+            cpu.load(case.shapes[case.sound], case.background)
             for backend in (cpu, showing(case._replace(shapes=case.shapes[case.sound]))):
                 backend.begin_polish(np.full(case.sound.sum(), 0.1, np.float32), FREE)
                 backend.polish(steps)
@@ -309,8 +309,8 @@ class BackendContract:
         case = make_case()
         jobs = whole_picture_jobs(case, [(4, 1), *((depth, 0) for depth in range(9))])
         with closing(CpuBackend(Target(case.pixels, case.weights), 1, portable=True)) as cpu:
-            cpu.show(case.shapes, case.background)
-            expected = cpu.propose(jobs, FREE, tactics(**swarm))
-        found = showing(case).propose(jobs, FREE, tactics(**swarm))
+            cpu.load(case.shapes, case.background)
+            expected = cpu.propose(jobs, FREE, swarm_settings(**swarm))
+        found = showing(case).propose(jobs, FREE, swarm_settings(**swarm))
         for field in found.dtype.names:
             np.testing.assert_allclose(found[field], expected[field], rtol=1e-5, atol=1e-5)

@@ -42,11 +42,11 @@ void check_place(const Painter &painter, const Edit &edit) {
 }
 
 void propose(Painter &painter, Bytes job_bytes, const nb::bytes &style_record, Floats palette,
-             const nb::bytes &tactics_record, const nb::bytes &rules_record, Bytes found_bytes) {
+             const nb::bytes &settings_record, const nb::bytes &rules_record, Bytes found_bytes) {
     const Records<Job> jobs(job_bytes);
-    const Records<Found> found(found_bytes);
+    const Records<Proposal> found(found_bytes);
     const Style style = style_of(style_record, palette);
-    const auto tactics = from_record<Tactics>(tactics_record);
+    const auto settings = from_record<SwarmSettings>(settings_record);
     const auto rules = from_record<swarm::Rules>(rules_record);
     check(found.count == jobs.count, "wrong size");
     for (const Job &job : jobs) {
@@ -58,7 +58,7 @@ void propose(Painter &painter, Bytes job_bytes, const nb::bytes &style_record, F
               "the window is off the picture");
     }
     nb::gil_scoped_release released;
-    painter.propose(jobs.data, jobs.count, style, palette.data(), tactics, rules, found.data);
+    painter.propose(jobs.data, jobs.count, style, palette.data(), settings, rules, found.data);
 }
 
 void gains(Painter &painter, Bytes edit_bytes, Array<double, nb::shape<-1, 2>> gains) {
@@ -89,7 +89,7 @@ void worth(Painter &painter, int level, Array<float> out) {
 
 // Goes through pairs of shapes in order, and chooses up to `limit` of the first `eligible`
 // that share no pixel with an earlier choice. Marks those 1, and the others that they overlap -1.
-void choose_apart(Shapes old, Shapes next, int eligible, int limit, int width, int height,
+void choose_disjoint(Shapes old, Shapes next, int eligible, int limit, int width, int height,
                   Array<signed char> marks) {
     check(old.shape(0) == marks.size() && next.shape(0) == marks.size(), "wrong size");
     Claims claims(width, height);
@@ -129,14 +129,14 @@ void measure(Shapes shapes, Bytes measure_bytes) {
     }
 }
 
-void begin_polish(Polisher *polisher, Painter &painter, Floats reaches,
+void begin_polish(Polisher *polisher, Painter &painter, Floats outline_rates,
                   const nb::bytes &style_record, Floats palette) {
-    check(int(reaches.size()) == painter.size(), "wrong size");
-    new (polisher) Polisher(painter, reaches.data(), style_of(style_record, palette), palette.data());
+    check(int(outline_rates.size()) == painter.size(), "wrong size");
+    new (polisher) Polisher(painter, outline_rates.data(), style_of(style_record, palette), palette.data());
 }
 
 void take_steps(Polisher &polisher, Bytes step_bytes) {
-    check(polisher.size() == polisher.painter().size(), "another stack has been shown");
+    check(polisher.size() == polisher.painter().size(), "another stack has been loaded");
     for (const Step &step : Records<Step>(step_bytes)) {
         check(step.drop >= 0 && step.drop <= polisher.size() && step.rows.first >= 0 &&
                   step.rows.first < step.rows.step,
@@ -147,7 +147,7 @@ void take_steps(Polisher &polisher, Bytes step_bytes) {
 
 void polished(const Polisher &polisher, Array<float, nb::shape<-1, columns>> shapes,
               Array<float, nb::shape<4>> background, Array<int> origins) {
-    check(polisher.size() == polisher.painter().size(), "another stack has been shown");
+    check(polisher.size() == polisher.painter().size(), "another stack has been loaded");
     check(int(shapes.shape(0)) == polisher.size() && origins.size() == shapes.shape(0), "wrong size");
     for (int i = 0; i < polisher.size(); ++i) {
         reinterpret_cast<Shape *>(shapes.data())[i] = polisher.painter().shapes()[i];
@@ -195,13 +195,13 @@ void bind_paint(nb::module_ &module) {
     const auto create = [](Painter *painter, Floats pyramid, int width, int height, int threads) {
         new (painter) Painter({pyramid.data(), width, height}, threads);
     };
-    const auto show = [](Painter &painter, Shapes shapes, Colour background) {
-        painter.show(view(shapes), int(shapes.shape(0)), rgba(background));
+    const auto load_stack = [](Painter &painter, Shapes shapes, Colour background) {
+        painter.load(view(shapes), int(shapes.shape(0)), rgba(background));
     };
     nb::class_<Painter>(module, "Painter")
         .def("__init__", create, nb::arg().noconvert(), nb::arg(), nb::arg(), nb::arg(),
              nb::keep_alive<1, 2>())
-        .def("show", show)
+        .def("load", load_stack)
         .def("propose", propose)
         .def("gains", gains, WithoutGil())
         .def("errors", errors, WithoutGil())
@@ -212,7 +212,7 @@ void bind_paint(nb::module_ &module) {
         .def("__len__", &Polisher::size)
         .def("take", take_steps, WithoutGil())
         .def("read", polished);
-    module.def("choose_apart", choose_apart);
+    module.def("choose_disjoint", choose_disjoint);
     module.def("confine", confine_all);
     module.def("fill_pyramid", fill_pyramid, WithoutGil());
     module.def("measure", measure);

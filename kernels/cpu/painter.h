@@ -9,8 +9,8 @@
 namespace psolisa {
 
 // search_shape for the job's family. It is slow to compile, so it has a file of its own.
-Found search_job(const Job &job, const Level &level, const Table &table, const Style &style,
-                 const float *palette, const Tactics &tactics, const swarm::Rules &rules,
+Proposal search_job(const Job &job, const Level &level, const Table &table, const Style &style,
+                 const float *palette, const SwarmSettings &settings, const swarm::Rules &rules,
                  float *storage);
 
 class Painter {
@@ -23,20 +23,20 @@ public:
     const std::vector<Shape> &shapes() const { return shapes_; }
     Rgba<float> &background() { return stack_.background; }
 
-    void show(const Shape *shapes, int count, const Rgba<float> &background) {
+    void load(const Shape *shapes, int count, const Rgba<float> &background) {
         shapes_.assign(shapes, shapes + count);
         stack_.assign(shapes, count);
         stack_.background = background;
     }
 
     void propose(const Job *jobs, int count, const Style &style, const float *palette,
-                 const Tactics &tactics, const swarm::Rules &rules, Found *found) {
+                 const SwarmSettings &settings, const swarm::Rules &rules, Proposal *found) {
         const int room = swarm::Swarm<float>::storage(rules.particles, max_swarm_dims);
         pool_.run(count, [&](int i, int thread) {
             Worker &worker = workers_[thread];
             const Level level = target_.level(jobs[i].level);
             const Table table = worker.renderer.tabulate(stack_, level, jobs[i]);
-            found[i] = search_job(jobs[i], level, table, style, palette, tactics, rules,
+            found[i] = search_job(jobs[i], level, table, style, palette, settings, rules,
                                   at_least(worker.swarm, room));
         });
     }
@@ -62,7 +62,7 @@ public:
         });
     }
 
-    // Calls change(shape, slopes, depth) for each shape, on any thread, and shows the result.
+    // Calls change(shape, slopes, depth) for each shape, on any thread, and keeps the result.
     // Returns the background's slopes.
     template <class Change> Slopes follow(const Rows &rows, Change change) {
         const float scale = target_.level(rows.level).scale;

@@ -11,10 +11,10 @@ namespace psolisa {
 
 class Polisher {
 public:
-    // `reaches` has each shape's rate for its handles, in pixels.
-    Polisher(Painter &painter, const float *reaches, const Style &style, const float *palette)
+    // `outline_rates` has each shape's rate for its handles, in pixels.
+    Polisher(Painter &painter, const float *outline_rates, const Style &style, const float *palette)
         : painter_(painter), style_(style), palette_(palette, palette + 3 * style.palette_size) {
-        for (int i = 0; i < painter.size(); ++i) walkers_.push_back({{}, reaches[i], i});
+        for (int i = 0; i < painter.size(); ++i) walkers_.push_back({{}, outline_rates[i], i});
     }
 
     int size() const { return int(walkers_.size()); }
@@ -52,7 +52,7 @@ private:
             walkers_[i] = walkers_[order[count + i]];
         }
         walkers_.resize(kept.size());
-        painter_.show(kept.data(), size(), painter_.background());
+        painter_.load(kept.data(), size(), painter_.background());
     }
 
     Painter &painter_;

@@ -3,11 +3,11 @@
 
 namespace psolisa {
 
-Found search_job(const Job &job, const Level &level, const Table &table, const Style &style,
-                 const float *palette, const Tactics &tactics, const swarm::Rules &rules,
+Proposal search_job(const Job &job, const Level &level, const Table &table, const Style &style,
+                 const float *palette, const SwarmSettings &settings, const swarm::Rules &rules,
                  float *storage) {
     return with_family(job.start.shape.kind(), [&](auto family) {
-        return search_shape<decltype(family)>(Solo{}, job, level, table, style, palette, tactics,
+        return search_shape<decltype(family)>(Solo{}, job, level, table, style, palette, settings,
                                               rules, storage);
     });
 }

@@ -16,16 +16,16 @@ template <class Family> constexpr int least_blocks = same_family<Family, Triangl
 template <class Family>
 PSO_FN void fly_family(const Pyramid &target, const Job *jobs, const Offsets *offsets,
                        float *tables, const Style &style, const float *palette,
-                       const Tactics &tactics, const swarm::Rules &rules, float *overflow,
-                       Found *found) {
+                       const SwarmSettings &settings, const swarm::Rules &rules, float *overflow,
+                       Proposal *found) {
     const Job job = jobs[blockIdx.x];
     const auto is_ours = [](auto family) { return same_family<decltype(family), Family>; };
     if (!with_family(job.start.shape.kind(), is_ours)) return;
     const Table table(tables + offsets[blockIdx.x].table, job.width, job.height);
     const int size = swarm::Swarm<float>::storage(rules.particles, max_swarm_dims);
-    const Found result =
+    const Proposal result =
         search_shape<Family>(ThreadBlock{}, job, target.level(job.level), table, style, palette,
-                             tactics, rules, swarm_storage(overflow, size));
+                             settings, rules, swarm_storage(overflow, size));
     if (threadIdx.x == 0) found[blockIdx.x] = result;
 }
 
@@ -35,8 +35,8 @@ PSO_FN void fly_family(const Pyramid &target, const Job *jobs, const Offsets *of
 #define PSO_FLY(Family)                                                                           \
     extern "C" __global__ void __launch_bounds__(128, least_blocks<Family>)                       \
     fly_##Family(Stage stage, const Job *jobs, const Offsets *offsets, float *tables, Style style, \
-                 const float *palette, Tactics tactics, swarm::Rules rules, float *overflow,      \
-                 Found *found) {                                                                  \
-        fly_family<Family>(stage.target, jobs, offsets, tables, style, palette, tactics, rules,   \
+                 const float *palette, SwarmSettings settings, swarm::Rules rules, float *overflow,      \
+                 Proposal *found) {                                                                  \
+        fly_family<Family>(stage.target, jobs, offsets, tables, style, palette, settings, rules,   \
                            overflow, found);                                                      \
     }

@@ -20,20 +20,20 @@ struct Job {
     int level;                     // of the pyramid
     int left, top, width, height;  // the window, in that level's cells
     u32 key;
-    float bar;  // the swarm gives up unless it is on course for this gain; zero never does
+    float min_gain;  // the swarm gives up unless it is on course for this gain; zero never does
 
     PSO_FN Box window() const {
         return {float(left), float(top), float(left + width), float(top + height)};
     }
 };
 
-struct Tactics {
-    int scouts;     // random shapes that each particle tries, to find a fresh start
+struct SwarmSettings {
+    int samples;     // random shapes that each particle tries, to find a fresh start
     float spread;   // of the particles around the start, as a share of its size
     int published;  // 1 starts uniformly and never solves for the fill, as Ding and Robb did
 };
 
-struct Found {
+struct Proposal {
     Shape shape;
     float gain;  // the estimated fall in error
     int evaluations;
@@ -169,8 +169,8 @@ template <class Team, class Flock> PSO_FN void strew(const Team &team, Flock &fl
 
 // Every member of the team calls this, and every one gets the result.
 template <class Family, class Team>
-PSO_FN Found search_shape(const Team &team, const Job &job, const Level &level, const Table &table,
-                          const Style &style, const float *palette, const Tactics &tactics,
+PSO_FN Proposal search_shape(const Team &team, const Job &job, const Level &level, const Table &table,
+                          const Style &style, const float *palette, const SwarmSettings &settings,
                           const swarm::Rules &rules, float *storage) {
     using Objective = ShapeObjective<Family>;
     const Objective objective(job, level, table, style, palette);
@@ -180,28 +180,28 @@ PSO_FN Found search_shape(const Team &team, const Job &job, const Level &level, 
     Family::transform(start, level.scale, corner * -1);
     const float before = job.start.replaces ? objective.fitness(start) : 0;
 
-    Found found;
+    Proposal found;
     found.evaluations = 0;
-    if (tactics.published) {
+    if (settings.published) {
         strew(team, flock, swarm::derive(job.key, 0));
     } else {
         if (start.opacity == 0) {
-            start = scout(team, flock, tactics.scouts, objective, swarm::derive(job.key, 0));
-            found.evaluations += rules.particles * tactics.scouts;
+            start = scout(team, flock, settings.samples, objective, swarm::derive(job.key, 0));
+            found.evaluations += rules.particles * settings.samples;
         }
-        surround(team, flock, start, tactics.spread, objective, swarm::derive(job.key, 1));
+        surround(team, flock, start, settings.spread, objective, swarm::derive(job.key, 1));
         found.evaluations += rules.particles;
     }
     const auto on_course = [&](int step) {
         const float share = 0.5f + 0.5f * float(step) / float(greater(rules.steps, 1));
-        return job.bar == 0 || before - flock.best_value() >= share * job.bar;
+        return job.min_gain == 0 || before - flock.best_value() >= share * job.min_gain;
     };
     found.evaluations +=
         swarm::fly(team, rules, flock, objective, swarm::derive(job.key, 2), on_course);
 
     Shape winner = objective.decode(flock.best_position()), refitted = winner;
     float after = flock.best_value();
-    if (!tactics.published) {
+    if (!settings.published) {
         const float fitness = objective.fit(refitted);
         if (fitness < after) winner = refitted, after = fitness;
     }

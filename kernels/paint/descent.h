@@ -18,7 +18,7 @@ struct Step {
     int drop;  // how many of the least useful shapes go first, judged on all rows of the level
     Rows rows;
     float mean_decay, square_decay;
-    float lead;       // the newest slope's extra share of a step, as in Nesterov's momentum
+    float nesterov;       // the newest slope's extra share of a step, as in Nesterov's momentum
     float stiffness;  // a handle whose slopes are about 1 / stiffness moves half as far
     float rate;                         // for all parameters, with Adam's correction for its start
     float colour, opacity, background;  // their own rates; a shape's reach is that of its handles
@@ -39,7 +39,7 @@ PSO_FN Slopes adam(const Slopes &slopes, Moments &moments, const Step &step) {
         square += (1 - step.square_decay) * (slope * slope + 1e-18f - square);
         // Plain Adam shakes a long, crisp edge as far as a faint one, which costs far more.
         const float size = sqrtf(square), stiffness = i < max_handles ? step.stiffness : 0;
-        x[i] = -step.rate * (mean + step.lead * (slope - mean)) / (size * (1 + stiffness * size));
+        x[i] = -step.rate * (mean + step.nesterov * (slope - mean)) / (size * (1 + stiffness * size));
     }
     return {{x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]}, {x[8], x[9], x[10]}, x[11]};
 }

@@ -68,8 +68,8 @@ struct Level {
     }
     template <class F> PSO_FN F weight(int x, int y) const { return plane<F>(4, x, y); }
 
-    // The plain error suits the finest level only. It has no weights, and leaves out the veil that
-    // an alpha over 1 stands for.
+    // The plain error suits the finest level only. It has no weights, and leaves out the coverage
+    // penalty, which is stored as an alpha over 1.
     template <class F> PSO_FN Change<F> errors(const Rgba<F> &pixel, int x, int y) const {
         const Rgba<F> target = colour<F>(x, y), miss = pixel - target;
         const F alpha = miss.a * miss.a, rest = (miss.r * miss.r + miss.g * miss.g) + miss.b * miss.b;

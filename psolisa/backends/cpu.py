@@ -3,7 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.records import FOUND, Floats, Polished, Records, Style, Tactics, as_bytes
+from psolisa.backends.records import (
+    PROPOSAL,
+    Floats,
+    Polished,
+    Records,
+    Style,
+    SwarmSettings,
+    as_bytes,
+)
 from psolisa.backends.target import Target
 from psolisa.native import kernels
 from psolisa.scene.rows import COLUMNS
@@ -11,7 +19,7 @@ from psolisa.scene.rows import COLUMNS
 
 class CpuBackend:
     name = "cpu"
-    width = 1
+    parallel_swarms = 1
 
     def __init__(self, target: Target, threads: int, *, portable: bool = False) -> None:
         self._target = target
@@ -19,14 +27,14 @@ class CpuBackend:
         self._kernels = kernels(portable=portable)
         self._painter = self._kernels.Painter(target.data, target.width, target.height, threads)
 
-    def show(self, shapes: Floats, background: Floats) -> None:
+    def load(self, shapes: Floats, background: Floats) -> None:
         self._count = len(shapes)
-        self._painter.show(shapes, background)
+        self._painter.load(shapes, background)
 
-    def propose(self, jobs: Records, style: Style, tactics: Tactics) -> Records:
-        found = np.empty(len(jobs), FOUND)
-        settings = style.record, style.palette, tactics.record, tactics.rules.record
-        self._painter.propose(as_bytes(jobs), *settings, as_bytes(found))
+    def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
+        found = np.empty(len(jobs), PROPOSAL)
+        records = style.record, style.palette, settings.record, settings.rules.record
+        self._painter.propose(as_bytes(jobs), *records, as_bytes(found))
         return found
 
     def gains(self, edits: Records) -> NDArray[np.float64]:
@@ -53,8 +61,10 @@ class CpuBackend:
         self._painter.worth(level, worth)
         return worth
 
-    def begin_polish(self, reaches: Floats, style: Style) -> None:
-        self._polisher = self._kernels.Polisher(self._painter, reaches, style.record, style.palette)
+    def begin_polish(self, outline_rates: Floats, style: Style) -> None:
+        self._polisher = self._kernels.Polisher(
+            self._painter, outline_rates, style.record, style.palette
+        )
 
     def polish(self, steps: Records) -> None:
         self._polisher.take(as_bytes(steps))

@@ -5,20 +5,20 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.records import Floats, Polished, Records, Style, Tactics
+from psolisa.backends.records import Floats, Polished, Records, Style, SwarmSettings
 
 
 class Backend(Protocol):
     """Holds a target and a stack of shapes. Questions come in batches, as a GPU needs."""
 
     name: str
-    width: int  # how many swarms can run at once for the price of one
+    parallel_swarms: int  # how many swarms can run at once for the price of one
 
-    def show(self, shapes: Floats, background: Floats) -> None:
+    def load(self, shapes: Floats, background: Floats) -> None:
         """Set the stack, bottom first, that the other methods refer to."""
 
-    def propose(self, jobs: Records, style: Style, tactics: Tactics) -> Records:
-        """Run a swarm for each JOB, and return what each FOUND."""
+    def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
+        """Run a swarm for each JOB, and return its PROPOSAL."""
 
     def gains(self, edits: Records) -> NDArray[np.float64]:
         """How much each EDIT, made alone, would lower the exact error.
@@ -32,8 +32,8 @@ class Backend(Protocol):
     def worth(self, level: int) -> Floats:
         """How much the error on a pyramid level would rise without each shape."""
 
-    def begin_polish(self, reaches: Floats, style: Style) -> None:
-        """Start a descent from the stack. `reaches` has each shape's rate for its outline."""
+    def begin_polish(self, outline_rates: Floats, style: Style) -> None:
+        """Start a descent from the stack. `outline_rates` has each shape's rate for its outline."""
 
     def polish(self, steps: Records) -> None:
         """Take some STEPs, or queue them. Only `polished` may come between two calls."""

@@ -17,15 +17,15 @@ Floats = NDArray[np.float32]
 
 EDIT = np.dtype([("depth", "i4"), ("replaces", "i4"), ("shape", "f4", COLUMNS)])
 _WINDOW = [("level", "i4"), ("corner", "i4", 2), ("size", "i4", 2)]
-JOB = np.dtype([("start", EDIT), *_WINDOW, ("key", "u4"), ("bar", "f4")])
-FOUND = np.dtype([("shape", "f4", COLUMNS), ("gain", "f4"), ("evaluations", "i4")])
+JOB = np.dtype([("start", EDIT), *_WINDOW, ("key", "u4"), ("min_gain", "f4")])
+PROPOSAL = np.dtype([("shape", "f4", COLUMNS), ("gain", "f4"), ("evaluations", "i4")])
 MEASURES = np.dtype(
     [("low", "f4", 2), ("high", "f4", 2), ("extent", "f4"), ("area", "f4"), ("sharpest", "f4")]
 )
 # One step of polish (kernels/paint/descent.h).
 STEP = np.dtype(
     [(name, "i4") for name in ("drop", "level", "first_row", "row_step")]
-    + [(name, "f4") for name in ("mean_decay", "square_decay", "lead", "stiffness", "rate")]
+    + [(name, "f4") for name in ("mean_decay", "square_decay", "nesterov", "stiffness", "rate")]
     + [(name, "f4") for name in ("colour", "opacity", "background", "limit")]
 )
 
@@ -80,14 +80,14 @@ class Style:
 
 
 @dataclass(frozen=True)
-class Tactics:
+class SwarmSettings:
     """How a swarm looks for a shape (kernels/objectives/shape_search.h)."""
 
     rules: Rules
-    scouts: int = 1
+    samples: int = 1
     spread: float = 0.1
     published: bool = False
 
     @property
     def record(self) -> bytes:
-        return struct.pack("ifi", self.scouts, self.spread, self.published)
+        return struct.pack("ifi", self.samples, self.spread, self.published)

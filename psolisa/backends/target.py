@@ -12,20 +12,25 @@ _SMALLEST = 8
 class Target:
     """Premultiplied pixels and their weights, in a pyramid of levels that halve in size."""
 
-    def __init__(self, pixels: Floats, weights: Floats | None = None, veil: float = 0) -> None:
-        """A `veil` charges for hiding the background of an opaque picture.
+    def __init__(self, pixels: Floats, weights: Floats | None = None, penalty: float = 0) -> None:
+        """A `penalty` charges for covering the background of an opaque picture.
 
         It is added to the alpha of the picture and of the background, but not to the shapes'.
         """
         self.height, self.width = pixels.shape[:2]
-        self.veil, self.weighted = veil, weights is not None or veil > 0
+        self.coverage_penalty, self.weighted = (
+            penalty,
+            weights is not None or penalty > 0,
+        )
         self.sizes = [(self.width, self.height)]
         while max(self.sizes[-1]) > _SMALLEST:
             self.sizes.append(((self.sizes[-1][0] + 1) // 2, (self.sizes[-1][1] + 1) // 2))
         lengths = [5 * height * (width + _PADDING) for width, height in self.sizes]
         self.data: Floats = np.zeros(sum(lengths), np.float32)
-        if veil:
-            pixels = np.dstack([pixels[..., :3], np.full(pixels.shape[:2], 1 + veil, np.float32)])
+        if penalty:
+            pixels = np.dstack(
+                [pixels[..., :3], np.full(pixels.shape[:2], 1 + penalty, np.float32)]
+            )
         planes = (
             np.ascontiguousarray(each, np.float32)
             for each in (pixels, () if weights is None else weights)

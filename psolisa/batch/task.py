@@ -41,7 +41,7 @@ class Recipe:
             self.settings,
             threads=None,
             triangles=self.settings.count,
-            alpha_limit=self.settings.cap,
+            alpha_limit=self.settings.max_alpha,
             background=self.settings.background or "auto",
             shape=None if self.settings.kinds == ("triangle",) else self.settings.shape,
             focus=None if self.settings.focus == ("auto",) else self.settings.focus,
@@ -97,9 +97,7 @@ def convert(task: Task) -> Outcome:
     try:
         settings = replace(recipe.settings, threads=task.threads)
         with Search(Problem(task.picture, settings, mask=recipe.mask, name=task.name)) as search:
-            for _ in search:
-                pass
-            result = search.result()
+            result = search.run()
         files = tuple(to_bytes(result.scene, extension) for extension in recipe.extensions)
     except PsolisaError as error:
         named = str(error).startswith(f"cannot read {task.name}:")

@@ -144,7 +144,7 @@ def _refusal(problem: "Problem", extension: str) -> str | None:
     from psolisa.scene.rows import KINDS, kinds_of
 
     settings = problem.settings
-    start = with_rows(problem.blank, problem.look.as_saved(problem.shapes))
+    start = with_rows(problem.blank, problem.constraints.rounding.as_saved(problem.shapes))
     resumed = {KINDS[kind] for kind in kinds_of(problem.shapes)}
     if "quad" in resumed:  # no --shape would take them away
         return scene_refusal(extension, start)

@@ -60,7 +60,7 @@ def batch(
     from psolisa.batch.run import run_batch
 
     began = time.perf_counter()
-    settings.check_pen()
+    settings.check_stroke_width()
     extensions = _extensions(formats or ["svg", "json"], settings)
     report = Report(say)
     with deferred_interrupt() as interrupted, progress_bar(quiet=quiet) as show:

@@ -16,11 +16,11 @@ from psolisa.footage.sources import open_clip
 from psolisa.footage.writers import Output, Writers
 from psolisa.options.settings import Settings
 from psolisa.picture import Source
-from psolisa.search import canvas
-from psolisa.search.problem import Problem
+from psolisa.search.colours import pick_palette
+from psolisa.search.working_picture import WorkingPicture
 from psolisa.system.files import StrPath, same_file
-from psolisa.tracking.follower import BUDGETS
-from psolisa.tracking.shots import Frame, Shots
+from psolisa.tracking.follower import FRAME_EFFORTS
+from psolisa.tracking.shots import Frame, FrameDrawer
 
 _PALETTE_FRAMES, _PALETTE_SIZE = 32, 96
 
@@ -65,10 +65,10 @@ class Job:
         self._shape = max(1, round(clip.size[0] * scale)), max(1, round(clip.size[1] * scale))
         for output in self._outputs:
             output.check(self._shape)
-        self._size = settings.size or BUDGETS[settings.effort].size
+        self._size = settings.size or FRAME_EFFORTS[settings.effort].size
         if isinstance(settings.palette, int):
             settings = replace(settings, palette=self._palette(settings.palette, settings))
-        self._shots = Shots(replace(settings, size=self._size), clip.size, mask)
+        self._shots = FrameDrawer(replace(settings, size=self._size), clip.size, mask)
         self.failures: list[BaseException] = []
 
     def run(
@@ -117,8 +117,8 @@ class Job:
 
     def _palette(self, count: int, settings: Settings) -> tuple[str, ...]:
         """Colours from all of the footage, which then stay the same throughout."""
-        small = Settings(size=_PALETTE_SIZE, focus="none", background=settings.background)
+        small = Settings(size=_PALETTE_SIZE, background=settings.background)
         with closing(self._clip.frames(self.span, _PALETTE_SIZE)) as images:
             sample = Sample(_PALETTE_FRAMES, images)
-        pixels = [Problem(image, small).pixels.reshape(1, -1, 4) for image in sample.items]
-        return canvas.pick_palette(np.hstack(pixels), count)
+        pictures = [WorkingPicture.load(image, small, _PALETTE_SIZE) for image in sample.items]
+        return pick_palette(np.hstack([each.pixels.reshape(1, -1, 4) for each in pictures]), count)

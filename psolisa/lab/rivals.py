@@ -23,7 +23,7 @@ def mutating_climber(target: Target, background: Floats, count: int, seed: int) 
     random, host = np.random.default_rng(seed), CpuBackend(target, 1)
     extent = _extent(target)
     triangles: Floats = np.empty((0, 10), np.float32)
-    host.show(from_triangles(triangles), background)
+    host.load(from_triangles(triangles), background)
     error = float(host.errors(0).sum())
     while True:
         edits = np.zeros(_BROOD, EDIT)
@@ -45,7 +45,7 @@ def mutating_climber(target: Target, background: Floats, count: int, seed: int) 
             if gain > 0:
                 (depth, replaces, _), triangle = edits[index], mutants[index].astype(np.float32)
                 triangles = np.vstack([triangles[:depth], triangle, triangles[depth + replaces :]])
-                host.show(from_triangles(triangles), background)
+                host.load(from_triangles(triangles), background)
                 error -= gain
         yield triangles, error
 
@@ -59,7 +59,7 @@ def single_swarm(target: Target, background: Floats, count: int, seed: int) -> A
         errors = []
         for position in swarm.ask():
             triangles = (position.reshape(count, 10) * extent).astype(np.float32)
-            host.show(from_triangles(triangles), background)
+            host.load(from_triangles(triangles), background)
             errors.append(float(host.errors(0).sum()))
             if errors[-1] < best[1]:
                 best = triangles, errors[-1]

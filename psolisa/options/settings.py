@@ -21,6 +21,7 @@ from psolisa.options.option import (
     option,
     whole,
 )
+from psolisa.options.values import Box
 
 AlphaLimit = float | Literal["auto"]
 Palette = str | int | Sequence[str]
@@ -80,7 +81,7 @@ class Settings:
     topology: str | None = option(
         SWARM, "NAME", "star, non-reflexive, ring, wheel or next.", one_of(_topologies))
     particles: int | None = option(
-        SWARM, "N", "Size of each swarm.", whole(2, limits.MAX_PARTICLES), "by effort")
+        SWARM, "N", "Size of each swarm.", whole(2, limits.MAX_PARTICLES_PER_SHAPE), "by effort")
     classic: bool = option(
         SWARM, None, "The slow, original method of Ding and Robb's paper, Particle Swarm "
         "Optimization (2009).", SWITCH, default=False)
@@ -128,7 +129,7 @@ class Settings:
         return self.triangles or defaults.TRIANGLES
 
     @property
-    def cap(self) -> float:
+    def max_alpha(self) -> float:
         """The highest opacity allowed."""
         if self.opaque:
             return 1
@@ -141,17 +142,35 @@ class Settings:
         return tuple(self.shape or ("triangle",))
 
     @property
-    def boxes(self) -> list[values.Box]:
-        return [cast(values.Box, place) for place in self.focus or () if not isinstance(place, str)]
+    def boxes(self) -> list[Box]:
+        return [cast(Box, place) for place in self.focus or () if not isinstance(place, str)]
 
     @property
     def finds_faces(self) -> bool:
         return "auto" in (self.focus or ["auto"])
 
-    def check_pen(self) -> None:
+    def check_stroke_width(self) -> None:
         """Call this once the kinds are known, which for a resumed search is after inheriting."""
         if self.stroke_width and not any(kind in _STROKES for kind in self.kinds):
             raise UsageError("stroke-width is for lines and curves. Add --shape line or curve.")
+
+    def saved(self, palette: Sequence[str], boxes: Sequence[Box], faces: bool) -> dict[str, Any]:
+        """The "settings" of a scene file. Any other inherited option is saved if it is set."""
+        saved = {
+            "triangles": self.count,
+            "alpha_limit": self.max_alpha,
+            "background": self.background or "auto",
+            "palette": list(palette) or None,
+            "min_angle": self.min_angle,
+            "effort": "classic" if self.classic else self.effort,
+            "seed": self.seed,
+            "focus": [*["auto"] * faces, *map(list, boxes)] or "none",
+        }
+        given = vars(self) | {"shape": self.kinds != ("triangle",) and list(self.kinds)}
+        for name, declared in OPTIONS.items():
+            if declared.inherited and given[name] is not None and given[name] is not False:
+                saved.setdefault(name, given[name])
+        return saved
 
     def inheriting(self, saved: Mapping[str, Any], scale: float = 1) -> "Settings":
         """Fill in what is left open. An output pixel of the saved run is `scale` of this one's."""
@@ -166,9 +185,9 @@ class Settings:
             Settings(**unset)
         except UsageError as error:
             raise PsolisaError(f'the scene\'s "settings" are damaged: {error}') from error
-        for name in ("min_size", "max_size", "stroke_width"):
-            if unset.get(name):
-                unset[name] = min(max(unset[name] * scale, _LEAST_PIXELS), _MOST_PIXELS)
+        for name, value in unset.items():
+            if value and OPTIONS[name].values is _PIXELS:
+                unset[name] = min(max(value * scale, _LEAST_PIXELS), _MOST_PIXELS)
         # Of two settings that exclude each other, the one that is given now wins.
         if self.opaque:
             unset.pop("alpha_limit", None)

@@ -57,7 +57,4 @@ def approximate(
     if resume is not None and not isinstance(resume, Scene):
         resume = Scene.load(resume)
     with Search(Problem(image, settings, mask=mask, resume=resume)) as search:
-        for progress in search:
-            if callback is not None and callback(progress):
-                break
-        return search.result()
+        return search.run(callback or (lambda _: False))

@@ -1,122 +1,141 @@
 """The hill climber: it asks swarms for edits, and keeps those that lower the exact error."""
 
 import math
-import time
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.backends.protocol import Backend
-from psolisa.backends.records import EDIT, Floats, Records, Tactics
+from psolisa.backends.records import EDIT, Floats, Records
 from psolisa.backends.target import Target
 from psolisa.native import kernels
+from psolisa.options.settings import Settings
 from psolisa.scene.colours import premultiplied
 from psolisa.scene.rows import COLUMNS, FREEDOM, KIND, KINDS, kinds_of
-from psolisa.search.dice import Dice
+from psolisa.search.constraints import ShapeConstraints
 from psolisa.search.draft import Draft
 from psolisa.search.efforts import Effort
-from psolisa.search.look import Look
-
-# A stage pauses after each piece of work to say what share of it is done.
-Stage = Iterator[float]
+from psolisa.search.rng import Rng
+from psolisa.search.swarm_settings import swarm_settings
 
 MAX_BATCH = 1024  # keeps the pauses, and so Ctrl-C, well under a second apart
-_PRIOR = 3.5  # a kind is tried by this power of its freedom, and by its record
-_CURIOSITY = 1.5  # keeps every kind in play, most of all when there are few
+_FREEDOM_POWER = 3.5  # a kind's odds are its success rate times this power of its free parameters
+_EXPLORATION = 1.5  # keeps every kind in play, most of all when there are few
 LEAST_GAIN = 1e-5  # about one pixel, one 8-bit step closer in one channel
 
 
+class Pause(NamedTuple):
+    """What a stage yields after each piece of work."""
+
+    done: float  # its share of the stage
+    best: Draft | None = None  # the draft to report, while the climber's own may yet be undone
+
+
+Stage = Iterator[Pause]
+
+
+def as_part(stage: Stage, start: float, end: float, best: Draft | None = None) -> Stage:
+    """Run a stage as the part of a larger one that lies between two shares."""
+    return (Pause(start + (end - start) * pause.done, pause.best or best) for pause in stage)
+
+
 class Climber:
-    """What the stages share: the draft they work on, their tools, and their budget of steps."""
+    """Holds the draft that the stages work on, and counts their steps against the budget."""
 
     def __init__(
         self,
         target: Target,
         backend: Backend,
-        look: Look,
-        effort: Effort,
-        tactics: Tactics,
-        seed: int,
+        constraints: ShapeConstraints,
+        settings: Settings,
+        start: tuple[Floats, str | None],
+        *,
+        free_background: bool = False,
+        plain_error: bool = True,
     ) -> None:
-        self.target, self.backend = target, backend
-        self.look, self.effort, self.tactics = look, effort, tactics
-        self.dice = Dice(seed)
-        self.free_background = False  # whether polish may recolour it
-        self._tries, self._wins = np.zeros((2, len(KINDS)))  # of fresh shapes, for each kind
-        self.budget: float = math.inf
-        self.held = np.empty((0, 2), np.float32)  # the tips of shapes that polish must not move
-        self.deadline = math.inf  # on the clock, for the stage in hand
-        self.step_seconds = 0.0  # that a step of the latest polish took
+        """`start` is shapes and a background, which polish may recolour if it is free."""
+        self.target, self.backend, self.constraints = target, backend, constraints
+        self._settings, self.free_background = settings, free_background
+        self._measures_twice = plain_error and target.weighted
+        self.rng = Rng(settings.seed)
+        self.budget = settings.iterations or math.inf
         self.steps = self.evaluations = 0
-        self.draft = Draft(np.empty((0, COLUMNS), np.float32), None, math.inf, math.inf)
-        # While a stage tries something that may be undone, this is the draft to go back to.
-        self.fallback: Draft | None = None
+        self.seconds_per_polish_step = 0.0
+        self._tries, self._wins = np.zeros((2, len(KINDS)))  # of new shapes, for each kind
         # The latest batch of steps: an edit for each, and whether it was kept.
         self.batch: tuple[Records, NDArray[np.bool_]] = np.empty(0, EDIT), np.empty(0, bool)
+        self.adopt(self.measure(*start))
 
     def __len__(self) -> int:
         return len(self.draft.shapes)
 
     def allowed(self, steps: int) -> int:
+        """How many of these steps the budget still allows."""
         return int(min(steps, self.budget - self.steps))
 
-    def has_time(self) -> bool:
-        return time.perf_counter() < self.deadline
-
-    def show(self, shapes: Floats, background: str | None) -> None:
+    def load(self, shapes: Floats, background: str | None) -> None:
         colour = premultiplied(background)
-        colour[3] += self.target.veil
-        self.backend.show(shapes, colour)
+        colour[3] += self.target.coverage_penalty
+        self.backend.load(shapes, colour)
 
-    def blanks(self, count: int) -> Records:
-        """Edits that ask for fresh shapes, most often of the kinds that have been winning."""
-        edits, kinds = np.zeros(count, EDIT), self.look.kinds
+    def blank_edits(self, count: int) -> Records:
+        """Edits that ask for new shapes, most often of the kinds that have been winning."""
+        edits, kinds = np.zeros(count, EDIT), self.constraints.kinds
         if len(kinds) > 1:
-            record = (self._wins[kinds] + 1) / (self._tries[kinds] + 8)
-            odds = record * FREEDOM[kinds] ** _PRIOR
-            ladder = np.cumsum(odds / odds.sum() + _CURIOSITY / len(kinds) ** 2)
-            kinds = kinds[np.searchsorted(ladder, self.dice.shares(count) * ladder[-1])]
+            success = (self._wins[kinds] + 1) / (self._tries[kinds] + 8)
+            odds = success * FREEDOM[kinds] ** _FREEDOM_POWER
+            cumulative = np.cumsum(odds / odds.sum() + _EXPLORATION / len(kinds) ** 2)
+            kinds = kinds[np.searchsorted(cumulative, self.rng.uniforms(count) * cumulative[-1])]
             self._tries += np.bincount(kinds, minlength=len(KINDS))
         edits["shape"][:, KIND] = kinds
         return edits
 
     def measure(self, shapes: Floats, background: str | None) -> Draft:
         """Work out a stack's error. The caller must then adopt a draft, this one or another."""
-        self.show(shapes, background)
+        self.load(shapes, background)
         error = plain = float(self.backend.errors(0).sum(dtype=np.float64))
-        if self.target.weighted:
+        if self._measures_twice:
             plain = float(self.backend.errors(0, weighted=False).sum(dtype=np.float64))
         return Draft(shapes, background, error, plain)
 
     def adopt(self, draft: Draft) -> None:
         self.draft = draft
-        self.show(draft.shapes, draft.background)
+        self.load(draft.shapes, draft.background)
 
-    def propose(self, jobs: Records, *, exact: bool = False) -> tuple[Records, Floats]:
+    def keep_best(self, count: int) -> None:
+        """Drop the least useful shapes until `count` are left."""
+        if len(self) > count:
+            shapes = most_useful(self.draft.shapes, self.backend.worth(0), count)
+            self.adopt(self.measure(shapes, self.draft.background))
+
+    def propose(self, jobs: Records, effort: Effort, exact: bool = False) -> tuple[Records, Floats]:
         """Run the jobs' swarms. Return their rounded edits, and gains, estimated or exact."""
-        jobs["key"] = self.dice.keys(len(jobs))
-        found = self.backend.propose(jobs, self.look.style, self.tactics)
+        jobs["key"], constraints = self.rng.keys(len(jobs)), self.constraints
+        found = self.backend.propose(
+            jobs, constraints.style, swarm_settings(self._settings, effort)
+        )
         self.evaluations += int(found["evaluations"].sum())
         edits = jobs["start"].copy()
-        edits["shape"] = self.look.rounded(found["shape"])
+        edits["shape"] = constraints.rounding.rounded(found["shape"])
         gains = self.backend.gains(edits)[:, 0].astype(np.float32) if exact else found["gain"]
-        return edits, np.where(self.look.allows(edits["shape"]), gains, -np.inf)
+        return edits, np.where(constraints.allows(edits["shape"]), gains, -np.inf)
 
-    def choose_apart(self, edits: Records, limit: int, eligible: int) -> NDArray[np.int8]:
+    def choose_disjoint(self, edits: Records, limit: int, eligible: int) -> NDArray[np.int8]:
         """Mark 1 the first edits that share no pixel, and -1 the others that those overlap."""
         old = np.zeros((len(edits), COLUMNS), np.float32)
         swaps = edits["replaces"] == 1
         old[swaps] = self.draft.shapes[edits["depth"][swaps]]
         marks = np.empty(len(edits), np.int8)
         size = self.target.width, self.target.height
-        kernels().choose_apart(old, edits["shape"].copy(), eligible, limit, *size, marks)
+        kernels().choose_disjoint(old, edits["shape"].copy(), eligible, limit, *size, marks)
         return marks
 
     def attempt(self, edits: Records, *, refusals_count: bool = True) -> NDArray[np.bool_]:
         """Make those of some separate edits that lower the exact error. Each is one step."""
         gains = self.backend.gains(edits)
-        kept: NDArray[np.bool_] = (gains[:, 0] > LEAST_GAIN) & self.look.allows(edits["shape"])
+        kept = self.constraints.allows(edits["shape"]) & (gains[:, 0] > LEAST_GAIN)
         self.batch = (edits, kept) if refusals_count else (edits[kept], kept[kept])
         self.steps += len(self.batch[0])
         if kept.any():
@@ -124,3 +143,8 @@ class Climber:
             self._wins += np.bincount(kinds_of(added), minlength=len(KINDS))
             self.adopt(self.draft.edited(edits[kept], gains[kept].sum(axis=0).tolist()))
         return kept
+
+
+def most_useful(shapes: Floats, worth: Floats, count: int) -> Floats:
+    """The `count` shapes of most worth, in their order. Of two equals, the lower is dropped."""
+    return shapes[np.sort(np.argsort(worth, kind="stable")[len(shapes) - count :])]

@@ -6,49 +6,51 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.backends.records import STEP, Floats, Records, measure
+from psolisa.backends.target import Target
 from psolisa.search.climber import Climber
+from psolisa.search.efforts import Effort
 
-_MEAN_DECAY, _SQUARE_DECAY, _LEAD = 0.7, 0.977, 0.16
+_MEAN_DECAY, _SQUARE_DECAY, _NESTEROV = 0.7, 0.977, 0.16
 _WARM_UP_STEPS = 4
 _EDGE_RATE = 0.15  # of the spacing between shapes
 _COLOUR_RATE, _OPACITY_RATE = 0.026, 0.1
 _CORNER_LIMIT = 3.6  # how much further than its edges a corner may move
-_STIFFNESS = 0.13  # over the slope that an edge is expected to feel
-_PHOTO_MISS = 0.03  # the root-mean-square error of an easy photo with 500 shapes
-_SHARPER = 1.85
-_LAST_CELLS, _LAST_ROWS = 1.35, 0.75  # against those halfway through
+_STIFFNESS = 0.13  # damps steps along large gradients; see kernels/paint/descent.h
+_PHOTO_RMS = 0.03  # the root-mean-square error of an easy photo with 500 shapes
+_FINAL_DETAIL = 1.85  # times the cells and rows, in the final polish
+_LAST_CELLS, _LAST_ROWS = 1.35, 0.75  # in the last step, against those halfway through
 
 
 def plan(
-    climber: Climber, shapes: Floats, steps: int, pace: float, sharp: bool
+    climber: Climber, effort: Effort, shapes: Floats, steps: int, speed: float, final: bool
 ) -> tuple[Floats, Records]:
-    """Each shape's reach, and the STEPs to take. Scales follow the shapes' size and number."""
-    target, look = climber.target, climber.look
-    sizes = np.sqrt(measure(shapes)["area"] + 0.25)
+    """Each shape's learning rate for its outline, and the STEPs to take."""
+    target, constraints = climber.target, climber.constraints
+    alpha, sizes = constraints.max_alpha, np.sqrt(measure(shapes)["area"] + 0.25)
     spacing = math.sqrt(target.width * target.height / len(shapes))
     # Flat artwork comes far closer than a photo can, and steps made for photos would undo that.
-    miss = math.sqrt(climber.draft.error / (3 * target.width * target.height))
-    care = min(1, miss * math.pow(len(shapes) / 500, 0.25) / _PHOTO_MISS)
-    rate = care * _EDGE_RATE * look.cap**0.2  # faint shapes are not held back by stiffness
-    reaches = rate * spacing * np.sqrt(np.sqrt(sizes / np.float32(spacing)))
+    rms = math.sqrt(climber.draft.error / (3 * target.width * target.height))
+    scale = min(1, rms * math.pow(len(shapes) / 500, 0.25) / _PHOTO_RMS)
+    rate = scale * _EDGE_RATE * alpha**0.2  # faint shapes are not held back by stiffness
+    outline_rates = rate * spacing * np.sqrt(np.sqrt(sizes / np.float32(spacing)))
 
     planned, taken = np.zeros(steps, STEP), np.arange(1, steps + 1)
-    rates, warmth = pace * _rates(steps), np.sqrt(1 - _SQUARE_DECAY**taken)
+    rates, bias = speed * _rates(steps), np.sqrt(1 - _SQUARE_DECAY**taken)
     planned["mean_decay"], planned["square_decay"] = _MEAN_DECAY, _SQUARE_DECAY
-    planned["rate"] = rates * warmth / (1 - _MEAN_DECAY**taken)
-    planned["lead"], planned["limit"] = _LEAD, _CORNER_LIMIT * rates
-    planned["stiffness"] = _STIFFNESS / (miss * miss * spacing + 1e-10) / warmth
+    planned["rate"] = rates * bias / (1 - _MEAN_DECAY**taken)
+    planned["nesterov"], planned["limit"] = _NESTEROV, _CORNER_LIMIT * rates
+    planned["stiffness"] = _STIFFNESS / (rms * rms * spacing + 1e-10) / bias
     # Faint fills are rounded coarsely, so the last polish fits the outlines to them as they are.
-    held = look.palette or (sharp and look.veil)
-    planned["colour"] = 0 if held else care * _COLOUR_RATE
+    fixed_fills = final and constraints.coverage_penalty
+    planned["colour"] = 0 if constraints.palette or fixed_fills else scale * _COLOUR_RATE
     planned["background"] = planned["colour"] * climber.free_background
-    planned["opacity"] = 0 if sharp and look.veil else care * _OPACITY_RATE * math.sqrt(look.cap)
+    planned["opacity"] = 0 if fixed_fills else scale * _OPACITY_RATE * math.sqrt(alpha)
 
-    # Few shapes are quick to polish, so they get no coarser a look than 350 would.
+    # Few shapes are quick to polish, so they are sampled as finely as 350 would be.
     median = float(np.sort(sizes)[len(sizes) // 2])
     typical = math.sqrt(median * spacing * min(1, math.sqrt(len(shapes) / 350)))
-    _choose_rows(planned, climber, typical / (_SHARPER if sharp else 1))
-    return reaches, planned
+    _choose_rows(planned, target, effort, typical / (_FINAL_DETAIL if final else 1))
+    return outline_rates, planned
 
 
 def _rates(steps: int) -> NDArray[np.float64]:
@@ -58,11 +60,11 @@ def _rates(steps: int) -> NDArray[np.float64]:
     return np.asarray(np.minimum(1, taken / _WARM_UP_STEPS) * left**0.57 * np.minimum(1, 4 * left))
 
 
-def _choose_rows(steps: Records, climber: Climber, typical: float) -> None:
+def _choose_rows(steps: Records, target: Target, effort: Effort, typical: float) -> None:
     """Each gradient looks at a few rows of a shape this large, and the next at different ones."""
-    heights = np.array([height for _, height in climber.target.sizes], int)
-    effort, ramp = climber.effort, np.linspace(-1, 1, len(steps))
-    cells, rows = effort.grain * _LAST_CELLS**ramp, effort.rows * _LAST_ROWS**ramp
+    heights = np.array([height for _, height in target.sizes], int)
+    ramp = np.linspace(-1, 1, len(steps))
+    cells, rows = effort.polish_cells * _LAST_CELLS**ramp, effort.polish_rows * _LAST_ROWS**ramp
     level = np.clip(np.log2(typical / cells) + 0.5, 0, len(heights) - 1).astype(int)
     widest = np.maximum(1, heights[level] // 8)
     strides = np.clip(np.rint(typical / 2**level / rows), 1, widest).astype(int).tolist()

@@ -1,4 +1,4 @@
-"""Where people look: faces and boxes, as weights on the error."""
+"""Where people look: faces, boxes and masks, as weights on the error."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from psolisa.options.values import Box
 
 _STRONGEST = 28  # extra weight in the middle of a small face
 _BUDGET = 0.36  # however large or many the faces, their extra weight stays under this share
+_DARK_WEIGHT = 0.08  # of a black part of the mask, against a white one
 _BOX_WEIGHT = 10
 _BOX_FADE = 0.12  # of a box's size
 # Soft spots on the head, the eyes and the mouth.
@@ -57,6 +58,11 @@ def weights(
     return extra
 
 
+def mask_weights(mask: Floats) -> Floats:
+    weights = _DARK_WEIGHT + (1 - _DARK_WEIGHT) * mask
+    return np.asarray(weights / weights.mean(), np.float32)
+
+
 def softened(weights: Floats) -> Floats:
     """For very faint shapes, where a detail takes so many layers that the rest would go short."""
     roots = np.sqrt(np.sqrt(weights))
@@ -71,9 +77,8 @@ def _around(
     for axis in (0, 1):
         centre = box[axis] + middle[axis] * box[2 + axis]
         half = max(reach[axis] * box[2 + axis], 1)
-        low, high = np.clip([centre - half, centre + half + 1], 0, plane.shape[1 - axis]).astype(
-            int
-        )
+        ends = centre - half, centre + half + 1
+        low, high = np.clip(ends, 0, plane.shape[1 - axis]).astype(int)
         cuts.append(slice(low, high))
         ramps.append(((np.arange(low, high) + 0.5 - centre) / half).astype(np.float32))
     return plane[cuts[1], cuts[0]], ramps[0], ramps[1][:, None]

@@ -1,70 +1,91 @@
-"""Grow: add shapes, a batch of separate ones at a time."""
+"""Grow: add shapes, in batches whose members share no pixel."""
 
 import math
+import time
 
 import numpy as np
 
-from psolisa.backends.records import EDIT, Floats, measure
+from psolisa.backends.records import EDIT, Floats, Records, measure
 from psolisa.scene.rows import FREEDOM, kinds_of
-from psolisa.search.climber import MAX_BATCH, Climber, Stage
-from psolisa.search.windows import fresh_jobs, jobs_around
+from psolisa.search.climber import MAX_BATCH, Climber, Pause, Stage
+from psolisa.search.efforts import Effort
+from psolisa.search.windows import jobs_around, jobs_for_new_shapes
 
 _PATIENCE = 12  # batches that may find nothing before the picture counts as finished
-# A batch's bar is the gain of the last candidate that would win if none overlapped.
-_GOOD_ENOUGH = 0.8  # share of the bar that a winner needs
-_HOPEFUL = 0.9  # share of the previous bar that a swarm must be on course for
-_TRUSTED = 0.8  # share of the winners that must pass the exact check
+# A batch's cutoff is the gain of the last candidate that would win if none overlapped.
+_WINNER_SHARE = 0.8  # of the cutoff, that a winner needs
+_GIVE_UP_SHARE = 0.9  # of the previous cutoff, that a swarm must be on course for
+_MIN_PASS_RATE = 0.8  # of winners in the exact check, for the estimates to stay in use
 _RUNNERS_UP = 6  # kept for each place in a batch
-_PROMISE = 0.5  # polish adds more to a kind with more freedom, by this power of it
+_FREEDOM_BONUS = 0.5  # polish adds more to a kind with more free parameters, by this power of them
 
 
-def grow(climber: Climber, total: int, sunk: float = 0) -> Stage:
-    """Add shapes on top of the stack, and a share `sunk` of them at random depths."""
-    effort, first = climber.effort, len(climber)
-    # Runners-up wait for the next batch. Those that a winner overlapped get another swarm first.
-    waiting, waiting_gains, stale = np.empty(0, EDIT), np.empty(0, np.float32), np.empty(0, EDIT)
-    # Windows are sized after the latest shapes.
-    recent = climber.draft.shapes[-(8 + first // 4) :]
-    side = _typical_side(recent) if first else 0.8 * max(climber.target.sizes[0])
-    side = min(side, climber.look.style.max_size or side)
-    freedom = FREEDOM / FREEDOM[climber.look.kinds].max()
-    failures, wary, bar = 0, False, 0.0
-    while failures < _PATIENCE:
+def grow(
+    climber: Climber, effort: Effort, total: int, inserted: float = 0, deadline: float = math.inf
+) -> Stage:
+    """Add shapes on top of the stack, and a share `inserted` of them at random depths."""
+    first, growth = len(climber), _Growth(climber, effort, inserted)
+    while growth.failures < _PATIENCE and time.perf_counter() < deadline:
         batch = min(math.ceil(effort.batch * (len(climber) + 1)), MAX_BATCH // 2)
-        wanted = climber.allowed(min(batch, total - len(climber)))
-        if wanted <= 0 or not climber.has_time():
+        if (wanted := climber.allowed(min(batch, total - len(climber)))) <= 0:
             return
-        swarms = math.ceil(effort.swarms * (wanted + 2 + 2 * failures))
-        if effort.fills_gpu:
-            swarms = max(swarms, min(climber.backend.width, 3 * swarms))
-        # After a failure, any size may be the one that still helps.
-        guess = side * 4 ** (2 * climber.dice.share() - 1) if failures else side
-        fresh = fresh_jobs(climber, swarms, guess, sunk)
-        # The first shapes are taken as they are, since one may be the very thing in a drawing.
-        promise = freedom ** (_PROMISE * min(1, len(climber) / 100))
-        if not failures and not wary:
-            fresh["bar"] = _HOPEFUL * bar / promise[kinds_of(fresh["start"]["shape"])]
-        jobs = np.concatenate([fresh, jobs_around(climber, stale[:batch])])
-        edits, gains = climber.propose(jobs, exact=wary)
-        gains = gains * promise[kinds_of(edits["shape"])]
-        edits, gains = np.concatenate([edits, waiting]), np.concatenate([gains, waiting_gains])
+        growth.add_winners(*growth.ranked_candidates(batch, wanted), wanted)
+        yield Pause((len(climber) - first) / (total - first))
+
+
+class _Growth:
+    """What one batch hands on to the next."""
+
+    def __init__(self, climber: Climber, effort: Effort, inserted: float) -> None:
+        self._climber, self._effort, self._inserted = climber, effort, inserted
+        self.failures, self._cutoff, self._exact_gains = 0, 0.0, False
+        # Runners-up compete again as they are. Those that a winner overlapped get a swarm first.
+        self._runners_up = np.empty(0, EDIT), np.empty(0, np.float32)
+        self._overlapped = np.empty(0, EDIT)
+        recent = climber.draft.shapes[-(8 + len(climber) // 4) :]
+        side = _typical_side(recent) if len(climber) else 0.8 * max(climber.target.sizes[0])
+        self._side = min(side, climber.constraints.style.max_size or side)  # expected of a shape
+
+    def ranked_candidates(self, batch: int, wanted: int) -> tuple[Records, Floats]:
+        """Edits and their gains, best first, from new swarms and the runners-up."""
+        climber, effort = self._climber, self._effort
+        # The first shapes get no bonus, since a simple one may match a drawing exactly.
+        freedom = FREEDOM / FREEDOM[climber.constraints.kinds].max()
+        bonus = freedom ** (_FREEDOM_BONUS * min(1, len(climber) / 100))
+        new = self._new_jobs(wanted)
+        if not self.failures and not self._exact_gains:
+            new["min_gain"] = _GIVE_UP_SHARE * self._cutoff / bonus[kinds_of(new["start"]["shape"])]
+        jobs = np.concatenate([new, jobs_around(climber, effort, self._overlapped[:batch])])
+        edits, gains = climber.propose(jobs, effort, self._exact_gains)
+        gains = np.concatenate([gains * bonus[kinds_of(edits["shape"])], self._runners_up[1]])
         order = np.argsort(-gains, kind="stable")[: _RUNNERS_UP * (batch + 1)]
-        edits, gains = edits[order], gains[order]
-        eligible = int(np.count_nonzero(gains >= _GOOD_ENOUGH * gains[:wanted][-1]))
-        bar = max(0.0, float(gains[:wanted][-1]))
-        marks = climber.choose_apart(edits, wanted, max(1, eligible))
-        kept = climber.attempt(edits[marks == 1], refusals_count=False)
+        return np.concatenate([edits, self._runners_up[0]])[order], gains[order]
+
+    def add_winners(self, edits: Records, gains: Floats, wanted: int) -> None:
+        cutoff = gains[:wanted][-1]
+        eligible = int(np.count_nonzero(gains >= _WINNER_SHARE * cutoff))
+        marks = self._climber.choose_disjoint(edits, wanted, max(1, eligible))
+        kept = self._climber.attempt(edits[marks == 1], refusals_count=False)
         winners = edits[marks == 1][kept]
         # Along crisp edges the estimates mislead, and would crowd out the shapes that do help.
-        wary = wary or bool(kept.mean() < _TRUSTED)
-
+        self._exact_gains |= bool(kept.mean() < _MIN_PASS_RATE)
+        self._cutoff = max(0.0, float(cutoff))
         edits["depth"] += np.searchsorted(np.sort(winners["depth"]), edits["depth"], "right")
-        waiting, waiting_gains, stale = edits[marks == 0], gains[marks == 0], edits[marks == -1]
-        failures = 0 if len(winners) else failures + 1
+        self._runners_up = edits[marks == 0], gains[marks == 0]
+        self._overlapped = edits[marks == -1]
+        self.failures = 0 if len(winners) else self.failures + 1
         if len(winners):
-            trust = len(winners) / (len(winners) + 8)
-            side *= (_typical_side(winners["shape"]) / side) ** trust
-        yield (len(climber) - first) / (total - first)
+            weight = len(winners) / (len(winners) + 8)
+            self._side *= (_typical_side(winners["shape"]) / self._side) ** weight
+
+    def _new_jobs(self, wanted: int) -> Records:
+        climber, effort = self._climber, self._effort
+        count = math.ceil(effort.swarms * (wanted + 2 + 2 * self.failures))
+        if effort.fills_gpu:
+            count = max(count, min(climber.backend.parallel_swarms, 3 * count))
+        # After a failure, any size may be the one that still helps.
+        side = self._side * 4 ** (2 * climber.rng.random() - 1) if self.failures else self._side
+        return jobs_for_new_shapes(climber, effort, count, side, self._inserted)
 
 
 def _typical_side(shapes: Floats) -> float:

@@ -1,8 +1,7 @@
 """A picture and the user's settings, turned into what a search aims at and starts from."""
 
-import time
+import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,18 +10,15 @@ from psolisa.backends.records import Floats
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
 from psolisa.options.values import Box
-from psolisa.picture import Picture, Source, load_mask, load_picture
+from psolisa.picture import Source, load_mask
 from psolisa.scene import Scene
-from psolisa.scene.colours import from_hex
 from psolisa.scene.data import rows_of, same_shape
 from psolisa.scene.rows import COLUMNS, KINDS, kinds_of, scaled
-from psolisa.search import canvas, focus
-from psolisa.search.efforts import EFFORTS
-from psolisa.search.look import Look
+from psolisa.search import colours, focus
+from psolisa.search.constraints import ShapeConstraints
+from psolisa.search.working_picture import WorkingPicture, working_size
 
-_ENLARGED_SIZE = 512  # small pictures grow by a whole factor, to at most this
-_SHORT_LIMIT = 0.4  # seconds. With less, a large working image costs more than it gives.
-_SAVED_IF_SET = ("shape", "opaque", "inside", "min_size", "max_size", "stroke_width")
+MAX_PSNR = 100.0  # stands for a perfect match, since JSON has no infinity
 
 
 class Problem:
@@ -30,50 +26,41 @@ class Problem:
 
     def __init__(
         self,
-        image: Source,
+        image: Source | WorkingPicture,
         settings: Settings,
         *,
         mask: Source | None = None,
         resume: Scene | None = None,
         name: str | None = None,
     ) -> None:
-        self.began = time.perf_counter()
         asked = settings
         self.settings = settings = settings if resume is None else _continuing(settings, resume)
         if asked.stroke_width:
-            settings.check_pen()
-        picture = load_picture(image, _working_size(settings), name=name)
-        self.notes = list(picture.notes)
-        frame = picture.pixels.shape[1], picture.pixels.shape[0]
-        self.pixels, zoom = _working_pixels(picture, asked.size)
-        if settings.background not in (None, "auto", "none"):
-            self.pixels = canvas.flattened(self.pixels, str(settings.background))
-        self.size = zoom * frame[0], zoom * frame[1]
-
+            settings.check_stroke_width()
+        if not isinstance(image, WorkingPicture):
+            image = WorkingPicture.load(image, settings, asked.size, name)
+        self.picture, self.notes = image, list(image.notes)
         details = {} if resume is None else dict(resume.details)
         self.first_step: int = details.pop("iteration", 0)
-        self.faces: list[Box] | None = None  # in the picture's pixels, if they were looked for
-        self.boxes = settings.boxes
-        if asked.focus is None:  # saved boxes may be for a copy of the picture at another size
-            saved_size = details.get("picture_size", picture.original_size)
-            self.boxes = focus.resized(self.boxes, saved_size, picture.original_size)
-        self.weights = self._weights(mask, picture.original_size)
-
-        palette = settings.palette or ()
-        if isinstance(palette, int):
-            palette = canvas.pick_palette(self.pixels, palette)
         output_size = settings.output_size or details.get("output_size", defaults.OUTPUT_SIZE)
-        self.look = Look(settings, tuple(palette), self.size, output_size, zoom)
-        if self.look.veil and self.faces and self.weights is not None:
-            self.weights = focus.softened(self.weights)
+        self.constraints = self._constraints(output_size)
 
-        background, self.free_background = self._background(resume)
-        details |= {"picture_size": list(picture.original_size), "output_size": output_size}
-        details["settings"] = self._saved_settings()
-        self.blank = Scene(*frame, background, np.empty((0, 10)), details)
-        self.shapes: Floats = np.empty((0, COLUMNS), np.float32)
-        if resume is not None:
-            self.shapes = self._carried_over(resume, picture.original_size)
+        self.boxes = settings.boxes  # in the original's pixels
+        if asked.focus is None and "picture_size" in details:  # that copy may have another size
+            self.boxes = focus.resized(self.boxes, details["picture_size"], image.original_size)
+        self.faces = self._faces() if mask is None else None  # in working pixels, if looked for
+        self.weights = self._weights(mask)
+
+        background, self.free_background = colours.starting_background(
+            image.pixels, settings.background, self.constraints.palette, resume
+        )
+        details |= {"picture_size": list(image.original_size), "output_size": output_size}
+        details["settings"] = settings.saved(self.constraints.palette, self.boxes, bool(self.faces))
+        width, height = (side // image.zoom for side in image.size)
+        self.blank = Scene(width, height, background, np.empty((0, 10)), details)
+        self.shapes = (
+            np.empty((0, COLUMNS), np.float32) if resume is None else self._resumed(resume)
+        )
 
     @property
     def noun(self) -> str:
@@ -81,60 +68,41 @@ class Problem:
         only_triangles = self.settings.kinds == ("triangle",) and not kinds_of(self.shapes).any()
         return "triangles" if only_triangles else "shapes"
 
-    def _weights(self, mask: Source | None, picture_size: tuple[int, int]) -> Floats | None:
+    def psnr(self, error: float) -> float:
+        """Of a total squared error in working pixels."""
+        return decibels(error / self.picture.zoom**2, self.blank)
+
+    def focus_weights(self, faces: list[Box]) -> Floats | None:
+        """For these faces, in working pixels, and the focus boxes."""
+        size, original = self.picture.size, self.picture.original_size
+        weights = focus.weights(size, faces, focus.placed(self.boxes, original, size))
+        if self.constraints.coverage_penalty and faces and weights is not None:
+            return focus.softened(weights)
+        return weights
+
+    def _constraints(self, output_size: int) -> ShapeConstraints:
+        picture, inks = self.picture, self.settings.palette or ()
+        inks = colours.pick_palette(picture.pixels, inks) if isinstance(inks, int) else tuple(inks)
+        return ShapeConstraints(self.settings, inks, picture.size, output_size, picture.zoom)
+
+    def _faces(self) -> list[Box] | None:
+        if self.settings.classic or not self.settings.finds_faces:
+            return None
+        from psolisa.picture.faces import find_faces
+
+        return find_faces(self.picture.pixels)
+
+    def _weights(self, mask: Source | None) -> Floats | None:
         if mask is not None or self.settings.classic:
             if self.boxes:
-                rival = "--classic does not use them" if mask is None else "the mask replaces them"
-                self.notes.append(f"Ignored the focus boxes, since {rival}.")
-            return None if mask is None else canvas.weights_from(load_mask(mask, *self.size))
-        faces = None
-        if self.settings.finds_faces:
-            from psolisa.picture.faces import find_faces
+                why = "--classic does not use them" if mask is None else "the mask replaces them"
+                self.notes.append(f"Ignored the focus boxes, since {why}.")
+            return None if mask is None else focus.mask_weights(load_mask(mask, *self.picture.size))
+        return self.focus_weights(self.faces or [])
 
-            faces = find_faces(self.pixels)
-        if faces is not None:
-            self.faces = focus.resized(faces, self.size, picture_size)
-        return focus.weights(
-            self.size, faces or [], focus.placed(self.boxes, picture_size, self.size)
-        )
-
-    def _background(self, resume: Scene | None) -> tuple[str | None, bool]:
-        """The background to start with, and whether the search may recolour it."""
-        choice, palette = self.settings.background or "auto", self.look.palette
-        if choice != "auto":
-            return None if choice == "none" else choice, False
-        if not canvas.is_opaque(self.pixels):
-            return None if resume is None else resume.background, False
-        backdrop = canvas.backdrop(self.pixels)
-        colour = backdrop or canvas.mean_colour(self.pixels)
-        if resume is not None:
-            if resume.background is None:
-                return None, False
-            colour = resume.background
-        if len(palette) == 1:  # one ink would not show on itself
-            return "#ffffff" if from_hex(palette[0]).mean() < 0.5 else "#000000", False
-        if palette:
-            return canvas.nearest(colour, palette), False
-        return colour, backdrop is None
-
-    def _saved_settings(self) -> dict[str, Any]:
-        settings = self.settings
-        places = [*(["auto"] if self.faces else []), *map(list, self.boxes)]
-        saved = {
-            "triangles": settings.count,
-            "alpha_limit": settings.cap,
-            "background": settings.background or "auto",
-            "palette": list(self.look.palette) or None,
-            "min_angle": settings.min_angle,
-            "effort": "classic" if settings.classic else settings.effort,
-            "seed": settings.seed,
-            "focus": places or "none",
-        }
-        later = {name: getattr(settings, name) for name in _SAVED_IF_SET}
-        later["shape"] = None if settings.kinds == ("triangle",) else list(settings.kinds)
-        return saved | {name: value for name, value in later.items() if value}
-
-    def _carried_over(self, scene: Scene, picture_size: tuple[int, int]) -> Floats:
+    def _resumed(self, scene: Scene) -> Floats:
+        """A saved scene's shapes, in working pixels and within the constraints."""
+        constraints, picture_size = self.constraints, self.picture.original_size
         if not same_shape((scene.width, scene.height), picture_size):
             raise UsageError(
                 f"the scene to resume is {scene.width} x {scene.height}, so it was not made from "
@@ -144,35 +112,21 @@ class Problem:
         rows = scaled(rows_of(scene), across, down)
         circles = kinds_of(rows) == KINDS.index("circle")
         rows[circles, 3] = rows[circles, 2]
-        shapes = self.look.from_saved(rows)
-        unfit = ~self.look.describes(shapes)
+        shapes = constraints.rounding.from_saved(rows)
+        unfit = ~constraints.met_by(shapes)
         if unfit.any():
             self.notes.append(
                 f"Changed {unfit.sum():,} of the scene's shapes to fit the limits on opacity, "
                 "colour, angle and size."
             )
-            changed = shapes[unfit]
-            self.look.confine(changed)
-            shapes[unfit] = self.look.rounded(changed)
-        return shapes[self.look.allows(shapes)]
+            shapes[unfit] = constraints.confined(shapes[unfit])
+        return shapes[constraints.allows(shapes)]
 
 
-def _working_size(settings: Settings) -> int:
-    effort = settings.effort
-    if settings.time_limit and not settings.classic:
-        effort = "fast" if settings.time_limit < _SHORT_LIMIT else "balanced"
-    return settings.size or EFFORTS[effort].size
-
-
-def _working_pixels(picture: Picture, size: int | None) -> tuple[Floats, int]:
-    """The pixels to fit, and how many times the picture was enlarged to make them."""
-    side = max(picture.pixels.shape[:2])
-    zoom = min(size or _ENLARGED_SIZE, _ENLARGED_SIZE) // side
-    if zoom <= 1 or side < max(picture.original_size):
-        return picture.pixels, 1
-    from psolisa.picture.enlarge import enlarged
-
-    return enlarged(picture.pixels, zoom), zoom
+def decibels(error: float, scene: Scene) -> float:
+    """The PSNR that a total squared error means. Alpha counts only where there is no background."""
+    values = scene.width * scene.height * (4 if scene.background is None else 3)
+    return -10 * math.log10(max(error / values, 10 ** (-MAX_PSNR / 10)))
 
 
 def _continuing(settings: Settings, scene: Scene) -> Settings:
@@ -184,7 +138,7 @@ def _continuing(settings: Settings, scene: Scene) -> Settings:
     size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
     if scene.details.get("picture_size") == [scene.width, scene.height]:
         # Its picture set that size, and this one may be larger.
-        size = max(size, _working_size(settings))
+        size = max(size, working_size(settings))
     return replace(
         inherited,
         triangles=settings.triangles or max(inherited.triangles or 0, len(scene)) or None,

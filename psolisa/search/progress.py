@@ -10,15 +10,15 @@ from psolisa.backends.records import Records
 from psolisa.scene import Scene
 from psolisa.scene.data import with_rows
 from psolisa.search.draft import Draft
-from psolisa.search.look import Look
+from psolisa.search.rounding import Rounding
 
 
 @dataclass(frozen=True)
-class Moment:
+class SearchState:
     """The best draft so far, and the batch of steps that led to it."""
 
     blank: Scene  # the frame and the details
-    look: Look
+    rounding: Rounding
     draft: Draft
     before: Draft
     batch: tuple[Records, NDArray[np.bool_]]  # an edit for each step, and whether it was kept
@@ -30,7 +30,7 @@ class Moment:
             draft = self.before.edited(edits[kept])
         details = {**self.blank.details, "iteration": iteration}
         bare = replace(self.blank, background=draft.background, details=details)
-        return with_rows(bare, self.look.as_saved(draft.shapes))
+        return with_rows(bare, self.rounding.as_saved(draft.shapes))
 
 
 @dataclass(frozen=True)
@@ -41,18 +41,18 @@ class Progress:
     triangles: int  # how many shapes, of whatever kind
     psnr: float
     fraction: float  # of the work, roughly
-    _moment: Moment = field(repr=False)
+    _state: SearchState = field(repr=False)
 
     @cached_property
     def scene(self) -> Scene:
-        return self._moment.scene(self.iteration)
+        return self._state.scene(self.iteration)
 
     def scene_at(self, iteration: int) -> Scene:
         """The scene after any step since the previous report."""
         steps_back = self.iteration - iteration
-        if not 0 <= steps_back <= len(self._moment.batch[0]):
+        if not 0 <= steps_back <= len(self._state.batch[0]):
             raise ValueError(f"step {iteration} is not in this batch")
-        return self._moment.scene(iteration, steps_back)
+        return self._state.scene(iteration, steps_back)
 
 
 @dataclass(frozen=True)

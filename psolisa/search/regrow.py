@@ -1,37 +1,48 @@
 """Regrow: let new shapes compete with the old for their places."""
 
 import math
+import time
 from collections.abc import Iterable
 
-from psolisa.search.climber import Climber, Stage
+from psolisa.search.climber import Climber, Pause, Stage, as_part
+from psolisa.search.efforts import Effort
 from psolisa.search.grow import grow
-from psolisa.search.mend import mended
 from psolisa.search.polish import polish
+from psolisa.search.trim import TipTrimmer
 
-_SUNK = 0.3  # share of the new shapes that are sought inside the stack
-_LAST_PACE = 0.53
+_INSERTED = 0.3  # share of the new shapes that are sought inside the stack
+_LAST_RATE = 0.53  # in the last round
 
 
-def regrow(climber: Climber, total: int, rounds: Iterable[tuple[float, float]]) -> Stage:
+def regrow(
+    climber: Climber,
+    effort: Effort,
+    total: int,
+    rounds: Iterable[tuple[float, float]],
+    trimmer: TipTrimmer,
+    deadline: float = math.inf,
+) -> Stage:
     """Each round grows too many, then polishes and drops the least useful.
 
-    A round is given as the shares of the stage at which it starts and ends. Early ones shake the
-    shapes hard and may lose ground, which later ones win back. Only a round that beats every
-    earlier scene is reported, and the stage ends on the best. The last round also mends.
+    A round is given as the shares of the stage at which it starts and ends. Early ones take large
+    steps and may lose ground, which later ones win back. Only a round that beats every earlier
+    scene is reported, and the stage ends on the best. The last round also trims tips.
     """
-    effort = climber.effort
-    best = climber.fallback = climber.draft
+    best, most = climber.draft, total + math.ceil(effort.turnover * total)
     for start, end in rounds:
         if not climber.allowed(1):
             break
-        for fraction in grow(climber, total + math.ceil(effort.turnover * total), _SUNK):
-            yield start + (end - start) * fraction / 3
-        pace = _LAST_PACE + (effort.heat - _LAST_PACE) * (1 - end)
-        shapes = mended(climber) if end == 1 and climber.has_time() else None
-        for fraction in polish(climber, effort.repolish, pace=pace, keep=total, start=shapes):
-            yield start + (end - start) * (1 + 2 * fraction) / 3
+        grown = start + (end - start) / 3
+        yield from as_part(grow(climber, effort, most, _INSERTED, deadline), start, grown, best)
+        trims = end == 1 and time.perf_counter() < deadline
+        shapes = trimmer.trimmed(climber) if trims else climber.draft.shapes
+        speed = _LAST_RATE + (effort.first_rate - _LAST_RATE) * (1 - end)
+        polishing = polish(
+            climber, effort, effort.repolish, speed=speed, keep=total,
+            start=shapes, mobility=trimmer.mobility(shapes), deadline=deadline,
+        )  # fmt: skip
+        yield from as_part(polishing, grown, end, best)
         if climber.draft.error < best.error:
-            best = climber.fallback = climber.draft
-            yield end
+            best = climber.draft
+            yield Pause(end, best)
     climber.adopt(best)
-    climber.fallback = None

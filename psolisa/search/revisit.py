@@ -3,22 +3,23 @@
 import numpy as np
 
 from psolisa.backends.records import EDIT
-from psolisa.search.climber import MAX_BATCH, Climber, Stage
+from psolisa.search.climber import MAX_BATCH, Climber, Pause, Stage
+from psolisa.search.efforts import Effort
 from psolisa.search.windows import jobs_around
 
 
-def revisit(climber: Climber, count: int) -> Stage:
-    queue = climber.dice.order(len(climber))[: climber.allowed(count)]
+def revisit(climber: Climber, effort: Effort, count: int) -> Stage:
+    queue = climber.rng.permutation(len(climber))[: climber.allowed(count)]
     total = len(queue)
     while len(queue):
         front = queue[: 4 * MAX_BATCH]
         starts = np.empty(len(front), EDIT)
         starts["depth"], starts["replaces"] = front, 1
         starts["shape"] = climber.draft.shapes[front]
-        chosen = np.flatnonzero(climber.choose_apart(starts, MAX_BATCH, len(starts)) == 1)
-        edits, _ = climber.propose(jobs_around(climber, starts[chosen]))
-        # Triangles that have grown into each other go again, in a later batch.
-        apart = climber.choose_apart(edits, len(edits), len(edits)) == 1
+        chosen = np.flatnonzero(climber.choose_disjoint(starts, MAX_BATCH, len(starts)) == 1)
+        edits, _ = climber.propose(jobs_around(climber, effort, starts[chosen]), effort)
+        # Shapes that have grown into each other go again, in a later batch.
+        apart = climber.choose_disjoint(edits, len(edits), len(edits)) == 1
         climber.attempt(edits[apart])
         queue = np.delete(queue, chosen[apart])
-        yield 1 - len(queue) / total
+        yield Pause(1 - len(queue) / total)

@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -14,19 +15,17 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
 from psolisa.native import core_count
 from psolisa.options.settings import Settings
-from psolisa.scene import Scene
-from psolisa.search.canvas import is_opaque
 from psolisa.search.classic import classic
 from psolisa.search.climber import Climber, Stage
+from psolisa.search.colours import is_opaque
 from psolisa.search.draft import Draft
 from psolisa.search.efforts import effort_for
+from psolisa.search.focus import resized
 from psolisa.search.problem import Problem
-from psolisa.search.progress import Moment, Progress, Result
+from psolisa.search.progress import Progress, Result, SearchState
 from psolisa.search.schedule import schedule
-from psolisa.search.tactics import tactics_for
 from psolisa.search.timed import GRACE, timed
 
-MAX_PSNR = 100.0  # stands for a perfect match, since JSON has no infinity
 _REPORT_SECONDS = 0.1
 
 
@@ -35,20 +34,19 @@ class Search:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, settings = problem, problem.settings
-        self._began = problem.began
-        self._notes = list(problem.notes)
-        effort = effort_for(settings)
-        tactics = tactics_for(settings, effort)
-        threads = settings.threads or core_count()
-        veil = problem.look.veil
-        if veil and (problem.blank.background is None or not is_opaque(problem.pixels)):
-            veil = 0
-        target = Target(problem.pixels, problem.weights, veil)
+        self._began, self._notes = problem.picture.began, list(problem.notes)
+        penalty = problem.constraints.coverage_penalty
+        if penalty and (problem.blank.background is None or not is_opaque(problem.picture.pixels)):
+            penalty = 0
+        target = Target(problem.picture.pixels, problem.weights, penalty)
         with ExitStack() as resources:
             backend = open_gpu(settings.backend, target, self._notes.append, work=_work(settings))
-            backend = backend or CpuBackend(target, threads)
+            backend = backend or CpuBackend(target, settings.threads or core_count())
             resources.callback(backend.close)
-            self._climber = Climber(target, backend, problem.look, effort, tactics, settings.seed)
+            start, free = (problem.shapes, problem.blank.background), problem.free_background
+            self._climber = Climber(
+                target, backend, problem.constraints, settings, start, free_background=free
+            )
             self._start()
             self._resources = resources.pop_all()
 
@@ -65,11 +63,12 @@ class Search:
         if self._should_stop():
             return
         reported = time.perf_counter()
-        for fraction in self._stages():
+        for done, best in self._stages():
             now = time.perf_counter()
             if settings.time_limit:
-                fraction = max(fraction, (now - self._began) / settings.time_limit)
-            if self._catch_up(fraction) or now - reported > _REPORT_SECONDS:
+                elapsed = (now - self._began) / settings.time_limit
+                done = max(done, elapsed) if settings.classic else elapsed
+            if self._catch_up(done, best) or now - reported > _REPORT_SECONDS:
                 reported = now
                 yield self.latest
             if self._should_stop():
@@ -80,9 +79,16 @@ class Search:
         elif settings.iterations and settings.time_limit and not spent:
             self._out_of_time()
 
+    def run(self, should_stop: Callable[[Progress], object] = lambda _: False) -> Result:
+        for progress in self:
+            if should_stop(progress):
+                break
+        return self.result()
+
     def result(self) -> Result:
         """The latest report as a result. It needs no GPU, so it also works after one has failed."""
-        faces = self._problem.faces
+        faces, picture = self._problem.faces, self._problem.picture
+        sizes = picture.size, picture.original_size
         return Result(
             scene=self.latest.scene,
             psnr=self.latest.psnr,
@@ -91,44 +97,39 @@ class Search:
             seconds=time.perf_counter() - self._began,
             backend=self._climber.backend.name,
             notes=(*self._notes, *self._shortfall()),
-            faces=None if faces is None else tuple(faces),
+            faces=None if faces is None else tuple(resized(faces, *sizes)),
         )
 
     def _stages(self) -> Stage:
         climber, settings = self._climber, self._problem.settings
         if settings.classic:
-            return classic(climber, settings.count)
+            return classic(climber, effort_for(settings), settings.count)
         if settings.time_limit:
-            return timed(climber, settings, self._began)
-        return schedule(climber, settings.count)
+            return timed(climber, settings.count, self._began, settings.time_limit)
+        return schedule(climber, effort_for(settings), settings.count)
 
     def _start(self) -> None:
         problem, climber = self._problem, self._climber
-        climber.budget = problem.settings.iterations or math.inf
-        climber.free_background = problem.free_background
-        climber.adopt(climber.measure(problem.shapes, problem.blank.background))
-        excess = len(climber) - problem.settings.count
-        if excess > 0:
+        if (excess := len(climber) - problem.settings.count) > 0:
             self._notes.append(f"Dropped the scene's {excess:,} least useful {problem.noun}.")
-            kept = np.sort(np.argsort(climber.backend.worth(0), kind="stable")[excess:])
-            climber.adopt(climber.measure(problem.shapes[kept], problem.blank.background))
-        draft = climber.draft
-        self._moment = Moment(problem.blank, problem.look, draft, draft, climber.batch)
-        self.latest = Progress(problem.first_step, len(climber), self._psnr(draft), 0, self._moment)
+            climber.keep_best(problem.settings.count)
+        draft, rounding = climber.draft, problem.constraints.rounding
+        self._state = SearchState(problem.blank, rounding, draft, draft, climber.batch)
+        psnr = problem.psnr(draft.plain_error)
+        self.latest = Progress(problem.first_step, len(climber), psnr, 0, self._state)
 
-    def _catch_up(self, fraction: float) -> bool:
+    def _catch_up(self, fraction: float, best: Draft | None) -> bool:
         """Bring `latest` up to date, and say whether anything has happened."""
-        climber, latest, before = self._climber, self.latest, self._moment.draft
-        draft = climber.fallback or climber.draft
+        climber, latest, before = self._climber, self.latest, self._state.draft
+        draft = best or climber.draft
         iteration = self._problem.first_step + climber.steps
         edits, kept = (part[: iteration - latest.iteration] for part in climber.batch)
-        if climber.fallback:  # these steps may yet be undone
+        if best:  # these steps may yet be undone
             kept = np.zeros_like(kept)
-        moment = Moment(self._problem.blank, self._problem.look, draft, before, (edits, kept))
-        psnr = latest.psnr if draft is before else self._psnr(draft)
+        self._state = replace(self._state, draft=draft, before=before, batch=(edits, kept))
+        psnr = latest.psnr if draft is before else self._problem.psnr(draft.plain_error)
         fraction = min(1, max(fraction, latest.fraction))
-        self._moment = moment
-        self.latest = Progress(iteration, len(draft.shapes), psnr, fraction, moment)
+        self.latest = Progress(iteration, len(draft.shapes), psnr, fraction, self._state)
         return draft is not before or iteration != latest.iteration
 
     def _should_stop(self) -> bool:
@@ -161,9 +162,6 @@ class Search:
             note += f" More {self._problem.noun} (-n) would come closer."
         return [note]
 
-    def _psnr(self, draft: Draft) -> float:
-        return decibels(draft.plain_error / self._problem.look.zoom**2, self._problem.blank)
-
 
 def _work(settings: Settings) -> float:
     """How much a GPU could save, roughly, in default runs."""
@@ -171,10 +169,4 @@ def _work(settings: Settings) -> float:
         return 0
     if settings.time_limit:  # its start would eat into the time
         return settings.time_limit / 10
-    return effort_for(settings).work * math.pow(settings.count / defaults.TRIANGLES, 0.7)
-
-
-def decibels(error: float, scene: Scene) -> float:
-    """The PSNR that a total squared error means. Alpha counts only where there is no background."""
-    values = scene.width * scene.height * (4 if scene.background is None else 3)
-    return -10 * math.log10(max(error / values, 10 ** (-MAX_PSNR / 10)))
+    return effort_for(settings).cost * math.pow(settings.count / defaults.TRIANGLES, 0.7)

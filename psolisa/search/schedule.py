@@ -1,54 +1,61 @@
 """The order of the stages, and the share of the work that each stands for."""
 
 import math
+import time
 from collections.abc import Iterator
 
-from psolisa.search.climber import Climber, Stage
+from psolisa.search.climber import Climber, Stage, as_part
+from psolisa.search.efforts import Effort
 from psolisa.search.grow import grow
-from psolisa.search.mend import mended
 from psolisa.search.polish import polish
 from psolisa.search.regrow import regrow
 from psolisa.search.revisit import revisit
+from psolisa.search.trim import TipTrimmer
 
-_LONG = 100  # steps
+_LONG_POLISH = 100  # steps
 
 
-def schedule(climber: Climber, total: int) -> Stage:
+def schedule(climber: Climber, effort: Effort, total: int) -> Stage:
     done = 0.0
-    for share, stage in _stages(climber, total):
-        for fraction in stage:
+    for share, stage in _stages(climber, effort, total):
+        for pause in as_part(stage, done, done + share):
             by_steps = climber.budget < math.inf
-            yield climber.steps / climber.budget if by_steps else done + share * fraction
+            yield pause._replace(done=climber.steps / climber.budget) if by_steps else pause
         done += share
 
 
-def instalments(climber: Climber, total: int) -> list[int]:
+def instalments(climber: Climber, effort: Effort, total: int) -> list[int]:
     """The counts at which growth pauses for a polish."""
-    parts = climber.effort.instalments
-    goals = {math.ceil(total * (i + 1) / parts) for i in range(parts)}
+    goals = {math.ceil(total * (i + 1) / effort.instalments) for i in range(effort.instalments)}
     return sorted(goal for goal in goals if goal > len(climber))
 
 
-def finish(climber: Climber, steps: int) -> Stage:
-    """Polish gently. A long polish mends first, since it can win back what that costs."""
-    start = mended(climber) if steps >= _LONG and climber.has_time() else None
-    yield from polish(climber, steps, pace=climber.effort.last_pace, sharp=True, start=start)
+def finish(
+    climber: Climber, effort: Effort, trimmer: TipTrimmer, deadline: float = math.inf
+) -> Stage:
+    """Polish gently. A long polish trims tips first, since it can win back what that costs."""
+    trims = effort.finish >= _LONG_POLISH and time.perf_counter() < deadline
+    shapes = trimmer.trimmed(climber) if trims else climber.draft.shapes
+    yield from polish(
+        climber, effort, effort.finish, speed=effort.last_rate, final=True,
+        start=shapes, mobility=trimmer.mobility(shapes), deadline=deadline,
+    )  # fmt: skip
 
 
-def _stages(climber: Climber, total: int) -> Iterator[tuple[float, Stage]]:
-    effort, goals = climber.effort, instalments(climber, total)
+def _stages(climber: Climber, effort: Effort, total: int) -> Iterator[tuple[float, Stage]]:
+    goals, trimmer = instalments(climber, effort, total), TipTrimmer()
     # A finished scene that is resumed, or a budget with steps to spare, calls for at least a round.
     rounds = effort.rounds if goals and climber.budget == math.inf else max(effort.rounds, 1)
     unit = 1 / (len(goals) + 1.5 * rounds + 1)
 
     for goal in goals:
         if climber.allowed(1):
-            yield unit / 2, grow(climber, goal)
-            yield unit / 2, polish(climber, effort.polish)
+            yield unit / 2, grow(climber, effort, goal)
+            yield unit / 2, polish(climber, effort, effort.polish)
     while rounds and len(climber) and climber.allowed(1):
-        yield 0, revisit(climber, math.ceil(effort.revisit * len(climber)))
+        yield 0, revisit(climber, effort, math.ceil(effort.revisit * len(climber)))
         shares = [(i / rounds, (i + 1) / rounds) for i in range(rounds)]
-        yield 1.5 * rounds * unit, regrow(climber, total, shares)
+        yield 1.5 * rounds * unit, regrow(climber, effort, total, shares, trimmer)
         if climber.budget == math.inf:
             break
-    yield unit, finish(climber, effort.finish)
+    yield unit, finish(climber, effort, trimmer)

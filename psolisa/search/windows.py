@@ -6,9 +6,11 @@ from numpy.typing import NDArray
 from psolisa.backends.records import JOB, Records, measure
 from psolisa.backends.target import Target
 from psolisa.search.climber import Climber
+from psolisa.search.efforts import Effort
 
-_POWER = 1.55  # of a tile's error, in its chance of a window
-_REACH, _VARY = 0.45, 1.7  # half a window is this share of a typical shape, times or over this
+_ERROR_POWER = 1.55  # of a tile's error, in its chance of a window
+_REACH = 0.45  # half a window's side, as a share of a typical shape's
+_VARY = 1.7  # the most that a window is larger or smaller than that
 
 Points = NDArray[np.floating]
 
@@ -30,34 +32,33 @@ def jobs_in(target: Target, starts: Records, low: Points, high: Points, cells: i
     return jobs
 
 
-def jobs_around(climber: Climber, starts: Records) -> Records:
+def jobs_around(climber: Climber, effort: Effort, starts: Records) -> Records:
     """Jobs that improve on shapes, with room for them to grow."""
     boxes = measure(starts["shape"])
     low, high = boxes["low"], boxes["high"]
     margin = 2 + 0.2 * (high - low).max(axis=1, keepdims=True)
-    return jobs_in(climber.target, starts, low - margin, high + margin, climber.effort.cells)
+    return jobs_in(climber.target, starts, low - margin, high + margin, effort.window_cells)
 
 
-def fresh_jobs(climber: Climber, count: int, side: float, sunk: float) -> Records:
-    """Jobs that look for new shapes, more often where the error is high.
-
-    They expect shapes about `side` across. A share `sunk` of them look inside the stack.
-    """
-    target, dice = climber.target, climber.dice
+def jobs_for_new_shapes(
+    climber: Climber, effort: Effort, count: int, side: float, inserted: float
+) -> Records:
+    """More often where the error is high, for shapes about `side` across. See `grow`."""
+    target, rng = climber.target, climber.rng
     tile_side = np.sqrt(target.width * target.height / (len(climber) + 64))
     level = int(np.clip(np.log2(tile_side / 8) + 0.5, 0, len(target.sizes) - 1))
     errors = climber.backend.errors(level)
-    ladder = np.cumsum(errors.astype(np.float64) ** _POWER)
+    cumulative = np.cumsum(errors.astype(np.float64) ** _ERROR_POWER)
     # Evenly spaced draws spread the windows out, so fewer of their shapes collide.
-    draws = (np.arange(count) + dice.share()) * (ladder[-1] / count)
-    rows, columns = np.divmod(np.searchsorted(ladder, draws), errors.shape[1])
-    centres = (np.stack([columns, rows], axis=1) + dice.shares(count, 2)) * (8 << level)
-    style = climber.look.style
+    draws = (np.arange(count) + rng.random()) * (cumulative[-1] / count)
+    rows, columns = np.divmod(np.searchsorted(cumulative, draws), errors.shape[1])
+    centres = (np.stack([columns, rows], axis=1) + rng.uniforms(count, 2)) * (8 << level)
+    style = climber.constraints.style
     least = max(3, 0.65 * (style.min_size or 0), 2 * (style.stroke_width or 0))
-    side *= climber.look.cap**-0.12  # a faint shape has to be large to count
-    reach = np.maximum(_REACH * side * _VARY ** (2 * dice.shares(count, 1) - 1), least)
+    side *= climber.constraints.max_alpha**-0.12  # a faint shape has to be large to count
+    reach = np.maximum(_REACH * side * _VARY ** (2 * rng.uniforms(count, 1) - 1), least)
 
-    starts = climber.blanks(count)
-    anywhere = dice.keys(count) % (len(climber) + 1)
-    starts["depth"] = np.where(dice.shares(count) < sunk, anywhere, len(climber))
-    return jobs_in(target, starts, centres - reach, centres + reach, climber.effort.cells)
+    starts = climber.blank_edits(count)
+    anywhere = rng.keys(count) % (len(climber) + 1)
+    starts["depth"] = np.where(rng.uniforms(count) < inserted, anywhere, len(climber))
+    return jobs_in(target, starts, centres - reach, centres + reach, effort.window_cells)

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFilter
 
 from psolisa.errors import UsageError, check_number
 from psolisa.options.values import Box
-from psolisa.search import canvas, focus
+from psolisa.search import focus
 
 _SIDE = 256  # a mask is stretched to fit, and soft edges need few pixels
 _SOFTNESS = 2  # pixels
@@ -45,7 +45,7 @@ def mask_file(
     brightness = np.asarray(painted.filter(ImageFilter.GaussianBlur(_SOFTNESS))) / 255
     places = focus.resized(faces, picture, size), focus.placed(boxes, picture, size)
     if (weights := focus.weights(size, *places)) is not None:
-        dark, bright = canvas.weights_from(np.array([0, 1], np.float32))
+        dark, bright = focus.mask_weights(np.array([0, 1], np.float32))
         brightness = np.maximum(brightness, (weights / weights.min() - 1) / (bright / dark - 1))
     file = io.BytesIO()
     Image.fromarray(np.rint(255 * brightness.clip(0, 1)).astype(np.uint8)).save(file, "PNG")

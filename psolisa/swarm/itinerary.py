@@ -105,8 +105,8 @@ class Itinerary:
         self._best, self._record = lower, math.inf  # of the legs that are over
         self._least = math.inf  # of this one too
         self._values = np.empty(0)
-        scouts = Leg("aligned", max(USUAL_PARTICLES, len(starts)), steps=3 if budget < 2000 else 5)
-        self._take_off(scouts, starts)
+        samples = Leg("aligned", max(USUAL_PARTICLES, len(starts)), steps=3 if budget < 2000 else 5)
+        self._take_off(samples, starts)
 
     @property
     def stalled(self) -> bool:

@@ -1,6 +1,5 @@
-"""Focus that stays on a face from frame to frame, though the detector wavers and blinks."""
+"""Focus that stays on a face from frame to frame, though the detector is noisy and can miss it."""
 
-from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
@@ -8,35 +7,37 @@ import numpy as np
 from psolisa.backends.records import Floats
 from psolisa.options.values import Box
 from psolisa.picture.faces import find_faces
-from psolisa.search import focus
-from psolisa.tracking.flow import Flow
+from psolisa.search.problem import Problem
+from psolisa.tracking.flow import OpticalFlow
 
-_LOOK_EVERY = 8  # frames. In between, the faces ride on the flow.
-_PATIENCE = 3  # looks that may miss a face before it is given up
-_TRUST = 0.5  # in a new sighting, against where the face was thought to be
-_EASE = 0.25  # share of the way that the weights go in one frame
+_DETECT_EVERY = 8  # frames. In between, the faces move with the optical flow.
+_PATIENCE = 3  # detections that may miss a face before it is given up
+_DETECTION_WEIGHT = 0.5  # of a new detection, against where the face was thought to be
+_SMOOTHING = 0.25  # share of the way that the weights go in one frame
 
 
-class Gaze:
-    """The `weights` of one shot, from its faces and from boxes that stay where they are."""
+class FaceTracker:
+    """Starts from the faces in a shot's first frame. Focus boxes stay where they are."""
 
-    def __init__(self, pixels: Floats, boxes: Sequence[Box]) -> None:
-        self._size, self._boxes, self._age = (pixels.shape[1], pixels.shape[0]), boxes, 0
-        self._faces = np.empty((0, 5))  # x, y, width, height, and looks since it was last seen
-        self._look(pixels)
-        self.weights = self._wanted()
+    def __init__(self, first: Problem) -> None:
+        self._first, self._weights, self._age = first, first.weights, 0
+        # A row for each: x, y, width, height, and detections since it was last seen.
+        self._faces = np.array([(*face, 0) for face in first.faces or ()], float).reshape(-1, 5)
 
-    def follow(self, pixels: Floats, flow: Flow) -> None:
+    def follow(self, pixels: Floats, flow: OpticalFlow) -> Floats | None:
+        """Return the weights for the next frame."""
         self._age += 1
         self._faces[:, :2] += flow.at(_middles(self._faces))
-        if self._age % _LOOK_EVERY == 0:
-            self._look(pixels)
-        wanted = self._wanted()
-        if wanted is not None or self.weights is not None:
-            old, new = (1 if each is None else each for each in (self.weights, wanted))
-            self.weights = np.asarray(old + _EASE * (new - old), np.float32)
+        if self._age % _DETECT_EVERY == 0:
+            self._detect(pixels)
+        faces = [cast(Box, tuple(face)) for face in self._faces[:, :4].tolist()]
+        wanted = self._first.focus_weights(faces)
+        if wanted is not None or self._weights is not None:
+            old, new = (1 if each is None else each for each in (self._weights, wanted))
+            self._weights = np.asarray(old + _SMOOTHING * (new - old), np.float32)
+        return self._weights
 
-    def _look(self, pixels: Floats) -> None:
+    def _detect(self, pixels: Floats) -> None:
         self._faces[:, 4] += 1
         for seen in find_faces(pixels) or ():
             face = np.array([[*seen, 0]])
@@ -44,14 +45,10 @@ class Gaze:
             gaps[self._faces[:, 4] == 0] = np.inf  # each is seen once
             if len(gaps) and gaps.min() < max(seen[2:]):
                 known = self._faces[gaps.argmin()]
-                known += [*[_TRUST] * 4, 1] * (face[0] - known)
+                known += [*[_DETECTION_WEIGHT] * 4, 1] * (face[0] - known)
             else:
                 self._faces = np.vstack([self._faces, face])
         self._faces = self._faces[self._faces[:, 4] < _PATIENCE]
-
-    def _wanted(self) -> Floats | None:
-        faces = [cast(Box, tuple(face)) for face in self._faces[:, :4].tolist()]
-        return focus.weights(self._size, faces, self._boxes)
 
 
 def _middles(faces: np.ndarray) -> np.ndarray:

@@ -7,16 +7,16 @@ from PIL import Image
 from psolisa.backends.records import Floats
 from psolisa.scene.rows import by_role, kinds_of
 
-_SIDE = 160  # of the finest sketch, at most
+_SIDE = 160  # of the finest level, at most
 _SMALLEST = 24  # long side of the coarsest
 _WINDOW = 3  # cells each way that are taken to move together
-_STIFFNESS = 3e-5  # a squared slope. Where the picture is flatter, the coarser guess stands.
+_DAMPING = 3e-5  # a squared slope. Where the picture is flatter, the coarser guess stands.
 _INWARDS = 0.3  # a corner moves as the picture does this far towards its shape's middle
 
-Sketches = list[Floats]
+GreyPyramid = list[Floats]
 
 
-def sketches(pixels: Floats) -> Sketches:
+def grey_pyramid(pixels: Floats) -> GreyPyramid:
     """A frame in grey at a few small sizes, coarsest first."""
     grey = Image.fromarray(pixels @ np.array([0.3, 0.5, 0.2, 0.25], np.float32))
     levels = [grey.reduce(-(-max(grey.size) // _SIDE))]
@@ -43,10 +43,10 @@ def stretched(plane: Floats, shape: tuple[int, ...]) -> Floats:
     return np.asarray(Image.fromarray(plane).resize(size, Image.Resampling.BILINEAR))
 
 
-class Flow:
+class OpticalFlow:
     """Where each part of a frame of this size goes."""
 
-    def __init__(self, before: Sketches, after: Sketches, size: tuple[int, int]) -> None:
+    def __init__(self, before: GreyPyramid, after: GreyPyramid, size: tuple[int, int]) -> None:
         field = np.zeros((2, *before[0].shape), np.float32)
         for old, new in zip(before, after, strict=True):
             if field.shape[1:] != old.shape:
@@ -55,15 +55,15 @@ class Flow:
                 field = _refined(field, old, new)
         self._field = field
         self._cell = np.divide(size, before[-1].shape[::-1])
-        left = _pulled_back(after[-1], field) - before[-1]
+        left = _warped(after[-1], field) - before[-1]
         self.unexplained = float(left.var())  # the change that is neither motion nor a fade
 
     def at(self, points: NDArray[np.floating]) -> NDArray[np.floating]:
         """How far points move. x and y are on the last axis."""
         return self._moves(self._field, points)
 
-    def carried(self, shapes: Floats, motion: Floats) -> Floats:
-        """Move shapes along. `motion`, a plane from 0 to 1, says where to believe the flow."""
+    def moved(self, shapes: Floats, motion: Floats) -> Floats:
+        """Move shapes along. `motion`, a plane from 0 to 1, says where the flow applies."""
         field = self._field * stretched(motion, self._field.shape[1:])
         is_point = (by_role({"x": 0})[kinds_of(shapes), ::2] == 0)[..., None]
         points = shapes[:, :8].reshape(-1, 4, 2)
@@ -81,19 +81,19 @@ class Flow:
 
 
 def _refined(field: Floats, old: Floats, new: Floats) -> Floats:
-    pulled = _pulled_back(new, field)
-    both = np.pad(old + pulled, 1, "edge") / 4
+    warped = _warped(new, field)
+    both = np.pad(old + warped, 1, "edge") / 4
     dx, dy = both[1:-1, 2:] - both[1:-1, :-2], both[2:, 1:-1] - both[:-2, 1:-1]
-    change = pulled - old
+    change = warped - old
     change -= change.mean()  # a fade is no motion
     terms = np.stack([dx * dx, dx * dy, dy * dy, dx * change, dy * change])
     xx, xy, yy, xt, yt = blurred(terms, _WINDOW)
-    xx, yy = xx + _STIFFNESS, yy + _STIFFNESS
+    xx, yy = xx + _DAMPING, yy + _DAMPING
     step = np.stack([xy * yt - yy * xt, xy * xt - xx * yt]) / (xx * yy - xy * xy)
     return blurred(field + step.clip(-1, 1), 1)
 
 
-def _pulled_back(plane: Floats, field: Floats) -> Floats:
+def _warped(plane: Floats, field: Floats) -> Floats:
     y, x = (np.arange(side, dtype=np.float32) for side in plane.shape)
     return _sampled(plane, x + field[0], y[:, None] + field[1])
 

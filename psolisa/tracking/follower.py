@@ -1,10 +1,13 @@
-"""Follow: carry a drawing through a shot, changing only what the picture changes."""
+"""Carrying a drawing through a shot, and changing it only where the picture changes."""
 
+import itertools
 import math
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,136 +18,127 @@ from psolisa.scene import Scene
 from psolisa.scene.colours import premultiplied
 from psolisa.scene.data import rows_of, with_rows
 from psolisa.search.climber import Climber, Stage
+from psolisa.search.colours import starting_background
 from psolisa.search.efforts import EFFORTS
 from psolisa.search.grow import grow
 from psolisa.search.polish import polish
 from psolisa.search.problem import Problem
-from psolisa.search.run import decibels
-from psolisa.search.tactics import tactics_for
-from psolisa.tracking.flow import Flow
-from psolisa.tracking.motion_mask import Stillness
+from psolisa.search.working_picture import WorkingPicture
+from psolisa.tracking.faces import FaceTracker
+from psolisa.tracking.flow import OpticalFlow
+from psolisa.tracking.motion_mask import MotionMask
 
 
-@dataclass(frozen=True)
-class Budget:
-    """The work of one round. Most frames take one."""
+class FrameEffort(NamedTuple):
+    """The work of one round on a frame. Most frames take one."""
 
     size: int  # long side of the working image
     settle: int  # polish steps before any shape is replaced
     turnover: float  # share of the shapes that are replaced
     swarms: float  # for each of those
     polish: int  # steps afterwards
-    rows: float  # as in an Effort
+    rows: float  # an Effort's polish_rows
     rounds: int  # at most, while each still gains a lot
 
 
-BUDGETS = {
-    "fast": Budget(size=384, settle=6, turnover=0.04, swarms=2, polish=14, rows=5.5, rounds=2),
-    "balanced": Budget(size=640, settle=10, turnover=0.06, swarms=3, polish=24, rows=6.5, rounds=3),
-    "best": Budget(size=1024, settle=30, turnover=0.1, swarms=6, polish=150, rows=9, rounds=4),
+FRAME_EFFORTS = {
+    "fast": FrameEffort(384, settle=6, turnover=0.04, swarms=2, polish=14, rows=5.5, rounds=2),
+    "balanced": FrameEffort(640, settle=10, turnover=0.06, swarms=3, polish=24, rows=6.5, rounds=3),
+    "best": FrameEffort(1024, settle=30, turnover=0.1, swarms=6, polish=150, rows=9, rounds=4),
 }
 
-_SUNK = 0.4
-_CALM = 0.7  # outlines have less far to go in the second polish
-_A_LOT = 0.6  # gain, as a share of the error that is left
+_INSERTED = 0.4  # share of the new shapes that are sought inside the stack
+_SECOND_MOBILITY = 0.7  # outlines have less far to go in the second polish
+_LARGE_GAIN = 0.6  # as a share of the error that is left
 
 
-class Follower:
+class ShotFollower:
     """Starts from the scene that a search found for a shot's first frame."""
 
-    def __init__(self, first: Problem, scene: Scene) -> None:
-        self._first, self._settings, self._look = first, first.settings, first.look
-        self._budget = budget = BUDGETS[first.settings.effort]
-        effort = EFFORTS[first.settings.effort]
-        self._effort = effort._replace(swarms=budget.swarms, rows=budget.rows)
-        self._tactics = tactics_for(first.settings, effort)
-        self._stillness = Stillness(first.pixels)
-        self._free_background = first.free_background
-        self._keep(first.look.from_saved(rows_of(scene)), scene.background, first.pixels)
+    def __init__(self, first: Problem, scene: Scene, finds_faces: bool) -> None:
+        self._first, settings, picture = first, first.settings, first.picture
+        self._constraints, self._free_background = first.constraints, first.free_background
+        self._frame_effort = work = FRAME_EFFORTS[settings.effort]
+        self._effort = EFFORTS[settings.effort]._replace(swarms=work.swarms, polish_rows=work.rows)
+        self._motion = MotionMask(picture.pixels)
+        self._faces = FaceTracker(first) if finds_faces else None
+        # A later frame may have a face though the first has none.
+        saved = settings.saved(first.constraints.palette, first.boxes, finds_faces)
+        self._blank = replace(first.blank, details={**first.blank.details, "settings": saved})
+        shapes = first.constraints.rounding.from_saved(rows_of(scene))
+        self._keep(shapes, scene.background, picture.pixels)
 
     @property
     def scene(self) -> Scene:
-        bare = replace(self._first.blank, background=self.background)
-        return with_rows(bare, self._look.as_saved(self._shapes))
+        bare = replace(self._blank, background=self.background)
+        return with_rows(bare, self._constraints.rounding.as_saved(self._shapes))
 
     def follow(
-        self,
-        frame: Problem,
-        flow: Flow,
-        weights: Floats | None,
-        seed: int,
-        interrupted: Callable[[], bool],
+        self, frame: WorkingPicture, flow: OpticalFlow, number: int, interrupted: Callable[[], bool]
     ) -> None:
         """Move on to the next frame."""
-        settings = self._settings
-        if not self._stillness.stirs(frame.pixels):
-            self._judge(frame.pixels)
+        first, constraints, pixels = self._first, self._constraints, frame.pixels
+        weights = first.weights if self._faces is None else self._faces.follow(pixels, flow)
+        if not self._motion.update(pixels):
+            self._compare(pixels)
             return
+        settings = replace(first.settings, seed=(first.settings.seed + number) % 2**64)
         # A plain backdrop keeps its exact colour only until the footage leaves it.
-        if not self._look.palette and self.background is not None:
-            self._free_background |= frame.blank.background != self._first.blank.background
-        target = self._stillness.target(frame.pixels, self._miss, weights)
-        target.weighted = False  # spares the climber a plain error, which would be against the aim
+        if not self._free_background and not constraints.palette and self.background is not None:
+            background, _ = starting_background(pixels, settings.background, ())
+            self._free_background = background != first.blank.background
+        target = self._motion.target(pixels, self._residual, weights)
         with closing(CpuBackend(target, settings.threads or core_count())) as backend:
-            climber = Climber(target, backend, self._look, self._effort, self._tactics, seed)
-            climber.budget = settings.iterations or math.inf
-            climber.free_background = self._free_background
-            climber.adopt(climber.measure(self._carried(flow), self.background))
-            deadline, rounds = frame.began + (settings.time_limit or 0), 0
-            while True:
+            climber = Climber(
+                target, backend, constraints, settings, (self._moved(flow), self.background),
+                free_background=self._free_background, plain_error=False,
+            )  # fmt: skip
+            for rounds in itertools.count(1):
                 gain = self._round(climber)
-                self._keep(climber.draft.shapes, climber.draft.background, frame.pixels)
-                rounds += 1
+                self._keep(climber.draft.shapes, climber.draft.background, pixels)
+                more = rounds < self._frame_effort.rounds and gain > _LARGE_GAIN * self._error
                 if settings.time_limit:
-                    more = time.perf_counter() < deadline
-                else:
-                    more = rounds < self._budget.rounds and gain > _A_LOT * self._error
+                    more = time.perf_counter() < frame.began + settings.time_limit
                 if not more or self._close_enough() or interrupted():
                     return
 
-    def _carried(self, flow: Flow) -> Floats:
-        """The shapes, moved with the picture where it moves and the art controls allow."""
-        shapes, look = self._shapes, self._look
-        moved = flow.carried(shapes, self._stillness.motion)
-        look.confine(moved)
-        moved = look.rounded(moved)
-        stirred = self._stillness.mobility(shapes) > 0
-        return np.where((stirred & look.allows(moved))[:, None], moved, shapes)
+    def _moved(self, flow: OpticalFlow) -> Floats:
+        """The shapes, moved with the picture where it moves and the constraints allow."""
+        moved = self._constraints.confined(flow.moved(self._shapes, self._motion.motion))
+        moves = (self._motion.mobility(self._shapes) > 0) & self._constraints.allows(moved)
+        return np.where(moves[:, None], moved, self._shapes)
 
     def _round(self, climber: Climber) -> float:
         """Return what was gained after settling, which tells how far behind the drawing was."""
-        budget, mobility = self._budget, self._stillness.mobility
-        total = len(climber) if self._close_enough() else self._settings.count
-        _run(polish(climber, budget.settle, mobility=mobility(climber.draft.shapes)))
+        work, effort, mobility = self._frame_effort, self._effort, self._motion.mobility
+        total = len(climber) if self._close_enough() else self._first.settings.count
+        _run(polish(climber, effort, work.settle, mobility=mobility(climber.draft.shapes)))
         settled = climber.draft.error
-        _run(grow(climber, total + math.ceil(budget.turnover * total), _SUNK))
-        if len(climber) > total:
-            # Polish could drop them, but it ranks the shapes several times over.
-            kept = np.sort(np.argsort(-climber.backend.worth(0), kind="stable")[:total])
-            climber.adopt(climber.measure(climber.draft.shapes[kept], climber.draft.background))
-        _run(polish(climber, budget.polish, mobility=_CALM * mobility(climber.draft.shapes)))
+        _run(grow(climber, effort, total + math.ceil(work.turnover * total), _INSERTED))
+        climber.keep_best(total)  # polish could drop them, but it ranks the shapes several times
+        second = _SECOND_MOBILITY * mobility(climber.draft.shapes)
+        _run(polish(climber, effort, work.polish, mobility=second))
         return settled - climber.draft.error
 
     def _close_enough(self) -> bool:
-        return self.psnr >= (self._settings.target_psnr or math.inf)
+        return self.psnr >= (self._first.settings.target_psnr or math.inf)
 
     def _keep(self, shapes: Floats, background: str | None, pixels: Floats) -> None:
         self._shapes, self.background = shapes, background
-        self._miss = self._judge(pixels)
+        self._residual = self._compare(pixels)
 
-    def _judge(self, pixels: Floats) -> Floats:
-        """Set the PSNR against a frame, and return how far the drawing is from it."""
+    def _compare(self, pixels: Floats) -> Floats:
+        """Set the PSNR against a frame, and return the drawing minus the frame."""
         drawn = np.empty(pixels.shape, np.uint8)
         kernels().draw(self._shapes, premultiplied(self.background), 0, drawn)
-        miss: Floats = np.multiply(drawn, np.float32(1 / 255))
+        residual: Floats = np.multiply(drawn, np.float32(1 / 255))
         if self.background is None:  # what is drawn is not premultiplied
-            miss[..., :3] *= miss[..., 3:]
-        miss -= pixels
-        self._error = float(np.einsum("ijk,ijk->i", miss, miss).sum(dtype=float))
-        self.psnr = decibels(self._error / self._look.zoom**2, self._first.blank)
-        return miss
+            residual[..., :3] *= residual[..., 3:]
+        residual -= pixels
+        self._error = float(np.einsum("ijk,ijk->i", residual, residual).sum(dtype=float))
+        self.psnr = self._first.psnr(self._error)
+        return residual
 
 
 def _run(stage: Stage) -> None:
-    for _ in stage:
-        pass
+    deque(stage, maxlen=0)

@@ -8,16 +8,16 @@ from psolisa.backends.target import Target
 from psolisa.tracking.flow import blurred, stretched
 
 _CELL = 4  # pixels that are averaged first, so that grain and dither are not taken for motion
-_REACH = 2  # cells each way that share a verdict
+_REACH = 2  # cells each way over which a change is averaged
 _STILL, _MOVING = 0.5 / 255, 2.4 / 255  # mean changes
 _NOISE = 0.4  # the motion that compression adds to a repeated frame
 _FADE = 0.25 / 255  # a change in the mean colour that is no noise
-_AFTERGLOW = 0.6  # of a part's motion lasts into the next frame, to clear what was left behind
-_HOLD = 0.85  # the last drawing's share of a still part's aim. The rest stops errors from lasting.
-_FIRMNESS = 3  # extra weight for each unit of hold
+_PERSISTENCE = 0.6  # of a part's motion lasts into the next frame, to clear what was left behind
+_HOLD = 0.85  # the last drawing's share of a still part's target. The rest lets errors fade.
+_HOLD_WEIGHT = 3  # extra weight for each unit of hold
 
 
-class Stillness:
+class MotionMask:
     """Watches one shot. `motion` is 0 where the latest frame is still, and up to 1 elsewhere."""
 
     def __init__(self, pixels: Floats) -> None:
@@ -25,30 +25,30 @@ class Stillness:
         self.motion: Floats = np.zeros(self._last.shape[1:], np.float32)
         self._drift = self.motion
 
-    def stirs(self, pixels: Floats) -> bool:
-        """Take in the next frame, unless it is the last one again but for noise."""
+    def update(self, pixels: Floats) -> bool:
+        """Take in the next frame. False if it only repeats the last, but for noise."""
         cells = _cells(pixels)
         change = _change(cells, self._last)
         if change.max() < _NOISE and np.abs((cells - self._last).mean(axis=(1, 2))).max() < _FADE:
             return False
-        self.motion = np.maximum(change, _AFTERGLOW * self.motion)
-        # What creeps too slowly to show between two frames adds up against the anchor.
+        self.motion = np.maximum(change, _PERSISTENCE * self.motion)
+        # Motion too slow to show between two frames adds up against an older frame, the anchor.
         self._drift = np.maximum(_change(cells, self._anchor), self.motion)
         self._anchor = self._anchor + self._drift * (cells - self._anchor)
         self._last = cells
         return True
 
-    def target(self, pixels: Floats, miss: Floats, weights: Floats | None) -> Target:
-        """Aim still parts at the last drawing, which was `miss` away from its own frame.
+    def target(self, pixels: Floats, residual: Floats, weights: Floats | None) -> Target:
+        """Aim still parts at the last drawing, which differed from its own frame by `residual`.
 
-        Carrying the miss, and not the drawing itself, lets a slow fade through.
+        Carrying the residual, and not the drawing itself, lets a slow fade through.
         """
         hold = _HOLD * (1 - self.motion)
-        firmness = 1 + _FIRMNESS * hold
-        firmness = stretched(firmness / firmness.mean(), pixels.shape)
-        aim = stretched(hold, pixels.shape)[..., None] * miss
+        extra = 1 + _HOLD_WEIGHT * hold
+        extra = stretched(extra / extra.mean(), pixels.shape)
+        aim = stretched(hold, pixels.shape)[..., None] * residual
         aim += pixels
-        return Target(aim, firmness if weights is None else firmness * weights)
+        return Target(aim, extra if weights is None else extra * weights)
 
     def mobility(self, shapes: Floats) -> Floats:
         """From 0 for a shape whose whole box is still, to 1."""

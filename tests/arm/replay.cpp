@@ -32,15 +32,15 @@ int main() {
     const auto jobs = take<Job>();
     const auto style = take<Style>()[0];
     const auto palette = take<float>();
-    const auto tactics = take<Tactics>()[0];
+    const auto settings = take<SwarmSettings>()[0];
     const auto rules = take<swarm::Rules>()[0];
-    const auto reaches = take<float>();
+    const auto outline_rates = take<float>();
 
     Painter painter({pyramid.data(), size[0], size[1]}, 2);
-    painter.show(shapes.data(), int(shapes.size()), background);
+    painter.load(shapes.data(), int(shapes.size()), background);
     const int count = int(jobs.size());
-    std::vector<Found> found(count);
-    painter.propose(jobs.data(), count, style, palette.data(), tactics, rules, found.data());
+    std::vector<Proposal> found(count);
+    painter.propose(jobs.data(), count, style, palette.data(), settings, rules, found.data());
     give(found);
 
     std::vector<Edit> edits;
@@ -56,7 +56,7 @@ int main() {
     painter.worth(1, worth.data());
     give(worth);
 
-    Polisher polisher(painter, reaches.data(), style, palette.data());
+    Polisher polisher(painter, outline_rates.data(), style, palette.data());
     for (const Step &step : take<Step>()) polisher.take(step);
     give(painter.shapes());
 }

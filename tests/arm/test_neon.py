@@ -14,7 +14,7 @@ from backend_contract import (
     WIDTH,
     make_case,
     polish_steps,
-    tactics,
+    swarm_settings,
     whole_picture_jobs,
 )
 
@@ -29,10 +29,10 @@ def framed(parts):
 @pytest.mark.parametrize("motion", ["inertia", "paks", "barebones"])
 @pytest.mark.parametrize(("transparent", "style"), [(False, FREE), (True, STRICT)])
 def test_neon_gives_the_same_bits(transparent, style, motion):
-    case, swarm = make_case(transparent=transparent, extra=40), tactics(motion)
+    case, swarm = make_case(transparent=transparent, extra=40), swarm_settings(motion)
     target = Target(case.pixels, case.weights)
     jobs = whole_picture_jobs(case, [(depth, depth % 2) for depth in range(54)])
-    reaches = np.full(len(case.shapes), 0.3, np.float32)
+    outline_rates = np.full(len(case.shapes), 0.3, np.float32)
     steps = polish_steps(6, drop=2, level=[0, 1] * 3, row_step=2, lead=0.2, stiffness=0.3)
 
     here = CpuBackend(target, 1)
@@ -40,12 +40,19 @@ def test_neon_gives_the_same_bits(transparent, style, motion):
     found, edits = here.propose(jobs, style, swarm), jobs["start"].copy()
     edits["shape"] = found["shape"]
     expected = [found, here.gains(edits), here.errors(0), here.worth(1)]
-    here.begin_polish(reaches, style)
+    here.begin_polish(outline_rates, style)
     here.polish(steps)
     expected.append(here.polished().shapes)
 
     questions = [struct.pack("2i", WIDTH, HEIGHT), target.data, case.shapes, case.background, jobs]
-    questions += [style.record, style.palette, swarm.record, swarm.rules.record, reaches, steps]
+    questions += [
+        style.record,
+        style.palette,
+        swarm.record,
+        swarm.rules.record,
+        outline_rates,
+        steps,
+    ]
     command = shlex.split(os.environ["ARM_REPLAY"])
     answers = subprocess.run(
         command, input=b"".join(framed(questions)), capture_output=True, check=True

@@ -11,7 +11,7 @@ from backend_contract import (
     BackendContract,
     make_case,
     polish_steps,
-    tactics,
+    swarm_settings,
     whole_picture_jobs,
 )
 from pictures import cut_out, landscape
@@ -41,7 +41,11 @@ class TestCuda(BackendContract):
         def answers():
             launches = gpu.device.context.traffic.launches
             launches.clear()
-            arrays = gpu.propose(jobs, FREE, tactics()), gpu.gains(jobs["start"]), gpu.errors(0)
+            arrays = (
+                gpu.propose(jobs, FREE, swarm_settings()),
+                gpu.gains(jobs["start"]),
+                gpu.errors(0),
+            )
             return [*(array.tobytes() for array in arrays), polish(gpu, case)], launches.copy()
 
         whole, few = answers()
@@ -83,7 +87,7 @@ class TestCuda(BackendContract):
         case = make_case(extra=600)
         case.shapes[:, OPACITY] *= 0.02
         with closing(CpuBackend(Target(case.pixels, case.weights), 1)) as cpu:
-            cpu.show(case.shapes, case.background)
+            cpu.load(case.shapes, case.background)
             np.testing.assert_allclose(showing(case).worth(0), cpu.worth(0), rtol=1e-3, atol=1e-6)
 
     def test_polish_matches_the_portable_cpu_path(self, showing):
@@ -96,7 +100,7 @@ class TestCuda(BackendContract):
         steps = polish_steps(4, drop=[0, 30, 0, 5], level=[0, 0, 1, 1], row_step=[1, 3, 2, 1])
         steps["first_row"], answers = (0, 2, 1, 0), []
         with closing(CpuBackend(Target(case.pixels, case.weights), 1, portable=True)) as cpu:
-            cpu.show(case.shapes, case.background)
+            cpu.load(case.shapes, case.background)
             for each in (cpu, showing(case)):
                 each.begin_polish(np.full(len(case.shapes), 0.1, np.float32), FREE)
                 each.polish(steps)
@@ -108,7 +112,7 @@ class TestCuda(BackendContract):
 
 def polish(gpu, case, at_once=6):
     steps = polish_steps(6, drop=[0, 5, 0, 0, 2, 0], row_step=2, first_row=[0, 1] * 3)
-    gpu.show(case.shapes, case.background)
+    gpu.load(case.shapes, case.background)
     gpu.begin_polish(np.full(len(case.shapes), 0.3, np.float32), FREE)
     for first in range(0, len(steps), at_once):
         gpu.polish(steps[first : first + at_once])
@@ -128,7 +132,7 @@ class Shadowed(backend.CudaBackend):
         super().__init__(target)
 
     def show(self, *stack):
-        self._cpu.show(*stack)
+        self._cpu.load(*stack)
         super().show(*stack)
 
     def _both(self, question, *arguments, view=lambda answer: answer, **options):

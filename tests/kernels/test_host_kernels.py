@@ -11,7 +11,7 @@ from backend_contract import (
     make_case,
     polish_steps,
     smooth_case,
-    tactics,
+    swarm_settings,
     whole_picture_jobs,
 )
 from hypothesis import given, settings
@@ -31,7 +31,7 @@ EVERY_KIND = pytest.mark.parametrize("kind", KINDS)
 
 def host(case, threads=2, **options):
     backend = CpuBackend(Target(case.pixels, case.weights), threads, **options)
-    backend.show(case.shapes, case.background)
+    backend.load(case.shapes, case.background)
     return backend
 
 
@@ -89,7 +89,7 @@ def test_no_answer_depends_on_threads_or_on_the_instruction_set():
     jobs = whole_picture_jobs(case, [(depth, depth % 2) for depth in range(40)])
 
     def answers(backend):
-        found = backend.propose(jobs, FREE, tactics())
+        found = backend.propose(jobs, FREE, swarm_settings())
         edits = jobs["start"].copy()
         edits["shape"] = found["shape"]
         rest = backend.gains(edits), backend.errors(1), backend.slopes(), backend.worth()
@@ -100,10 +100,10 @@ def test_no_answer_depends_on_threads_or_on_the_instruction_set():
     assert answers(host(case, 1)) == answers(host(case, 5)) == answers(host(case, 2, portable=True))
 
 
-def test_a_veil_charges_for_cover_but_not_in_the_plain_error():
-    case, veil = make_case(), np.array([0, 0, 0, 0.2], np.float32)
-    backend = CpuBackend(Target(case.pixels, veil=0.2), 1)
-    backend.show(case.shapes, case.background + veil)
+def test_a_penalty_charges_for_cover_but_not_in_the_plain_error():
+    case, penalty = make_case(), np.array([0, 0, 0, 0.2], np.float32)
+    backend = CpuBackend(Target(case.pixels, penalty=0.2), 1)
+    backend.load(case.shapes, case.background + penalty)
     cover = reference.render(case.shapes, np.zeros(4), WIDTH, HEIGHT)[..., 3]
     plain = case._replace(weights=1).error(case.shapes)
     assert backend.errors(0, weighted=False).sum() == pytest.approx(plain, rel=1e-5)
@@ -188,7 +188,7 @@ def test_shapes_chosen_apart_share_no_pixel():
         new[:, :8] += random.uniform(0, 70, (200, 1)) * (by_role({role: 2}) - 1)[kinds_of(new)]
     new = np.concatenate([new, awkward_shapes(80, 80)])
     marks = np.empty(len(new), np.int8)
-    kernels().choose_apart(np.zeros_like(new), new, len(new), len(new), 80, 80, marks)
+    kernels().choose_disjoint(np.zeros_like(new), new, len(new), len(new), 80, 80, marks)
     assert (marks == 1).sum() > 15
     assert sum(reference.coverage(each, 80, 80) > 1e-9 for each in new[marks == 1]).max() == 1
 
@@ -203,4 +203,4 @@ def test_a_job_off_the_picture_or_the_stack_is_refused(wrong):
     for field, value in wrong.items():
         job[field] = value
     with pytest.raises(ValueError, match=r"off the picture|no such depth"):
-        host(make_case()).propose(job, FREE, tactics())
+        host(make_case()).propose(job, FREE, swarm_settings())

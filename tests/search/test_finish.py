@@ -16,10 +16,8 @@ from psolisa.backends.target import Target
 from psolisa.options.settings import Settings
 from psolisa.scene.data import rows_of
 from psolisa.search.climber import Climber
-from psolisa.search.efforts import EFFORTS
-from psolisa.search.look import Look
-from psolisa.search.mend import mended
-from psolisa.search.tactics import tactics_for
+from psolisa.search.constraints import ShapeConstraints
+from psolisa.search.trim import TipTrimmer
 
 
 @pytest.mark.parametrize("overshoots", [True, False])
@@ -32,10 +30,10 @@ def test_only_a_tip_that_strays_over_a_plain_area_gets_a_partner(overshoots):
     spare = shape("triangle", [0, 0, 5, 0, 0, 5], (1, 1, 1, 1))
 
     settings, target = Settings(), Target(pixels)
-    look, effort = Look(settings, (), (200, 60), 200), EFFORTS["balanced"]
-    climber = Climber(target, CpuBackend(target, 1), look, effort, tactics_for(settings, effort), 0)
-    climber.adopt(climber.measure(np.array([needle, *[spare] * 99]), "#ffffff"))
-    shapes = mended(climber)
+    constraints = ShapeConstraints(settings, (), (200, 60), 200)
+    start, trimmer = (np.array([needle, *[spare] * 99]), "#ffffff"), TipTrimmer()
+    shapes = trimmer.trimmed(Climber(target, CpuBackend(target, 1), constraints, settings, start))
+    assert (trimmer.mobility(shapes) == 0).sum() == overshoots
     assert len(shapes) == 100
     dark = shapes[shapes[:, 8] == 0]
     assert len(dark) == 1 + overshoots
@@ -62,7 +60,7 @@ def test_very_faint_shapes_are_chosen_for_what_a_viewer_draws(monkeypatch):
         return psnr(Image.open(io.BytesIO(bytes(png))).convert("RGB"), picture), layers
 
     careful, few = in_a_viewer()
-    monkeypatch.setattr("psolisa.search.look._FAINT", (0, 0))
+    monkeypatch.setattr("psolisa.search.rounding._FAINT", (0, 0))
     careless, many = in_a_viewer()
     assert careful > careless
     assert few < 0.9 * many

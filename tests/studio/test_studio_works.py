@@ -10,7 +10,7 @@ from PIL import Image
 from studio_kit import DAB, SMALL, Refused, png, svg_from
 
 from psolisa.options.settings import OPTIONS
-from psolisa.search import canvas, focus
+from psolisa.search import focus
 from psolisa.studio.brush import Stroke, mask_file
 
 STYLED = {
@@ -91,7 +91,7 @@ def test_the_brush_brings_detail(studio):
 def test_the_brush_leaves_a_face_the_weight_that_it_had():
     size, faces = (256, 128), [(170, 20, 50, 50)]
     mask = Image.open(io.BytesIO(mask_file([Stroke.read(DAB)], size, faces, [])))
-    painted = canvas.weights_from(np.asarray(mask, np.float32) / 255)
+    painted = focus.mask_weights(np.asarray(mask, np.float32) / 255)
     before = focus.weights(size, faces)
     assert mask.getpixel((64, 96)) == 255
     np.testing.assert_allclose(

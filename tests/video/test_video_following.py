@@ -13,10 +13,11 @@ import psolisa
 from psolisa.options.settings import Settings
 from psolisa.scene.data import rows_of
 from psolisa.scene.rows import KINDS
-from psolisa.tracking import faces as gaze
-from psolisa.tracking.flow import Flow, blurred, sketches
-from psolisa.tracking.follower import Follower
-from psolisa.tracking.shots import Shots
+from psolisa.search.problem import Problem
+from psolisa.tracking.faces import FaceTracker
+from psolisa.tracking.flow import OpticalFlow, blurred, grey_pyramid
+from psolisa.tracking.follower import ShotFollower
+from psolisa.tracking.shots import FrameDrawer
 
 WIDTH, HEIGHT = 160, 96
 
@@ -45,7 +46,7 @@ def rgba(picture):
 
 def follow(pictures, mask=None, **options):
     settings = Settings(**{"triangles": 60, "size": WIDTH, "focus": "none"} | options)
-    shots = Shots(settings, (WIDTH, HEIGHT), mask)
+    shots = FrameDrawer(settings, (WIDTH, HEIGHT), mask)
     return [shots.draw(picture, lambda: False) for picture in pictures]
 
 
@@ -65,12 +66,12 @@ def test_blurring_is_a_mean_over_a_square():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_flow_carries_a_shape_along_with_a_pan(kind):
-    flow = Flow(*(sketches(rgba(picture)) for picture in panning(2, 5)), (WIDTH, HEIGHT))
+    flow = flow_between(*panning(2, 5))
     shapes = random_shapes(np.random.default_rng(0), 9, 60, 40, [kind])
     is_x = np.array([role == "x" for role in psolisa.scene.rows.LAYOUTS[kind].ljust(13)])
     is_y = np.roll(is_x, 1)
     shapes += 50 * is_x + 28 * is_y
-    moves = flow.carried(shapes, np.ones((1, 1), np.float32)) - shapes
+    moves = flow.moved(shapes, np.ones((1, 1), np.float32)) - shapes
     assert np.median(moves[:, is_x]) == pytest.approx(-5, abs=0.5)
     assert np.median(abs(moves[:, is_y])) < 0.5
     assert not moves[:, ~is_x & ~is_y].any()
@@ -155,9 +156,9 @@ def test_iterations_and_a_target_apply_to_each_frame():
 
 
 def test_a_time_limit_is_spent_on_each_frame(monkeypatch):
-    clock, rounds, one_round = itertools.count(), [], Follower._round
+    clock, rounds, one_round = itertools.count(), [], ShotFollower._round
     monkeypatch.setattr("time.perf_counter", lambda: len(rounds) + next(clock) / 1000)
-    monkeypatch.setattr(Follower, "_round", lambda *both: rounds.append(1) or one_round(*both))
+    monkeypatch.setattr(ShotFollower, "_round", lambda *both: rounds.append(1) or one_round(*both))
     follow(panning(3, 1), time_limit=5)
     assert len(rounds) == 2 * 5
 
@@ -174,15 +175,22 @@ def test_detail_stays_where_it_is_asked_for(way):
     assert focused < 0.7 * plain
 
 
+def face_tracker(monkeypatch, picture, find_faces):
+    monkeypatch.setattr("psolisa.picture.faces.find_faces", find_faces)
+    monkeypatch.setattr("psolisa.tracking.faces.find_faces", find_faces)
+    first = Problem(picture, Settings(size=WIDTH))
+    return FaceTracker(first), first.weights
+
+
+def flow_between(*pictures):
+    return OpticalFlow(*(grey_pyramid(rgba(picture)) for picture in pictures), (WIDTH, HEIGHT))
+
+
 def test_focus_on_a_face_is_steady_and_then_fades(monkeypatch):
     sightings = iter([[(40, 30, 30, 30)], [], [(46, 26, 34, 32)], [], [], [], []])
-    monkeypatch.setattr(gaze, "find_faces", lambda pixels: next(sightings))
-    pixels = rgba(clouds())
-    flow, eye = Flow(sketches(pixels), sketches(pixels), (WIDTH, HEIGHT)), gaze.Gaze(pixels, [])
-    weights = [eye.weights]
-    for _ in range(55):
-        eye.follow(pixels, flow)
-        weights.append(eye.weights)
+    tracker, first = face_tracker(monkeypatch, clouds(), lambda pixels: next(sightings))
+    flow = flow_between(clouds(), clouds())
+    weights = [first, *(tracker.follow(rgba(clouds()), flow) for _ in range(55))]
     on_face = np.array(weights)[:, 43, 56]
     assert on_face[:16] == pytest.approx(on_face[0])  # through one miss
     assert on_face[:40].min() > 2.5
@@ -190,13 +198,12 @@ def test_focus_on_a_face_is_steady_and_then_fades(monkeypatch):
     assert on_face[-1] == pytest.approx(1, abs=0.1)
 
 
-def test_focus_rides_with_a_face_between_looks(monkeypatch):
-    monkeypatch.setattr(gaze, "find_faces", lambda pixels: [(90, 30, 30, 30)])
-    pictures = [rgba(picture) for picture in panning(7, 6)]
-    eye = gaze.Gaze(pictures[0], [])
+def test_focus_moves_with_a_face_between_detections(monkeypatch):
+    pictures = panning(7, 6)
+    tracker, weights = face_tracker(monkeypatch, pictures[0], lambda pixels: [(90, 30, 30, 30)])
     for before, after in itertools.pairwise(pictures):
-        eye.follow(after, Flow(sketches(before), sketches(after), (WIDTH, HEIGHT)))
-    assert eye.weights.max(axis=0).argmax() == pytest.approx(105 - 36, abs=10)
+        weights = tracker.follow(rgba(after), flow_between(before, after))
+    assert weights.max(axis=0).argmax() == pytest.approx(105 - 36, abs=10)
 
 
 def test_a_small_video_is_enlarged_as_a_small_picture_is():

@@ -14,14 +14,14 @@ from psolisa.backends.cuda.descent import Descent, Tracer
 from psolisa.backends.cuda.device import TILE_THREADS, Argument, Device
 from psolisa.backends.cuda.structs import struct_sizes
 from psolisa.backends.records import (
-    FOUND,
     JOB,
+    PROPOSAL,
     SWARM_DIMS,
     Floats,
     Polished,
     Records,
     Style,
-    Tactics,
+    SwarmSettings,
     measure,
 )
 from psolisa.backends.target import Target
@@ -41,8 +41,8 @@ class CudaBackend:
     def __init__(self, target: Target) -> None:
         self._target, self._sizes = target, struct_sizes()
         self.device = Device("paint")
-        self.width = _SWARMS_EACH * self.device.context.multiprocessors
-        self.show(np.empty((0, COLUMNS), np.float32), np.zeros(4, np.float32))
+        self.parallel_swarms = _SWARMS_EACH * self.device.context.multiprocessors
+        self.load(np.empty((0, COLUMNS), np.float32), np.zeros(4, np.float32))
         try:
             with self.device.working():
                 self._pyramid = self.device.upload("target", target.data)
@@ -50,18 +50,18 @@ class CudaBackend:
             self.close()
             raise
 
-    def show(self, shapes: Floats, background: Floats) -> None:
+    def load(self, shapes: Floats, background: Floats) -> None:
         self._shapes, self._background = shapes.copy(), background.copy()
         self._stage: bytes | None = None  # the stack goes up with the next question
 
-    def propose(self, jobs: Records, style: Style, tactics: Tactics) -> Records:
-        device, rules = self.device, tactics.rules
-        found = np.empty(len(jobs), FOUND)
-        rows = jobs["size"][:, 1] * float(rules.particles * (rules.steps + tactics.scouts + 2))
+    def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
+        device, rules = self.device, settings.rules
+        found = np.empty(len(jobs), PROPOSAL)
+        rows = jobs["size"][:, 1] * float(rules.particles * (rules.steps + settings.samples + 2))
         cells = (jobs["size"][:, 0] + 1.0) * jobs["size"][:, 1]
         size = 4 * rules.storage(SWARM_DIMS)
         with device.working():
-            settings = style.record, device.upload("palette", style.palette), tactics.record
+            records = style.record, device.upload("palette", style.palette), settings.record
             for part in _parts(np.maximum(rows / _MAX_SWARM_ROWS, cells / _MAX_CELLS)):
                 count = len(jobs[part])
                 tables = device.reserve("tables", 36 * int(cells[part].sum()))
@@ -69,7 +69,7 @@ class CudaBackend:
                 threads, shared, overflow = device.room_for_swarms(count, rules.particles, size)
                 stage, *batch = self._each_tile("render_terms", jobs[part], tables)
                 device.launch("prefix_sums", count, 128, *batch, tables)
-                arguments = stage, *batch, tables, *settings, rules.record, overflow, results
+                arguments = stage, *batch, tables, *records, rules.record, overflow, results
                 for family in _families(jobs[part]):  # each passes over the others' jobs
                     kernel = f"fly_{family}"
                     device.launch(kernel, count, threads, *arguments, shared=shared, module=family)
@@ -109,9 +109,9 @@ class CudaBackend:
                     return worth
                 tracer.restart()
 
-    def begin_polish(self, reaches: Floats, style: Style) -> None:
+    def begin_polish(self, outline_rates: Floats, style: Style) -> None:
         with self.device.working():
-            self._descent = Descent(self.device, self._tracer(reaches), style)
+            self._descent = Descent(self.device, self._tracer(outline_rates), style)
 
     def polish(self, steps: Records) -> None:
         with self.device.working():
@@ -124,8 +124,8 @@ class CudaBackend:
     def close(self) -> None:
         self.device.close()
 
-    def _tracer(self, reaches: Floats | float = 0) -> Tracer:
-        stack = self._shapes, self._background, reaches
+    def _tracer(self, outline_rates: Floats | float = 0) -> Tracer:
+        stack = self._shapes, self._background, outline_rates
         return Tracer(self.device, self._target, self._pyramid, *stack)
 
     def _staged(self) -> bytes:

@@ -28,7 +28,7 @@ class Tracer:
         pyramid: np.uint64,
         shapes: Floats,
         background: Floats,
-        reaches: Floats | float,
+        outline_rates: Floats | float,
     ) -> None:
         self._device, self._target, self._pyramid = device, target, pyramid
         self._sizes = struct_sizes()
@@ -38,7 +38,7 @@ class Tracer:
             "itemsize": self._sizes.walker,
         }
         self._start: Records = np.zeros(len(shapes) + 1, np.dtype(walker))
-        self._start["shape"][:-1], self._start["reach"][:-1] = shapes, reaches
+        self._start["shape"][:-1], self._start["reach"][:-1] = shapes, outline_rates
         self._start["shape"][-1, _FILL] = background
         self._start["origin"] = np.arange(len(shapes) + 1)
         self._boxes = measure(shapes)

@@ -8,7 +8,7 @@ import numpy as np
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.cuda.backend import CudaBackend
 from psolisa.backends.protocol import Backend
-from psolisa.backends.records import JOB, STEP, Style, Tactics
+from psolisa.backends.records import JOB, STEP, Style, SwarmSettings
 from psolisa.backends.target import Target
 from psolisa.errors import PsolisaError
 from psolisa.scene.rows import COLUMNS, from_triangles
@@ -36,12 +36,12 @@ def _answers(backend: Backend) -> dict[str, np.typing.NDArray[np.floating]]:
     triangles = np.random.default_rng(1).random((6, 10), np.float32)
     triangles[:, :6] *= 16
     shapes = from_triangles(triangles)
-    backend.show(shapes, np.array([0.2, 0.4, 0.6, 1], np.float32))
+    backend.load(shapes, np.array([0.2, 0.4, 0.6, 1], np.float32))
     jobs = np.zeros(2, JOB)
     jobs["start"] = [(2, 1, shapes[2]), (4, 0, np.zeros(COLUMNS))]
     jobs["size"], jobs["key"] = 16, [1, 2]
     style = Style(0.01, 1, 1, 0, np.empty((0, 3), np.float32))
-    found = backend.propose(jobs, style, Tactics(make_rules("inertia", particles=8, steps=3)))
+    found = backend.propose(jobs, style, SwarmSettings(make_rules("inertia", particles=8, steps=3)))
     edits = jobs["start"].copy()
     edits["shape"] = shapes[:2]
     errors, gains = backend.errors(0), backend.gains(edits)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psolisa.backends.cuda.device import Device
-from psolisa.backends.records import FOUND, JOB, STEP
+from psolisa.backends.records import JOB, PROPOSAL, STEP
 from psolisa.errors import PsolisaError
 from psolisa.scene.rows import COLUMNS
 
@@ -33,7 +33,7 @@ def struct_sizes() -> Sizes:
         device.launch("struct_sizes", 1, 1, address)
         device.download(address, answer)
     sizes = Sizes(*answer.tolist())
-    records = 4 * COLUMNS, JOB.itemsize, FOUND.itemsize, STEP.itemsize
+    records = 4 * COLUMNS, JOB.itemsize, PROPOSAL.itemsize, STEP.itemsize
     if (sizes.shape, sizes.job, sizes.found, sizes.step) != records:
         raise PsolisaError("the GPU's kernels do not match this PSOlisa. Install PSOlisa again.")
     return sizes

@@ -12,7 +12,7 @@ from psolisa.options.settings import OPTIONS
 from psolisa.picture import load_picture
 from psolisa.scene import Scene
 from psolisa.search.api import approximate
-from psolisa.search.canvas import flattened
+from psolisa.search.colours import flattened
 from psolisa.search.progress import Result
 
 if TYPE_CHECKING:

@@ -16,9 +16,9 @@ from psolisa.lab.studies.setup import Setup
 from psolisa.options.settings import Settings
 from psolisa.scene import Scene
 from psolisa.scene.colours import premultiplied
-from psolisa.search.canvas import mean_colour
-from psolisa.search.problem import Problem
-from psolisa.search.run import Search, decibels
+from psolisa.search.colours import mean_colour
+from psolisa.search.problem import Problem, decibels
+from psolisa.search.run import Search
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,4 +1,4 @@
-"""From a picture and the art controls to what a search starts with."""
+"""The background and the palette that a search takes from a picture."""
 
 from collections.abc import Sequence
 
@@ -6,9 +6,9 @@ import numpy as np
 from PIL import Image
 
 from psolisa.backends.records import Floats
+from psolisa.scene import Scene
 from psolisa.scene.colours import from_hex, premultiplied, to_hex
 
-_DARK_WEIGHT = 0.08  # of a black part of the mask, against a white one
 _NEARLY_OPAQUE = 0.98
 _SAME_COLOUR = 0.03
 _PALETTE_SAMPLES = 20_000
@@ -22,12 +22,7 @@ def flattened(pixels: Floats, colour: str) -> Floats:
     return pixels + (1 - pixels[..., 3:]) * premultiplied(colour)
 
 
-def weights_from(mask: Floats) -> Floats:
-    weights = _DARK_WEIGHT + (1 - _DARK_WEIGHT) * mask
-    return np.asarray(weights / weights.mean(), np.float32)
-
-
-def backdrop(pixels: Floats) -> str | None:
+def _plain_backdrop(pixels: Floats) -> str | None:
     """The colour of a plain backdrop, if most of the picture's border has one."""
     border = np.concatenate([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])[:, :3]
     middle = np.sort(border, axis=0)[len(border) // 2]
@@ -39,8 +34,22 @@ def mean_colour(pixels: Floats) -> str:
     return to_hex(pixels.mean(axis=0).mean(axis=0)[:3].tolist())
 
 
-def nearest(colour: str, palette: Sequence[str]) -> str:
-    return min(palette, key=lambda entry: float(np.sum((from_hex(entry) - from_hex(colour)) ** 2)))
+def starting_background(
+    pixels: Floats, choice: str | None, palette: Sequence[str], resume: Scene | None = None
+) -> tuple[str | None, bool]:
+    """The background for this --background, and whether the search may recolour it."""
+    if choice not in (None, "auto"):
+        return None if choice == "none" else choice, False
+    if not is_opaque(pixels) or (resume is not None and resume.background is None):
+        return None if resume is None else resume.background, False
+    backdrop = _plain_backdrop(pixels)
+    colour = backdrop if resume is None else resume.background
+    colour = colour or mean_colour(pixels)
+    if len(palette) == 1:  # one ink would not show on itself
+        return "#ffffff" if from_hex(palette[0]).mean() < 0.5 else "#000000", False
+    if palette:
+        return min(palette, key=lambda ink: ((from_hex(ink) - from_hex(colour)) ** 2).sum()), False
+    return colour, backdrop is None
 
 
 def pick_palette(pixels: Floats, count: int) -> tuple[str, ...]:
@@ -55,7 +64,7 @@ def pick_palette(pixels: Floats, count: int) -> tuple[str, ...]:
     groups = [colours[labels == label] / 255 for label in np.unique(labels)]
     centre = np.mean([group.mean(axis=0) for group in groups], axis=0)
     # Translucent layers can mix what lies between two colours but not what lies beyond them, so
-    # each group is stood for by its outermost fifth.
+    # each group's colour is the mean of its outermost fifth.
     fills = []
     for group in groups:
         outwards = (group * (group.mean(axis=0) - centre)).sum(axis=1)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from psolisa.backends.records import Tactics
+from psolisa.backends.records import SwarmSettings
 from psolisa.options.settings import Settings
 from psolisa.search.efforts import Effort
 from psolisa.swarm.rules import make_rules
@@ -17,7 +17,7 @@ _PUBLISHED_MOTION = {"dampening": 0.85, "springs": 0.7}
 _PUBLISHED: dict[str, Any] = {"boundary": "free", "velocity_limit": (0.05, 0.25), "patience": 150}
 
 
-def tactics_for(settings: Settings, effort: Effort) -> Tactics:
+def swarm_settings(settings: Settings, effort: Effort) -> SwarmSettings:
     if settings.classic:
         return _published(settings)
     motion = settings.motion or "inertia"
@@ -29,14 +29,14 @@ def tactics_for(settings: Settings, effort: Effort) -> Tactics:
         boundary="free",  # the objective clamps
         **_TUNED.get(motion, {}),
     )
-    return Tactics(rules, effort.scouts, spread=0.125)
+    return SwarmSettings(rules, effort.samples, spread=0.125)
 
 
-def _published(settings: Settings) -> Tactics:
+def _published(settings: Settings) -> SwarmSettings:
     motion, topology = settings.motion or "damped", settings.topology or "next"
     options = _PUBLISHED | (_PUBLISHED_MOTION if motion == "damped" else {})
     if topology == "next":
         options["neighbours"] = 12
     particles = settings.particles or 30
     rules = make_rules(motion, particles=particles, steps=1000, topology=topology, **options)
-    return Tactics(rules, published=True)
+    return SwarmSettings(rules, published=True)

@@ -1,4 +1,4 @@
-"""Mend: give a blunt end to needles whose tips stray over a smooth part of the picture.
+"""Trim: give a blunt end to needles whose tips stray over a smooth part of the picture.
 
 A triangle that draws a line must overshoot it to be wide enough along it. Squared error charges
 little for the thin tip, but over a plain sky it shows as a streak. So the tip is drawn back, and a
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from psolisa.backends.records import EDIT, Floats, measure
 from psolisa.scene.rows import KIND, KINDS, kinds_of
-from psolisa.search.climber import Climber
+from psolisa.search.climber import Climber, most_useful
 
 Points = NDArray[np.complex128]
 
@@ -23,36 +23,50 @@ _MOST = 0.016  # share of the shapes that may get a partner
 _PARTNER = 0.45  # its length, as a share of the needle's
 
 
-def mended(climber: Climber) -> Floats:
-    """The draft's shapes, with partners in place of as many of the least useful."""
+class TipTrimmer:
+    """Remembers the tips that it trimmed last, which polish would otherwise pull out again."""
+
+    def __init__(self) -> None:
+        self._tips = np.empty((0, 2), np.float32)
+
+    def mobility(self, shapes: Floats) -> Floats:
+        """0 for each trimmed shape, and 1 for the others."""
+        return np.asarray((shapes[:, None, :2] != self._tips).any(2).all(1), np.float32)
+
+    def trimmed(self, climber: Climber) -> Floats:
+        """The draft's shapes, with partners in place of as many of the least useful."""
+        shapes = climber.draft.shapes
+        depths, corners, cuts = _visible_tips(climber)
+        if not len(depths):
+            return shapes
+        tip, left, right = corners.T
+        along, across = (left + right) / 2 - tip, _PARTNER * (right - left) / 2
+        end = tip + cuts * along
+        pairs = np.tile(shapes[depths], (2, 1))
+        partner = [end + _PARTNER * along, end - across, end + across]
+        pairs[:, :6] = np.hstack([[end + 0.05 * along, left, right], partner]).T.copy().view(float)
+        pairs = climber.constraints.confined(pairs)
+        if not climber.constraints.allows(pairs).all():
+            return shapes
+        shortened, partners = np.split(pairs, 2)
+        self._tips = shortened[:, :2]
+        shapes, worth = shapes.copy(), climber.backend.worth(0)
+        shapes[depths], worth[depths] = shortened, np.inf
+        grown = np.insert(shapes, depths, partners, axis=0)
+        return most_useful(grown, np.insert(worth, depths, np.inf), len(shapes))
+
+
+def _visible_tips(climber: Climber) -> tuple[NDArray[np.intp], Points, Floats]:
+    """The depths and corners of the needles whose tips show most, and the cut that each needs."""
     shapes = climber.draft.shapes
     most = min(int(_MOST * len(shapes)), 64)
     depths = np.flatnonzero((kinds_of(shapes) == 0) & (measure(shapes)["sharpest"] > _NEEDLE))
-    if not most or not len(depths):
-        return shapes
     corners = _tip_first(shapes[depths])
-    cuts, visibility = _strays(climber, depths, corners)
+    if not most or not len(depths):
+        return depths[:0], corners, shapes[:0]
+    cuts, visibility = _best_cuts(climber, depths, corners)
     chosen = np.argsort(-visibility, kind="stable")[: min(most, (visibility > _VISIBLE).sum())]
-    if not len(chosen):
-        return shapes
-
-    depths, (tip, left, right) = depths[chosen], corners[chosen].T
-    along, across = (left + right) / 2 - tip, _PARTNER * (right - left) / 2
-    end = tip + cuts[chosen] * along
-    trimmed, partners = shapes[depths], shapes[depths]
-    trimmed[:, :6] = np.stack([end + 0.05 * along, left, right], axis=1).view(float)
-    partners[:, :6] = np.stack([end + _PARTNER * along, end - across, end + across], 1).view(float)
-    for part in (trimmed, partners):
-        climber.look.confine(part)
-        part[:] = climber.look.rounded(part)
-    if not climber.look.allows(np.vstack([trimmed, partners])).all():
-        return shapes
-
-    climber.held = trimmed[:, :2]  # or the tips would creep back
-    shapes, worth = shapes.copy(), climber.backend.worth(0)
-    shapes[depths], worth[depths] = trimmed, np.inf
-    weakest = np.argsort(np.insert(worth, depths, np.inf), kind="stable")[: len(depths)]
-    return np.delete(np.insert(shapes, depths, partners, axis=0), weakest, axis=0)
+    return depths[chosen], corners[chosen], cuts[chosen]
 
 
 def _tip_first(triangles: Floats) -> Points:
@@ -61,7 +75,9 @@ def _tip_first(triangles: Floats) -> Points:
     return np.take_along_axis(corners, (facing.argmin(axis=1)[:, None] + np.arange(3)) % 3, axis=1)
 
 
-def _strays(climber: Climber, depths: NDArray[np.intp], corners: Points) -> tuple[Floats, Floats]:
+def _best_cuts(
+    climber: Climber, depths: NDArray[np.intp], corners: Points
+) -> tuple[Floats, Floats]:
     """For each needle, the cut that removes the most error, and how much the tip stands out."""
     tip, left, right = (corner[:, None] for corner in corners.T)
     near_left, near_right = tip + _CUTS * (left - tip), tip + _CUTS * (right - tip)

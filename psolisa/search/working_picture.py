@@ -1,0 +1,54 @@
+"""The copy of a picture that the shapes are fitted to."""
+
+import time
+from dataclasses import dataclass
+from typing import Self
+
+from psolisa.backends.records import Floats
+from psolisa.options.settings import Settings
+from psolisa.picture import Source, load_picture
+from psolisa.picture.raster import Size
+from psolisa.search.colours import flattened
+from psolisa.search.efforts import EFFORTS
+
+_ENLARGED_SIZE = 512  # small pictures grow by a whole factor, to at most this
+_SHORT_LIMIT = 0.4  # seconds. With less, a large working image costs more than it gives.
+
+
+@dataclass(frozen=True)
+class WorkingPicture:
+    pixels: Floats
+    zoom: int  # how many times it was enlarged
+    original_size: Size
+    notes: tuple[str, ...]
+    began: float  # to read it, on the clock. Time limits count from here.
+
+    @classmethod
+    def load(
+        cls, image: Source, settings: Settings, most: int | None = None, name: str | None = None
+    ) -> Self:
+        """`most` limits enlargement, and `name` is for messages."""
+        began = time.perf_counter()
+        picture = load_picture(image, working_size(settings), name=name)
+        pixels, side = picture.pixels, max(picture.pixels.shape[:2])
+        zoom = 1
+        if side >= max(picture.original_size):
+            zoom = max(1, min(most or _ENLARGED_SIZE, _ENLARGED_SIZE) // side)
+        if zoom > 1:
+            from psolisa.picture.enlarge import enlarged
+
+            pixels = enlarged(pixels, zoom)
+        if settings.background not in (None, "auto", "none"):
+            pixels = flattened(pixels, str(settings.background))
+        return cls(pixels, zoom, picture.original_size, picture.notes, began)
+
+    @property
+    def size(self) -> Size:
+        return self.pixels.shape[1], self.pixels.shape[0]
+
+
+def working_size(settings: Settings) -> int:
+    effort = settings.effort
+    if settings.time_limit and not settings.classic:
+        effort = "fast" if settings.time_limit < _SHORT_LIMIT else "balanced"
+    return settings.size or EFFORTS[effort].size
