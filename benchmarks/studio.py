@@ -19,19 +19,19 @@ EXAMPLE = Path(__file__).parents[1] / "examples" / "kingfisher.jpg"
 # Sets the seed, and resolves with the seconds to the new run's first shapes on the screen and, if
 # it is to finish, to its last. The first are known by being fewer than those before.
 CHANGE = """([seed, finish]) => new Promise((resolve) => {
-  const [sheet, field] = ["sheet", "seed"].map((id) => document.getElementById(id));
+  const [drawing, field] = ["drawing", "seed"].map((id) => document.getElementById(id));
   const began = performance.now();
-  let [before, first] = [Number(sheet.dataset.shapes), null];
+  let [before, first] = [Number(drawing.dataset.shapes), null];
   const watcher = new MutationObserver(() => {
-    const [now, shapes] = [(performance.now() - began) / 1000, Number(sheet.dataset.shapes)];
-    const done = document.body.dataset.state === "done" && sheet.ariaBusy === "false";
+    const [now, shapes] = [(performance.now() - began) / 1000, Number(drawing.dataset.shapes)];
+    const done = document.body.dataset.state === "done" && drawing.ariaBusy === "false";
     if (shapes < before || done) first ??= now;
     before = shapes;
     if (finish ? !done : first === null) return;
     watcher.disconnect();
     resolve([first, now]);
   });
-  watcher.observe(sheet, { attributes: true });
+  watcher.observe(drawing, { attributes: true });
   field.value = seed;
   field.dispatchEvent(new Event("change"));
 })"""
@@ -61,7 +61,7 @@ def changes(page: Any, picture: Path, runs: int) -> None:
         page.wait_for_timeout(300)  # for its thumbnail
     for seed in range(runs + 1, 2 * runs + 1):
         page.evaluate(CHANGE, [1000 + seed, False])
-        page.wait_for_function("() => document.getElementById('sheet').dataset.shapes > 200")
+        page.wait_for_function("() => document.getElementById('drawing').dataset.shapes > 200")
         busy.append(page.evaluate(CHANGE, [seed, True])[0])
     for when, seconds in (("at rest", rested), ("in mid-run", busy)):
         print(f"First shapes after a change {when}: {median(seconds):.2f} s", end="")

@@ -14,7 +14,7 @@ _OFFLINE = (
     "--disable-background-networking --disable-component-update --disable-sync --disable-quic "
     "--disable-gpu --no-first-run"
 )
-FINISHED = "body[data-state=done] #sheet[aria-busy=false]"
+FINISHED = "body[data-state=done] #drawing[aria-busy=false]"
 
 
 @contextlib.contextmanager

@@ -50,10 +50,14 @@ def main() -> None:
         page.emulate_media(color_scheme="light")
         press("Rotated ellipse")
         press("Brush")
-        sheet = page.locator("#sheet").bounding_box()
-        page.mouse.move(sheet["x"] + 0.44 * sheet["width"], sheet["y"] + 0.19 * sheet["height"])
+        drawing = page.locator("#drawing").bounding_box()
+        page.mouse.move(
+            drawing["x"] + 0.44 * drawing["width"], drawing["y"] + 0.19 * drawing["height"]
+        )
         page.mouse.down()
-        page.mouse.move(sheet["x"] + 0.63 * sheet["width"], sheet["y"] + 0.24 * sheet["height"])
+        page.mouse.move(
+            drawing["x"] + 0.63 * drawing["width"], drawing["y"] + 0.24 * drawing["height"]
+        )
         page.mouse.up()
         save("studio-brush.jpg")
 

@@ -47,7 +47,7 @@ class Case(NamedTuple):
     def sound(self):
         return np.array([reference.coverage(s, WIDTH, HEIGHT).sum() > 3 for s in self.shapes])
 
-    def slopes(self, handles=range(12), step=1e-6):
+    def gradient(self, handles=range(12), step=1e-6):
         """By finite differences."""
 
         def error(index, handle, amount):
@@ -247,7 +247,7 @@ class BackendContract:
         backend.begin_polish(outline_rates, replace(FREE, min_width=0.01))
         for first_row in (0, 1):
             rows = np.arange(HEIGHT)[:, None] % 2 == first_row
-            parts.append(case._replace(weights=case.weights * rows).slopes())
+            parts.append(case._replace(weights=case.weights * rows).gradient())
             rates = {
                 "colour": 1e-4,
                 "opacity": 2e-4,
@@ -257,10 +257,10 @@ class BackendContract:
             }
             backend.polish(polish_steps(1, first_row=first_row, row_step=2, **rates))
         mean = square = moves = 0
-        for slopes in 2 * np.array(parts):  # each stands for all the rows
-            mean, square = 0.75 * mean + 0.25 * slopes, 0.9 * square + 0.1 * slopes**2 + 1e-19
+        for gradient in 2 * np.array(parts):  # each stands for all the rows
+            mean, square = 0.75 * mean + 0.25 * gradient, 0.9 * square + 0.1 * gradient**2 + 1e-19
             give = 1 / (1 + np.sqrt(square) * np.repeat([0.3, 0], [8, 4]))
-            moves -= 0.5 * give * (0.8 * mean + 0.2 * slopes) / np.sqrt(square)
+            moves -= 0.5 * give * (0.8 * mean + 0.2 * gradient) / np.sqrt(square)
         moves *= [[r] * 8 + [1e-4] * 3 + [2e-4] for r in outline_rates]
         moves[:, OPACITY] *= np.sqrt(case.shapes[:, OPACITY])
         expected = [

@@ -31,7 +31,7 @@ template <class T> PSO_FN T clamp(T x, T low, T high) { return lesser(greater(x,
 
 // A team is the threads that share one piece of work: each takes items rank(), rank() + size(), ...
 // and sync() makes their writes visible to each other. On a GPU it is a block (cuda/block.h).
-struct Solo {
+struct OneThread {
     PSO_FN int rank() const { return 0; }
     PSO_FN int size() const { return 1; }
     PSO_FN void sync() const {}

@@ -1,6 +1,6 @@
 // Python's view of the painting kernels. Results go into arrays that the caller provides.
 #include "cpu/bindings.h"
-#include "cpu/claims.h"
+#include "cpu/occupancy.h"
 #include "cpu/polisher.h"
 #include "cpu/pyramid.h"
 
@@ -74,12 +74,12 @@ void errors(Painter &painter, int index, bool weighted, Array<float> tiles) {
     painter.errors(index, weighted, tiles.data());
 }
 
-void slopes(Painter &painter, int level, int first, int step,
-            Array<float, nb::shape<-1, slope_count>> out) {
+void gradients(Painter &painter, int level, int first, int step,
+            Array<float, nb::shape<-1, gradient_size>> out) {
     check(int(out.shape(0)) == painter.size() + 1 && first >= 0 && first < step, "wrong size");
-    Slopes *rows = reinterpret_cast<Slopes *>(out.data());
-    const auto note = [&](Shape &, const Slopes &slopes, int depth) { rows[depth] = slopes; };
-    rows[painter.size()] = painter.follow({level, first, step}, note);
+    Gradient *rows = reinterpret_cast<Gradient *>(out.data());
+    const auto note = [&](Shape &, const Gradient &gradient, int depth) { rows[depth] = gradient; };
+    rows[painter.size()] = painter.backpropagate({level, first, step}, note);
 }
 
 void worth(Painter &painter, int level, Array<float> out) {
@@ -92,12 +92,12 @@ void worth(Painter &painter, int level, Array<float> out) {
 void choose_disjoint(Shapes old, Shapes next, int eligible, int limit, int width, int height,
                   Array<signed char> marks) {
     check(old.shape(0) == marks.size() && next.shape(0) == marks.size(), "wrong size");
-    Claims claims(width, height);
+    Occupancy occupancy(width, height);
     for (int i = 0; i < int(marks.size()); ++i) {
-        const Stencil one = prepare(view(old)[i]), other = prepare(view(next)[i]);
-        const bool free = claims.is_free(one) && claims.is_free(other);
+        const PreparedShape one = prepare(view(old)[i]), other = prepare(view(next)[i]);
+        const bool free = occupancy.is_free(one) && occupancy.is_free(other);
         const bool chosen = free && i < eligible && limit > 0;
-        if (chosen) claims.claim(one), claims.claim(other), --limit;
+        if (chosen) occupancy.claim(one), occupancy.claim(other), --limit;
         marks.data()[i] = chosen ? 1 : free ? 0 : -1;
     }
 }
@@ -175,9 +175,9 @@ void draw(Shapes shapes, Colour background, int top,
     stack.assign(view(shapes), int(shapes.shape(0)));
     stack.background = rgba(background);
     Renderer renderer;
-    const auto write = [&](const Block &block, const Rgba<Wide> &pixels) {
-        const Wide scale = Wide(255.0f) / greater(pixels.a, 1e-6f);
-        const Wide values[4] = {pixels.r * scale, pixels.g * scale, pixels.b * scale,
+    const auto write = [&](const Block &block, const Rgba<Float8> &pixels) {
+        const Float8 scale = Float8(255.0f) / greater(pixels.a, 1e-6f);
+        const Float8 values[4] = {pixels.r * scale, pixels.g * scale, pixels.b * scale,
                                 pixels.a * 255.0f};
         int bytes[4][8];
         for (int k = 0; k < 4; ++k) lesser(values[k] + 0.5f, 255.0f).store(bytes[k]);
@@ -205,7 +205,7 @@ void bind_paint(nb::module_ &module) {
         .def("propose", propose)
         .def("gains", gains, WithoutGil())
         .def("errors", errors, WithoutGil())
-        .def("slopes", slopes, WithoutGil())
+        .def("gradient", gradients, WithoutGil())
         .def("worth", worth, WithoutGil());
     nb::class_<Polisher>(module, "Polisher")
         .def("__init__", begin_polish, nb::keep_alive<1, 2>())

@@ -12,7 +12,7 @@ namespace {
 
 using Doubles = Array<double>;
 using ConstDoubles = Array<const double>;
-using Flock = Stepper::Flock;
+using State = Stepper::State;
 
 void expect(bool holds) { check(holds, "an array has the wrong size"); }
 
@@ -37,13 +37,13 @@ void run_tribes(const swarm::Rules &rules, const lab::Trial &trial, const double
     for (;; stepper.move()) {
         const int count = lesser(int(stepper.due.size()), trial.evaluations - spent);
         for (int k = 0; k < count; ++k) {
-            values[k] = function(stepper.flock.position(stepper.due[k]));
+            values[k] = function(stepper.state.position(stepper.due[k]));
             record.curve[spent++ / trial.stride] = best = lesser(values[k], best);
         }
         stepper.learn(values.data(), count);
         if (spent == trial.evaluations || stepper.flight.stalled() || stop.raised) break;
     }
-    lab::close_record(record, trial, stepper.flock, spent);
+    lab::close_record(record, trial, stepper.state, spent);
 }
 
 void run_trial(const nb::bytes &rules_record, const nb::bytes &trial_record, ConstDoubles table,
@@ -60,8 +60,8 @@ void run_trial(const nb::bytes &rules_record, const nb::bytes &trial_record, Con
 
     nb::gil_scoped_release released;
     if (tribes) return run_tribes(rules, trial, table.data(), key, record, stop);
-    std::vector<double> storage(Flock::storage(rules.particles, trial.dims));
-    lab::run_trial(Solo(), rules, trial, table.data(), key, storage.data(), record,
+    std::vector<double> storage(State::storage(rules.particles, trial.dims));
+    lab::run_trial(OneThread(), rules, trial, table.data(), key, storage.data(), record,
                    [&](int) { return !stop.raised; });
 }
 
@@ -76,18 +76,18 @@ void evaluate(const nb::bytes &trial_record, ConstDoubles table, ConstDoubles po
 }
 
 nb::bytes save(Stepper &stepper) {
-    std::string state;
-    stepper.remember([&](const auto &number) {
-        state.append(reinterpret_cast<const char *>(&number), sizeof number);
+    std::string saved;
+    stepper.visit_state([&](const auto &number) {
+        saved.append(reinterpret_cast<const char *>(&number), sizeof number);
     });
-    return nb::bytes(state.data(), state.size());
+    return nb::bytes(saved.data(), saved.size());
 }
 
 // The stepper was made with the same arguments as the one that was saved.
 void restore(Stepper &stepper, const nb::bytes &state) {
     expect(state.size() == save(stepper).size());
     const char *next = state.c_str();
-    stepper.remember([&](auto &number) {
+    stepper.visit_state([&](auto &number) {
         std::memcpy(&number, next, sizeof number);
         next += sizeof number;
     });
@@ -97,14 +97,14 @@ void bind_stepper(nb::module_ &module) {
     nb::class_<Stepper>(module, "Stepper")
         .def("__init__",
              [](Stepper *self, const nb::bytes &rules, ConstDoubles lower, ConstDoubles upper,
-                u32 key, bool turns) {
+                u32 key, bool rotates) {
                  expect(lower.size() > 0 && lower.size() == upper.size());
                  new (self) Stepper(from_record<swarm::Rules>(rules),
                                     Bounds{lower.data(), upper.data()}, int(lower.size()), key,
-                                    turns);
+                                    rotates);
              },
              nb::arg("rules"), nb::arg("lower"), nb::arg("upper"), nb::arg("key"),
-             nb::arg("turns") = false)
+             nb::arg("rotates") = false)
         .def("save", save)
         .def("restore", restore)
         .def("begin", &Stepper::begin)
@@ -117,19 +117,19 @@ void bind_stepper(nb::module_ &module) {
         // Copies out the positions of the first particles that are due.
         .def("fill",
              [](const Stepper &self, Doubles points) {
-                 const size_t dims = size_t(self.flock.dims());
+                 const size_t dims = size_t(self.state.dims());
                  expect(points.size() <= self.due.size() * dims);
                  for (size_t k = 0; (k + 1) * dims <= points.size(); ++k)
-                     self.flock.copy(self.flock.position(self.due[k]), points.data() + k * dims);
+                     self.state.copy(self.state.position(self.due[k]), points.data() + k * dims);
              })
         .def("informs",
              [](const Stepper &self, size_t i, size_t j) {
-                 expect(self.tribes && greater(i, j) < size_t(self.flock.particles()));
+                 expect(self.tribes && greater(i, j) < size_t(self.state.particles()));
                  return self.tribes->informs(int(i), int(j));
              })
         .def_prop_ro("due", [](const Stepper &self) { return self.due.size(); })
         .def_prop_ro("stalled", [](const Stepper &self) { return self.flight.stalled(); })
-        .def_prop_ro("best_value", [](const Stepper &self) { return self.flock.best_value(); })
+        .def_prop_ro("best_value", [](const Stepper &self) { return self.state.best_value(); })
         .def_prop_ro("storage", [](Stepper &self) {
             return nb::ndarray<nb::numpy, double>(self.storage.data(), {self.storage.size()});
         });

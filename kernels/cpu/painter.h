@@ -4,7 +4,7 @@
 
 #include "cpu/pool.h"
 #include "cpu/renderer.h"
-#include "cpu/tracer.h"
+#include "cpu/backprop.h"
 
 namespace psolisa {
 
@@ -54,7 +54,7 @@ public:
             const Strip strip(0, level.width, 8 * i, level.height);
             float *row = tiles + i * strip.pitch;
             std::fill_n(row, strip.pitch, 0.0f);
-            const auto add = [&](const Block &block, const Rgba<Wide> &pixels) {
+            const auto add = [&](const Block &block, const Rgba<Float8> &pixels) {
                 row[block.column / 8] +=
                     total(level.error(pixels, block.column, block.row, weighted));
             };
@@ -62,34 +62,34 @@ public:
         });
     }
 
-    // Calls change(shape, slopes, depth) for each shape, on any thread, and keeps the result.
-    // Returns the background's slopes.
-    template <class Change> Slopes follow(const Rows &rows, Change change) {
+    // Calls change(shape, gradient, depth) for each shape, on any thread, and keeps the result.
+    // Returns the background's gradient.
+    template <class Change> Gradient backpropagate(const Rows &rows, Change change) {
         const float scale = target_.level(rows.level).scale;
-        const int strips = trace(rows, pull_shares_, &Tracer::pulls);
+        const int strips = each_strip(rows, gradient_parts_, &Backprop::gradient_sums);
         pool_.run((size() + group - 1) / group, [&](int i, int) {
             const int first = i * group, end = lesser(first + group, size());
-            Pulls<float> pulls[group] = {};
-            add_up(strips, first, end, pulls);
+            GradientSums<float> sums[group] = {};
+            add_up(strips, first, end, sums);
             for (int depth = first; depth < end; ++depth) {
                 Shape &shape = shapes_[depth];
-                const Slopes slopes = with_family(shape.kind(), [&](auto family) {
-                    return slopes_of<decltype(family)>(shape, pulls[depth - first], scale);
+                const Gradient gradient = with_family(shape.kind(), [&](auto family) {
+                    return gradient_of<decltype(family)>(shape, sums[depth - first], scale);
                 });
-                change(shape, slopes, depth);
+                change(shape, gradient, depth);
                 stack_.set(depth, shape);
             }
         });
-        Pulls<float> backdrop = {};
+        GradientSums<float> backdrop = {};
         add_up(strips, size(), size() + 1, &backdrop);
         return {{}, {backdrop.sum[0], backdrop.sum[1], backdrop.sum[2]}, 0};
     }
 
     void worth(int level, float *worth) {
-        const int strips = trace({level, 0, 1}, worth_shares_, &Tracer::worth);
+        const int strips = each_strip({level, 0, 1}, worth_parts_, &Backprop::worth);
         std::fill_n(worth, size(), 0.0f);
         for (int i = 0; i < strips; ++i)
-            for (const Share<float> &share : worth_shares_[i]) worth[share.depth] += share.value;
+            for (const Contribution<float> &part : worth_parts_[i]) worth[part.depth] += part.value;
     }
 
 private:
@@ -97,34 +97,34 @@ private:
 
     struct alignas(64) Worker {
         Renderer renderer;
-        Tracer tracer;
+        Backprop backprop;
         std::vector<float> swarm;
     };
 
-    template <class T> using Shares = std::vector<std::vector<Share<T>>>;
+    template <class T> using Contributions = std::vector<std::vector<Contribution<T>>>;
 
-    // Fills in each strip's shares, and returns how many strips there are.
-    template <class T, class Pass> int trace(const Rows &rows, Shares<T> &shares, Pass pass) {
+    // Fills in each strip's contributions, and returns how many strips there are.
+    template <class T, class Pass> int each_strip(const Rows &rows, Contributions<T> &parts, Pass pass) {
         const Level level = target_.level(rows.level);
         const int height = 8 * rows.step;
         const int strips = (level.height - rows.first + height - 1) / height;
-        at_least(shares, strips);
+        at_least(parts, strips);
         pool_.run(strips, [&](int i, int thread) {
             const Strip strip(0, level.width, rows.first + i * height, level.height, rows.step);
-            (workers_[thread].tracer.*pass)(stack_, level, strip, shares[i]);
+            (workers_[thread].backprop.*pass)(stack_, level, strip, parts[i]);
         });
         return strips;
     }
 
-    // Adds the strips' pulls on some depths. Each strip lists its own from the bottom up.
-    void add_up(int strips, int first, int end, Pulls<float> *totals) const {
+    // Adds the strips' sums for some depths. Each strip lists its own from the bottom up.
+    void add_up(int strips, int first, int end, GradientSums<float> *totals) const {
         for (int i = 0; i < strips; ++i) {
-            const auto &shares = pull_shares_[i];
-            auto share = std::partition_point(shares.begin(), shares.end(),
+            const auto &parts = gradient_parts_[i];
+            auto part = std::partition_point(parts.begin(), parts.end(),
                                               [&](const auto &each) { return each.depth < first; });
-            for (; share != shares.end() && share->depth < end; ++share)
-                for (int k = 0; k < Pulls<float>::count; ++k)
-                    totals[share->depth - first].sum[k] += share->value.sum[k];
+            for (; part != parts.end() && part->depth < end; ++part)
+                for (int k = 0; k < GradientSums<float>::count; ++k)
+                    totals[part->depth - first].sum[k] += part->value.sum[k];
         }
     }
 
@@ -133,8 +133,8 @@ private:
     std::vector<Worker> workers_;
     std::vector<Shape> shapes_;
     Stack stack_;
-    Shares<Pulls<float>> pull_shares_;
-    Shares<float> worth_shares_;
+    Contributions<GradientSums<float>> gradient_parts_;
+    Contributions<float> worth_parts_;
 };
 
 }  // namespace psolisa

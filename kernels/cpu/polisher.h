@@ -1,4 +1,4 @@
-// Takes a painter's stack downhill.
+// Gradient descent on a painter's stack.
 #pragma once
 
 #include <algorithm>
@@ -14,26 +14,26 @@ public:
     // `outline_rates` has each shape's rate for its handles, in pixels.
     Polisher(Painter &painter, const float *outline_rates, const Style &style, const float *palette)
         : painter_(painter), style_(style), palette_(palette, palette + 3 * style.palette_size) {
-        for (int i = 0; i < painter.size(); ++i) walkers_.push_back({{}, outline_rates[i], i});
+        for (int i = 0; i < painter.size(); ++i) states_.push_back({{}, outline_rates[i], i});
     }
 
-    int size() const { return int(walkers_.size()); }
+    int size() const { return int(states_.size()); }
     Painter &painter() const { return painter_; }
-    int origin(int depth) const { return walkers_[depth].origin; }
+    int origin(int depth) const { return states_[depth].origin; }
 
     void take(const Step &step) {
         if (step.drop) drop(step.drop, step.rows.level);
-        const Slopes backdrop = painter_.follow(step.rows, [&](Shape &shape, auto &slopes, int i) {
-            Walker &walker = walkers_[i];
-            descend(shape, slopes, walker.moments, walker.reach, step, style_, palette_.data());
+        const Gradient backdrop = painter_.backpropagate(step.rows, [&](Shape &shape, auto &gradient, int i) {
+            AdamState &state = states_[i];
+            descend(shape, gradient, state.moments, state.outline_rate, step, style_, palette_.data());
         });
         descend(painter_.background(), backdrop, backdrop_, step);
     }
 
 private:
-    struct Walker {
+    struct AdamState {
         Moments moments;
-        float reach;
+        float outline_rate;
         int origin;  // its depth at the start
     };
 
@@ -49,16 +49,16 @@ private:
         std::vector<Shape> kept;
         for (int i = 0; i < size() - count; ++i) {
             kept.push_back(painter_.shapes()[order[count + i]]);
-            walkers_[i] = walkers_[order[count + i]];
+            states_[i] = states_[order[count + i]];
         }
-        walkers_.resize(kept.size());
+        states_.resize(kept.size());
         painter_.load(kept.data(), size(), painter_.background());
     }
 
     Painter &painter_;
     Style style_;
     std::vector<float> palette_;
-    std::vector<Walker> walkers_;
+    std::vector<AdamState> states_;
     Moments backdrop_ = {};
 };
 

@@ -14,19 +14,19 @@ public:
     template <class Visit>
     void draw(const Stack &stack, const Strip &strip, float scale, Visit visit) {
         stack.gather(strip.box(), scale, layers_);
-        const Partial<Wide> *partial = render(stack, strip, {stack.size(), 0, {}});
+        const PartialRender<Float8> *partial = render(stack, strip, {stack.size(), 0, {}});
         strip.each_block([&](const Block &block) { visit(block, partial[block.index].below); });
     }
 
     // The prefix sums over a job's window. They last until the next call.
     Table tabulate(const Stack &stack, const Level &level, const Job &job) {
-        Wide *aligned = at_least(table_, Table::storage(job.width, job.height) / 8 + 1);
+        Float8 *aligned = at_least(table_, Table::storage(job.width, job.height) / 8 + 1);
         const Table table(reinterpret_cast<float *>(aligned), job.width, job.height);
         stack.gather(job.window(), level.scale, layers_);
         for (int top = job.top; top < job.top + job.height; top += 8) {
             const Strip strip(job.left, job.width, top, job.top + job.height);
-            const Partial<Wide> *partial = render(stack, strip, job.start);
-            Wide eight = 0.0f;
+            const PartialRender<Float8> *partial = render(stack, strip, job.start);
+            Float8 eight = 0.0f;
             float ninth = 0;
             strip.each_block([&](const Block &block) PSO_INLINE {
                 const int x = block.column - job.left, entry = table.entry(x, block.row - job.top);
@@ -34,7 +34,7 @@ public:
                     (eight = 0.0f).store(table.eight + 8 * entry);
                     table.ninth[entry] = ninth = 0;
                 }
-                Wide terms[9];
+                Float8 terms[9];
                 float ninths[8];
                 pixel_terms(partial[block.index], level, block.column, block.row, terms);
                 terms[8].store(ninths);
@@ -50,16 +50,16 @@ public:
 
     // How much an edit lowers the exact, anti-aliased error.
     Change<double> gain(const Stack &stack, const Level &level, const Edit &edit) {
-        const Swap swap(edit.replaces ? stack[edit.depth] : Stencil{}, prepare(edit.shape), level);
+        const Replacement swap(edit.replaces ? stack[edit.depth] : PreparedShape{}, prepare(edit.shape), level);
         stack.gather(swap.area(), 1, layers_);
         Change<double> gain = {};
         for (int top = swap.top; top < swap.bottom && swap.left < swap.right; top += 8) {
             Strip strip(swap.left, swap.right - swap.left, top, swap.bottom);
             strip.spans = around(strip, swap);
-            const Partial<Wide> *partial = render(stack, strip, edit);
-            Change<Wide> sum = {0.0f, 0.0f};
+            const PartialRender<Float8> *partial = render(stack, strip, edit);
+            Change<Float8> sum = {0.0f, 0.0f};
             strip.each_block([&](const Block &block) {
-                const Change<Wide> change =
+                const Change<Float8> change =
                     partial[block.index].change(swap, level, block.column, block.row, block.x);
                 sum.weighted += change.weighted, sum.plain += change.plain;
             });
@@ -70,10 +70,10 @@ public:
 
 private:
     // The spans that hold both shapes of a swap.
-    static Spans around(const Strip &strip, const Swap &swap) {
+    static Spans around(const Strip &strip, const Replacement &swap) {
         Spans both = {1e30f, -1e30f};
-        for (const Stencil *stencil : {&swap.old, &swap.next}) {
-            const Spans own = narrowed(strip.spans, *stencil, strip.y);
+        for (const PreparedShape *prepared : {&swap.old, &swap.next}) {
+            const Spans own = narrowed(strip.spans, *prepared, strip.y);
             both.left = if_less(own.left, own.right, lesser(both.left, own.left), both.left);
             both.right = if_less(own.left, own.right, greater(both.right, own.right), both.right);
         }
@@ -81,17 +81,17 @@ private:
     }
 
     // The gathered layers under and over an edit's place.
-    const Partial<Wide> *render(const Stack &stack, const Strip &strip, const Edit &edit) {
-        Partial<Wide> *partial = at_least(partial_, strip.blocks());
-        const Partial<Wide> blank = {spread<Wide>(stack.background), spread<Wide>({})};
+    const PartialRender<Float8> *render(const Stack &stack, const Strip &strip, const Edit &edit) {
+        PartialRender<Float8> *partial = at_least(partial_, strip.blocks());
+        const PartialRender<Float8> blank = {spread<Float8>(stack.background), spread<Float8>({})};
         strip.each_block([&](const Block &block) { partial[block.index] = blank; });
         for (const Layer &layer : layers_) {
             if (edit.replaces && layer.depth == edit.depth) continue;
             const auto side =
-                layer.depth < edit.depth ? &Partial<Wide>::below : &Partial<Wide>::above;
-            const Fill fill = layer.stencil.fill;  // copies cannot alias the pixels
-            layer.stencil.with_outline([&](const auto outline) PSO_INLINE {
-                strip.each_block(layer.stencil, [&](const Block &block) PSO_INLINE {
+                layer.depth < edit.depth ? &PartialRender<Float8>::below : &PartialRender<Float8>::above;
+            const Fill fill = layer.prepared.fill;  // copies cannot alias the pixels
+            layer.prepared.with_outline([&](const auto outline) PSO_INLINE {
+                strip.each_block(layer.prepared, [&](const Block &block) PSO_INLINE {
                     paint(partial[block.index].*side, outline, fill, block.x, block.y);
                 });
             });
@@ -100,8 +100,8 @@ private:
     }
 
     std::vector<Layer> layers_;
-    std::vector<Partial<Wide>> partial_;
-    std::vector<Wide> table_;
+    std::vector<PartialRender<Float8>> partial_;
+    std::vector<Float8> table_;
 };
 
 }  // namespace psolisa

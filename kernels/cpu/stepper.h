@@ -5,38 +5,38 @@
 #include <vector>
 
 #include "swarm/aligned.h"
-#include "swarm/cloud.h"
-#include "swarm/probe.h"
+#include "swarm/cma_es.h"
+#include "swarm/coordinate_search.h"
 #include "swarm/tribes.h"
 
 namespace psolisa {
 
 class Stepper {
 public:
-    using Flock = swarm::Swarm<double>;
+    using State = swarm::Swarm<double>;
 
-    // `turns` lets the axes of a motion that learns them leave the coordinates.
+    // `rotates` lets learnt axes turn away from the coordinate axes.
     template <class Domain>
-    Stepper(const swarm::Rules &rules, const Domain &domain, int dims, u32 key, bool turns = false)
-        : storage(Flock::storage(rules.particles, dims)),
-          flock(storage.data(), rules.particles, dims), flight(rules, flock, swarm::derive(key, 1)),
+    Stepper(const swarm::Rules &rules, const Domain &domain, int dims, u32 key, bool rotates = false)
+        : storage(State::storage(rules.particles, dims)),
+          state(storage.data(), rules.particles, dims), flight(rules, state, swarm::derive(key, 1)),
           rules_(rules) {
-        swarm::scatter(Solo(), flock, domain, swarm::derive(key, 0));
+        swarm::scatter(OneThread(), state, domain, swarm::derive(key, 0));
         if (rules.motion == swarm::Motion::tribes) {
-            society_.resize(swarm::Tribes<double>::storage(rules.particles));
-            tribes.emplace(rules, flock, society_.data());
+            tribes_storage_.resize(swarm::Tribes<double>::storage(rules.particles));
+            tribes.emplace(rules, state, tribes_storage_.data());
         }
-        if (rules.motion == swarm::Motion::aligned) engage(aligned_, turns);
-        if (rules.motion == swarm::Motion::cloud) engage(cloud_, turns);
-        if (rules.motion == swarm::Motion::probe) engage(probe_, turns);
+        if (rules.motion == swarm::Motion::aligned) create(aligned_, rotates);
+        if (rules.motion == swarm::Motion::cma_es) create(cma_es_, rotates);
+        if (rules.motion == swarm::Motion::coordinate_search) create(coordinate_search_, rotates);
         begin();
     }
 
     Stepper(const Stepper &) = delete;
 
     void begin() {
-        flight.begin(Solo());
-        call_up();
+        flight.begin(OneThread());
+        list_due();
     }
 
     // Takes the values of the first `count` particles that are due; the others go unevaluated.
@@ -44,59 +44,59 @@ public:
         for (int i = 0; i < rules_.particles; ++i) flight.skip(i);
         for (int k = 0; k < count; ++k) flight.score(due[k], values[k]);
         if (tribes) tribes->observe();
-        flight.learn(Solo());
+        flight.learn(OneThread());
     }
 
     void move() {
         if (tribes)
             tribes->move(flight.next_step());
-        else if (!steer(aligned_) && !steer(cloud_) && !steer(probe_))
-            flight.move(Solo());
-        call_up();
+        else if (!move_by(aligned_) && !move_by(cma_es_) && !move_by(coordinate_search_))
+            flight.move(OneThread());
+        list_due();
     }
 
-    // Shows `visit` every number that changes in flight, to save or restore them.
-    template <class Visit> void remember(Visit visit) {
+    // Calls `visit` on every number that changes in flight, to save or restore them.
+    template <class Visit> void visit_state(Visit visit) {
         for (double &number : storage) visit(number);
-        for (double &number : lessons_) visit(number);
-        for (int &number : society_) visit(number);
-        flight.remember(visit);
-        if (tribes) tribes->remember(visit);
-        call_up();
+        for (double &number : rule_storage_) visit(number);
+        for (int &number : tribes_storage_) visit(number);
+        flight.visit_state(visit);
+        if (tribes) tribes->visit_state(visit);
+        list_due();
     }
 
     std::vector<double> storage;
-    Flock flock;
+    State state;
     swarm::Flight<double> flight;
     std::optional<swarm::Tribes<double>> tribes;
     std::vector<int> due;
 
 private:
-    template <class Pilot> void engage(std::optional<Pilot> &pilot, bool turns) {
-        lessons_.resize(Pilot::storage(flock.particles(), flock.dims(), turns));
-        pilot.emplace(rules_, flock, lessons_.data(), turns);
+    template <class Rule> void create(std::optional<Rule> &rule, bool rotates) {
+        rule_storage_.resize(Rule::storage(state.particles(), state.dims(), rotates));
+        rule.emplace(rules_, state, rule_storage_.data(), rotates);
     }
 
-    template <class Pilot> bool steer(const std::optional<Pilot> &pilot) {
-        if (!pilot) return false;
+    template <class Rule> bool move_by(const std::optional<Rule> &rule) {
+        if (!rule) return false;
         const u32 key = flight.next_step();
-        pilot->move(flight.step(), key);
+        rule->move(flight.step(), key);
         return true;
     }
 
-    void call_up() {
+    void list_due() {
         due.clear();
         for (int i = 0; i < rules_.particles; ++i)
-            if ((!tribes || tribes->occupied(i)) && swarm::visible(rules_, flock, i))
+            if ((!tribes || tribes->occupied(i)) && swarm::visible(rules_, state, i))
                 due.push_back(i);
     }
 
     swarm::Rules rules_;
-    std::vector<int> society_;     // the storage of TRIBES
-    std::vector<double> lessons_;  // the storage of one of the next three
+    std::vector<int> tribes_storage_;     // the storage of TRIBES
+    std::vector<double> rule_storage_;  // the storage of one of the next three
     std::optional<swarm::Aligned<double>> aligned_;
-    std::optional<swarm::Cloud<double>> cloud_;
-    std::optional<swarm::Probe<double>> probe_;
+    std::optional<swarm::CmaEs<double>> cma_es_;
+    std::optional<swarm::CoordinateSearch<double>> coordinate_search_;
 };
 
 }  // namespace psolisa

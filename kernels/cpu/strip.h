@@ -22,11 +22,11 @@ PSO_FN int lowest_bit(u32 bits) {
 }
 
 // The part of the spans, on rows centred on y, where a shape can have coverage.
-PSO_FN Spans narrowed(Spans spans, const Stencil &stencil, Wide y) {
-    const Box &box = stencil.box;
+PSO_FN Spans narrowed(Spans spans, const PreparedShape &prepared, Float8 y) {
+    const Box &box = prepared.box;
     spans = {greater(spans.left, box.left), lesser(spans.right, box.right)};
-    stencil.with_outline([&](const auto &outline) PSO_INLINE { spans = outline.reach(spans, y); });
-    spans.right = if_less(greater(Wide(box.top) - y, y - box.bottom), 0.0f, spans.right, -1e30f);
+    prepared.with_outline([&](const auto &outline) PSO_INLINE { spans = outline.reach(spans, y); });
+    spans.right = if_less(greater(Float8(box.top) - y, y - box.bottom), 0.0f, spans.right, -1e30f);
     return spans;
 }
 
@@ -34,19 +34,19 @@ PSO_FN Spans narrowed(Spans spans, const Stencil &stencil, Wide y) {
 struct Block {
     int index;        // into a strip's scratch
     int column, row;  // of the first pixel
-    Wide x;           // pixel centres
+    Float8 x;           // pixel centres
     float y;
 };
 
 struct Strip {
     int left, pitch;  // the first column, and blocks in a row
     int top, step;    // the first row, and rows from one to the next
-    Wide y;
+    Float8 y;
     Spans spans;
 
     PSO_FN Strip(int left, int width, int top, int end, int step = 1)
         : left(left), pitch((width + 7) / 8), top(top), step(step),
-          y(Wide::ramp() * float(step) + (top + 0.5f)),
+          y(Float8::ramp() * float(step) + (top + 0.5f)),
           spans{float(left), if_less(y, float(end), float(left + width), -1e30f)} {}
 
     int blocks() const { return 8 * pitch; }
@@ -59,13 +59,13 @@ struct Strip {
         u32 rows = lanes_less(within.left, within.right);
         if (!rows) return;
         int first[8], last[8];
-        const Wide limit = float(pitch - 1);
+        const Float8 limit = float(pitch - 1);
         // The margins of 0.01 pixels cover rounding.
         lesser((within.left - (left - 0.49f)) * 0.125f, limit).store(first);
         greater((within.right - (left + 0.49f)) * 0.125f, 0.0f).store(last);
         for (; rows; rows &= rows - 1) {
             const int i = lowest_bit(rows), row = top + i * step, column = left + 8 * first[i];
-            Block block = {i * pitch + first[i], column, row, Wide::ramp() + (column + 0.5f),
+            Block block = {i * pitch + first[i], column, row, Float8::ramp() + (column + 0.5f),
                            row + 0.5f};
             for (; block.index <= i * pitch + last[i];
                  ++block.index, block.column += 8, block.x += 8.0f)
@@ -73,15 +73,15 @@ struct Strip {
         }
     }
     template <class Visit> PSO_FN void each_block(Visit visit) const { each_block(spans, visit); }
-    template <class Visit> PSO_FN void each_block(const Stencil &stencil, Visit visit) const {
-        if (stencil.box.top < top + 7 * step + 1 && top < stencil.box.bottom)
-            each_block(narrowed(spans, stencil, y), visit);
+    template <class Visit> PSO_FN void each_block(const PreparedShape &prepared, Visit visit) const {
+        if (prepared.box.top < top + 7 * step + 1 && top < prepared.box.bottom)
+            each_block(narrowed(spans, prepared, y), visit);
     }
 };
 
 // A shape that knows its place in the stack.
 struct Layer {
-    Stencil stencil;
+    PreparedShape prepared;
     int depth;
 };
 
@@ -91,20 +91,20 @@ public:
     Rgba<float> background;
 
     void assign(const Shape *shapes, int count) {
-        stencils_.resize(count);
+        prepared_.resize(count);
         boxes_.assign((count + 7) / 8, {});
         for (int i = 0; i < count; ++i) set(i, shapes[i]);
     }
 
     void set(int depth, const Shape &shape) {
-        const Box &box = (stencils_[depth] = prepare(shape)).box;
+        const Box &box = (prepared_[depth] = prepare(shape)).box;
         Boxes &eight = boxes_[depth / 8];
         eight.left[depth % 8] = box.left, eight.top[depth % 8] = box.top;
         eight.right[depth % 8] = box.right, eight.bottom[depth % 8] = box.bottom;
     }
 
-    int size() const { return int(stencils_.size()); }
-    const Stencil &operator[](int depth) const { return stencils_[depth]; }
+    int size() const { return int(prepared_.size()); }
+    const PreparedShape &operator[](int depth) const { return prepared_[depth]; }
 
     // Lists, bottom first, the layers that touch an area of a level, scaled to that level.
     void gather(const Box &area, float scale, std::vector<Layer> &layers) const {
@@ -113,20 +113,20 @@ public:
         const float soft = 1 / scale - 1;
         const Box near_area = Box{area.left / scale, area.top / scale, area.right / scale,
                                   area.bottom / scale}.grown(soft, soft);
-        const Wide left = near_area.left, top = near_area.top;
-        const Wide right = near_area.right, bottom = near_area.bottom;
+        const Float8 left = near_area.left, top = near_area.top;
+        const Float8 right = near_area.right, bottom = near_area.bottom;
         for (int group = 0; group < int(boxes_.size()); ++group) {
             const Boxes &eight = boxes_[group];
-            const Wide gap =
-                greater(greater(Wide::load(eight.left) - right, left - Wide::load(eight.right)),
-                        greater(Wide::load(eight.top) - bottom, top - Wide::load(eight.bottom)));
+            const Float8 gap =
+                greater(greater(Float8::load(eight.left) - right, left - Float8::load(eight.right)),
+                        greater(Float8::load(eight.top) - bottom, top - Float8::load(eight.bottom)));
             for (u32 near = lanes_less(gap, 0.0f); near; near &= near - 1) {
                 const int depth = 8 * group + lowest_bit(near);
                 if (depth >= size()) break;
                 // Testing before scaling spares a copy of each one that misses.
-                if (!stencils_[depth].touches(near_area)) continue;
-                layers.push_back({stencils_[depth], depth});
-                if (scale != 1) layers.back().stencil.shrink(scale);
+                if (!prepared_[depth].touches(near_area)) continue;
+                layers.push_back({prepared_[depth], depth});
+                if (scale != 1) layers.back().prepared.shrink(scale);
             }
         }
     }
@@ -136,7 +136,7 @@ private:
         float left[8], top[8], right[8], bottom[8];
     };
 
-    std::vector<Stencil> stencils_;
+    std::vector<PreparedShape> prepared_;
     std::vector<Boxes> boxes_;
 };
 

@@ -11,7 +11,7 @@ constexpr int tile_cells = 64;
 // The depths of the layers that touch a block's tile, a bit each in dynamic shared memory.
 class Layers {
 public:
-    // The threads sift the stack together, so that each then paints only the few that matter.
+    // The threads test the whole stack together, so that each then paints only the few that matter.
     template <class Touches> PSO_FN Layers(int count, Touches touches) : words_((count + 31) / 32) {
         for (int word = int(threadIdx.x); word < words_; word += tile_cells) bits()[word] = 0;
         __syncthreads();
@@ -51,7 +51,7 @@ template <int N> PSO_FN void add_up(const float (&values)[N], float *sums) {
     __syncthreads();
     if (threadIdx.x < N) {
         float rows = 0;
-        for (int i = 0; i < tile_cells; i += 8) rows += total(Wide::load(all[threadIdx.x] + i));
+        for (int i = 0; i < tile_cells; i += 8) rows += total(Float8::load(all[threadIdx.x] + i));
         sums[threadIdx.x] = rows;
     }
     __syncthreads();

@@ -6,10 +6,10 @@
 
 namespace psolisa {
 
-// The target and the stack that is shown. It mirrors _STAGE in psolisa/backends/cuda/backend.py.
-struct Stage {
+// The target and the stack that is loaded. It mirrors _SCENE in psolisa/backends/cuda/backend.py.
+struct DeviceScene {
     Pyramid target;
-    const Stencil *stencils;
+    const PreparedShape *prepared_shapes;
     Rgba<float> background;
     int count;
 };
@@ -27,7 +27,7 @@ public:
     int column, row;  // of this thread's cell
 
     // Finds tile number `index` of a batch.
-    PSO_FN WindowTile(const Stage &stage, const Job *jobs, const Offsets *offsets, int count,
+    PSO_FN WindowTile(const DeviceScene &scene, const Job *jobs, const Offsets *offsets, int count,
                       int index) {
         job_index = 0;
         for (int end = count; end - job_index > 1;) {
@@ -35,7 +35,7 @@ public:
             (offsets[middle].tile <= index ? job_index : end) = middle;
         }
         job = jobs[job_index];
-        level = stage.target.level(job.level);
+        level = scene.target.level(job.level);
         const int own = index - offsets[job_index].tile, across = job.width / 8;
         const int left = job.left + 8 * (own % across), top = job.top + 8 * (own / across);
         box_ = {float(left), float(top), float(left + 8), float(top + 8)};
@@ -44,26 +44,26 @@ public:
     }
 
     PSO_FN bool has_cell() const { return row < job.top + job.height; }
-    PSO_FN bool meets(const Stencil &stencil) const { return stencil.touches(box_); }
+    PSO_FN bool meets(const PreparedShape &prepared) const { return prepared.touches(box_); }
 
     // The layers under and over the job's place.
-    PSO_FN Partial<float> render(const Stage &stage) const {
+    PSO_FN PartialRender<float> render(const DeviceScene &scene) const {
         const float size = 1 / level.scale;
         const Box wide = box_.grown(1, 1);
         const Box near = {wide.left * size, wide.top * size, wide.right * size, wide.bottom * size};
-        const Layers layers(stage.count, [&](int depth) {
-            const Stencil &stencil = stage.stencils[depth];
+        const Layers layers(scene.count, [&](int depth) {
+            const PreparedShape &prepared = scene.prepared_shapes[depth];
             const bool lifted = job.start.replaces && depth == job.start.depth;
-            return !lifted && stencil.box.meets(near) && meets(stencil.scaled(level.scale));
+            return !lifted && prepared.box.meets(near) && meets(prepared.scaled(level.scale));
         });
-        Partial<float> partial = {stage.background, {0, 0, 0, 0}};
+        PartialRender<float> partial = {scene.background, {0, 0, 0, 0}};
         layers.upwards([&](int depth) {
-            const Stencil &stencil = stage.stencils[depth];
+            const PreparedShape &prepared = scene.prepared_shapes[depth];
             const float x = column + 0.5f, y = row + 0.5f;
-            stencil.with_outline([&](const auto &whole) {
+            prepared.with_outline([&](const auto &whole) {
                 const auto outline = whole.scaled(level.scale);
-                if (depth < job.start.depth) paint(partial.below, outline, stencil.fill, x, y);
-                else paint(partial.above, outline, stencil.fill, x, y);
+                if (depth < job.start.depth) paint(partial.below, outline, prepared.fill, x, y);
+                else paint(partial.above, outline, prepared.fill, x, y);
             });
         });
         return partial;

@@ -6,16 +6,16 @@
 namespace psolisa {
 
 // A thread to a shape.
-extern "C" __global__ void prepare_shapes(const Shape *shapes, int count, Stencil *stencils) {
+extern "C" __global__ void prepare_shapes(const Shape *shapes, int count, PreparedShape *prepared_shapes) {
     const int i = thread_number();
-    if (i < count) stencils[i] = prepare(shapes[i]);
+    if (i < count) prepared_shapes[i] = prepare(shapes[i]);
 }
 
 // The cached partial render: each cell's share of the nine sums goes into its job's table.
-extern "C" __global__ void render_terms(Stage stage, const Job *jobs, const Offsets *offsets,
+extern "C" __global__ void render_terms(DeviceScene scene, const Job *jobs, const Offsets *offsets,
                                         int count, float *tables, int first_tile) {
-    const WindowTile tile(stage, jobs, offsets, count, first_tile + int(blockIdx.x));
-    const Partial<float> partial = tile.render(stage);
+    const WindowTile tile(scene, jobs, offsets, count, first_tile + int(blockIdx.x));
+    const PartialRender<float> partial = tile.render(scene);
     if (!tile.has_cell()) return;
     float terms[9];
     pixel_terms(partial, tile.level, tile.column, tile.row, terms);
@@ -38,16 +38,16 @@ extern "C" __global__ void prefix_sums(const Job *jobs, const Offsets *offsets, 
 }
 
 // The exact acceptance check: what each job's edit takes off both errors of each tile.
-extern "C" __global__ void tile_gains(Stage stage, const Job *jobs, const Offsets *offsets,
+extern "C" __global__ void tile_gains(DeviceScene scene, const Job *jobs, const Offsets *offsets,
                                       int count, float *gains, int first_tile) {
     const int index = first_tile + int(blockIdx.x);
-    const WindowTile tile(stage, jobs, offsets, count, index);
+    const WindowTile tile(scene, jobs, offsets, count, index);
     const Edit &edit = tile.job.start;
-    const Swap swap(edit.replaces ? stage.stencils[edit.depth] : Stencil{}, prepare(edit.shape),
+    const Replacement swap(edit.replaces ? scene.prepared_shapes[edit.depth] : PreparedShape{}, prepare(edit.shape),
                     tile.level);
     Change<float> change = {};
     if (tile.meets(swap.old) || tile.meets(swap.next)) {  // the same for the whole block
-        const Partial<float> partial = tile.render(stage);
+        const PartialRender<float> partial = tile.render(scene);
         if (tile.has_cell())
             change = partial.change(swap, tile.level, tile.column, tile.row, tile.column + 0.5f);
     }
@@ -64,11 +64,11 @@ extern "C" __global__ void sum_gains(const Offsets *offsets, const float *tiles,
 }
 
 // The error of each tile, for jobs whose place is the top of the stack.
-extern "C" __global__ void tile_errors(Stage stage, const Job *jobs, const Offsets *offsets,
+extern "C" __global__ void tile_errors(DeviceScene scene, const Job *jobs, const Offsets *offsets,
                                        int count, float *errors, int weighted, int first_tile) {
     const int index = first_tile + int(blockIdx.x);
-    const WindowTile tile(stage, jobs, offsets, count, index);
-    const Rgba<float> pixel = tile.render(stage).below;
+    const WindowTile tile(scene, jobs, offsets, count, index);
+    const Rgba<float> pixel = tile.render(scene).below;
     const float error =
         tile.has_cell() ? tile.level.error(pixel, tile.column, tile.row, weighted) : 0;
     add_up<1>({error}, errors + index);

@@ -16,7 +16,7 @@ namespace psolisa {
 
 // One pixel's share of the nine sums, in the order of Sums.
 template <class F>
-PSO_FN void pixel_terms(const Partial<F> &partial, const Level &level, int x, int y, F *terms) {
+PSO_FN void pixel_terms(const PartialRender<F> &partial, const Level &level, int x, int y, F *terms) {
     const F through = F(1.0f) - partial.above.a, weight = level.weight<F>(x, y);
     const Rgba<F> r = level.colour<F>(x, y) - over(partial.above, partial.below);
     Rgba<F> d = partial.below * through;
@@ -88,7 +88,7 @@ struct Table {
     // The sums over a shape given in the window's cells. Each row counts the span at its centre
     // line, with fractional ends, so that the fitness is smooth in the shape's parameters.
     template <class Family> PSO_FN Sums over(const Shape &shape) const {
-        Wide first_eight = 0.0f;
+        Float8 first_eight = 0.0f;
         float last = 0, scale = 1;
         Family::each_piece(shape, [&](const auto &piece, float weight) PSO_INLINE {
             add(piece, first_eight, last);
@@ -100,17 +100,17 @@ struct Table {
     }
 
 private:
-    template <class Piece> PSO_FN void add(const Piece &piece, Wide &first_eight, float &last) const {
+    template <class Piece> PSO_FN void add(const Piece &piece, Float8 &first_eight, float &last) const {
         const int first = int(ceilf(clamp(piece.top - 0.5f, 0.0f, float(height))));
         const int end = int(ceilf(clamp(piece.bottom - 0.5f, 0.0f, float(height))));
         for (int row = first; row < end; row += 8) {
-            const Wide rows = Wide::ramp() + float(row);
+            const Float8 rows = Float8::ramp() + float(row);
             const Spans spans = piece.spans(rows + 0.5f);
             const Ends left = ends(spans.left, rows), right = ends(spans.right, rows);
             for (int i = 0; i < 8; ++i) {
                 if (row + i == end) break;
-                first_eight += between<Wide>(eight + 8 * right.entry[i], 8, right.part[i]) -
-                               between<Wide>(eight + 8 * left.entry[i], 8, left.part[i]);
+                first_eight += between<Float8>(eight + 8 * right.entry[i], 8, right.part[i]) -
+                               between<Float8>(eight + 8 * left.entry[i], 8, left.part[i]);
                 last += between<float>(ninth + right.entry[i], 1, right.part[i]) -
                         between<float>(ninth + left.entry[i], 1, left.part[i]);
             }
@@ -122,9 +122,9 @@ private:
         float part[8];
     };
 
-    PSO_FN Ends ends(Wide x, Wide rows) const {
-        const Wide inside = lesser(greater(x, 0.0f), float(width));
-        const Wide cell = truncate(lesser(inside, float(width - 1)));
+    PSO_FN Ends ends(Float8 x, Float8 rows) const {
+        const Float8 inside = lesser(greater(x, 0.0f), float(width));
+        const Float8 cell = truncate(lesser(inside, float(width - 1)));
         Ends ends;
         (rows * float(width + 1) + cell)
             .store(ends.entry);  // exact: tables have under 2^24 entries

@@ -116,32 +116,32 @@ template <class Real> struct Record {
 // Ends a run's record. A run that lost patience stays at its best to the end of the curve.
 template <class Real>
 PSO_FN void close_record(const Record<Real> &record, const Trial &trial,
-                         const swarm::Swarm<Real> &flock, int spent) {
-    flock.copy(flock.best_position(), record.best);
+                         const swarm::Swarm<Real> &state, int spent) {
+    state.copy(state.best_position(), record.best);
     for (int k = (spent - 1) / trial.stride; k < trial.samples(); ++k)
-        record.curve[k] = flock.best_value();
+        record.curve[k] = state.best_value();
 }
 
 // One run of any motion but TRIBES. Every member of the team calls it. `storage` holds
 // Swarm<Real>::storage(particles, dims) Reals. The run ends early once carry_on(step) is false.
-template <class Team, class Real, class CarryOn = swarm::Unwatched>
+template <class Team, class Real, class KeepGoing = swarm::NeverStop>
 PSO_FN void run_trial(const Team &team, const swarm::Rules &rules, const Trial &trial,
                       const Real *table, u32 key, Real *storage, const Record<Real> &record,
-                      const CarryOn &carry_on = CarryOn()) {
+                      const KeepGoing &keep_going = KeepGoing()) {
     const TestFunction<Real> function(trial, table);
-    const swarm::Swarm<Real> flock(storage, rules.particles, trial.dims);
+    const swarm::Swarm<Real> state(storage, rules.particles, trial.dims);
     int spent = 0;  // a particle behind an invisible wall spends an evaluation too, as published
     const auto watch = [&](int step) {
         if (record.trail)
             for (int i = team.rank(); i < rules.particles; i += team.size())
-                flock.copy(flock.position(i), record.trail + u64(spent + i) * u64(trial.dims));
+                state.copy(state.position(i), record.trail + u64(spent + i) * u64(trial.dims));
         spent += rules.particles;
-        if (team.rank() == 0) record.curve[(spent - 1) / trial.stride] = flock.best_value();
-        return carry_on(step);
+        if (team.rank() == 0) record.curve[(spent - 1) / trial.stride] = state.best_value();
+        return keep_going(step);
     };
-    swarm::scatter(team, flock, function, swarm::derive(key, 0));
-    swarm::fly(team, rules, flock, function, swarm::derive(key, 1), watch);
-    if (team.rank() == 0) close_record(record, trial, flock, spent);
+    swarm::scatter(team, state, function, swarm::derive(key, 0));
+    swarm::fly(team, rules, state, function, swarm::derive(key, 1), watch);
+    if (team.rank() == 0) close_record(record, trial, state, spent);
 }
 
 }  // namespace psolisa::lab

@@ -46,7 +46,7 @@ constexpr int max_swarm_dims = max_handles + 4;
 template <class Family> class ShapeObjective {
 public:
     static constexpr int places = 2 * Family::points, dims = places + 4;
-    using Flock = swarm::Swarm<float, dims>;
+    using State = swarm::Swarm<float, dims>;
 
     PSO_FN ShapeObjective(const Job &job, const Level &level, const Table &table,
                           const Style &style, const float *palette)
@@ -115,9 +115,9 @@ private:
 
 // The best of many random shapes. The particles' storage holds each one's best meanwhile.
 template <class Team, class Objective>
-PSO_FN Shape scout(const Team &team, typename Objective::Flock &flock, int tries,
+PSO_FN Shape best_random_shape(const Team &team, typename Objective::State &state, int tries,
                    const Objective &objective, u32 key) {
-    for (int i = team.rank(); i < flock.particles(); i += team.size()) {
+    for (int i = team.rank(); i < state.particles(); i += team.size()) {
         float least = 1e30f;
         for (int attempt = 0; attempt < tries; ++attempt) {
             const u32 draw = swarm::derive(key, i * tries + attempt);
@@ -125,24 +125,24 @@ PSO_FN Shape scout(const Team &team, typename Objective::Flock &flock, int tries
             for (int d = 0; d < Objective::places; ++d) x[d] = swarm::uniform(draw, d);
             Shape shape = objective.decode(x);
             const float fitness = objective.fit(shape);
-            if (fitness < least) least = fitness, objective.encode(shape, flock.position(i));
+            if (fitness < least) least = fitness, objective.encode(shape, state.position(i));
         }
-        flock.velocity(i)[0] = least;
+        state.velocity(i)[0] = least;
     }
     team.sync();
     int best = 0;
-    for (int i = 1; i < flock.particles(); ++i)
-        if (flock.velocity(i)[0] < flock.velocity(best)[0]) best = i;
-    const Shape shape = objective.decode(flock.position(best));
+    for (int i = 1; i < state.particles(); ++i)
+        if (state.velocity(i)[0] < state.velocity(best)[0]) best = i;
+    const Shape shape = objective.decode(state.position(best));
     team.sync();
     return shape;
 }
 
 // Puts the first particle on the start and the others around it, each with its best fill.
 template <class Team, class Objective>
-PSO_FN void surround(const Team &team, typename Objective::Flock &flock, const Shape &start,
+PSO_FN void start_around(const Team &team, typename Objective::State &state, const Shape &start,
                      float spread, const Objective &objective, u32 key) {
-    for (int i = team.rank(); i < flock.particles(); i += team.size()) {
+    for (int i = team.rank(); i < state.particles(); i += team.size()) {
         float x[Objective::dims];
         objective.encode(start, x);
         const u32 draw = swarm::derive(key, i);
@@ -150,20 +150,20 @@ PSO_FN void surround(const Team &team, typename Objective::Flock &flock, const S
             const bool is_place = d < Objective::places;
             const float reach = is_place ? spread : 0.05f;
             if (i && is_place) x[d] += reach * (2 * swarm::uniform(draw, d) - 1);
-            flock.velocity(i)[d] = reach * (swarm::uniform(draw, Objective::dims + d) - 0.5f);
+            state.velocity(i)[d] = reach * (swarm::uniform(draw, Objective::dims + d) - 0.5f);
         }
         Shape shape = objective.decode(x);
         objective.fit(shape);
-        objective.encode(shape, flock.position(i));
+        objective.encode(shape, state.position(i));
     }
 }
 
 // Spreads the particles over the unit cube, at rest.
-template <class Team, class Flock> PSO_FN void strew(const Team &team, Flock &flock, u32 key) {
-    for (int i = team.rank(); i < flock.particles(); i += team.size())
-        for (int d = 0; d < flock.dims(); ++d) {
-            flock.position(i)[d] = swarm::uniform(key, flock.dims() * i + d);
-            flock.velocity(i)[d] = 0;
+template <class Team, class State> PSO_FN void scatter_at_rest(const Team &team, State &state, u32 key) {
+    for (int i = team.rank(); i < state.particles(); i += team.size())
+        for (int d = 0; d < state.dims(); ++d) {
+            state.position(i)[d] = swarm::uniform(key, state.dims() * i + d);
+            state.velocity(i)[d] = 0;
         }
 }
 
@@ -174,7 +174,7 @@ PSO_FN Proposal search_shape(const Team &team, const Job &job, const Level &leve
                           const swarm::Rules &rules, float *storage) {
     using Objective = ShapeObjective<Family>;
     const Objective objective(job, level, table, style, palette);
-    typename Objective::Flock flock(storage, rules.particles, Objective::dims);
+    typename Objective::State state(storage, rules.particles, Objective::dims);
     const Point corner = {float(job.left), float(job.top)};
     Shape start = job.start.shape;
     Family::transform(start, level.scale, corner * -1);
@@ -183,24 +183,24 @@ PSO_FN Proposal search_shape(const Team &team, const Job &job, const Level &leve
     Proposal found;
     found.evaluations = 0;
     if (settings.published) {
-        strew(team, flock, swarm::derive(job.key, 0));
+        scatter_at_rest(team, state, swarm::derive(job.key, 0));
     } else {
         if (start.opacity == 0) {
-            start = scout(team, flock, settings.samples, objective, swarm::derive(job.key, 0));
+            start = best_random_shape(team, state, settings.samples, objective, swarm::derive(job.key, 0));
             found.evaluations += rules.particles * settings.samples;
         }
-        surround(team, flock, start, settings.spread, objective, swarm::derive(job.key, 1));
+        start_around(team, state, start, settings.spread, objective, swarm::derive(job.key, 1));
         found.evaluations += rules.particles;
     }
     const auto on_course = [&](int step) {
         const float share = 0.5f + 0.5f * float(step) / float(greater(rules.steps, 1));
-        return job.min_gain == 0 || before - flock.best_value() >= share * job.min_gain;
+        return job.min_gain == 0 || before - state.best_value() >= share * job.min_gain;
     };
     found.evaluations +=
-        swarm::fly(team, rules, flock, objective, swarm::derive(job.key, 2), on_course);
+        swarm::fly(team, rules, state, objective, swarm::derive(job.key, 2), on_course);
 
-    Shape winner = objective.decode(flock.best_position()), refitted = winner;
-    float after = flock.best_value();
+    Shape winner = objective.decode(state.best_position()), refitted = winner;
+    float after = state.best_value();
     if (!settings.published) {
         const float fitness = objective.fit(refitted);
         if (fitness < after) winner = refitted, after = fitness;

@@ -6,11 +6,11 @@
 
 namespace psolisa {
 
-constexpr int slope_count = max_handles + 4;
+constexpr int gradient_size = max_handles + 4;
 
-// Running means of the slopes and of their squares.
+// Running means of the gradient and of its square.
 struct Moments {
-    float mean[slope_count], square[slope_count];
+    float mean[gradient_size], square[gradient_size];
 };
 
 // It mirrors STEP in psolisa/backends/records.py.
@@ -21,17 +21,17 @@ struct Step {
     float nesterov;       // the newest slope's extra share of a step, as in Nesterov's momentum
     float stiffness;  // a handle whose slopes are about 1 / stiffness moves half as far
     float rate;                         // for all parameters, with Adam's correction for its start
-    float colour, opacity, background;  // their own rates; a shape's reach is that of its handles
-    float limit;                        // how many reaches a corner may move
+    float colour, opacity, background;  // their own rates; each shape's outline has one too
+    float limit;                        // how far a corner may move, in its outline's rates
 };
 
 // How far downhill each parameter goes, before its own rate.
-PSO_FN Slopes adam(const Slopes &slopes, Moments &moments, const Step &step) {
-    float x[slope_count];
-    for (int i = 0; i < max_handles; ++i) x[i] = slopes.handle[i];
-    for (int i = 0; i < 3; ++i) x[max_handles + i] = slopes.colour[i];
-    x[slope_count - 1] = slopes.opacity;
-    for (int i = 0; i < slope_count; ++i) {
+PSO_FN Gradient adam(const Gradient &gradient, Moments &moments, const Step &step) {
+    float x[gradient_size];
+    for (int i = 0; i < max_handles; ++i) x[i] = gradient.handle[i];
+    for (int i = 0; i < 3; ++i) x[max_handles + i] = gradient.colour[i];
+    x[gradient_size - 1] = gradient.opacity;
+    for (int i = 0; i < gradient_size; ++i) {
         float &mean = moments.mean[i], &square = moments.square[i];
         // The small terms keep the moments of a hidden shape from becoming slow denormals.
         const float slope = x[i] * float(step.rows.step) + 1e-20f;
@@ -44,22 +44,22 @@ PSO_FN Slopes adam(const Slopes &slopes, Moments &moments, const Step &step) {
     return {{x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]}, {x[8], x[9], x[10]}, x[11]};
 }
 
-PSO_FN void descend(Shape &shape, const Slopes &slopes, Moments &moments, float reach,
+PSO_FN void descend(Shape &shape, const Gradient &gradient, Moments &moments, float outline_rate,
                     const Step &step, const Style &style, const float *palette) {
     with_family(shape.kind(), [&](auto family) {
         using Family = decltype(family);
-        Slopes move = adam(slopes, moments, step);
-        for (float &handle : move.handle) handle *= reach;
-        Family::move(shape, move.handle, step.limit * reach);
+        Gradient move = adam(gradient, moments, step);
+        for (float &handle : move.handle) handle *= outline_rate;
+        Family::move(shape, move.handle, step.limit * outline_rate);
         for (int k = 0; k < 3; ++k) shape.colour[k] += move.colour[k] * step.colour;
         shape.opacity += move.opacity * step.opacity * sqrtf(shape.opacity);
         confine<Family>(shape, style, palette);
     });
 }
 
-PSO_FN void descend(Rgba<float> &background, const Slopes &slopes, Moments &moments,
+PSO_FN void descend(Rgba<float> &background, const Gradient &gradient, Moments &moments,
                     const Step &step) {
-    const Slopes move = adam(slopes, moments, step);
+    const Gradient move = adam(gradient, moments, step);
     background.r = clamp(background.r + move.colour[0] * step.background, 0.0f, 1.0f);
     background.g = clamp(background.g + move.colour[1] * step.background, 0.0f, 1.0f);
     background.b = clamp(background.b + move.colour[2] * step.background, 0.0f, 1.0f);

@@ -43,8 +43,8 @@ PSO_FN void paint(Rgba<F> &pixel, const Outline &outline, const Fill &fill, F x,
     pixel.a += alpha * (F(1.0f) - pixel.a);
 }
 
-template <class F> PSO_FN void paint(Rgba<F> &pixel, const Stencil &stencil, F x, float y) {
-    stencil.with_outline([&](const auto &outline) { paint(pixel, outline, stencil.fill, x, y); });
+template <class F> PSO_FN void paint(Rgba<F> &pixel, const PreparedShape &prepared, F x, float y) {
+    prepared.with_outline([&](const auto &outline) { paint(pixel, outline, prepared.fill, x, y); });
 }
 
 // The squared error that the search lowers, and the one that PSNR reports; or a change in both.
@@ -71,8 +71,8 @@ struct Level {
     // The plain error suits the finest level only. It has no weights, and leaves out the coverage
     // penalty, which is stored as an alpha over 1.
     template <class F> PSO_FN Change<F> errors(const Rgba<F> &pixel, int x, int y) const {
-        const Rgba<F> target = colour<F>(x, y), miss = pixel - target;
-        const F alpha = miss.a * miss.a, rest = (miss.r * miss.r + miss.g * miss.g) + miss.b * miss.b;
+        const Rgba<F> target = colour<F>(x, y), residual = pixel - target;
+        const F alpha = residual.a * residual.a, rest = (residual.r * residual.r + residual.g * residual.g) + residual.b * residual.b;
         const F plain = rest + if_less(target.a, F(1.001f), alpha);
         return {(rest + alpha) * weight<F>(x, y), if_less(F(0.0f), weight<F>(x, y), plain)};
     }
@@ -98,11 +98,11 @@ struct Pyramid {
 };
 
 // One shape in place of another (either may be invisible), and the pixels that can change.
-struct Swap {
-    Stencil old, next;
+struct Replacement {
+    PreparedShape old, next;
     int left, top, right, bottom;
 
-    PSO_FN Swap(const Stencil &old, const Stencil &next, const Level &level)
+    PSO_FN Replacement(const PreparedShape &old, const PreparedShape &next, const Level &level)
         : old(old), next(next) {
         const Box p = old.visible() ? old.box : next.box, q = next.visible() ? next.box : p;
         const float width = float(level.width), height = float(level.height);
@@ -116,17 +116,17 @@ struct Swap {
 };
 
 // The cached partial render at one pixel: the layers under a depth, and those over it.
-template <class F> struct Partial {
+template <class F> struct PartialRender {
     Rgba<F> below, above;
 
-    PSO_FN Rgba<F> with(const Stencil &stencil, F x, float y) const {
+    PSO_FN Rgba<F> with(const PreparedShape &prepared, F x, float y) const {
         Rgba<F> pixel = below;
-        paint(pixel, stencil, x, y);
+        paint(pixel, prepared, x, y);
         return over(above, pixel);
     }
 
     // What a swap adds to the exact error of pixel (column, row), whose centre is at x.
-    PSO_FN Change<F> change(const Swap &swap, const Level &level, int column, int row, F x) const {
+    PSO_FN Change<F> change(const Replacement &swap, const Level &level, int column, int row, F x) const {
         const float y = row + 0.5f;
         const Change<F> after = level.errors(with(swap.next, x, y), column, row);
         const Change<F> before = level.errors(with(swap.old, x, y), column, row);

@@ -17,9 +17,9 @@ struct EllipsePiece {
         top = centre.y - sqrtf(height_squared_), bottom = centre.y + sqrtf(height_squared_);
     }
 
-    PSO_FN Spans spans(Wide y) const {
-        const Wide down = y - centre_.y, middle = down * lean_ + centre_.x;
-        const Wide half = square_root(greater(height_squared_ - down * down, 0.0f)) * stretch_;
+    PSO_FN Spans spans(Float8 y) const {
+        const Float8 down = y - centre_.y, middle = down * lean_ + centre_.x;
+        const Float8 half = square_root(greater(height_squared_ - down * down, 0.0f)) * stretch_;
         return {middle - half, middle + half};
     }
 
@@ -28,17 +28,17 @@ private:
     float height_squared_, lean_, stretch_;
 };
 
-struct Oval {
-    static constexpr int pulls = 5;
+struct EllipseOutline {
+    static constexpr int sum_count = 5;
 
     Point centre, axis, radii;
     Point per_radius, per_reach;  // 1 / radius, and 1 / (radius + 1): nothing beyond is covered
 
-    static PSO_FN Oval of(Point centre, Point axis, Point r) {
+    static PSO_FN EllipseOutline of(Point centre, Point axis, Point r) {
         return {centre, axis, r, {1 / r.x, 1 / r.y}, {1 / (r.x + 1), 1 / (r.y + 1)}};
     }
 
-    PSO_FN Oval scaled(float scale) const {
+    PSO_FN EllipseOutline scaled(float scale) const {
         return scale == 1 ? *this : of(centre * scale, axis, radii * scale);
     }
 
@@ -49,7 +49,7 @@ struct Oval {
                HalfPlane{-v.x, -v.y, half + along}.meets(area);
     }
 
-    PSO_FN Spans reach(Spans spans, Wide y) const {
+    PSO_FN Spans reach(Spans spans, Float8 y) const {
         const Spans own = EllipsePiece(centre, axis, radii + Point{1, 1}).spans(y);
         return {greater(spans.left, own.left), lesser(spans.right, own.right)};
     }
@@ -59,45 +59,45 @@ struct Oval {
     template <class F> struct Cover {
         F u, v, level, pitch, inner, outer, all;
 
-        PSO_FN Cover(const Oval &oval, F x, float y) {
-            const F dx = x - F(oval.centre.x);
-            const float dy = y - oval.centre.y, most = greater(oval.per_radius.x, oval.per_radius.y);
-            u = dx * F(oval.axis.x) + F(dy * oval.axis.y);
-            v = F(dy * oval.axis.x) - dx * F(oval.axis.y);
-            const F a = u * F(oval.per_radius.x), b = v * F(oval.per_radius.y);
-            const F da = a * F(oval.per_radius.x), db = b * F(oval.per_radius.y);
+        PSO_FN Cover(const EllipseOutline &ellipse, F x, float y) {
+            const F dx = x - F(ellipse.centre.x);
+            const float dy = y - ellipse.centre.y, most = greater(ellipse.per_radius.x, ellipse.per_radius.y);
+            u = dx * F(ellipse.axis.x) + F(dy * ellipse.axis.y);
+            v = F(dy * ellipse.axis.x) - dx * F(ellipse.axis.y);
+            const F a = u * F(ellipse.per_radius.x), b = v * F(ellipse.per_radius.y);
+            const F da = a * F(ellipse.per_radius.x), db = b * F(ellipse.per_radius.y);
             // The small terms give the centre the pitch of the shorter radius.
             const F squared = a * a + b * b + F(1e-10f);
             level = square_root(squared);
             pitch = square_root(squared / (da * da + db * db + F(1e-10f * most * most)));
             inner = lesser((F(1.0f) - level) * pitch + F(0.5f), F(1.0f));
             outer = lesser((F(1.0f) + level) * pitch + F(0.5f), F(1.0f));
-            const F p = u * F(oval.per_reach.x), q = v * F(oval.per_reach.y);
+            const F p = u * F(ellipse.per_reach.x), q = v * F(ellipse.per_reach.y);
             all = if_less(p * p + q * q, F(1.0f), greater(inner + outer - F(1.0f), F(0.0f)));
         }
 
         // By u, by v, by each radius, and by the angle.
-        PSO_FN void pull(const Oval &oval, F force, F, float, F *sums) const {
+        PSO_FN void add_gradient(const EllipseOutline &ellipse, F force, F, float, F *sums) const {
             const F on_inner = if_less(inner, F(1.0f), force), on_outer = if_less(outer, F(1.0f), force);
             const F scale = pitch / (level * level), both = on_inner + on_outer;
             const F apart = (on_outer - on_inner) * level;
             // Twice the derivatives by the squares of the level and of its gradient.
             const F by_level = (both + apart + apart) * scale;
             const F by_gradient = (both + apart) * scale * pitch * pitch;
-            const F x = F(oval.per_radius.x * oval.per_radius.x);
-            const F y = F(oval.per_radius.y * oval.per_radius.y);
+            const F x = F(ellipse.per_radius.x * ellipse.per_radius.x);
+            const F y = F(ellipse.per_radius.y * ellipse.per_radius.y);
             const F by_u = u * x * (by_level - by_gradient * x);
             const F by_v = v * y * (by_level - by_gradient * y);
             sums[0] += by_u, sums[1] += by_v;
-            sums[2] += (by_gradient * u * x * x - by_u) * u * F(oval.per_radius.x);
-            sums[3] += (by_gradient * v * y * y - by_v) * v * F(oval.per_radius.y);
+            sums[2] += (by_gradient * u * x * x - by_u) * u * F(ellipse.per_radius.x);
+            sums[3] += (by_gradient * v * y * y - by_v) * v * F(ellipse.per_radius.y);
             sums[4] += by_u * v - by_v * u;
         }
     };
 };
 
-struct Ellipse : Framed {
-    using Outline = Oval;
+struct Ellipse : Centred {
+    using Outline = EllipseOutline;
 
     static PSO_FN Box bounds(const Shape &shape) {
         const Point u = axis(shape) * radii(shape).x, v = across(axis(shape)) * radii(shape).y;
@@ -112,19 +112,19 @@ struct Ellipse : Framed {
         visit(EllipsePiece(centre(shape), axis(shape), radii(shape)), 1.0f);
     }
 
-    static PSO_FN bool outline(const Shape &shape, Outline &oval) {
+    static PSO_FN bool outline(const Shape &shape, Outline &ellipse) {
         if (!(lesser(radii(shape).x, radii(shape).y) > 1e-4f)) return false;
-        oval = Oval::of(centre(shape), axis(shape), radii(shape));
+        ellipse = EllipseOutline::of(centre(shape), axis(shape), radii(shape));
         return true;
     }
 
-    static PSO_FN void slopes(const Shape &shape, const Outline &, const float *sums, float scale,
-                              float *slopes) {
+    static PSO_FN void gradient(const Shape &shape, const Outline &, const float *sums, float scale,
+                              float *gradient) {
         for (int k = 0; k < 2; ++k) {
             const float swell = shape.kind() == Kind::circle ? (sums[2] + sums[3]) / 2 : sums[2 + k];
-            slopes[k] = (swell - sums[k]) * scale / 2, slopes[k + 2] = (swell + sums[k]) * scale / 2;
+            gradient[k] = (swell - sums[k]) * scale / 2, gradient[k + 2] = (swell + sums[k]) * scale / 2;
         }
-        slopes[4] = turns(shape) ? sums[4] / longer(shape) : 0;
+        gradient[4] = is_rotated(shape) ? sums[4] / longer(shape) : 0;
     }
 };
 

@@ -24,28 +24,28 @@ struct Fill {
     float colour[3], opacity;
 };
 
-struct Stencil {
-    enum class Form : int { three_edges, four_edges, oval, trail } form;
+struct PreparedShape {
+    enum class Form : int { three_edges, four_edges, ellipse, stroke } form;
     union {
         Edges<3> three_edges;
         Edges<4> four_edges;
-        Oval oval;
-        Trail trail;
+        EllipseOutline ellipse;
+        StrokeOutline stroke;
     };
     Fill fill;
     Box box;  // no pixel whose centre is outside has any coverage
 
     PSO_FN void set(const Edges<3> &outline) { form = Form::three_edges, three_edges = outline; }
     PSO_FN void set(const Edges<4> &outline) { form = Form::four_edges, four_edges = outline; }
-    PSO_FN void set(const Oval &outline) { form = Form::oval, oval = outline; }
-    PSO_FN void set(const Trail &outline) { form = Form::trail, trail = outline; }
+    PSO_FN void set(const EllipseOutline &outline) { form = Form::ellipse, ellipse = outline; }
+    PSO_FN void set(const StrokeOutline &outline) { form = Form::stroke, stroke = outline; }
 
     // Returns visit(outline). Call it outside a loop over pixels, so that the loop has no branch.
     template <class Visit> PSO_FN auto with_outline(Visit visit) const {
         if (form == Form::three_edges) return visit(three_edges);
         if (form == Form::four_edges) return visit(four_edges);
-        if (form == Form::oval) return visit(oval);
-        return visit(trail);
+        if (form == Form::ellipse) return visit(ellipse);
+        return visit(stroke);
     }
 
     PSO_FN bool visible() const { return fill.opacity > 0; }
@@ -56,10 +56,10 @@ struct Stencil {
         box = {(box.left + 1) * scale - 1, (box.top + 1) * scale - 1, (box.right - 1) * scale + 1,
                (box.bottom - 1) * scale + 1};
     }
-    PSO_FN Stencil scaled(float scale) const {
-        Stencil stencil = *this;
-        stencil.shrink(scale);
-        return stencil;
+    PSO_FN PreparedShape scaled(float scale) const {
+        PreparedShape prepared = *this;
+        prepared.shrink(scale);
+        return prepared;
     }
 
     // False only if it leaves every pixel of the area alone.
@@ -69,16 +69,16 @@ struct Stencil {
     }
 };
 
-PSO_FN Stencil prepare(const Shape &shape) {
-    Stencil stencil = {};
+PSO_FN PreparedShape prepare(const Shape &shape) {
+    PreparedShape prepared = {};
     with_family(shape.kind(), [&](auto family) {
         typename decltype(family)::Outline outline;
         if (!(shape.opacity > 0 && family.outline(shape, outline))) return;
-        stencil.set(outline);
-        stencil.fill = {{shape.colour[0], shape.colour[1], shape.colour[2]}, shape.opacity};
-        stencil.box = family.bounds(shape).grown(1, 1);
+        prepared.set(outline);
+        prepared.fill = {{shape.colour[0], shape.colour[1], shape.colour[2]}, shape.opacity};
+        prepared.box = family.bounds(shape).grown(1, 1);
     });
-    return stencil;
+    return prepared;
 }
 
 }  // namespace psolisa

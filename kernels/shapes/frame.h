@@ -6,7 +6,7 @@
 
 namespace psolisa {
 
-struct Framed {
+struct Centred {
     static constexpr int points = 3;
 
     static PSO_FN Point centre(const Shape &shape) { return shape.point(0); }
@@ -15,7 +15,7 @@ struct Framed {
     static PSO_FN float longer(const Shape &shape) {
         return greater(shape.geometry[2], shape.geometry[3]);
     }
-    static PSO_FN bool turns(const Shape &shape) {
+    static PSO_FN bool is_rotated(const Shape &shape) {
         return shape.kind() == Kind::rotated_rectangle || shape.kind() == Kind::rotated_ellipse;
     }
 
@@ -30,7 +30,7 @@ struct Framed {
     static PSO_FN void from_points(Shape &shape, const Point *p) {
         const Point half = (p[1] - p[0]) * 0.5f;
         shape.set_point(0, p[0] + half);
-        if (turns(shape)) {
+        if (is_rotated(shape)) {
             shape.set_point(1, {length(half), p[2].x / 2});
             shape.geometry[4] = degrees_of(half);
         } else {
@@ -39,13 +39,13 @@ struct Framed {
     }
 
     static PSO_FN void to_points(const Shape &shape, Point *p) {
-        const Point half = turns(shape) ? axis(shape) * radii(shape).x : radii(shape);
+        const Point half = is_rotated(shape) ? axis(shape) * radii(shape).x : radii(shape);
         p[0] = centre(shape) - half, p[1] = centre(shape) + half;
         p[2] = {2 * radii(shape).y, 0};
     }
 
     static PSO_FN void confine(Shape &shape, const Limits &limits) {
-        if (limits.bounded && !turns(shape)) {
+        if (limits.bounded && !is_rotated(shape)) {
             const Point corners[3] = {limits.frame.nearest(centre(shape) - radii(shape)),
                                       limits.frame.nearest(centre(shape) + radii(shape))};
             from_points(shape, corners);
@@ -60,7 +60,7 @@ struct Framed {
         const Point u = axis(shape);
         shape.set_point(0, centre(shape) + u * ((step[0] - step[2]) / 2) +
                                across(u) * ((step[1] - step[3]) / 2));
-        if (turns(shape)) shape.geometry[4] += 57.29578f * step[4] / greater(longer(shape), 1e-3f);
+        if (is_rotated(shape)) shape.geometry[4] += 57.29578f * step[4] / greater(longer(shape), 1e-3f);
         shape.set_point(1, radii(shape) + Point{step[0] + step[2], step[1] + step[3]} * 0.5f);
     }
 };

@@ -1,7 +1,7 @@
 // Points, boxes, angles and spans of rows.
 #pragma once
 
-#include "common/wide.h"
+#include "common/float8.h"
 #include "swarm/maths.h"
 
 namespace psolisa {
@@ -59,7 +59,7 @@ struct Box {
 
 // For each of eight rows, a range of x. It is empty where left >= right.
 struct Spans {
-    Wide left, right;
+    Float8 left, right;
 };
 
 // The side of a line where a x + b y + c > 0.
@@ -71,8 +71,8 @@ struct HalfPlane {
                0;
     }
 
-    PSO_FN Spans cut(Spans spans, Wide y) const {
-        const Wide run = a == 0 ? 1e-20f : a, crossing = (y * -b - c) / run;
+    PSO_FN Spans cut(Spans spans, Float8 y) const {
+        const Float8 run = a == 0 ? 1e-20f : a, crossing = (y * -b - c) / run;
         return {greater(spans.left, if_less(run, 0.0f, -1e30f, crossing)),
                 lesser(spans.right, if_less(run, 0.0f, crossing, 1e30f))};
     }

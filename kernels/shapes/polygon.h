@@ -8,7 +8,7 @@ namespace psolisa {
 // Edge k runs from corner k to the next. Its half plane gives half a pixel more than the distance
 // inside it.
 template <int N> struct Edges {
-    static constexpr int pulls = 2 * N;
+    static constexpr int sum_count = 2 * N;
 
     HalfPlane edge[N];
 
@@ -24,7 +24,7 @@ template <int N> struct Edges {
         return meeting;
     }
 
-    PSO_FN Spans reach(Spans spans, Wide y) const {
+    PSO_FN Spans reach(Spans spans, Float8 y) const {
         for (const HalfPlane &each : edge) spans = each.cut(spans, y);
         return spans;
     }
@@ -45,7 +45,7 @@ template <int N> struct Edges {
         }
 
         // The force on each edge, and its moment.
-        PSO_FN void pull(const Edges &edges, F force, F x, float y, F *sums) const {
+        PSO_FN void add_gradient(const Edges &edges, F force, F x, float y, F *sums) const {
             for (int k = 0; k < N; ++k) {
                 const F on_edge = if_less(share[k], F(1.0f), force);
                 sums[2 * k] += on_edge;
@@ -67,9 +67,9 @@ struct TrianglePiece {
         top = first_.y, bottom = last.y;
     }
 
-    PSO_FN Spans spans(Wide y) const {
-        const Wide one = (y - first_.y) * long_ + first_.x;
-        const Wide other = (y - middle_.y) * if_less(y, middle_.y, upper_, lower_) + middle_.x;
+    PSO_FN Spans spans(Float8 y) const {
+        const Float8 one = (y - first_.y) * long_ + first_.x;
+        const Float8 other = (y - middle_.y) * if_less(y, middle_.y, upper_, lower_) + middle_.x;
         return {lesser(one, other), greater(one, other)};
     }
 
@@ -96,11 +96,11 @@ struct QuadPiece {
         }
     }
 
-    PSO_FN Spans spans(Wide y) const {
+    PSO_FN Spans spans(Float8 y) const {
         Spans spans = {1e30f, -1e30f};
         for (int k = 0; k < 4; ++k) {
-            const Wide down = y - corner_[k].y, x = down * slope_[k] + corner_[k].x;
-            const Wide beyond = down * (y - corner_[(k + 1) % 4].y);
+            const Float8 down = y - corner_[k].y, x = down * slope_[k] + corner_[k].x;
+            const Float8 beyond = down * (y - corner_[(k + 1) % 4].y);
             spans.left = lesser(spans.left, if_less(0.0f, beyond, 1e30f, x));
             spans.right = greater(spans.right, if_less(0.0f, beyond, -1e30f, x));
         }
@@ -179,14 +179,14 @@ template <int N> struct Polygon {
     }
 
     // An edge is a lever: its two ends share the force by where along it the force acts.
-    static PSO_FN void slopes(const Shape &shape, const Outline &edges, const float *sums,
-                              float scale, float *slopes) {
+    static PSO_FN void gradient(const Shape &shape, const Outline &edges, const float *sums,
+                              float scale, float *gradient) {
         for (int k = 0; k < N; ++k) {
             const Point along = {edges.edge[k].b, -edges.edge[k].a};
             const float whole = sums[2 * k], from = dot(along, shape.point(k)) * scale;
             const float span = dot(along, side(shape, k)) * scale;
             const float far = span == 0 ? 0 : (sums[2 * k + 1] - whole * from) / span;
-            slopes[2 * k] = (whole - far) * scale, slopes[2 * k + 1] = far * scale;
+            gradient[2 * k] = (whole - far) * scale, gradient[2 * k + 1] = far * scale;
         }
     }
 
@@ -240,7 +240,7 @@ struct Triangle : Polygon<3> {
     // width, so trading v for u widens it in place, until at v = 0 it is equilateral.
     static PSO_FN void confine(Shape &shape, const Limits &limits) {
         keep_in_frame(shape, limits);
-        if (is_stout(shape, limits) || raise(shape, limits)) return;
+        if (is_stout(shape, limits) || lift_apex(shape, limits)) return;
         const Point p[3] = {shape.point(0), shape.point(1), shape.point(2)};
         const float turn = twice_area(shape) < 0 ? -0.8660254f : 0.8660254f;
         const Point centre = (p[0] + p[1] + p[2]) * (1.0f / 3);
@@ -259,7 +259,7 @@ struct Triangle : Polygon<3> {
 
 private:
     // The quick cure, which suits most slivers: lifts the corner that faces the longest side.
-    static PSO_FN bool raise(Shape &shape, const Limits &limits) {
+    static PSO_FN bool lift_apex(Shape &shape, const Limits &limits) {
         Point base = side(shape, 0), up = side(shape, 1);
         int apex = 2;
         for (int k = 1; k < 3; ++k)
@@ -331,7 +331,7 @@ private:
 };
 
 // A quad whose corners follow from a frame.
-struct Rectangle : Framed {
+struct Rectangle : Centred {
     using Outline = Edges<4>;
 
     static PSO_FN Box bounds(const Shape &shape) { return Quad::bounds(corners(shape)); }
@@ -345,15 +345,15 @@ struct Rectangle : Framed {
         return Quad::outline(corners(shape), edges);
     }
 
-    static PSO_FN void slopes(const Shape &shape, const Outline &edges, const float *sums,
-                              float scale, float *slopes) {
+    static PSO_FN void gradient(const Shape &shape, const Outline &edges, const float *sums,
+                              float scale, float *gradient) {
         float ends[8], torque = 0;
-        Quad::slopes(corners(shape), edges, sums, scale, ends);
+        Quad::gradient(corners(shape), edges, sums, scale, ends);
         for (int k = 0; k < 4; ++k) {
-            slopes[k] = ends[2 * k] + ends[2 * k + 1];
+            gradient[k] = ends[2 * k] + ends[2 * k + 1];
             torque += (ends[2 * k] - ends[2 * k + 1]) * (k % 2 ? radii(shape).x : radii(shape).y);
         }
-        slopes[4] = turns(shape) ? torque / longer(shape) : 0;
+        gradient[4] = is_rotated(shape) ? torque / longer(shape) : 0;
     }
 
 private:

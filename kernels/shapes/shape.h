@@ -10,15 +10,15 @@
 //   each_piece                Its row spans, for the differential fitness. It visits convex pieces
 //                             that have a `top`, a `bottom` and `spans(y)`, all with one weight.
 //   outline                   Makes it ready for painting. False if it covers nothing.
-//   slopes, move              The gradient along its handles, and a step along them. A handle is
-//                             one way to move part of the outline, measured in pixels.
+//   gradient, move            The gradient along its handles, from those sums, and a step along
+//                             them. A handle is one way to move part of the outline, in pixels.
 //
 // Its Outline has:
 //
 //   scaled, meets, reach      Itself on a coarser level; whether it may touch a box; the part of
 //                             some spans where it may have coverage.
-//   Cover<F>                  The share `all` of a pixel that it covers. `pull` adds a force on
-//                             that share to `pulls` sums, which `slopes` turns into the gradient.
+//   Cover<F>                  The share `all` of a pixel that it covers. `add_gradient` takes the
+//                             error's slope in that share, and adds to `sum_count` running sums.
 #pragma once
 
 #include "shapes/geometry.h"

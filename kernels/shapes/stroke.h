@@ -6,8 +6,8 @@
 namespace psolisa {
 
 // The points within `radius` of start + 2 t lead + t^2 bend, for t from 0 to 1.
-struct Trail {
-    static constexpr int pulls = 7;
+struct StrokeOutline {
+    static constexpr int sum_count = 7;
 
     Point start, lead, bend;
     float radius;
@@ -16,14 +16,14 @@ struct Trail {
 
     PSO_FN Point at(float t) const { return start + (lead * 2 + bend * t) * t; }
 
-    PSO_FN Trail scaled(float scale) const {
+    PSO_FN StrokeOutline scaled(float scale) const {
         return {start * scale, lead * scale, bend * scale, radius * scale, split, passes};
     }
 
     PSO_FN bool meets(const Box &area) const {
         return flank(1).meets(area) & flank(-1).meets(area);
     }
-    PSO_FN Spans reach(Spans spans, Wide y) const {
+    PSO_FN Spans reach(Spans spans, Float8 y) const {
         return flank(1).cut(flank(-1).cut(spans, y), y);
     }
 
@@ -38,22 +38,22 @@ struct Trail {
         F t, dx, dy;  // the nearest point of the middle line, and the way from there to the pixel
         F distance, inner, outer, all;
 
-        PSO_FN Cover(const Trail &trail, F x, float y) {
-            approach(trail, 0, trail.split, x, y);
-            if (trail.split < 1) {
+        PSO_FN Cover(const StrokeOutline &stroke, F x, float y) {
+            approach(stroke, 0, stroke.split, x, y);
+            if (stroke.split < 1) {
                 const Cover first = *this;
-                approach(trail, trail.split, 1, x, y);
+                approach(stroke, stroke.split, 1, x, y);
                 t = if_less(first.distance, distance, first.t, t);
-                look(trail, x, y);
+                look(stroke, x, y);
                 distance = lesser(first.distance, distance);
             }
-            inner = lesser(F(trail.radius + 0.5f) - distance, F(1.0f));
-            outer = lesser(F(trail.radius + 0.5f) + distance, F(1.0f));
+            inner = lesser(F(stroke.radius + 0.5f) - distance, F(1.0f));
+            outer = lesser(F(stroke.radius + 0.5f) + distance, F(1.0f));
             all = greater(inner + outer - F(1.0f), F(0.0f));
         }
 
         // By x and y of the start, of the end and of the control point, and by the radius.
-        PSO_FN void pull(const Trail &, F force, F, float, F *sums) const {
+        PSO_FN void add_gradient(const StrokeOutline &, F force, F, float, F *sums) const {
             const F on_inner = if_less(inner, F(1.0f), force), on_outer = if_less(outer, F(1.0f), force);
             const F towards = (on_inner - on_outer) / greater(distance, F(1e-6f));
             const F rest = F(1.0f) - t, shares[3] = {rest, t, F(2.0f) * t * rest};
@@ -63,24 +63,24 @@ struct Trail {
         }
 
     private:
-        PSO_FN void look(const Trail &trail, F x, float y) {
-            dx = x - F(trail.start.x) - (F(2 * trail.lead.x) + F(trail.bend.x) * t) * t;
-            dy = F(y - trail.start.y) - (F(2 * trail.lead.y) + F(trail.bend.y) * t) * t;
+        PSO_FN void look(const StrokeOutline &stroke, F x, float y) {
+            dx = x - F(stroke.start.x) - (F(2 * stroke.lead.x) + F(stroke.bend.x) * t) * t;
+            dy = F(y - stroke.start.y) - (F(2 * stroke.lead.y) + F(stroke.bend.y) * t) * t;
         }
 
         // Finds the nearest point between two values of t, starting from the nearest on the chord.
-        PSO_FN void approach(const Trail &trail, float low, float high, F x, float y) {
-            const Point from = trail.at(low), chord = trail.at(high) - from;
+        PSO_FN void approach(const StrokeOutline &stroke, float low, float high, F x, float y) {
+            const Point from = stroke.at(low), chord = stroke.at(high) - from;
             const Point pace = chord * ((high - low) / greater(dot(chord, chord), 1e-12f));
             t = (x - F(from.x)) * F(pace.x) + F((y - from.y) * pace.y + low);
             for (int pass = 0;; ++pass) {
                 t = lesser(greater(t, F(low)), F(high));
-                look(trail, x, y);
-                if (pass == trail.passes) break;
-                const F vx = F(trail.lead.x) + F(trail.bend.x) * t;
-                const F vy = F(trail.lead.y) + F(trail.bend.y) * t;
+                look(stroke, x, y);
+                if (pass == stroke.passes) break;
+                const F vx = F(stroke.lead.x) + F(stroke.bend.x) * t;
+                const F vy = F(stroke.lead.y) + F(stroke.bend.y) * t;
                 const F speed = vx * vx + vy * vy + F(1e-9f);
-                const F curving = dx * F(trail.bend.x) + dy * F(trail.bend.y);
+                const F curving = dx * F(stroke.bend.x) + dy * F(stroke.bend.y);
                 t += (dx * vx + dy * vy) / greater(speed + speed - curving, speed * F(0.5f));
             }
             distance = square_root(dx * dx + dy * dy);
@@ -91,7 +91,7 @@ struct Trail {
 // The handles move the start, the end and the middle, each along and across the chord, and then
 // both sides outwards. The control point goes with the ends.
 struct Stroke {
-    using Outline = Trail;
+    using Outline = StrokeOutline;
     static constexpr int points = 4;
 
     static PSO_FN bool curves(const Shape &shape) { return shape.kind() == Kind::curve; }
@@ -106,14 +106,14 @@ struct Stroke {
     }
 
     static PSO_FN Box bounds(const Shape &shape) {
-        const Trail trail = middle_line(shape);
+        const StrokeOutline stroke = middle_line(shape);
         const auto turning = [&](float lead, float bend) {
-            return trail.at(bend == 0 ? 0 : clamp(-lead / bend, 0.0f, 1.0f));
+            return stroke.at(bend == 0 ? 0 : clamp(-lead / bend, 0.0f, 1.0f));
         };
         const Box ends = Box::around(shape.point(0)).with(shape.point(1));
-        return ends.with(turning(trail.lead.x, trail.bend.x))
-            .with(turning(trail.lead.y, trail.bend.y))
-            .grown(trail.radius, trail.radius);
+        return ends.with(turning(stroke.lead.x, stroke.bend.x))
+            .with(turning(stroke.lead.y, stroke.bend.y))
+            .grown(stroke.radius, stroke.radius);
     }
     // These two hold for the gentle curves that `confine` allows.
     static PSO_FN float extent(const Shape &shape) { return length(chord(shape)) + width(shape); }
@@ -158,41 +158,41 @@ struct Stroke {
     // A chain of quads, with square ends of the round ends' area. A stroke too thin for the rows to
     // sample is widened, and weighs less in return.
     template <class Visit> static PSO_FN void each_piece(const Shape &shape, Visit visit) {
-        const Trail trail = middle_line(shape);
-        const float radius = greater(trail.radius, 0.375f), cap = 0.7853982f * trail.radius;
+        const StrokeOutline stroke = middle_line(shape);
+        const float radius = greater(stroke.radius, 0.375f), cap = 0.7853982f * stroke.radius;
         const int pieces = curves(shape) ? 4 : 1;
         Point left = {}, right = {};
         for (int k = 0; k <= pieces; ++k) {
             const float t = float(k) / pieces;
-            const Point along = unit(trail.lead + trail.bend * t), side = across(along) * radius;
-            const Point p = trail.at(t) + along * (k == 0 ? -cap : k == pieces ? cap : 0);
-            if (k) visit(QuadPiece(left, right, p + side, p - side), trail.radius / radius);
+            const Point along = unit(stroke.lead + stroke.bend * t), side = across(along) * radius;
+            const Point p = stroke.at(t) + along * (k == 0 ? -cap : k == pieces ? cap : 0);
+            if (k) visit(QuadPiece(left, right, p + side, p - side), stroke.radius / radius);
             left = p - side, right = p + side;
         }
     }
 
-    static PSO_FN bool outline(const Shape &shape, Outline &trail) {
-        trail = middle_line(shape);
+    static PSO_FN bool outline(const Shape &shape, Outline &stroke) {
+        stroke = middle_line(shape);
         const Point bent = bow(shape), ends = chord(shape);
         const float span = dot(ends, ends);
         if (fabsf(cross(bent, ends)) > 0.5f * span || fabsf(dot(bent, ends)) > 0.2f * span ||
             dot(bent, bent) > span || length(bent) * width(shape) > 0.3f * span) {
-            const float tightest = -dot(trail.lead, trail.bend) / dot(trail.bend, trail.bend);
-            trail.split = tightest > 0 && tightest < 1 ? tightest : 0.5f;
-            trail.passes = 8;
+            const float tightest = -dot(stroke.lead, stroke.bend) / dot(stroke.bend, stroke.bend);
+            stroke.split = tightest > 0 && tightest < 1 ? tightest : 0.5f;
+            stroke.passes = 8;
         }
         return width(shape) > 0;
     }
 
-    static PSO_FN void slopes(const Shape &shape, const Outline &, const float *sums, float scale,
-                              float *slopes) {
+    static PSO_FN void gradient(const Shape &shape, const Outline &, const float *sums, float scale,
+                              float *gradient) {
         const Point u = unit(chord(shape));
         for (int k = 0; k < 3; ++k) {
             const float gearing = k < 2 ? scale : curves(shape) ? 2 * scale : 0;
             const Point force = Point{sums[2 * k], sums[2 * k + 1]} * gearing;
-            slopes[2 * k] = dot(force, u), slopes[2 * k + 1] = dot(force, across(u));
+            gradient[2 * k] = dot(force, u), gradient[2 * k + 1] = dot(force, across(u));
         }
-        slopes[6] = sums[6] * scale;
+        gradient[6] = sums[6] * scale;
     }
 
     static PSO_FN void move(Shape &shape, const float *step, float) {
@@ -204,7 +204,7 @@ struct Stroke {
     }
 
 private:
-    static PSO_FN Trail middle_line(const Shape &shape) {
+    static PSO_FN StrokeOutline middle_line(const Shape &shape) {
         const Point bent = bow(shape);
         return {shape.point(0), chord(shape) * 0.5f + bent, bent * -2, width(shape) / 2, 1,
                 curves(shape) ? 2 : 0};

@@ -11,14 +11,14 @@ namespace psolisa::swarm {
 // Lengths are measured in widths of the domain, so that the units of a variable do not matter.
 template <class Real> class Aligned {
 public:
-    static PSO_FN int storage(int, int dims, bool turns) {
-        return 3 * dims + Axes<Real>::storage(dims, turns);
+    static PSO_FN int storage(int, int dims, bool rotates) {
+        return 3 * dims + Axes<Real>::storage(dims, rotates);
     }
 
     // `storage` is all zeros.
-    PSO_FN Aligned(const Rules &rules, const Swarm<Real> &swarm, Real *storage, bool turns)
+    PSO_FN Aligned(const Rules &rules, const Swarm<Real> &swarm, Real *storage, bool rotates)
         : rules_(rules), swarm_(swarm), scratch_(storage), own_(scratch_ + swarm.dims()),
-          social_(own_ + swarm.dims()), axes_(social_ + swarm.dims(), swarm.dims(), turns) {}
+          social_(own_ + swarm.dims()), axes_(social_ + swarm.dims(), swarm.dims(), rotates) {}
 
     PSO_FN void move(int step, u32 key) const {
         const int dims = swarm_.dims();

@@ -10,14 +10,14 @@ namespace psolisa::swarm {
 // Axes that may not turn stay on the coordinates, learn only their lengths, and cost O(D).
 template <class Real> class Axes {
 public:
-    static PSO_FN int storage(int dims, bool turns) { return dims * (turns ? 2 * dims + 1 : 2); }
+    static PSO_FN int storage(int dims, bool rotates) { return dims * (rotates ? 2 * dims + 1 : 2); }
 
     // `storage` is all zeros.
-    PSO_FN Axes(Real *storage, int dims, bool turns)
-        : lengths_(storage), covariance_(storage + dims), dims_(dims), turns_(turns) {
+    PSO_FN Axes(Real *storage, int dims, bool rotates)
+        : lengths_(storage), covariance_(storage + dims), dims_(dims), rotates_(rotates) {
         for (int k = 0; k < dims; ++k) {
             lengths_[k] = variance(k) = 1;
-            if (turns) axis(k)[k] = 1;
+            if (rotates) axis(k)[k] = 1;
         }
     }
 
@@ -31,13 +31,13 @@ public:
 
     // Gives a vector's components along the axes.
     PSO_FN void resolve(const Real *vector, Real *along) const {
-        for (int k = 0; k < dims_; ++k) along[k] = turns_ ? dot(vector, axis(k)) : vector[k];
+        for (int k = 0; k < dims_; ++k) along[k] = rotates_ ? dot(vector, axis(k)) : vector[k];
     }
 
     // The inverse of resolve.
     PSO_FN void compose(const Real *along, Real *vector) const {
-        for (int d = 0; d < dims_; ++d) vector[d] = turns_ ? 0 : along[d];
-        if (!turns_) return;
+        for (int d = 0; d < dims_; ++d) vector[d] = rotates_ ? 0 : along[d];
+        if (!rotates_) return;
         const int dims = dims_;
         int k = 0;
         for (; k + 4 <= dims; k += 4) {  // four axes a pass, for a quarter of the stores
@@ -72,13 +72,13 @@ public:
     }
 
     PSO_FN void fade(Real kept) const {
-        const int count = turns_ ? dims_ * dims_ : dims_;
+        const int count = rotates_ ? dims_ * dims_ : dims_;
         for (int k = 0; k < count; ++k) covariance_[k] *= kept;
     }
 
     // Adds one sample, given by its components along the axes, to the covariance.
     PSO_FN void learn(Real weight, const Real *along) const {
-        if (turns_)
+        if (rotates_)
             for (int k = 0; k < dims_; ++k) add_scaled(weight * along[k], along, row(k));
         else
             for (int k = 0; k < dims_; ++k) covariance_[k] += weight * square(along[k]);
@@ -86,7 +86,7 @@ public:
 
     // Turns and stretches the axes to fit what has been learnt.
     PSO_FN void renew() const {
-        if (turns_)
+        if (rotates_)
             for (int j = 0; j < dims_; ++j)
                 for (int k = j + 1; k < dims_; ++k) turn(j, k);
         // Negative weights could take a variance below zero.
@@ -99,7 +99,7 @@ public:
 private:
     PSO_FN Real *row(int k) const { return covariance_ + k * dims_; }
     PSO_FN Real *axis(int k) const { return row(dims_ + k); }
-    PSO_FN Real &variance(int k) const { return turns_ ? row(k)[k] : covariance_[k]; }
+    PSO_FN Real &variance(int k) const { return rotates_ ? row(k)[k] : covariance_[k]; }
 
     // Turns axes j and k in their plane until they have no covariance.
     PSO_FN void turn(int j, int k) const {
@@ -131,7 +131,7 @@ private:
 
     Real *lengths_, *covariance_;
     int dims_;
-    bool turns_;
+    bool rotates_;
 };
 
 // Notes at each rank the particle that holds it, least value first. The earliest wins a tie.

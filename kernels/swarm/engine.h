@@ -72,7 +72,7 @@ public:
     // Updates the bests from the values. Begins and ends with a sync.
     template <class Team> PSO_FN void learn(const Team &team) {
         team.sync();
-        crown(team);
+        update_best(team);
         if (rules_.motion == Motion::pfo && step_ > 0) {
             team.sync();
             resample(team, rules_, swarm_, derive(key_, u32(step_)));
@@ -98,11 +98,11 @@ public:
         if (rules_.motion >= Motion::kalman_2004 && rules_.motion <= Motion::kalman_p)
             filter_.update(rules_);
         const Guides<Real, Dims> guide(rules_, swarm_);
-        const Mover<Real, Dims> steer(rules_, swarm_, filter_, step_, key);
+        const Mover<Real, Dims> move_by(rules_, swarm_, filter_, step_, key);
         const u32 limit_key = stream(key, Draw::limit);
 
         for (int i = team.rank(); i < particles; i += team.size()) {
-            steer({swarm_.position(i), swarm_.velocity(i), swarm_.own_best(i), guide(i), i,
+            move_by({swarm_.position(i), swarm_.velocity(i), swarm_.own_best(i), guide(i), i,
                    u32(i * swarm_.dims())});
             if (rules_.perturbation != 0) perturb(rules_, swarm_, i, key);
             advance(rules_, swarm_, i, limit_key);
@@ -117,14 +117,14 @@ public:
                 confine(rules_.boundary, swarm_, i);
     }
 
-    // Shows `visit` all that changes outside the swarm's storage, to save or restore it.
-    template <class Visit> PSO_FN void remember(Visit &visit) {
+    // Calls `visit` on all that changes outside the swarm's storage, to save or restore it.
+    template <class Visit> PSO_FN void visit_state(Visit &visit) {
         visit(filter_), visit(evaluations_), visit(best_), visit(step_), visit(improved_);
     }
 
 private:
     // Counts the evaluations, and keeps the best point if it is the best ever.
-    template <class Team> PSO_FN void crown(const Team &team) {
+    template <class Team> PSO_FN void update_best(const Team &team) {
         const int particles = swarm_.particles();
         if (rules_.boundary == Boundary::invisible)
             for (int i = 0; i < particles; ++i) evaluations_ += u32(swarm_.note(i));
@@ -151,14 +151,14 @@ private:
     int step_ = 0, improved_ = 0;
 };
 
-struct Unwatched {
+struct NeverStop {
     PSO_FN bool operator()(int) const { return true; }
 };
 
 // Flies a swarm whose positions and velocities are set, and returns how often it called the
 // objective. After each round of evaluations every member calls watch(step), which may read the
 // best point and that member's own particles; the flight ends early if they all return false.
-template <class Team, class Real, int Dims, class Objective, class Watch = Unwatched>
+template <class Team, class Real, int Dims, class Objective, class Watch = NeverStop>
 PSO_FN int fly(const Team &team, const Rules &rules, const Swarm<Real, Dims> &swarm,
                const Objective &objective, u32 key, const Watch &watch = Watch()) {
     Flight<Real, Dims> flight(rules, swarm, key);

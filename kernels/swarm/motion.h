@@ -103,7 +103,7 @@ private:
             expected[d] = (1 - a) * v[d] + a * b * (p[d] - x[d]) + a * (1 - b) * (g[d] - x[d]);
             v[d] = 0;
         }
-        add_blurred(expected, noise_, particle);
+        add_noisy(expected, noise_, particle);
     }
 
     PSO_FN void noisy(const Particle<Real> &particle) const {
@@ -116,13 +116,13 @@ private:
             const Real *target = social ? g : p;
             PSO_INDEPENDENT
             for (int d = 0; d < dims; ++d) pull[d] = constriction * (target[d] - x[d]);
-            add_blurred(pull, social ? more_noise_ : noise_, particle);
+            add_noisy(pull, social ? more_noise_ : noise_, particle);
         }
     }
 
     // Adds to the velocity a Gaussian around `centre`, whose variance grows with its length.
     // Lengths are measured in widths of the domain, so that the units of a variable do not matter.
-    PSO_FN void add_blurred(const Real *centre, u32 key, const Particle<Real> &particle) const {
+    PSO_FN void add_noisy(const Real *centre, u32 key, const Particle<Real> &particle) const {
         const int dims = swarm_.dims();
         Real length = 0;
         for (int d = 0; d < dims; ++d) length += square(centre[d] / swarm_.width(d));

@@ -13,10 +13,10 @@ enum class Motion : int {
     noisy,
     pfo,
     tribes,
-    // The legs of `auto`. Like TRIBES they have headers of their own, and `fly` knows none of them.
+    // The phases of `auto`. Like TRIBES they have headers of their own, and `fly` knows none of them.
     aligned,
-    cloud,
-    probe,
+    cma_es,
+    coordinate_search,
 };
 
 enum class Topology : int { star, non_reflexive, ring, wheel, next };
@@ -44,10 +44,10 @@ struct Rules {
     float own_spring, social_spring;
     int scalar_random;  // 1 draws one number for each pull, not one for each coordinate
 
-    // theta (Kalman), psi (PAKS), gamma (PFO), a share of the squared pull (noisy); the cloud's
-    // first size, as a share of the width
+    // theta (Kalman), psi (PAKS), gamma (PFO), a share of the squared pull (noisy); CMA-ES's
+    // first step size, as a share of the width
     float noise;
-    float gain;     // a (PAKS); how fast the axes learn (aligned, cloud)
+    float gain;     // a (PAKS); how fast the axes learn (aligned, CMA-ES)
     float balance;  // the weight of a particle's own best: b (PAKS), 1 - B (p-augmented Kalman)
     int zero_mean;  // Kalman: 1 starts the filter at the origin
     NoiseShape noise_shape;  // PAKS and noisy

@@ -36,8 +36,8 @@ public:
             for (int i = 0; i < extent_; ++i) confine(rules_.boundary, swarm_, i);
     }
 
-    // As Flight::remember.
-    template <class Visit> PSO_FN void remember(Visit &visit) {
+    // As Flight::visit_state.
+    template <class Visit> PSO_FN void visit_state(Visit &visit) {
         visit(extent_), visit(newest_), visit(countdown_);
     }
 
@@ -95,8 +95,8 @@ private:
             }
             if (uniform(stream(key, Draw::restart), u32(first)) * float(size) >= float(improved))
                 add(founded, finest, key);
-            else if (const int heir = size > 1 ? finest : best_informer(first); heir != poorest)
-                remove(poorest, heir);
+            else if (const int successor = size > 1 ? finest : best_informer(first); successor != poorest)
+                remove(poorest, successor);
         }
         int links = 0;
         for (int i = 0; i < extent_; ++i)
@@ -104,21 +104,21 @@ private:
         countdown_ = links / 2;
     }
 
-    PSO_FN void add(int tribe, int sponsor, u32 key) {
+    PSO_FN void add(int tribe, int informer, u32 key) {
         int i = 0;
         while (i < swarm_.particles() && occupied(i)) ++i;
         if (i == swarm_.particles()) return;
         extent_ = greater(extent_, i + 1);
         tribe_[i] = tribe;
-        link(i, sponsor) = link(sponsor, i) = 1;
+        link(i, informer) = link(informer, i) = 1;
         place(swarm_, i, key);
         swarm_.copy(swarm_.position(i), swarm_.own_best(i));
         swarm_.own_best_value(i) = worst<Real>();
     }
 
-    PSO_FN void remove(int i, int heir) {
+    PSO_FN void remove(int i, int successor) {
         for (int j = 0; j < extent_; ++j) {
-            if (link(i, j)) link(heir, j) = link(j, heir) = 1;
+            if (link(i, j)) link(successor, j) = link(j, successor) = 1;
             link(i, j) = link(j, i) = 0;
         }
         tribe_[i] = 0;

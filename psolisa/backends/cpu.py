@@ -47,14 +47,14 @@ class CpuBackend:
         self._painter.errors(level, weighted, tiles)
         return tiles
 
-    def slopes(self, first: int = 0, step: int = 1, level: int = 0) -> Floats:
+    def gradient(self, first: int = 0, step: int = 1, level: int = 0) -> Floats:
         """The gradient that polish follows, on every `step`th row.
 
         A row for each shape and then the background: eight handles, the colour and the opacity.
         """
-        slopes = np.empty((self._count + 1, 12), np.float32)
-        self._painter.slopes(level, first, step, slopes)
-        return slopes
+        gradient = np.empty((self._count + 1, 12), np.float32)
+        self._painter.gradient(level, first, step, gradient)
+        return gradient
 
     def worth(self, level: int = 0) -> Floats:
         worth = np.empty(self._count, np.float32)

@@ -11,8 +11,8 @@ from concurrent.futures import CancelledError, Future
 from typing import Any
 
 from psolisa import __version__
+from psolisa.batch.cluster_monitor import ClusterMonitor
 from psolisa.batch.task import Outcome, Task, failure
-from psolisa.batch.watch import Watch
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.system.extras import require
 
@@ -60,17 +60,17 @@ class ClusterWorkers:
         warnings.filterwarnings("ignore", module="distributed")
         self._cores = cores
         self._convert = _remote_converter(__version__)
-        self._door = asyncio.Lock()  # shut while a task runs alone
-        self._together: set[asyncio.Task[Any]] = set()
+        self._solo = asyncio.Lock()  # held while a task runs alone
+        self._attempts: set[asyncio.Task[Any]] = set()
         self._loop = asyncio.new_event_loop()
         threading.Thread(target=self._loop.run_forever, daemon=True).start()
-        self._watch = Watch(self._dask, address)
-        self._watching = asyncio.run_coroutine_threadsafe(self._watch.run(), self._loop)
+        self._monitor = ClusterMonitor(self._dask, address)
+        self._monitoring = asyncio.run_coroutine_threadsafe(self._monitor.run(), self._loop)
 
     def capacity(self) -> int:
-        if self._watching.done():
-            self._watching.result()  # It ends only by raising.
-        capacity = _TASKS_PER_THREAD * self._watch.threads
+        if self._monitoring.done():
+            self._monitoring.result()  # It ends only by raising.
+        capacity = _TASKS_PER_THREAD * self._monitor.threads
         return min(capacity, self._cores or capacity)
 
     def threads_for(self, index: int, count: int) -> int:
@@ -80,24 +80,24 @@ class ClusterWorkers:
         return asyncio.run_coroutine_threadsafe(self._run(task), self._loop)
 
     def close(self) -> None:
-        self._watching.cancel()
+        self._monitoring.cancel()
         with contextlib.suppress(Exception):  # The scheduler drops a vanished client's tasks too.
             asyncio.run_coroutine_threadsafe(self._leave(), self._loop).result(_CLOSE_SECONDS)
 
     async def _leave(self) -> None:
-        if self._watch.client is not None:
-            await self._watch.client.close()
+        if self._monitor.client is not None:
+            await self._monitor.client.close()
 
     async def _run(self, task: Task) -> Outcome:
-        async with self._door:
+        async with self._solo:
             attempt = asyncio.create_task(self._attempt(task))
-            self._together.add(attempt)
-            attempt.add_done_callback(self._together.discard)
+            self._attempts.add(attempt)
+            attempt.add_done_callback(self._attempts.discard)
         if (outcome := await attempt) is None:
             # Dask blames every task that a dead worker held, even those that were only waiting.
-            async with self._door:
-                if self._together:
-                    await asyncio.wait(self._together)
+            async with self._solo:
+                if self._attempts:
+                    await asyncio.wait(self._attempts)
                 outcome = await self._attempt(task)
         why = "every worker that tried it died, even with no other picture. It may need more memory"
         return outcome or failure(task, why)
@@ -108,9 +108,9 @@ class ClusterWorkers:
             reply = await self._reply(task)
         except (Exception, asyncio.CancelledError) as error:
             gone = isinstance(error, OSError | CancelledError | asyncio.CancelledError)
-            if gone or self._watch.client.status != "running":
-                raise self._watch.lost() from error
-            await self._watch.check_workers()  # A newcomer may be at fault, and not the picture.
+            if gone or self._monitor.client.status != "running":
+                raise self._monitor.lost() from error
+            await self._monitor.check_workers()  # A newcomer may be at fault, and not the picture.
             if isinstance(error, self._dask.KilledWorker):
                 return None
             return failure(task, f"Dask reported {error!r}")
@@ -122,10 +122,10 @@ class ClusterWorkers:
     async def _reply(self, task: Task) -> Any:
         """Dask leaves a task waiting on a paused worker, so take it back and send it again."""
         while True:
-            future = self._watch.client.submit(self._convert, pickle.dumps(task), pure=False)
+            future = self._monitor.client.submit(self._convert, pickle.dumps(task), pure=False)
             reply = asyncio.ensure_future(future)
-            while future.key not in self._watch.stranded:
-                if (await asyncio.wait([reply], timeout=self._watch.INTERVAL))[0]:
+            while future.key not in self._monitor.stuck:
+                if (await asyncio.wait([reply], timeout=self._monitor.INTERVAL))[0]:
                     return reply.result()
             reply.cancel()
-            await self._watch.client.cancel(future)
+            await self._monitor.client.cancel(future)

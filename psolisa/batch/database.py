@@ -29,7 +29,7 @@ COMMIT;
 CREATE TEMP TABLE inputs (identity PRIMARY KEY);
 CREATE TEMP TABLE input_names (folded PRIMARY KEY);
 CREATE TEMP TABLE pictures (source PRIMARY KEY, place, wanted, path);
-CREATE TEMP TABLE jobs (path, name);
+CREATE TEMP TABLE planned (path, name);
 """
 
 

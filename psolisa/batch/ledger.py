@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from psolisa.batch.task import Recipe, digest
+from psolisa.batch.task import BatchOptions, digest
 from psolisa.errors import PsolisaError
 from psolisa.system.files import reason, write_bytes
 
@@ -62,11 +62,11 @@ class Ledger:
     A source stands for an input file or folder from one run to the next.
     """
 
-    def __init__(self, database: sqlite3.Connection, folder: Path, recipe: Recipe) -> None:
+    def __init__(self, database: sqlite3.Connection, folder: Path, options: BatchOptions) -> None:
         self._sql, self._commit = database.execute, database.commit
         self.folder = folder
         self._real_folder = Path(os.path.realpath(folder))
-        self._extensions, self._fingerprint = recipe.extensions, recipe.fingerprint()
+        self._extensions, self._fingerprint = options.extensions, options.fingerprint()
 
     def source(self, path: Path) -> bytes:
         """Relative to the output folder, so that the two can be moved together."""
@@ -110,7 +110,7 @@ class Ledger:
         return name
 
     def is_finished(self, path: Path, name: str) -> bool:
-        """Whether every output is intact, and was made from this content with this recipe."""
+        """Whether every output is intact, and was made from this content with these options."""
         made_from = set()
         for output in self._outputs(name):
             query = "SELECT made_from, digest FROM outputs WHERE path = ?"

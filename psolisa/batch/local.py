@@ -17,7 +17,7 @@ from psolisa.batch.task import Outcome, Task, failure
 from psolisa.errors import PsolisaError
 from psolisa.native import kernels
 from psolisa.system.files import reason
-from psolisa.system.processes import start_sheltered
+from psolisa.system.processes import start_in_own_group
 
 # Each holds a context, and they take turns on the device. A few keep it busy while the others
 # read, decide and write; more would only use up its memory.
@@ -28,7 +28,7 @@ class _Process:
     def __init__(self, may_use_gpu: bool) -> None:
         self.may_use_gpu = may_use_gpu
         try:
-            self.child = start_sheltered(
+            self.child = start_in_own_group(
                 [sys.executable, "-P", "-m", "psolisa.batch.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
@@ -42,8 +42,8 @@ class _Process:
     def convert(self, task: Task) -> Outcome:
         assert self.child.stdin and self.child.stdout
         if not self.may_use_gpu:
-            settings = replace(task.recipe.settings, backend="cpu")
-            task = replace(task, recipe=replace(task.recipe, settings=settings))
+            settings = replace(task.options.settings, backend="cpu")
+            task = replace(task, options=replace(task.options, settings=settings))
         try:
             pickle.dump(task, self.child.stdin)
             self.child.stdin.flush()
@@ -53,8 +53,8 @@ class _Process:
             code = self.child.returncode
             how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
             return failure(task, f"its worker died ({how}). If memory is short, lower --threads")
-        outcome, spent = answer
-        if spent:
+        outcome, gpu_lost = answer
+        if gpu_lost:
             self.close()
         return outcome
 

@@ -16,7 +16,7 @@ from psolisa.system.files import reason
 from psolisa.system.shell import command_line
 
 
-class Job(NamedTuple):
+class Planned(NamedTuple):
     path: Path
     name: str
 
@@ -33,11 +33,13 @@ class Plan:
     def __len__(self) -> int:
         return self._count
 
-    def __iter__(self) -> Iterator[Job]:
+    def __iter__(self) -> Iterator[Planned]:
         # A query at a time: a cursor left open would stop SQLite from emptying its log.
         for row in range(1, self._count + 1):
-            path, name = self._sql("SELECT path, name FROM jobs WHERE rowid = ?", (row,)).fetchone()
-            yield Job(Path(os.fsdecode(path)), os.fsdecode(name))
+            path, name = self._sql(
+                "SELECT path, name FROM planned WHERE rowid = ?", (row,)
+            ).fetchone()
+            yield Planned(Path(os.fsdecode(path)), os.fsdecode(name))
 
     def make(self, paths: Sequence[Path]) -> Iterator[str]:
         """Yield a status at every file, so that the caller can show it or stop."""
@@ -52,7 +54,7 @@ class Plan:
             if self._ledger.is_finished(path, name):
                 self._report.skipped += 1
             else:
-                self._sql("INSERT INTO jobs VALUES (?, ?)", (stored, os.fsencode(name)))
+                self._sql("INSERT INTO planned VALUES (?, ?)", (stored, os.fsencode(name)))
                 self._count += 1
             yield f"Checked {checked:,} pictures"
         self._commit()

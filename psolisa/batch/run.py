@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from psolisa.batch import database
 from psolisa.batch.ledger import Ledger, read
-from psolisa.batch.plan import Job, Plan
+from psolisa.batch.plan import Plan, Planned
 from psolisa.batch.report import Report
-from psolisa.batch.task import Outcome, Recipe, Task, Workers, digest
+from psolisa.batch.task import BatchOptions, Outcome, Task, Workers, digest
 from psolisa.errors import PsolisaError
 from psolisa.native import core_count
 from psolisa.options.settings import Settings
@@ -20,8 +20,8 @@ from psolisa.picture import load_mask
 _POLL_SECONDS = 0.1
 
 
-class _Flight(NamedTuple):
-    job: Job
+class _Submitted(NamedTuple):
+    planned: Planned
     content: bytes  # the digest of what was sent, since the file may change meanwhile
     threads: int
 
@@ -39,9 +39,9 @@ def run_batch(
     interrupted: Callable[[], bool],
 ) -> None:
     """A bad picture goes into `report`. Only what stops them all is raised."""
-    recipe = Recipe(settings, None if mask is None else read(mask), extensions)
-    if recipe.mask is not None:
-        load_mask(recipe.mask, 1, 1)  # Refuse a bad one now, not for every picture.
+    options = BatchOptions(settings, None if mask is None else read(mask), extensions)
+    if options.mask is not None:
+        load_mask(options.mask, 1, 1)  # Refuse a bad one now, not for every picture.
     if scheduler is None and settings.backend == "cuda":
         from psolisa.backends.cuda.selfcheck import self_check
 
@@ -50,7 +50,7 @@ def run_batch(
         closing(_open_workers(scheduler, settings)) as workers,
         database.opened(folder, report.say) as records,
     ):
-        ledger = Ledger(records, folder, recipe)
+        ledger = Ledger(records, folder, options)
         if mask is not None:
             ledger.protect(mask)
         plan = Plan(records, ledger, report)
@@ -64,7 +64,7 @@ def run_batch(
             raise PsolisaError(f"found no pictures in {where}" + (videos and f". {videos}"))
         if videos:
             report.say(videos)
-        for done in _Dispatcher(workers, recipe, ledger, report).run(plan):
+        for done in _Dispatcher(workers, options, ledger, report).run(plan):
             show(done / len(plan), f"{done:,} of {len(plan):,} pictures")
             if interrupted():
                 return
@@ -82,55 +82,61 @@ def _open_workers(scheduler: str | None, settings: Settings) -> Workers:
 
 
 class _Dispatcher:
-    def __init__(self, workers: Workers, recipe: Recipe, ledger: Ledger, report: Report) -> None:
-        self._workers, self._recipe, self._ledger, self._report = workers, recipe, ledger, report
-        self._flying: dict[Future[Outcome], _Flight] = {}
+    def __init__(
+        self, workers: Workers, options: BatchOptions, ledger: Ledger, report: Report
+    ) -> None:
+        self._workers, self._options, self._ledger, self._report = workers, options, ledger, report
+        self._running: dict[Future[Outcome], _Submitted] = {}
         self._started = 0
 
     def run(self, plan: Plan) -> Iterator[int]:
         """Yield how many are done, ten times a second or more, whenever nothing is unsaved."""
-        jobs = iter(plan)
-        while self._started < len(plan) or self._flying:
-            landed = {done: self._flying.pop(done) for done in list(self._flying) if done.done()}
+        pending = iter(plan)
+        while self._started < len(plan) or self._running:
+            finished = {
+                done: self._running.pop(done) for done in list(self._running) if done.done()
+            }
             try:
-                self._launch(jobs, len(plan))  # first, so that no worker waits for the disk
+                self._launch(pending, len(plan))  # first, so that no worker waits for the disk
             finally:
-                self._save(landed)
-            yield self._started - len(self._flying)
-            if self._flying:
-                wait(self._flying, _POLL_SECONDS, FIRST_COMPLETED)
+                self._save(finished)
+            yield self._started - len(self._running)
+            if self._running:
+                wait(self._running, _POLL_SECONDS, FIRST_COMPLETED)
             elif self._started < len(plan):  # a cluster with no workers yet
                 time.sleep(_POLL_SECONDS)
 
-    def _launch(self, jobs: Iterator[Job], count: int) -> None:
-        free = self._workers.capacity() - sum(flight.threads for flight in self._flying.values())
+    def _launch(self, pending: Iterator[Planned], count: int) -> None:
+        free = self._workers.capacity() - sum(
+            submitted.threads for submitted in self._running.values()
+        )
         while self._started < count:
             threads = self._workers.threads_for(self._started, count)
             if threads > free:
                 return
-            job = next(jobs)
+            planned = next(pending)
             self._started += 1
             try:
-                picture = read(job.path)
+                picture = read(planned.path)
             except PsolisaError as error:
                 self._report.fail(str(error))
                 continue
-            future = self._workers.submit(Task(str(job.path), picture, self._recipe, threads))
-            self._flying[future] = _Flight(job, digest(picture), threads)
+            future = self._workers.submit(Task(str(planned.path), picture, self._options, threads))
+            self._running[future] = _Submitted(planned, digest(picture), threads)
             free -= threads
 
-    def _save(self, landed: dict[Future[Outcome], _Flight]) -> None:
+    def _save(self, finished: dict[Future[Outcome], _Submitted]) -> None:
         """Save every outcome in hand before raising a failure that came with them."""
-        for future in sorted(landed, key=lambda future: future.exception() is not None):
-            outcome, flight = future.result(), landed[future]
+        for future in sorted(finished, key=lambda future: future.exception() is not None):
+            outcome, submitted = future.result(), finished[future]
             if outcome.error is not None:
                 self._report.fail(outcome.error)
                 continue
             try:
-                self._ledger.save(flight.job.name, flight.content, outcome.files)
+                self._ledger.save(submitted.planned.name, submitted.content, outcome.files)
             except PsolisaError as error:
                 self._report.fail(str(error))
                 continue
             self._report.converted += 1
             for note in outcome.notes:
-                self._report.say(f"{flight.job.path}: {note}")
+                self._report.say(f"{submitted.planned.path}: {note}")

@@ -25,7 +25,7 @@ def digest(data: bytes) -> bytes:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class BatchOptions:
     """What every picture of a batch has in common."""
 
     settings: Settings
@@ -33,7 +33,7 @@ class Recipe:
     extensions: tuple[str, ...]
 
     def fingerprint(self) -> bytes:
-        """Equal for recipes that draw the same, whether or not a default is spelt out.
+        """Equal for options that draw the same, whether or not a default is spelt out.
 
         A later setting counts only where it is used, so that adding one redoes no finished batch.
         """
@@ -62,13 +62,13 @@ class Recipe:
 class Task:
     name: str  # for messages
     picture: bytes
-    recipe: Recipe
+    options: BatchOptions
     threads: int
 
 
 @dataclass(frozen=True)
 class Outcome:
-    files: tuple[bytes, ...] = ()  # one for each of the recipe's extensions
+    files: tuple[bytes, ...] = ()  # one for each extension
     notes: tuple[str, ...] = ()
     error: str | None = None
 
@@ -93,12 +93,12 @@ def failure(task: Task, why: str) -> Outcome:
 
 
 def convert(task: Task) -> Outcome:
-    recipe = task.recipe
+    options = task.options
     try:
-        settings = replace(recipe.settings, threads=task.threads)
-        with Search(Problem(task.picture, settings, mask=recipe.mask, name=task.name)) as search:
+        settings = replace(options.settings, threads=task.threads)
+        with Search(Problem(task.picture, settings, mask=options.mask, name=task.name)) as search:
             result = search.run()
-        files = tuple(to_bytes(result.scene, extension) for extension in recipe.extensions)
+        files = tuple(to_bytes(result.scene, extension) for extension in options.extensions)
     except PsolisaError as error:
         named = str(error).startswith(f"cannot read {task.name}:")
         return Outcome(error=str(error)) if named else failure(task, str(error))

@@ -1,6 +1,6 @@
 """A worker process: pickled tasks come in on standard input, and outcomes go out.
 
-With each outcome goes whether the process is spent, as it is once a GPU has failed in it.
+With each outcome goes whether a GPU has failed in this process, which must then be replaced.
 """
 
 import os

@@ -40,16 +40,16 @@ def animate(
     """
     from psolisa.outputs.snapshots import scene_files
     from psolisa.timelapse import prepare
-    from psolisa.timelapse.film import Timing
+    from psolisa.timelapse.timeline import Timing
 
     timing = Timing.of(duration, fps)
     paths = destinations(output, source.stem or "timelapse", [".gif"])
     if os.path.isdir(source):  # noqa: PTH112, since Path.is_dir can raise
-        film, inputs = prepare(source, paths, timing, output_size), scene_files(source)
+        lapse, inputs = prepare(source, paths, timing, output_size), scene_files(source)
     else:
         scene, file = open_scene(source)
-        film, inputs = prepare(scene, paths, timing, output_size), [source, file]
+        lapse, inputs = prepare(scene, paths, timing, output_size), [source, file]
     check_destinations(paths, inputs)
     delivery = Delivery()
-    delivery.timelapses(film, paths, quiet=quiet)
+    delivery.timelapses(lapse, paths, quiet=quiet)
     delivery.announce(quiet=quiet)

@@ -14,8 +14,8 @@ from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
 from psolisa.cli.inputs import only_picture, open_scene, reading_picture
 from psolisa.cli.options import OUTPUT, SEARCH, AsJson, Mask, Quiet, option, with_search_options
 from psolisa.cli.outputs import (
-    STANDARD,
-    USUAL,
+    DEFAULT_ENDINGS,
+    STDIO,
     Delivery,
     check_destinations,
     check_shapes,
@@ -86,10 +86,10 @@ def approximate(
 
     began = time.perf_counter()
     image = only_picture(images)
-    stem = "stdin" if image == STANDARD else image.stem
-    wanted = destinations(output or ["output/"], stem, USUAL)
+    stem = "stdin" if image == STDIO else image.stem
+    wanted = destinations(output or ["output/"], stem, DEFAULT_ENDINGS)
     outputs, moving = stills_and_timelapses(wanted, settings.output_size)
-    if as_json and STANDARD in outputs:
+    if as_json and STDIO in outputs:
         raise UsageError("--json and -o - both need standard output. Choose one.")
     timelapses = list(dict.fromkeys([*moving, *destinations(timelapse, stem, [".gif"])]))
     plots = destinations(None if plot is None else [plot], stem, ["-error.png"])
@@ -103,7 +103,7 @@ def approximate(
         raise UsageError("--snapshot-dir needs snapshots to hold. Add --snapshot-every N.")
 
     start, resume = (None, None) if resume is None else open_scene(resume)
-    if image == STANDARD:
+    if image == STDIO:
         problem = Problem(_read_stdin(), settings, mask=mask, resume=start, name="standard input")
     else:
         with reading_picture(image):
@@ -114,9 +114,9 @@ def approximate(
     with Recording(delivery) as recording:
         recording.add_timelapses(timelapses, duration, fps, problem.blank)
         recording.add_plot(plots[0] if plots else None)
-        source = Path("/dev/stdin") if image == STANDARD else image  # it may be a file too
+        source = Path("/dev/stdin") if image == STDIO else image  # it may be a file too
         check_destinations(outputs, [source, mask], extras)
-        _spare_neighbours(image, set(files) - {*map(Path, [*(output or ()), *(timelapse or ())])})
+        _protect_originals(image, set(files) - {*map(Path, [*(output or ()), *(timelapse or ())])})
         if snapshot_every is not None:
             folder = snapshot_dir or Path("output", f"{stem}-snapshots")
             named = snapshot_dir is not None
@@ -174,7 +174,7 @@ def _search(
         return search.result()
 
 
-def _spare_neighbours(image: Path, unnamed: set[Path]) -> None:
+def _protect_originals(image: Path, unnamed: set[Path]) -> None:
     """Beside photo.jpg, a photo.png with no scene is the user's own, not an earlier run's."""
     if os.path.lexists(image.parent / f"{image.stem}.json"):
         return
@@ -186,7 +186,7 @@ def _spare_neighbours(image: Path, unnamed: set[Path]) -> None:
 def _keep_resumed(scene: Path, outputs: list[Path]) -> Path | None:
     """Copy the resumed scene aside if an output is about to replace it."""
     for path in outputs:
-        if path != STANDARD and same_file(path, scene):
+        if path != STDIO and same_file(path, scene):
             kept = keep_copy(path, avoid=outputs)
             say(f"This run replaces {path}. The scene that was there is kept as {kept}")
             return kept
@@ -222,7 +222,7 @@ def _summarise(
         noun = "triangle" if count == len(result.scene.triangles) else "shape"
         reached = f"{_counted(count, noun)}, {result.psnr:.2f} dB"
         say(f"{reached}, in {seconds:.1f} s ({result.backend})")
-        if files := [str(path) for path in outputs if path != STANDARD]:
+        if files := [str(path) for path in outputs if path != STDIO]:
             say(f"Wrote {', '.join(files)}")
         if snapshots is not None:
             say(f"Snapshots are in {snapshots}")

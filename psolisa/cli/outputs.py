@@ -13,11 +13,11 @@ from psolisa.system.files import check_writable, reason, same_file
 
 if TYPE_CHECKING:
     from psolisa.scene import Scene
-    from psolisa.timelapse.film import Film
+    from psolisa.timelapse.timeline import Timeline
 
-STANDARD = Path("-")
-USUAL = (".svg", ".png", ".json")
-_MOVING = (".gif", ".apng", ".mp4", ".webm")  # formats that hold only time-lapses
+STDIO = Path("-")
+DEFAULT_ENDINGS = (".svg", ".png", ".json")
+_TIMELAPSE_ONLY = (".gif", ".apng", ".mp4", ".webm")  # formats that hold only time-lapses
 
 
 def destinations(names: Iterable[str] | None, stem: str, usual: Sequence[str]) -> list[Path]:
@@ -41,15 +41,15 @@ def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list
     """Sort outputs by their endings, and refuse those that are neither."""
     from psolisa.scene.formats import STILL_FORMATS, check_format
 
-    timelapses = [path for path in paths if path.suffix.lower() in _MOVING]
+    timelapses = [path for path in paths if path.suffix.lower() in _TIMELAPSE_ONLY]
     stills = [path for path in paths if path not in timelapses]
     for path in stills:
         if path.suffix.lower() in STILL_FORMATS:
             check_format(path, size)
-        elif path != STANDARD:
+        elif path != STDIO:
             raise UsageError(
                 f"cannot tell the format of {path}: end it in {', '.join(STILL_FORMATS)}; "
-                f"in {', '.join(_MOVING)} for a time-lapse; or in / for a folder"
+                f"in {', '.join(_TIMELAPSE_ONLY)} for a time-lapse; or in / for a folder"
             )
     return stills, timelapses
 
@@ -70,7 +70,7 @@ def check_destinations(
 
     `outputs` are stills, where naming one twice does no harm. Each of `extras` must stand alone.
     """
-    files = [path for path in outputs if path != STANDARD]
+    files = [path for path in outputs if path != STDIO]
     for extra in extras:
         for path in files:
             if same_file(path, extra):
@@ -118,7 +118,7 @@ class Delivery:
 
     def timelapses(
         self,
-        film: "Film",
+        lapse: "Timeline",
         paths: Sequence[Path],
         interrupted: Callable[[], bool] = lambda: False,
         *,
@@ -139,12 +139,12 @@ class Delivery:
 
         for path in paths:
             with progress_bar(quiet=quiet) as show:
-                watched = replace(film, watcher=partial(watch, path))
+                watched = replace(lapse, on_progress=partial(watch, path))
                 self.attempt(partial(write, watched, path), path)
 
     def announce(self, *, quiet: bool) -> None:
         """Name what was written, then what was not."""
-        files = [str(path) for path in self.written if path != STANDARD]
+        files = [str(path) for path in self.written if path != STDIO]
         if files and not quiet:
             say(f"Wrote {', '.join(files)}")
         self.raise_failures()
@@ -157,7 +157,7 @@ class Delivery:
 
 
 def _write_still(scene: "Scene", path: Path, size: int | None) -> None:
-    if path == STANDARD:
+    if path == STDIO:
         write_data(scene.to_svg(size))
     else:
         scene.save(path, size)

@@ -42,9 +42,9 @@ class Recording:
         if not paths:
             return
         from psolisa.scene.data import output_shape
-        from psolisa.timelapse.film import Timing
         from psolisa.timelapse.formats import check_format
         from psolisa.timelapse.recorder import Recorder
+        from psolisa.timelapse.timeline import Timing
 
         timing = Timing.of(duration, fps)
         for path in paths:
@@ -92,5 +92,5 @@ class Recording:
             from psolisa.scene.data import output_shape
             from psolisa.timelapse.pacing import pace
 
-            film = pace(self._recorder.scenes, self._recorder.timing, output_shape(scene, None))
-            self._delivery.timelapses(film, self._timelapses, interrupted, quiet=quiet)
+            lapse = pace(self._recorder.scenes, self._recorder.timing, output_shape(scene, None))
+            self._delivery.timelapses(lapse, self._timelapses, interrupted, quiet=quiet)

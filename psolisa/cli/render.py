@@ -9,7 +9,7 @@ from psolisa.cli.animate import Duration, Fps
 from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import OUTPUT, Quiet, option
 from psolisa.cli.outputs import (
-    USUAL,
+    DEFAULT_ENDINGS,
     Delivery,
     check_destinations,
     check_shapes,
@@ -53,22 +53,22 @@ def render(
     named = [Path(name) for name in output]
     paths = [  # the scene's own folder has its .json already
         path
-        for path in destinations(output, file.stem, USUAL)
+        for path in destinations(output, file.stem, DEFAULT_ENDINGS)
         if path in named or not same_file(path, file)
     ]
     stills, timelapses = stills_and_timelapses(paths, max(output_shape(loaded, output_size)))
     check_shapes(stills, lambda extension: scene_refusal(extension, loaded, output_size))
     check_destinations(stills, [scene, file], timelapses)
-    film = None
+    lapse = None
     if timelapses:
         from psolisa.timelapse import prepare
-        from psolisa.timelapse.film import Timing
+        from psolisa.timelapse.timeline import Timing
 
-        film = prepare(loaded, timelapses, Timing.of(duration, fps), output_size)
+        lapse = prepare(loaded, timelapses, Timing.of(duration, fps), output_size)
     elif duration is not None or fps is not None:
         raise UsageError("--duration and --fps shape a time-lapse. Add -o NAME.gif.")
     delivery = Delivery()
     delivery.stills(loaded, stills, output_size)
-    if film is not None:
-        delivery.timelapses(film, timelapses, quiet=quiet)
+    if lapse is not None:
+        delivery.timelapses(lapse, timelapses, quiet=quiet)
     delivery.announce(quiet=quiet)

@@ -58,11 +58,11 @@ def video(
     psolisa video clip.mp4 -o art.webm -n 200 --shape ellipse --palette 6
     psolisa video frames -o svg-frames/
     """
-    from psolisa.footage.job import Job
+    from psolisa.footage.run import VideoRun
 
     outputs = output or [f"output/{Path(source).absolute().stem}.mp4"]
-    job = Job(source, outputs, settings, mask, start, duration, fps)
-    expected = job.span.expected
+    run = VideoRun(source, outputs, settings, mask, start, duration, fps)
+    expected = run.span.expected
 
     def tell(frame: "Frame") -> None:
         total = f" of {max(expected, frame.number):,}" if expected else ""
@@ -73,10 +73,10 @@ def video(
 
     with deferred_interrupt() as interrupted, progress_bar(quiet=quiet) as show:
         show(0, "frame 1")
-        report = job.run(tell, interrupted)
+        report = run.run(tell, interrupted)
 
     _summarise(report, as_json, quiet)
-    errors = [error for error in job.failures if not isinstance(error, KeyboardInterrupt)]
+    errors = [error for error in run.failures if not isinstance(error, KeyboardInterrupt)]
     for error in errors[:-1]:
         say(f"error: {error}")
     if errors:

@@ -14,7 +14,7 @@ from typing import IO, Any, cast
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.system.extras import require
 from psolisa.system.files import reason
-from psolisa.system.processes import start_sheltered
+from psolisa.system.processes import start_in_own_group
 
 CODECS = {
     ".mp4": "-f mp4 -c:v libx264 -preset veryfast -crf 18 -movflags +faststart",
@@ -91,7 +91,7 @@ def encoding(
     """
     source = f"-f rawvideo -pix_fmt rgb24 -s {shape[0]}x{shape[1]} -r {fps} -i -"
     options = f"-y {source} -vf {_COLOUR} {CODECS[extension]} -fflags +bitexact"
-    with Run([*options.split(), f"file:{path}"], stdin=subprocess.PIPE) as run:
+    with FfmpegProcess([*options.split(), f"file:{path}"], stdin=subprocess.PIPE) as run:
         pipe = cast(IO[bytes], run.process.stdin)
 
         def finish(whole: bool) -> None:
@@ -112,14 +112,14 @@ def encoding(
         finish(whole=True)
 
 
-class Run(contextlib.AbstractContextManager["Run"]):
+class FfmpegProcess(contextlib.AbstractContextManager["FfmpegProcess"]):
     """One ffmpeg, which ends with the block. Its log is a file, so it can never fill a pipe."""
 
     def __init__(self, arguments: list[str], level: str = "error", **streams: Any) -> None:
         with contextlib.ExitStack() as undo:
             self._log = undo.enter_context(tempfile.TemporaryFile())
             try:
-                self.process = start_sheltered(
+                self.process = start_in_own_group(
                     [find(), "-v", f"level+{level}", *arguments],
                     **{"stdout": self._log, "stderr": self._log} | streams,
                     env=os.environ | {"AV_LOG_FORCE_NOCOLOR": "1"},
@@ -133,7 +133,7 @@ class Run(contextlib.AbstractContextManager["Run"]):
         with self._log, _unless_closed(), self.process:
             self.process.kill()
 
-    def said(self) -> str:
+    def log(self) -> str:
         """The start and the end of the log. Ask only once ffmpeg has ended."""
         length = self._log.seek(0, os.SEEK_END)
         self._log.seek(0)
@@ -141,16 +141,16 @@ class Run(contextlib.AbstractContextManager["Run"]):
         self._log.seek(max(len(head), length - _LOG_BYTES))
         return (head + self._log.read()).decode(errors="replace").strip()
 
-    def complaint(self) -> str | None:
+    def first_error(self) -> str | None:
         """The first error in the log, though ffmpeg may have carried on."""
-        found = _ERROR.search(self.said())
+        found = _ERROR.search(self.log())
         return found[1].strip() if found else None
 
     def wait(self) -> None:
         """Wait for the end, and raise OSError if it is a bad one."""
-        code, said = self.process.wait(), self.said()
-        if code or _FAILED_WRITE.search(said):
-            why = self.complaint() or said.rpartition("\n")[2].strip() or f"exit code {code}"
+        code, log = self.process.wait(), self.log()
+        if code or _FAILED_WRITE.search(log):
+            why = self.first_error() or log.rpartition("\n")[2].strip() or f"exit code {code}"
             raise OSError(f"ffmpeg failed ({why})")
 
 

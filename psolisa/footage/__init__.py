@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from typing import TypedDict, Unpack
 
-from psolisa.footage.job import Job, Report
+from psolisa.footage.run import Report, VideoRun
 from psolisa.options.settings import AlphaLimit, Focus, Palette, Settings
 from psolisa.picture import Source
 from psolisa.system.files import StrPath
@@ -62,8 +62,10 @@ def video(
     completed with the frames so far.
     """
     outputs = [output] if isinstance(output, str | os.PathLike) else output
-    job = Job(source, outputs, Settings(triangles=triangles, **options), mask, start, duration, fps)
-    report = job.run(callback or (lambda frame: False))
-    if job.failures:
-        raise job.failures[0]
+    run = VideoRun(
+        source, outputs, Settings(triangles=triangles, **options), mask, start, duration, fps
+    )
+    report = run.run(callback or (lambda frame: False))
+    if run.failures:
+        raise run.failures[0]
     return report

@@ -11,8 +11,8 @@ import imageio.v3 as imageio
 from PIL import Image
 
 from psolisa import limits
-from psolisa.footage.clip import Clip, Frames, Span
-from psolisa.picture import guard
+from psolisa.footage.clip import Clip, Excerpt, Frames
+from psolisa.picture import pillow_state as pillow_state
 from psolisa.picture.formats import Format, UnreadableError, open_as
 from psolisa.picture.raster import check_size
 
@@ -47,7 +47,7 @@ class Animation(Clip):
     def seconds(self, rate: Fraction) -> Fraction:
         return self._length
 
-    def frames(self, span: Span, size: int) -> Frames:
+    def frames(self, span: Excerpt, size: int) -> Frames:
         """Each is the picture that shows in the middle of its time."""
         end, done, total = Fraction(0), 0, span.expected or 0
         with contextlib.closing(self._read()) as pictures:
@@ -63,13 +63,13 @@ class Animation(Clip):
     def _read(self) -> Generator[tuple[Image.Image, Fraction], None, None]:
         # Given a name, imageio would look in it for an address, a camera or a zip file.
         with self.path.open("rb") as file, contextlib.ExitStack() as held:
-            with guard.pillow_settings(), guard.decoding(self._kind.name):
+            with pillow_state.pillow_settings(), pillow_state.decoding(self._kind.name):
                 check_size(*open_as(self._kind, file).size)  # imageio would hide a failure's cause
                 file.seek(0)
                 reader = held.enter_context(imageio.imopen(file, "r", plugin="pillow"))
                 pictures = cast(Any, reader).iter(mode="RGBA", writeable_output=False)
             for index in range(limits.MAX_FRAMES):
-                with guard.pillow_settings(), guard.decoding(self._kind.name):
+                with pillow_state.pillow_settings(), pillow_state.decoding(self._kind.name):
                     if (pixels := next(pictures, None)) is None:
                         return
                     about = reader.metadata(index=index)

@@ -20,7 +20,7 @@ _LATEST = 1e6  # seconds
 
 
 @dataclass(frozen=True)
-class Span:
+class Excerpt:
     """Evenly spaced frames."""
 
     start: Fraction  # seconds
@@ -43,7 +43,7 @@ class Clip(ABC):
         """Its length when it is read at this rate, if that is known."""
 
     @abstractmethod
-    def frames(self, span: Span, size: int) -> Frames:
+    def frames(self, span: Excerpt, size: int) -> Frames:
         """Read frames one at a time. They need be no larger than `size`."""
 
     def unreadable(self, why: str) -> PsolisaError:
@@ -53,7 +53,9 @@ class Clip(ABC):
         note = f"Warning: {self.path} is damaged or cut short ({why}). Used what could be read."
         self.notes[note] = None
 
-    def span(self, start: float, duration: float | None, fps: float | None, most_fps: int) -> Span:
+    def span(
+        self, start: float, duration: float | None, fps: float | None, most_fps: int
+    ) -> Excerpt:
         begin = Fraction(check_number("start", start, 0, _LATEST)).limit_denominator(10**6)
         if fps is None:
             rate = self.rate / math.ceil(self.rate / most_fps)
@@ -74,7 +76,7 @@ class Clip(ABC):
                 f"{self.path} would make {expected:,} frames, past the limit of "
                 f"{limits.MAX_FRAMES:,}. Take a part with --start and --duration."
             )
-        return Span(begin, rate, min(wanted or limits.MAX_FRAMES, limits.MAX_FRAMES), expected)
+        return Excerpt(begin, rate, min(wanted or limits.MAX_FRAMES, limits.MAX_FRAMES), expected)
 
 
 def exact_rate(fps: float) -> Fraction:
@@ -85,7 +87,7 @@ def exact_rate(fps: float) -> Fraction:
     return Fraction(fps).limit_denominator(1000)
 
 
-class Sample(Generic[Item]):
+class EvenSample(Generic[Item]):
     """Some evenly spaced items of a stream, however long that turns out to be."""
 
     def __init__(self, most: int, items: Iterable[Item] = ()) -> None:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from psolisa.errors import PsolisaError
-from psolisa.footage.clip import Clip, Frames, Span
+from psolisa.footage.clip import Clip, Excerpt, Frames
 from psolisa.picture import load_picture, looks_like_picture
 
 FPS = 24
@@ -33,7 +33,7 @@ class Folder(Clip):
     def seconds(self, rate: Fraction) -> Fraction:
         return len(self.files) / rate
 
-    def frames(self, span: Span, size: int) -> Frames:
+    def frames(self, span: Excerpt, size: int) -> Frames:
         first = math.floor(span.start * span.rate)
         yield from self.files[first : first + span.most]
 

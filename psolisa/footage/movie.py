@@ -17,7 +17,7 @@ from PIL import Image
 
 from psolisa import limits
 from psolisa.encoders import ffmpeg
-from psolisa.footage.clip import Clip, Frames, Span, exact_rate
+from psolisa.footage.clip import Clip, Excerpt, Frames, exact_rate
 from psolisa.picture import cicp
 from psolisa.picture.shrink import fit
 from psolisa.system.files import reason
@@ -49,28 +49,28 @@ class Movie(Clip):
         ffmpeg.find("Reading a video", "use a GIF or a folder of frames")
         log = self._probe()
 
-        def told(pattern: str) -> tuple[str, ...]:
+        def logged(pattern: str) -> tuple[str, ...]:
             found = re.search(f"^{pattern}", log, re.MULTILINE)
             return found.groups() or ("",) if found else ()
 
-        pixels, across, down, width, height, scan = told(_FRAME)
+        pixels, across, down, width, height, scan = logged(_FRAME)
         stretch = int(across) / int(down) if int(across) and int(down) else 1
         # The side that grows is the one whose pixels are longer.
         self.size = round(int(width) * max(stretch, 1)), round(int(height) / min(stretch, 1))
         self._mode = "RGBA" if _ALPHA.match(pixels) else "RGB"
         self._interlaced = scan != "P"
-        self._indexed = any(name in _INDEXED for name in told(_FORMAT))
-        self.has_sound = bool(told(_HAS_SOUND))
-        parts = map(Fraction, reversed(told(_LENGTH)))
+        self._indexed = any(name in _INDEXED for name in logged(_FORMAT))
+        self.has_sound = bool(logged(_HAS_SOUND))
+        parts = map(Fraction, reversed(logged(_LENGTH)))
         self._length = sum((60**place * part for place, part in enumerate(parts)), Fraction(0))
 
         # Where the rate varies, ffmpeg offers one on which every frame falls. That can be huge.
-        rates = [Fraction(*map(int, told(_RATE)))]
-        rates += [exact_rate(float(mean)) for mean in told(_MEAN_RATE)]
+        rates = [Fraction(*map(int, logged(_RATE)))]
+        rates += [exact_rate(float(mean)) for mean in logged(_MEAN_RATE)]
         fair = [rate for rate in rates if 0 < rate <= limits.MAX_FPS]
         self.rate = next(iter(fair), rates[-1] or Fraction(_USUAL_FPS))
 
-        matrix, primaries, curve = told(_COLOURS) or ("", "", "")
+        matrix, primaries, curve = logged(_COLOURS) or ("", "", "")
         is_hd = min(int(width), int(height)) >= _HD_HEIGHT
         self._matrix = ":in_color_matrix=bt709" if matrix == "unknown" and is_hd else ""
         notes: list[str] = []
@@ -81,7 +81,7 @@ class Movie(Clip):
     def seconds(self, rate: Fraction) -> Fraction | None:
         return self._length or None
 
-    def frames(self, span: Span, size: int) -> Frames:
+    def frames(self, span: Excerpt, size: int) -> Frames:
         shape, image, count = fit(self.size, size), None, 0
         seek, skip = self._seeking(span)
         filters = [
@@ -103,7 +103,7 @@ class Movie(Clip):
                     count += 1
                     yield image
                 code = run.process.wait()
-                damage = run.complaint() or (code and f"ffmpeg ended with code {code}")
+                damage = run.first_error() or (code and f"ffmpeg ended with code {code}")
         except OSError as error:
             raise self.unreadable(reason(error)) from error
         if image is None:
@@ -114,7 +114,9 @@ class Movie(Clip):
             heard = int((self._sound_seconds() - span.start) * span.rate)
             yield from itertools.repeat(image, min(span.most, heard) - count)
 
-    def dub(self, silent: Path, dubbed: Path, extension: str, span: Span, frames: int) -> None:
+    def add_sound(
+        self, silent: Path, dubbed: Path, extension: str, span: Excerpt, frames: int
+    ) -> None:
         """Copy a video, and add sound that is cut or padded to its length. May raise OSError."""
         seek, skip = self._seeking(span)
         filters = (
@@ -127,7 +129,7 @@ class Movie(Clip):
         with self._run(seek, ["-i", f"file:{silent}", *options.split(), f"file:{dubbed}"]) as run:
             run.wait()
 
-    def _seeking(self, span: Span) -> tuple[str, float]:
+    def _seeking(self, span: Excerpt) -> tuple[str, float]:
         """Options that jump to the start if that is exact, and the seconds still to pass over."""
         if self._indexed and span.start:
             return f"-noaccurate_seek -ss {float(span.start):f}", 0
@@ -137,7 +139,7 @@ class Movie(Clip):
         """The last frame stays until the sound ends, which the file's stated length can miss."""
         with self._run("", _TIME_THE_SOUND.split()) as run:
             run.process.wait()
-            times = re.findall(r"^out_time_us=(\d+)", run.said(), re.MULTILINE)
+            times = re.findall(r"^out_time_us=(\d+)", run.log(), re.MULTILINE)
         return int(times[-1]) / 1e6 if times else 0
 
     def _probe(self) -> str:
@@ -145,7 +147,7 @@ class Movie(Clip):
         options = "-hide_banner -nostats -map 0:V:0 -vf showinfo -frames:v 1 -f null -"
         with self._run("", options.split(), level="info") as run:
             run.process.wait()
-            log, why = run.said(), run.complaint() or "it has no frames"
+            log, why = run.log(), run.first_error() or "it has no frames"
         if re.search(f"^{_FRAME}", log, re.MULTILINE):
             return log
         if "Protocol not found" in log or not re.search(r"\[(info|error|fatal)\]", log):
@@ -160,11 +162,13 @@ class Movie(Clip):
         raise self.unreadable(f"it is damaged, or is no video ({why})")
 
     @contextlib.contextmanager
-    def _run(self, before: str, after: list[str], **options: Any) -> Iterator[ffmpeg.Run]:
+    def _run(self, before: str, after: list[str], **options: Any) -> Iterator[ffmpeg.FfmpegProcess]:
         """ffmpeg gets the open file and never its name, and may open nothing on its behalf."""
         source = f"-nostdin {before} -max_pixels {limits.MAX_VIDEO_PIXELS} -protocol_whitelist fd"
         with (
             self.path.open("rb") as file,
-            ffmpeg.Run([*source.split(), "-i", "fd:", *after], stdin=file, **options) as run,
+            ffmpeg.FfmpegProcess(
+                [*source.split(), "-i", "fd:", *after], stdin=file, **options
+            ) as run,
         ):
             yield run

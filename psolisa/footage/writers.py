@@ -17,7 +17,7 @@ from PIL import Image
 from psolisa.encoders import ffmpeg, gif
 from psolisa.encoders.palette import Palette
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.footage.clip import Clip, Sample, Span
+from psolisa.footage.clip import Clip, EvenSample, Excerpt
 from psolisa.footage.movie import Movie
 from psolisa.scene import Scene
 from psolisa.scene.formats.raster import on_white, to_image
@@ -60,7 +60,7 @@ class Output:
                 )
 
     def writing(
-        self, clip: Clip, span: Span, shape: tuple[int, int]
+        self, clip: Clip, span: Excerpt, shape: tuple[int, int]
     ) -> contextlib.AbstractContextManager[Write]:
         if self.kind == FOLDER:
             return _folder(self.path)
@@ -82,9 +82,9 @@ def _folder(path: Path) -> Iterator[Write]:
 
 
 @contextlib.contextmanager
-def _gif(path: Path, span: Span, shape: tuple[int, int]) -> Iterator[Write]:
+def _gif(path: Path, span: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
     """One palette has to suit the whole film, so the scenes wait on disk until the end."""
-    sample, count = Sample[Scene](_SWATCHES), 0
+    sample, count = EvenSample[Scene](_SWATCHES), 0
     with replacing(path) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
 
         def write(scene: Scene) -> None:
@@ -106,7 +106,7 @@ def _gif(path: Path, span: Span, shape: tuple[int, int]) -> Iterator[Write]:
 
 
 @contextlib.contextmanager
-def _movie(output: Output, clip: Clip, span: Span, shape: tuple[int, int]) -> Iterator[Write]:
+def _movie(output: Output, clip: Clip, span: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
     """The sound is added last, when the picture's length is known whatever ended it."""
     drawing: Future[None] | None = None
     count = 0
@@ -130,7 +130,7 @@ def _movie(output: Output, clip: Clip, span: Span, shape: tuple[int, int]) -> It
         if isinstance(clip, Movie) and clip.has_sound:
             dubbed = scratch.with_stem(f"{scratch.stem}-sound")
             try:
-                clip.dub(scratch, dubbed, output.kind, span, count)
+                clip.add_sound(scratch, dubbed, output.kind, span, count)
                 dubbed.replace(scratch)
             except OSError as error:
                 clip.notes[f"Warning: {output.path} has no sound, since {reason(error)}."] = None

@@ -1,4 +1,4 @@
-"""The benchmark's runs of `auto`. Python chooses its legs, so no back end can fly it whole."""
+"""The benchmark's runs of `auto`. Python chooses its phases, so no back end can fly it whole."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

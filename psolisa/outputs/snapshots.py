@@ -10,7 +10,7 @@ from pathlib import Path
 
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.scene import formats
-from psolisa.scene.data import Drawing
+from psolisa.scene.data import SceneData
 from psolisa.search.progress import Progress
 from psolisa.system.files import StrPath, check_writable, reason, same_file
 
@@ -31,7 +31,7 @@ class Snapshots:
                 return
             self.save(progress.scene_at(step))
 
-    def save(self, scene: Drawing) -> None:
+    def save(self, scene: SceneData) -> None:
         for extension in ("json", "png"):  # the scene first, since it can redraw the picture
             formats.save(scene, self.folder / f"{scene.details['iteration']:06d}.{extension}")
 

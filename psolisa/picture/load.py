@@ -14,7 +14,8 @@ from PIL import Image
 
 from psolisa import limits
 from psolisa.errors import PsolisaError, UsageError, check_integer
-from psolisa.picture import decode, guard
+from psolisa.picture import decode
+from psolisa.picture import pillow_state as pillow_state
 from psolisa.picture.formats import HEAD_BYTES, Format, UnreadableError, identify
 from psolisa.picture.raster import Raster, Size, strips
 from psolisa.picture.samples import array_image
@@ -56,14 +57,14 @@ def _read(
 
     try:
         if isinstance(source, np.ndarray):
-            with guard.pillow_settings():
+            with pillow_state.pillow_settings():
                 return finish(Raster(array_image(np.asarray(source), name)))
         if isinstance(source, Image.Image):
-            with guard.pillow_settings(), guard.decoding(source.format or "image"):
+            with pillow_state.pillow_settings(), pillow_state.decoding(source.format or "image"):
                 return finish(decode.from_image(source))
         if isinstance(source, str | os.PathLike | bytes):
-            with _opened(source) as (file, kind), guard.pillow_settings():
-                with guard.decoding(kind.name):
+            with _opened(source) as (file, kind), pillow_state.pillow_settings():
+                with pillow_state.decoding(kind.name):
                     raster = decode.from_file(file, kind, target)
                 return finish(raster)
     except (UnreadableError, OSError) as error:
@@ -86,7 +87,7 @@ def load_picture(source: Source, size: int, *, name: str | None = None) -> Pictu
     image, notes, original_size = _read(source, name, lambda full: fit(full, size))
     pixels = np.ones((image.height, image.width, 4), np.float32)
     for top, bottom in strips(image.width, 0, image.height):
-        with guard.pillow_settings():  # Even a crop is subject to Pillow's pixel limit.
+        with pillow_state.pillow_settings():  # Even a crop is subject to Pillow's pixel limit.
             rows = np.asarray(image.crop((0, top, image.width, bottom)))
         if image.mode == "RGBa":
             rows = np.minimum(rows, rows[..., 3:])  # Lanczos can ring colour above alpha.

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from psolisa.scene import fields, formats
 from psolisa.scene.data import (
-    Drawing,
+    SceneData,
     fields_of,
     only_triangles,
     output_shape,
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scene(Drawing):
+class Scene(SceneData):
     """Shapes on a background. Get one from `approximate` or `Scene.load`.
 
     `shapes` describes every shape. `triangles` has a row for each one that is a triangle, bottom

@@ -15,7 +15,7 @@ from psolisa.scene.rows import KIND, TRIANGLE_COLUMNS, Rows, from_triangles
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Drawing:
+class SceneData:
     width: int
     height: int
     background: str | None
@@ -30,17 +30,17 @@ class Drawing:
     def __eq__(self, other: object) -> bool:
         """Scenes are equal if they draw the same."""
         return (
-            isinstance(other, Drawing)
+            isinstance(other, SceneData)
             and (self.width, self.height) == (other.width, other.height)
             and self.background == other.background
             and np.array_equal(rows_of(self), rows_of(other))
         )
 
 
-AnyDrawing = TypeVar("AnyDrawing", bound=Drawing)
+AnyScene = TypeVar("AnyScene", bound=SceneData)
 
 
-def rows_of(scene: Drawing) -> Rows:
+def rows_of(scene: SceneData) -> Rows:
     """Every shape, in the rows that scene/rows.py describes."""
     rows = from_triangles(np.asarray(scene.triangles, np.float64).reshape(-1, 10))
     if scene._others is None:
@@ -49,7 +49,7 @@ def rows_of(scene: Drawing) -> Rows:
     return np.insert(rows, places, scene._others[:, :-1], axis=0)
 
 
-def with_rows(scene: AnyDrawing, rows: Rows) -> AnyDrawing:
+def with_rows(scene: AnyScene, rows: Rows) -> AnyScene:
     """The scene with these shapes in place of its own."""
     is_triangle = rows[:, KIND] == 0
     triangles = np.ascontiguousarray(rows[is_triangle][:, TRIANGLE_COLUMNS])
@@ -60,15 +60,15 @@ def with_rows(scene: AnyDrawing, rows: Rows) -> AnyDrawing:
     return replace(scene, triangles=triangles, _others=others)
 
 
-def fields_of(scene: Drawing) -> Iterator[Fields]:
+def fields_of(scene: SceneData) -> Iterator[Fields]:
     return map(describe, rows_of(scene).tolist())
 
 
-def only_triangles(scene: Drawing) -> bool:
+def only_triangles(scene: SceneData) -> bool:
     return scene._others is None
 
 
-def lowest(scene: AnyDrawing, count: int) -> AnyDrawing:
+def first_shapes(scene: AnyScene, count: int) -> AnyScene:
     """The scene with only its first shapes. They share its memory."""
     if scene._others is None:
         return replace(scene, triangles=scene.triangles[:count])
@@ -78,7 +78,7 @@ def lowest(scene: AnyDrawing, count: int) -> AnyDrawing:
     return replace(scene, triangles=triangles, _others=scene._others[:others] if others else None)
 
 
-def same_shape(working: tuple[int, int], original: tuple[int, int]) -> bool:
+def same_aspect(working: tuple[int, int], original: tuple[int, int]) -> bool:
     """Whether shrinking `original` could have given `working`, but for rounding."""
     scale = max(working) / max(original)
     return all(
@@ -86,13 +86,13 @@ def same_shape(working: tuple[int, int], original: tuple[int, int]) -> bool:
     )
 
 
-def output_shape(scene: Drawing, size: int | None) -> tuple[int, int]:
+def output_shape(scene: SceneData, size: int | None) -> tuple[int, int]:
     """Width and height in pixels, in the proportions of the original picture."""
     if size is None:
         size = scene.details.get("output_size", defaults.OUTPUT_SIZE)
     size = check_integer("the output size", size, 1, MAX_OUTPUT_SIZE)
     width, height = scene.details.get("picture_size", (scene.width, scene.height))
-    if not same_shape((scene.width, scene.height), (width, height)):  # the frame has been edited
+    if not same_aspect((scene.width, scene.height), (width, height)):  # the frame has been edited
         width, height = scene.width, scene.height
     scale = size / max(width, height)
     return max(1, round(width * scale)), max(1, round(height * scale))

@@ -31,7 +31,7 @@ LAYOUTS = {
     "curve": "xyxyxyw.",  # quadratic: the start, the end, and then the control point
 }
 # How many of those numbers are free.
-FREEDOM = np.array([8 - LAYOUTS[kind].count(".") - (kind == "circle") for kind in KINDS])
+PARAMETERS = np.array([8 - LAYOUTS[kind].count(".") - (kind == "circle") for kind in KINDS])
 TRIANGLE_COLUMNS = [0, 1, 2, 3, 4, 5, 8, 9, 10, 11]  # those of Scene.triangles
 
 _ROLES = np.array([list(LAYOUTS[kind]) for kind in KINDS])

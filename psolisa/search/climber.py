@@ -13,7 +13,7 @@ from psolisa.backends.target import Target
 from psolisa.native import kernels
 from psolisa.options.settings import Settings
 from psolisa.scene.colours import premultiplied
-from psolisa.scene.rows import COLUMNS, FREEDOM, KIND, KINDS, kinds_of
+from psolisa.scene.rows import COLUMNS, KIND, KINDS, PARAMETERS, kinds_of
 from psolisa.search.constraints import ShapeConstraints
 from psolisa.search.draft import Draft
 from psolisa.search.efforts import Effort
@@ -85,7 +85,7 @@ class Climber:
         edits, kinds = np.zeros(count, EDIT), self.constraints.kinds
         if len(kinds) > 1:
             success = (self._wins[kinds] + 1) / (self._tries[kinds] + 8)
-            odds = success * FREEDOM[kinds] ** _FREEDOM_POWER
+            odds = success * PARAMETERS[kinds] ** _FREEDOM_POWER
             cumulative = np.cumsum(odds / odds.sum() + _EXPLORATION / len(kinds) ** 2)
             kinds = kinds[np.searchsorted(cumulative, self.rng.uniforms(count) * cumulative[-1])]
             self._tries += np.bincount(kinds, minlength=len(KINDS))

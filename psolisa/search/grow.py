@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from psolisa.backends.records import EDIT, Floats, Records, measure
-from psolisa.scene.rows import FREEDOM, kinds_of
+from psolisa.scene.rows import PARAMETERS, kinds_of
 from psolisa.search.climber import MAX_BATCH, Climber, Pause, Stage
 from psolisa.search.efforts import Effort
 from psolisa.search.windows import jobs_around, jobs_for_new_shapes
@@ -50,7 +50,7 @@ class _Growth:
         """Edits and their gains, best first, from new swarms and the runners-up."""
         climber, effort = self._climber, self._effort
         # The first shapes get no bonus, since a simple one may match a drawing exactly.
-        freedom = FREEDOM / FREEDOM[climber.constraints.kinds].max()
+        freedom = PARAMETERS / PARAMETERS[climber.constraints.kinds].max()
         bonus = freedom ** (_FREEDOM_BONUS * min(1, len(climber) / 100))
         new = self._new_jobs(wanted)
         if not self.failures and not self._exact_gains:

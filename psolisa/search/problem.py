@@ -12,7 +12,7 @@ from psolisa.options.settings import Settings
 from psolisa.options.values import Box
 from psolisa.picture import Source, load_mask
 from psolisa.scene import Scene
-from psolisa.scene.data import rows_of, same_shape
+from psolisa.scene.data import rows_of, same_aspect
 from psolisa.scene.rows import COLUMNS, KINDS, kinds_of, scaled
 from psolisa.search import colours, focus
 from psolisa.search.constraints import ShapeConstraints
@@ -103,7 +103,7 @@ class Problem:
     def _resumed(self, scene: Scene) -> Floats:
         """A saved scene's shapes, in working pixels and within the constraints."""
         constraints, picture_size = self.constraints, self.picture.original_size
-        if not same_shape((scene.width, scene.height), picture_size):
+        if not same_aspect((scene.width, scene.height), picture_size):
             raise UsageError(
                 f"the scene to resume is {scene.width} x {scene.height}, so it was not made from "
                 f"this picture, which is {picture_size[0]} x {picture_size[1]}"

@@ -34,7 +34,7 @@ def mask_file(
 ) -> bytes | None:
     """A PNG for --mask, or None if nothing is painted.
 
-    A mask replaces --focus, yet whoever paints a hand does not mean to blur the face. So the faces
+    A mask replaces --focus, but someone who paints over a hand still wants the face. So the faces
     and boxes go into the mask too, with the weight that they had.
     """
     width, height = (max(1, round(_SIDE * side / max(picture))) for side in picture)

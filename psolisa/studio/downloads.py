@@ -27,7 +27,7 @@ DOWNLOADS = (
 )
 
 
-def unfit(scene: Scene) -> dict[str, str]:
+def refusals(scene: Scene) -> dict[str, str]:
     """The formats that cannot hold this scene, and why."""
     reasons = {ending: formats.scene_refusal(ending, scene) for ending, *_ in DOWNLOADS}
     return {ending: reason for ending, reason in reasons.items() if reason}

@@ -5,8 +5,8 @@ from typing import Any
 
 from psolisa.errors import PsolisaError
 from psolisa.studio import limits
+from psolisa.studio.result import RunResult
 from psolisa.studio.upload import Upload
-from psolisa.studio.work import Work
 
 
 class Gallery:
@@ -14,7 +14,7 @@ class Gallery:
 
     def __init__(self) -> None:
         self._pictures: dict[str, Upload] = {}
-        self._works: dict[str, Work] = {}
+        self._results: dict[str, RunResult] = {}
         self._lock = threading.RLock()
 
     def add_picture(self, picture: Upload) -> None:
@@ -23,15 +23,15 @@ class Gallery:
             pictures[picture.id] = pictures.pop(picture.id, picture)
             while len(pictures) > 1 and self._crowded():
                 del pictures[next(iter(pictures))]
-            self._works = {k: w for k, w in self._works.items() if w.picture.id in pictures}
+            self._results = {k: w for k, w in self._results.items() if w.picture.id in pictures}
 
-    def add_work(self, work: Work) -> None:
+    def add_result(self, result: RunResult) -> None:
         with self._lock:
-            self.add_picture(work.picture)
-            self._works.pop(work.id, None)
-            self._works[work.id] = work
-            if len(self._works) > limits.MAX_RESULTS:
-                del self._works[next(iter(self._works))]
+            self.add_picture(result.picture)
+            self._results.pop(result.id, None)
+            self._results[result.id] = result
+            if len(self._results) > limits.MAX_RESULTS:
+                del self._results[next(iter(self._results))]
 
     def picture(self, name: Any) -> Upload:
         with self._lock:
@@ -39,17 +39,17 @@ class Gallery:
                 raise PsolisaError("the studio no longer has this picture. Open it again.")
         return picture
 
-    def work(self, name: Any) -> Work:
+    def result(self, name: Any) -> RunResult:
         with self._lock:
-            if (work := self._works.get(str(name))) is None:
+            if (result := self._results.get(str(name))) is None:
                 raise PsolisaError("the studio no longer has this result. Draw it again.")
-        return work
+        return result
 
     def summary(self) -> dict[str, Any]:
         with self._lock:
             return {
                 "pictures": [picture.summary for picture in self._pictures.values()],
-                "works": [work.summary for work in self._works.values()],
+                "works": [result.summary for result in self._results.values()],
             }
 
     def _crowded(self) -> bool:

@@ -17,8 +17,8 @@ from psolisa.errors import PsolisaError, UsageError
 from psolisa.scene import formats
 from psolisa.studio import downloads, limits
 from psolisa.studio.gallery import Gallery
-from psolisa.studio.order import Order, controls
-from psolisa.studio.runs import Run, Runs, frame
+from psolisa.studio.request import RunRequest, controls
+from psolisa.studio.runs import Run, Runs, message
 from psolisa.studio.upload import Upload
 
 _HERE = Path(__file__).parent
@@ -93,34 +93,34 @@ class Routes:
         return Response(picture.preview, media_type=picture.preview_type)
 
     async def run(self, request: Request) -> Response:
-        sent = _object(await _body(request, limits.MAX_ORDER_BYTES))
-        order = Order.read(sent.get("settings", {}), sent.get("strokes", []))
+        sent = _object(await _body(request, limits.MAX_REQUEST_BYTES))
+        asked = RunRequest.read(sent.get("settings", {}), sent.get("strokes", []))
         picture = self._gallery.picture(sent.get("picture"))
-        start = self._gallery.work(sent["resume"]) if sent.get("resume") else None
+        start = self._gallery.result(sent["resume"]) if sent.get("resume") else None
         queued = self._runs.busy
-        return _Watched(self._runs, self._runs.start(picture, order, start), queued)
+        return _RunStream(self._runs, self._runs.start(picture, asked, start), queued)
 
     async def stop(self, request: Request) -> Response:
         self._runs.stop(request.path_params["number"])
         return JSONResponse({})
 
     def shapes(self, request: Request) -> Response:
-        scene = self._gallery.work(request.path_params["id"]).result.scene
-        return Response(frame({}, scene), media_type=_BYTES)
+        scene = self._gallery.result(request.path_params["id"]).search.scene
+        return Response(message({}, scene), media_type=_BYTES)
 
     def thumbnail(self, request: Request) -> Response:
-        scene = self._gallery.work(request.path_params["id"]).result.scene
+        scene = self._gallery.result(request.path_params["id"]).search.scene
         return Response(formats.to_bytes(scene, ".png", _THUMBNAIL_SIDE), media_type="image/png")
 
     def download(self, request: Request) -> Response:
-        scene = self._gallery.work(request.path_params["id"]).result.scene
+        scene = self._gallery.result(request.path_params["id"]).search.scene
         ending, size = request.query_params.get("ending", ""), request.query_params.get("size")
-        order = Order.read({} if size is None else {"output_size": size}, [])
-        data = downloads.contents(scene, ending, order.values.get("output_size"), self._scratch)
+        asked = RunRequest.read({} if size is None else {"output_size": size}, [])
+        data = downloads.contents(scene, ending, asked.values.get("output_size"), self._scratch)
         return Response(data, media_type=_BYTES)
 
     def needed_file(self, request: Request) -> Response:
-        files = self._gallery.work(request.path_params["id"]).files
+        files = self._gallery.result(request.path_params["id"]).files
         if (file := dict(enumerate(files.values())).get(request.path_params["place"])) is None:
             raise HTTPException(404)
         data = file if isinstance(file, bytes) else formats.to_bytes(file, ".json")
@@ -131,11 +131,11 @@ class Routes:
         return JSONResponse(picture.summary)
 
 
-class _Watched(StreamingResponse):
-    """A run's frames. When the page hangs up, for a new run or for good, the search ends."""
+class _RunStream(StreamingResponse):
+    """A run's messages. When the page hangs up, for a new run or for good, the search ends."""
 
     def __init__(self, runs: Runs, run: Run, queued: bool) -> None:
-        super().__init__(run.frames(queued), media_type=_BYTES)
+        super().__init__(run.messages(queued), media_type=_BYTES)
         self._runs, self._run = runs, run
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

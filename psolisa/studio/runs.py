@@ -13,16 +13,16 @@ from psolisa.scene import Scene
 from psolisa.scene.data import rows_of
 from psolisa.search.progress import Progress
 from psolisa.studio.gallery import Gallery
-from psolisa.studio.order import Order
+from psolisa.studio.request import RunRequest
+from psolisa.studio.result import RunResult, run_search
 from psolisa.studio.upload import Upload
-from psolisa.studio.work import Work, make
 
-# Seconds between frames. Drawing one takes the browser time from the cores that are searching.
+# Seconds between messages. Drawing one takes the browser time from the cores that are searching.
 _PAUSE, _PAUSE_PER_SHAPE = 0.14, 5e-5
-_GLANCE = 0.01  # seconds between looks at a search
+_POLL = 0.01  # seconds between looks at a search
 
 
-def frame(head: dict[str, Any], scene: Scene | None = None) -> bytes:
+def message(head: dict[str, Any], scene: Scene | None = None) -> bytes:
     """Two lengths, then that much JSON and that much of scene/rows.py's rows. All little-endian."""
     rows = b""
     if scene is not None:
@@ -35,7 +35,7 @@ def frame(head: dict[str, Any], scene: Scene | None = None) -> bytes:
 class Run:
     """Only the latest report is held, so a slow page slows nothing and fills no memory."""
 
-    outcome: "Future[Work]"
+    outcome: "Future[RunResult]"
 
     def __init__(self, number: int) -> None:
         self.number = number
@@ -46,26 +46,26 @@ class Run:
         self._latest = progress
         return self.stopped or self.abandoned
 
-    async def frames(self, queued: bool) -> AsyncIterator[bytes]:
+    async def messages(self, queued: bool) -> AsyncIterator[bytes]:
         """The progress, with the shapes whenever they have changed, and then the outcome."""
-        yield frame({"run": self.number, "queued": queued})
+        yield message({"run": self.number, "queued": queued})
         shown, due = None, 0.0
         while not self.outcome.done():
             latest = self._latest
             if latest is not None and latest.triangles and time.monotonic() >= due:
                 state = latest.triangles, latest.psnr
                 head = {"psnr": latest.psnr, "fraction": latest.fraction}
-                yield frame(head, None if state == shown else latest.scene)
+                yield message(head, None if state == shown else latest.scene)
                 shown, due = state, time.monotonic() + _PAUSE + _PAUSE_PER_SHAPE * latest.triangles
-            await asyncio.sleep(_GLANCE)
+            await asyncio.sleep(_POLL)
         try:
-            work = self.outcome.result()
+            result = self.outcome.result()
         except PsolisaError as error:
-            yield frame({"error": str(error)})
+            yield message({"error": str(error)})
         except MemoryError:
-            yield frame({"error": "out of memory. Try a smaller size, under More settings."})
+            yield message({"error": "out of memory. Try a smaller size, under More settings."})
         else:
-            yield frame({"work": work.summary}, work.result.scene)
+            yield message({"work": result.summary}, result.search.scene)
 
 
 class Runs:
@@ -83,14 +83,14 @@ class Runs:
     def busy(self) -> bool:
         return any(not run.abandoned for run in list(self._open.values()))
 
-    def start(self, picture: Upload, order: Order, start: Work | None) -> Run:
+    def start(self, picture: Upload, asked: RunRequest, start: RunResult | None) -> Run:
         run = Run(next(self._numbers))
 
-        def search() -> Work:
-            work = make(picture, order, start, run.watch)
+        def search() -> RunResult:
+            result = run_search(picture, asked, start, run.watch)
             if not run.abandoned:
-                self._gallery.add_work(work)
-            return work
+                self._gallery.add_result(result)
+            return result
 
         self._open[run.number] = run
         run.outcome = self._searcher.submit(search)

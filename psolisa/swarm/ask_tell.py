@@ -11,7 +11,7 @@ from psolisa.errors import UsageError, check_choice, check_integer, check_number
 from psolisa.swarm.constraints import Constraints, scores
 from psolisa.swarm.flight import Flight
 from psolisa.swarm.inputs import Doubles, check_flag, read_values
-from psolisa.swarm.itinerary import FEWEST_PARTICLES, USUAL_PARTICLES, Itinerary
+from psolisa.swarm.restarts import FEWEST_PARTICLES, USUAL_PARTICLES, RestartSchedule
 from psolisa.swarm.result import Iteration, Result
 from psolisa.swarm.rules import (
     MAX_EVALUATIONS,
@@ -81,7 +81,7 @@ class Swarm:
             options["topology"] = topology
         starts = self._space.starts(x0)
         key = int(np.random.SeedSequence(seed).generate_state(1)[0])
-        self._flight = _take_off(
+        self._flight = _first_flight(
             motion, self._space, key, starts, particles, max_evaluations, options
         )
 
@@ -152,7 +152,7 @@ class Swarm:
             self._lost = True
             self._ending = "every particle left the bounds and stayed outside"
 
-    def _salvage(self, values: list[Any]) -> None:
+    def _keep_partial(self, values: list[Any]) -> None:
         """Keep the first few values of an iteration that was cut short."""
         if values and self._asked is not None:
             self._record(self._asked[: len(values)], read_values(values, len(values)))
@@ -185,7 +185,7 @@ class Swarm:
         return all(value - best <= tol * max(1, abs(best)) for value in (middle, *self._recent))
 
 
-def _take_off(
+def _first_flight(
     motion: str,
     space: Space,
     key: int,
@@ -193,7 +193,7 @@ def _take_off(
     particles: int | None,
     budget: int | None,
     options: dict[str, Any],
-) -> Flight | Itinerary:
+) -> Flight | RestartSchedule:
     check_choice("motion", motion, ("auto", *MOTIONS))
     if particles is not None:
         particles = check_integer("particles", particles, 1, MAX_PARTICLES)
@@ -205,8 +205,8 @@ def _take_off(
     if motion == "auto":
         if set(options) <= {"patience"} and size >= FEWEST_PARTICLES:
             patience = check_integer("patience", options.get("patience", 0), 0, MAX_STEPS)
-            return Itinerary(*space.box, key, starts, particles, budget or math.inf, patience)
-        # The options describe one classical swarm, so that is what flies.
+            return RestartSchedule(*space.box, key, starts, particles, budget or math.inf, patience)
+        # The options describe one classical swarm, so use one.
         motion, options = "constricted", {"topology": "ring", "neighbours": 4} | options
     check_options(motion, options)
     if default_options(motion)["boundary"] == "free":

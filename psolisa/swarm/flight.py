@@ -15,10 +15,10 @@ class Flight:
     """The kernels' Stepper, which this makes fit to pickle. Call `learn` and `move` in turn."""
 
     def __init__(
-        self, rules: Rules, lower: Doubles, upper: Doubles, key: int, *, turns: bool = False
+        self, rules: Rules, lower: Doubles, upper: Doubles, key: int, *, rotates: bool = False
     ) -> None:
         rules.storage(len(lower))
-        self._arguments = rules.record, lower, upper, key, turns
+        self._arguments = rules.record, lower, upper, key, rotates
         self._engine = kernels().Stepper(*self._arguments)
         self._shape = rules.particles, len(lower)
 

@@ -107,7 +107,7 @@ def minimize(
                 if callback is not None and _wants_to_stop(callback, swarm.result):
                     return _stopped(swarm.result, "the callback stopped the run")
     except KeyboardInterrupt as interrupt:
-        swarm._salvage(values)
+        swarm._keep_partial(values)
         result = replace(_stopped(swarm.result, "the run was interrupted"), success=False)
         interrupt.result = result  # type: ignore[attr-defined]
         interrupt.add_note(

@@ -23,8 +23,18 @@ _NOISE_SHAPES = ("mean", "norm", "coordinate")
 _KERNELS = (
     *("classical", "kalman", "kalman-2005", "kalman-p"),
     *("paks", "barebones", "noisy", "pfo", "tribes"),
-    *("aligned", "cloud", "probe"),
+    *("aligned", "cma_es", "coordinate_search"),
 )
+# The fields of the engine's Rules, in order: "i" is an int or an enum, and "f" a float.
+LAYOUT = {
+    "particles": "i", "steps": "i", "patience": "i", "motion": "i", "topology": "i",
+    "neighbours": "i", "boundary": "i", "limit": "i", "limit_low": "f", "limit_high": "f",
+    "constriction": "f", "inertia_first": "f", "inertia_last": "f", "own_spring": "f",
+    "social_spring": "f", "scalar_random": "i", "noise": "f", "gain": "f", "balance": "f",
+    "zero_mean": "i", "noise_shape": "i", "temperature": "f", "knows_minimum": "i",
+    "known_minimum": "f", "copy_best": "i", "reduction": "f", "relative_reduction": "f",
+    "perturbation": "f", "reinitialise": "f", "radius": "f",
+}  # fmt: skip
 
 _LARGEST = 1e38  # the record holds 32-bit floats
 
@@ -65,11 +75,11 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
 }
 MOTIONS = tuple(_DEFAULTS)
 
-# The motions that only `auto` flies (itinerary.py), and only on the CPU.
-_LEGS: dict[str, dict[str, Any]] = {
+# The motions that only `auto` flies (restarts.py), and only on the CPU.
+_PHASES: dict[str, dict[str, Any]] = {
     "aligned": {"inertia": 0.6, "springs": 1.6, "gain": 0.25, "topology": "ring", "neighbours": 4},
-    "cloud": {"gain": 1.5},
-    "probe": {},
+    "cma_es": {"gain": 1.5},
+    "coordinate_search": {},
 }
 
 # What the record holds for an option that a motion does not have.
@@ -129,16 +139,16 @@ def make_rules(
     most = MAX_TRIBES_PARTICLES if motion == "tribes" else MAX_PARTICLES
     particles = check_integer("particles", particles, 1, most)
     steps = check_integer("steps", steps, 0, MAX_STEPS)
-    return _pack(motion, particles, steps, _NEUTRAL | _DEFAULTS[motion] | options)
+    return _checked_rules(motion, particles, steps, _NEUTRAL | _DEFAULTS[motion] | options)
 
 
-def leg_rules(motion: str, particles: int, size: float) -> Rules:
-    """Rules for a leg of `auto`. `size` is a cloud's at first, as a share of each width."""
-    chosen = _NEUTRAL | _LEGS[motion] | {"boundary": "reflect", "noise": size}
-    return _pack(motion, particles, MAX_STEPS, chosen)
+def phase_rules(motion: str, particles: int, size: float) -> Rules:
+    """Rules for a phase of `auto`. `size` is CMA-ES's first step size, as a share of each width."""
+    chosen = _NEUTRAL | _PHASES[motion] | {"boundary": "reflect", "noise": size}
+    return _checked_rules(motion, particles, MAX_STEPS, chosen)
 
 
-def _pack(motion: str, particles: int, steps: int, chosen: dict[str, Any]) -> Rules:
+def _checked_rules(motion: str, particles: int, steps: int, chosen: dict[str, Any]) -> Rules:
     def number(name: str, low: float = 0, high: float = _LARGEST) -> float:
         return check_number(name, chosen[name], low, high)
 
@@ -155,37 +165,34 @@ def _pack(motion: str, particles: int, steps: int, chosen: dict[str, Any]) -> Ru
 
     springs = _pair("springs", chosen["springs"], 0, 100)
     inertia = "dampening" if motion == "damped" else "inertia"
-    fields = (
-        particles,
-        steps,
-        check_integer("patience", chosen["patience"], 0, MAX_STEPS),
-        _KERNELS.index(motion) if motion in _KERNELS else 0,
-        index("topology", TOPOLOGIES),
-        _neighbours(chosen["topology"], chosen["neighbours"], particles),
-        index("boundary", BOUNDARIES),
-        *_limit(chosen["velocity_limit"], chosen["limit_on"]),
-        _constriction(sum(springs)) if chosen["constriction"] is None else number("constriction"),
-        *_pair(inertia, chosen[inertia], -10, 10),
-        *springs,
-        flag("scalar_random"),
-        number("noise"),
-        number("gain", 0, 2),
-        number("balance", 0, 1),
-        flag("zero_mean"),
-        index("noise_shape", _NOISE_SHAPES),
-        optional("temperature", 1e-37),
-        chosen["known_minimum"] is not None,
-        optional("known_minimum", -_LARGEST),
-        flag("copy_best"),
-        number("reduction"),
-        number("relative_reduction"),
-        number("perturbation", 0, 1),
-        number("reinitialise", 0, 1),
-        number("radius", 0, 1),
-    )
-    # The engine's types decide: each integer field is an int here, and each float a float.
-    layout = "".join("f" if isinstance(field, float) else "i" for field in fields)
-    return Rules(motion, particles, steps, struct.pack(f"={layout}", *fields))
+    given = chosen["constriction"] is not None
+    fields = {
+        "particles": particles,
+        "steps": steps,
+        "patience": check_integer("patience", chosen["patience"], 0, MAX_STEPS),
+        "motion": _KERNELS.index(motion) if motion in _KERNELS else 0,
+        "topology": index("topology", TOPOLOGIES),
+        "neighbours": _neighbours(chosen["topology"], chosen["neighbours"], particles),
+        "boundary": index("boundary", BOUNDARIES),
+        "constriction": number("constriction") if given else _constriction(sum(springs)),
+        "gain": number("gain", 0, 2),
+        "noise_shape": index("noise_shape", _NOISE_SHAPES),
+        "temperature": optional("temperature", 1e-37),
+        "knows_minimum": chosen["known_minimum"] is not None,
+        "known_minimum": optional("known_minimum", -_LARGEST),
+    }
+    fields |= _limit(chosen["velocity_limit"], chosen["limit_on"])
+    fields["inertia_first"], fields["inertia_last"] = _pair(inertia, chosen[inertia], -10, 10)
+    fields["own_spring"], fields["social_spring"] = springs
+    fields |= {name: flag(name) for name in ("scalar_random", "zero_mean", "copy_best")}
+    fields |= {name: number(name) for name in ("noise", "reduction", "relative_reduction")}
+    shares = "balance", "perturbation", "reinitialise", "radius"
+    fields |= {name: number(name, 0, 1) for name in shares}
+    return Rules(motion, particles, steps, pack(fields))
+
+
+def pack(fields: dict[str, Any]) -> bytes:
+    return struct.pack(f"={''.join(LAYOUT.values())}", *(fields[name] for name in LAYOUT))
 
 
 def _pair(name: str, value: object, low: float, high: float) -> tuple[float, float]:
@@ -206,14 +213,14 @@ def _neighbours(topology: str, wanted: object, particles: int) -> int:
     return min(count, particles)
 
 
-def _limit(share: object, limit_on: object) -> tuple[int, float, float]:
+def _limit(share: object, limit_on: object) -> dict[str, float]:
     kind = _LIMITS.index(check_choice("limit_on", limit_on, _LIMITS[1:]))
     if share is None:
-        return 0, 0.0, 0.0
+        return {"limit": 0, "limit_low": 0, "limit_high": 0}
     low, high = _pair("velocity_limit", share, 0, 1000)
     if low > high or high == 0:
         raise UsageError(f"velocity_limit must be above 0, or a range (low, high); not {share!r}")
-    return kind, low, high
+    return {"limit": kind, "limit_low": low, "limit_high": high}
 
 
 def _constriction(total: float) -> float:

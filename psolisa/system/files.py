@@ -27,7 +27,7 @@ def _destination(path: Path) -> Path:
         raise OSError("it is not a regular file")
     if real.exists() and not os.access(real, os.W_OK):
         raise OSError("it is read-only")
-    if real.exists() and _held_by_another(real):
+    if real.exists() and _only_owner_may_replace(real):
         raise OSError("it is another user's, in a shared folder where only they may replace it")
     try:
         real.parent.mkdir(parents=True, exist_ok=True)
@@ -36,8 +36,8 @@ def _destination(path: Path) -> Path:
     return real
 
 
-def _held_by_another(file: Path) -> bool:
-    """In a sticky folder, such as /tmp, leave to write a file is no leave to replace it."""
+def _only_owner_may_replace(file: Path) -> bool:
+    """In a sticky folder, such as /tmp, only an owner may replace a file, even a writable one."""
     if sys.platform == "win32":
         return False
     folder = file.parent.stat()
@@ -45,8 +45,8 @@ def _held_by_another(file: Path) -> bool:
     return bool(folder.st_mode & stat.S_ISVTX) and os.geteuid() not in may_replace
 
 
-def _inherit(new: Path, old: os.stat_result) -> None:
-    """Pass on a file's group, owner and mode, as far as this user and this disk allow."""
+def _copy_permissions(new: Path, old: os.stat_result) -> None:
+    """Copy a file's group, owner and mode, as far as this user and this disk allow."""
     if sys.platform != "win32":
         for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):  # only root may do the second
             with contextlib.suppress(OSError):
@@ -78,7 +78,7 @@ def replacing(path: StrPath) -> Iterator[Path]:
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
         if real.exists():
-            _inherit(scratch, real.stat())
+            _copy_permissions(scratch, real.stat())
         scratch.replace(real)
 
 
@@ -105,7 +105,7 @@ def keep_copy(path: Path, avoid: Sequence[Path] = ()) -> Path:
     )
     with replacing(copy) as scratch:
         scratch.write_bytes(original.read_bytes())
-        _inherit(scratch, original.stat())
+        _copy_permissions(scratch, original.stat())
     return copy
 
 

@@ -4,8 +4,8 @@ import subprocess
 from typing import Any
 
 
-def start_sheltered(command: list[str], **options: Any) -> subprocess.Popen[bytes]:
-    """Start a program out of the reach of Ctrl-C, which is for this one to act on."""
+def start_in_own_group(command: list[str], **options: Any) -> subprocess.Popen[bytes]:
+    """Ctrl-C then reaches only this process, which decides when the other one ends."""
     return subprocess.Popen(
         command,
         start_new_session=True,  # Windows ignores this, and needs the flag

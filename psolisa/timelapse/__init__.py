@@ -1,4 +1,4 @@
-"""Time-lapses. A source gives scenes, pacing makes a film of them, and a writer encodes it."""
+"""Time-lapses. A source gives scenes, pacing makes a timeline of them, and a writer encodes it."""
 
 import os
 from collections.abc import Sequence
@@ -7,10 +7,10 @@ from psolisa.errors import UsageError
 from psolisa.outputs.snapshots import is_snapshot_in
 from psolisa.scene.data import output_shape
 from psolisa.system.files import StrPath, check_writable, same_file
-from psolisa.timelapse.film import Film, Timing
 from psolisa.timelapse.formats import check_format, write
 from psolisa.timelapse.pacing import pace
 from psolisa.timelapse.sources import Source, scenes_of
+from psolisa.timelapse.timeline import Timeline, Timing
 
 
 def animate(
@@ -32,8 +32,8 @@ def animate(
     write(prepare(source, [path], Timing.of(duration, fps), size), path)
 
 
-def prepare(source: Source, paths: Sequence[StrPath], timing: Timing, size: int | None) -> Film:
-    """Make a film, after checking that it can be written to each of `paths`."""
+def prepare(source: Source, paths: Sequence[StrPath], timing: Timing, size: int | None) -> Timeline:
+    """Make a timeline, after checking that it can be written to each of `paths`."""
     scenes = scenes_of(source, timing)
     shape = output_shape(scenes[-1], size)
     on_disk = source if isinstance(source, str | os.PathLike) else None

@@ -9,29 +9,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.encoders.patches import Patch, patches
-from psolisa.scene.data import Drawing
+from psolisa.scene.data import SceneData
 from psolisa.scene.formats.raster import to_image
-from psolisa.timelapse.film import Film
+from psolisa.timelapse.timeline import Timeline
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _RGBA = 6
 _OPAQUE = 0xFF000000  # the least that an opaque pixel can be, as one little-endian number
 
 
-def write(film: Film, path: Path) -> None:
-    def draw(scene: Drawing) -> NDArray[np.uint32]:
-        return np.asarray(to_image(scene, film.shape).convert("RGBA")).view("<u4")[..., 0]
+def write(lapse: Timeline, path: Path) -> None:
+    def draw(scene: SceneData) -> NDArray[np.uint32]:
+        return np.asarray(to_image(scene, lapse.shape).convert("RGBA")).view("<u4")[..., 0]
 
     serial = count()
     with path.open("wb") as file:
         file.write(_SIGNATURE)
-        file.write(_chunk(b"IHDR", struct.pack(">2I5B", *film.shape, 8, _RGBA, 0, 0, 0)))
-        file.write(_chunk(b"acTL", struct.pack(">2I", len(film), 0)))
-        for frame, patch in enumerate(patches(film.frames(draw))):
+        file.write(_chunk(b"IHDR", struct.pack(">2I5B", *lapse.shape, 8, _RGBA, 0, 0, 0)))
+        file.write(_chunk(b"acTL", struct.pack(">2I", len(lapse), 0)))
+        for frame, patch in enumerate(patches(lapse.frames(draw))):
             # Blending lets unchanged pixels be blank, but it can only lay opaque ones exactly.
             blend = frame > 0 and bool((patch.pixels[patch.changed] >= _OPAQUE).all())
             place = *patch.pixels.shape[::-1], patch.left, patch.top
-            control = next(serial), *place, film.ticks[frame], film.timing.fps, 0, blend
+            control = next(serial), *place, lapse.ticks[frame], lapse.timing.fps, 0, blend
             file.write(_chunk(b"fcTL", struct.pack(">5I2H2B", *control)))
             data = _compressed(patch, blend)
             if frame:

@@ -11,11 +11,11 @@ from psolisa.limits import MAX_GIF_FPS
 from psolisa.scene import formats as stills
 from psolisa.system.files import StrPath, replacing
 from psolisa.timelapse import apng, gif, svg, video, webp
-from psolisa.timelapse.film import Film, Timing
+from psolisa.timelapse.timeline import Timeline, Timing
 
 BUDGET = 20_000_000  # bytes, unless the user chose the timing or a large size
 _FEWEST_FRAMES = 6
-_WRITERS: dict[str, Callable[[Film, Path], None]] = {
+_WRITERS: dict[str, Callable[[Timeline, Path], None]] = {
     ".gif": gif.write,
     ".webp": webp.write,
     ".png": apng.write,
@@ -41,12 +41,14 @@ def check_format(path: StrPath, timing: Timing, shape: tuple[int, int]) -> None:
         ffmpeg.check(Path(path), shape)
 
 
-def write(film: Film, path: StrPath) -> None:
+def write(lapse: Timeline, path: StrPath) -> None:
     writer = _WRITERS[Path(path).suffix.lower()]
-    thrifty = not film.timing.chosen and max(film.shape) <= defaults.OUTPUT_SIZE
+    may_thin = not lapse.timing.chosen and max(lapse.shape) <= defaults.OUTPUT_SIZE
     with replacing(path) as scratch:
-        writer(film, scratch)
-        while thrifty and len(film) > _FEWEST_FRAMES and (size := scratch.stat().st_size) > BUDGET:
+        writer(lapse, scratch)
+        while (
+            may_thin and len(lapse) > _FEWEST_FRAMES and (size := scratch.stat().st_size) > BUDGET
+        ):
             # Fewer frames differ more from each other, so aim low.
-            film = film.thinned(max(_FEWEST_FRAMES, int(0.7 * len(film) * BUDGET / size)))
-            writer(film, scratch)
+            lapse = lapse.thinned(max(_FEWEST_FRAMES, int(0.7 * len(lapse) * BUDGET / size)))
+            writer(lapse, scratch)

@@ -8,32 +8,32 @@ from PIL import Image
 from psolisa.encoders import gif
 from psolisa.encoders.palette import Palette
 from psolisa.scene.formats.raster import on_white, to_image
-from psolisa.timelapse.film import Film
+from psolisa.timelapse.timeline import Timeline
 
 _SWATCH = 192
 
 
-def write(film: Film, path: Path) -> None:
-    palette = Palette.choose(_sheet(film), _swatches(film))
-    frames = film.frames(lambda scene: palette.indices(to_image(on_white(scene), film.shape)))
-    gif.encode(frames, film.delays(100), path, film.shape, palette)
+def write(lapse: Timeline, path: Path) -> None:
+    palette = Palette.choose(_sheet(lapse), _swatches(lapse))
+    frames = lapse.frames(lambda scene: palette.indices(to_image(on_white(scene), lapse.shape)))
+    gif.encode(frames, lapse.delays(100), path, lapse.shape, palette)
 
 
-def _sheet(film: Film) -> Image.Image:
-    """Colours from the whole film. The last frame, which is seen longest, has half the say."""
+def _sheet(lapse: Timeline) -> Image.Image:
+    """Colours from the whole time-lapse. The last frame, which is seen longest, has half the say."""
     strips = 12
     sheet = Image.new("RGB", (_SWATCH, 2 * _SWATCH))
-    sheet.paste(to_image(on_white(film.scene(-1)), (_SWATCH, _SWATCH)))
+    sheet.paste(to_image(on_white(lapse.scene(-1)), (_SWATCH, _SWATCH)))
     for strip in range(strips):
-        scene = on_white(film.scene(len(film) * strip**2 // strips**2))
+        scene = on_white(lapse.scene(len(lapse) * strip**2 // strips**2))
         swatch = to_image(scene, (_SWATCH, _SWATCH // strips))
         sheet.paste(swatch, (0, _SWATCH + strip * swatch.height))
     return sheet
 
 
-def _swatches(film: Film) -> Iterator[Image.Image]:
+def _swatches(lapse: Timeline) -> Iterator[Image.Image]:
     """Each frame, and its bare background, which must be exact however little of it shows."""
-    for frame in range(len(film)):
-        scene = on_white(film.scene(frame))
+    for frame in range(len(lapse)):
+        scene = on_white(lapse.scene(frame))
         yield Image.new("RGB", (2, 2), scene.background)
         yield to_image(scene, (_SWATCH, _SWATCH))

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.errors import PsolisaError
-from psolisa.scene.data import Drawing, same_shape
+from psolisa.scene.data import SceneData, same_aspect
 from psolisa.scene.formats.raster import to_image
-from psolisa.timelapse.film import Film, Timing
+from psolisa.timelapse.timeline import Timeline, Timing
 
 _THUMBNAIL = (96, 96)
-_LONGEST_SHARE = 6  # of an even share, so that one great change does not stall the film
+_LONGEST_SHARE = 6  # of an even share, so that one great change does not stall the time-lapse
 
 
-def pace(scenes: Sequence[Drawing], timing: Timing, shape: tuple[int, int]) -> Film:
+def pace(scenes: Sequence[SceneData], timing: Timing, shape: tuple[int, int]) -> Timeline:
     """Each scene stays as long as it differs from the one before. The last one is held."""
     distinct, changes, transparent = _survey(scenes)
     if len(distinct) == 1:
@@ -24,10 +24,10 @@ def pace(scenes: Sequence[Drawing], timing: Timing, shape: tuple[int, int]) -> F
         weights = np.array([changes[0], *changes[:-1]])
         ticks = [*_share_out(timing.ticks - timing.hold, weights), timing.hold]
     shown = [index for index, stay in zip(distinct, ticks, strict=True) if stay]
-    return Film(scenes, shown, [stay for stay in ticks if stay], timing, shape, transparent)
+    return Timeline(scenes, shown, [stay for stay in ticks if stay], timing, shape, transparent)
 
 
-def _survey(scenes: Sequence[Drawing]) -> tuple[list[int], list[float], bool]:
+def _survey(scenes: Sequence[SceneData]) -> tuple[list[int], list[float], bool]:
     """The scenes that are no repeats, the changes between them, and whether any is transparent."""
     previous = scenes[0]
     before = _thumbnail(previous)
@@ -37,7 +37,7 @@ def _survey(scenes: Sequence[Drawing]) -> tuple[list[int], list[float], bool]:
         if scene == previous:
             continue
         small, large = sorted(((s.width, s.height) for s in (previous, scene)), key=max)
-        if not same_shape(small, large):
+        if not same_aspect(small, large):
             raise PsolisaError(
                 f"a time-lapse needs scenes of one picture, but one is {small[0]} x {small[1]} "
                 f"and another {large[0]} x {large[1]}"
@@ -51,7 +51,7 @@ def _survey(scenes: Sequence[Drawing]) -> tuple[list[int], list[float], bool]:
     return distinct, changes, transparent
 
 
-def _thumbnail(scene: Drawing) -> NDArray[np.float32]:
+def _thumbnail(scene: SceneData) -> NDArray[np.float32]:
     return np.asarray(to_image(scene, _THUMBNAIL).convert("RGBA").convert("RGBa"), np.float32)
 
 

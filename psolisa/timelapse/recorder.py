@@ -1,9 +1,9 @@
 """Remembering a search of unknown length in bounded memory."""
 
-from psolisa.scene.data import Drawing
+from psolisa.scene.data import SceneData
 from psolisa.search.progress import Progress
-from psolisa.timelapse.film import Timing
 from psolisa.timelapse.sources import CURVE
+from psolisa.timelapse.timeline import Timing
 
 MAX_KEPT_SHAPES = 1_500_000  # 120 MB of triangles, or 170 MB of other kinds
 
@@ -14,13 +14,13 @@ class Recorder:
     def __init__(self, timing: Timing) -> None:
         self.timing, self._most = timing, timing.candidates
         self._density = float(self._most)
-        self._kept: list[tuple[int, Drawing]] = []  # with their times
+        self._kept: list[tuple[int, SceneData]] = []  # with their times
         self._shapes = 0  # in all that are kept
         self._time = 0  # counts steps and polishes
         self._iteration = 0
 
     @property
-    def scenes(self) -> list[Drawing]:
+    def scenes(self) -> list[SceneData]:
         return [scene for _, scene in self._kept]
 
     def record(self, progress: Progress) -> None:
@@ -40,7 +40,7 @@ class Recorder:
     def _slot(self, time: int) -> int:
         return int(self._density * time ** (1 / CURVE))
 
-    def _keep(self, time: int, scene: Drawing) -> None:
+    def _keep(self, time: int, scene: SceneData) -> None:
         if len(self._kept) > 1 and self._slot(self._kept[-1][0]) == self._slot(time):
             self._shapes -= len(self._kept.pop()[1])
         self._kept.append((time, scene))

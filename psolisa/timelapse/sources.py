@@ -9,28 +9,28 @@ import numpy as np
 
 from psolisa.errors import UsageError
 from psolisa.outputs.snapshots import scene_files
-from psolisa.scene.data import Drawing, lowest
+from psolisa.scene.data import SceneData, first_shapes
 from psolisa.scene.formats.scene_file import read_scene
 from psolisa.system.files import StrPath
-from psolisa.timelapse.film import Timing
+from psolisa.timelapse.timeline import Timing
 
-Source = Drawing | StrPath | Iterable[Drawing]
+Source = SceneData | StrPath | Iterable[SceneData]
 
 # Early steps change the most, so step t ** CURVE is sampled at even intervals of t.
 CURVE = 3
 
 
-def scenes_of(source: Source, timing: Timing) -> Sequence[Drawing]:
+def scenes_of(source: Source, timing: Timing) -> Sequence[SceneData]:
     if isinstance(source, str | os.PathLike):
         if os.path.isdir(source):  # noqa: PTH112, since Path.is_dir can raise
             files = scene_files(Path(source))
             return _SceneFiles([files[i] for i in _sample(len(files), timing)])
         source = read_scene(source)
-    if isinstance(source, Drawing):
+    if isinstance(source, SceneData):
         counts = _sample(len(source) + 1, timing)
-        return [lowest(source, count) for count in counts]
+        return [first_shapes(source, count) for count in counts]
     scenes = list(source) if isinstance(source, Iterable) else []
-    if not scenes or not all(isinstance(scene, Drawing) for scene in scenes):
+    if not scenes or not all(isinstance(scene, SceneData) for scene in scenes):
         raise UsageError(
             "the source of a time-lapse must be a Scene, a scene file, a snapshot folder "
             "or a sequence of at least one Scene"
@@ -46,7 +46,7 @@ def _sample(length: int, timing: Timing) -> list[int]:
     return places
 
 
-class _SceneFiles(Sequence[Drawing]):
+class _SceneFiles(Sequence[SceneData]):
     """Read on demand: a folder of large scenes would not fit in memory."""
 
     def __init__(self, paths: list[Path]) -> None:

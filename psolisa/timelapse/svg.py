@@ -10,67 +10,69 @@ from pathlib import Path
 
 import numpy as np
 
-from psolisa.scene.data import Drawing, rows_of
+from psolisa.scene.data import SceneData, rows_of
 from psolisa.scene.fields import describe
 from psolisa.scene.formats.svg import document, element, number
 from psolisa.scene.rows import COLUMNS, GEOMETRY, scaled
-from psolisa.timelapse.film import Film
+from psolisa.timelapse.timeline import Timeline
 
-Look = bytes | str  # a shape's row, or a background's colour
+Appearance = bytes | str  # a shape's row, or a background's colour
 
 _STEPS = 25_000  # the fewest along the long side, once a scene of another size is rounded
 
 
 @dataclass(slots=True)
 class _Shape:
-    look: Look
+    appearance: Appearance
     start: int  # its first frame
     end: int  # one past its last
 
 
-def write(film: Film, path: Path) -> None:
-    final = film.scene(-1)
+def write(lapse: Timeline, path: Path) -> None:
+    final = lapse.scene(-1)
     stack: list[_Shape] = []
-    for frame, looks in enumerate(film.frames(lambda scene: _looks(scene, final))):
-        stack = _merged(stack, looks, frame)
-    bare = Drawing(final.width, final.height, None, final.triangles)
-    path.write_bytes(document(bare, film.shape, _elements(stack, film.cuts(1000), final)).encode())
+    for frame, appearances in enumerate(lapse.frames(lambda scene: _appearances(scene, final))):
+        stack = _merged(stack, appearances, frame)
+    bare = SceneData(final.width, final.height, None, final.triangles)
+    path.write_bytes(
+        document(bare, lapse.shape, _elements(stack, lapse.cuts(1000), final)).encode()
+    )
 
 
-def _looks(scene: Drawing, final: Drawing) -> list[Look]:
+def _appearances(scene: SceneData, final: SceneData) -> list[Appearance]:
     rows = np.ascontiguousarray(rows_of(scene))
     if (scene.width, scene.height) != (final.width, final.height):
         rows = scaled(rows, final.width / scene.width, final.height / scene.height)
         decimals = max(2, math.ceil(math.log10(_STEPS / max(final.width, final.height))))
         rows[:, GEOMETRY] = np.round(rows[:, GEOMETRY], decimals)
-    background: list[Look] = [scene.background] if scene.background else []
-    shapes: list[Look] = rows.view(f"V{COLUMNS * rows.itemsize}").ravel().tolist()
+    background: list[Appearance] = [scene.background] if scene.background else []
+    shapes: list[Appearance] = rows.view(f"V{COLUMNS * rows.itemsize}").ravel().tolist()
     return background + shapes
 
 
-def _merged(stack: list[_Shape], looks: list[Look], frame: int) -> list[_Shape]:
+def _merged(stack: list[_Shape], appearances: list[Appearance], frame: int) -> list[_Shape]:
     """Add a frame to one paint order for all frames, reusing the shapes of the frame before."""
-    places: defaultdict[Look, list[int]] = defaultdict(list)
+    places: defaultdict[Appearance, list[int]] = defaultdict(list)
     for place in reversed(range(len(stack))):
         if stack[place].end == frame:
-            places[stack[place].look].append(place)
+            places[stack[place].appearance].append(place)
     merged: list[_Shape] = []
     passed = 0
-    for look in looks:
-        twins = places[look]
-        while twins and twins[-1] < passed:
-            twins.pop()
-        if twins:
-            place = twins.pop()
+    for appearance in appearances:
+        matches = places[appearance]
+        while matches and matches[-1] < passed:
+            matches.pop()
+        if matches:
+            place = matches.pop()
             stack[place].end += 1
             merged += stack[passed : place + 1]
             passed = place + 1
         else:
-            merged.append(_Shape(look, frame, frame + 1))
+            merged.append(_Shape(appearance, frame, frame + 1))
     return merged + stack[passed:]
 
 
-def _elements(stack: list[_Shape], cuts: list[int], final: Drawing) -> Iterator[str]:
+def _elements(stack: list[_Shape], cuts: list[int], final: SceneData) -> Iterator[str]:
     length = cuts[-1]
     rules = {}
     for (start, end), shapes in groupby(stack, lambda shape: (cuts[shape.start], cuts[shape.end])):
@@ -80,11 +82,11 @@ def _elements(stack: list[_Shape], cuts: list[int], final: Drawing) -> Iterator[
         # A viewer that plays nothing is left with the last frame.
         yield f'<g class="{name}"' + (">" if end == length else ' visibility="hidden">')
         for shape in shapes:
-            if isinstance(shape.look, str):
+            if isinstance(shape.appearance, str):
                 size = f'width="{final.width:d}" height="{final.height:d}"'
-                yield f'<rect {size} fill="{escape(shape.look)}"/>'
+                yield f'<rect {size} fill="{escape(shape.appearance)}"/>'
             else:
-                yield element(describe(np.frombuffer(shape.look).tolist()))
+                yield element(describe(np.frombuffer(shape.appearance).tolist()))
         yield "</g>"
     yield from ("<style>", *rules.values(), "</style>")
 

@@ -6,18 +6,18 @@ from pathlib import Path
 from PIL import Image
 
 from psolisa.scene.formats.raster import to_image
-from psolisa.timelapse.film import Film
+from psolisa.timelapse.timeline import Timeline
 
 
-def write(film: Film, path: Path) -> None:
-    mode = "RGBA" if film.transparent else "RGB"
-    frames = film.frames(lambda scene: to_image(scene, film.shape).convert(mode))
+def write(lapse: Timeline, path: Path) -> None:
+    mode = "RGBA" if lapse.transparent else "RGB"
+    frames = lapse.frames(lambda scene: to_image(scene, lapse.shape).convert(mode))
     next(frames).save(
         path,
         "WEBP",
         save_all=True,
-        append_images=[_Reel(frames, len(film) - 1)],
-        duration=film.delays(1000),
+        append_images=[_Reel(frames, len(lapse) - 1)],
+        duration=lapse.delays(1000),
         loop=0,
         lossless=True,
         quality=0,

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from batch_support import contents, invoke
 
-from psolisa.batch.task import Recipe
+from psolisa.batch.task import BatchOptions
 from psolisa.options.settings import Settings
 
 RUNS = (
@@ -45,7 +45,7 @@ def test_a_later_setting_counts_only_where_it_is_used():
         gloss: bool = False
 
     def fingerprint(settings):
-        return Recipe(settings, None, (".svg",)).fingerprint()
+        return BatchOptions(settings, None, (".svg",)).fingerprint()
 
     assert fingerprint(Later(seed=3)) == fingerprint(Settings(seed=3))
     uses = Later(), Later(grain="rough"), Later(gloss=True), Later(grain="rough", gloss=True)

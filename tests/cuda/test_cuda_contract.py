@@ -53,7 +53,7 @@ class TestCuda(BackendContract):
         monkeypatch.setattr(backend, "_MAX_SWARM_ROWS", 1)
         split, many = answers()
         assert split == whole
-        assert {"tile_pulls", "tile_worth", "tile_gains", "prefix_sums"} <= set(many - few)
+        assert {"tile_gradients", "tile_worth", "tile_gains", "prefix_sums"} <= set(many - few)
 
     def test_the_pauses_in_a_polish_change_neither_its_result_nor_its_traffic(self, showing):
         case, outcomes = make_case(), []
@@ -80,7 +80,7 @@ class TestCuda(BackendContract):
         monkeypatch.setattr(descent, "_SPARE", 0.2)
         traffic = cramped.device.context.traffic = Traffic()
         assert (cramped.worth(0).tobytes(), polish(cramped, case)) == expected
-        assert traffic.uploads["walkers"] >= 4  # both started again
+        assert traffic.uploads["states"] >= 4  # both started again
 
     def test_a_stack_deeper_than_the_tape(self, showing):
         """Faint shapes, so that the lowest still count."""

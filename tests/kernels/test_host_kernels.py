@@ -52,19 +52,19 @@ def alpha(shapes, size=20):
 @EVERY_KIND
 def test_the_gradient_matches_finite_differences(kind, transparent):
     case = smooth_case(transparent, [kind])
-    expected = case.slopes()
+    expected = case.gradient()
     assert np.abs(expected).max(axis=0)[[0, 1, 2, 3, 8, 9, 10, 11]].min() > 0.03
-    np.testing.assert_allclose(host(case).slopes()[:-1], expected, rtol=1e-3, atol=1e-3)
+    np.testing.assert_allclose(host(case).gradient()[:-1], expected, rtol=1e-3, atol=1e-3)
 
 
 def test_awkward_shapes_have_a_finite_gradient_and_hidden_ones_have_none():
     case = make_case()
-    slopes = host(case).slopes()[:-1]
+    gradient = host(case).gradient()[:-1]
     hidden = [not reference.coverage(each, WIDTH, HEIGHT).any() for each in case.shapes]
-    assert np.isfinite(slopes).all()
+    assert np.isfinite(gradient).all()
     assert sum(hidden) >= 9
-    assert not slopes[hidden].any()
-    np.testing.assert_allclose(slopes[:, 8:], case.slopes(range(8, 12)), rtol=1e-3, atol=1e-3)
+    assert not gradient[hidden].any()
+    np.testing.assert_allclose(gradient[:, 8:], case.gradient(range(8, 12)), rtol=1e-3, atol=1e-3)
 
 
 def test_the_backgrounds_gradient_matches_finite_differences():
@@ -74,14 +74,14 @@ def test_the_backgrounds_gradient_matches_finite_differences():
         return case._replace(background=case.background + change).error(case.shapes)
 
     expected = [(error(change) - error(-change)) / 2e-3 for change in 1e-3 * np.eye(4)[:3]]
-    np.testing.assert_allclose(host(case).slopes()[-1, 8:11], expected, rtol=1e-3)
+    np.testing.assert_allclose(host(case).gradient()[-1, 8:11], expected, rtol=1e-3)
 
 
 @pytest.mark.parametrize("step", [2, 5, 23])
 def test_interleaved_rows_add_up_to_the_whole_gradient(step):
     backend = host(smooth_case(False))
-    parts = sum(backend.slopes(first, step) for first in range(step))
-    np.testing.assert_allclose(parts, backend.slopes(), rtol=1e-3, atol=1e-3)
+    parts = sum(backend.gradient(first, step) for first in range(step))
+    np.testing.assert_allclose(parts, backend.gradient(), rtol=1e-3, atol=1e-3)
 
 
 def test_no_answer_depends_on_threads_or_on_the_instruction_set():
@@ -92,7 +92,7 @@ def test_no_answer_depends_on_threads_or_on_the_instruction_set():
         found = backend.propose(jobs, FREE, swarm_settings())
         edits = jobs["start"].copy()
         edits["shape"] = found["shape"]
-        rest = backend.gains(edits), backend.errors(1), backend.slopes(), backend.worth()
+        rest = backend.gains(edits), backend.errors(1), backend.gradient(), backend.worth()
         backend.begin_polish(np.full(len(case.shapes), 0.3, np.float32), FREE)
         backend.polish(polish_steps(3, drop=2))
         return [array.tobytes() for array in (found, *rest, *backend.polished())]

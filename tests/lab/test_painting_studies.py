@@ -8,7 +8,7 @@ from pictures import landscape
 from PIL import Image
 
 from psolisa.backends.target import Target
-from psolisa.lab import rivals
+from psolisa.lab import baselines as baselines
 from psolisa.lab.studies import painting, race, run_study
 from psolisa.picture import load_picture
 from psolisa.scene.rows import from_triangles
@@ -48,10 +48,10 @@ def test_the_race_has_a_rising_curve_for_each_painter(tmp_path, monkeypatch):
     assert np.diff(curves).min() >= 0
 
 
-@pytest.mark.parametrize("rival", [rivals.mutating_climber, rivals.single_swarm])
-def test_the_rivals_improve_and_report_their_true_error(rival):
+@pytest.mark.parametrize("baseline", [baselines.mutating_climber, baselines.single_swarm])
+def test_the_rivals_improve_and_report_their_true_error(baseline):
     pixels, grey = load_picture(landscape(36, 24), 36).pixels, np.float32([0.5, 0.5, 0.5, 1])
-    first, *_, (triangles, error) = islice(rival(Target(pixels), grey, 5, 0), 400)
+    first, *_, (triangles, error) = islice(baseline(Target(pixels), grey, 5, 0), 400)
     assert len(triangles) == 5
     assert error < 0.7 * first[1]
     assert error == pytest.approx(

@@ -15,7 +15,7 @@ from renderers import by_pdf, by_svg, image_psnr
 import psolisa
 from psolisa import Scene
 from psolisa.scene import formats
-from psolisa.scene.data import lowest, with_rows
+from psolisa.scene.data import first_shapes, with_rows
 from psolisa.scene.rows import KINDS
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/scene-v2.json"
@@ -133,4 +133,4 @@ def test_triangles_keep_their_meaning_among_other_kinds():
 def test_the_lowest_shapes_are_the_first(triangles):
     scene = replace(EVERY_KIND, triangles=EVERY_KIND.triangles[:triangles])
     for count in range(len(scene) + 1):
-        assert lowest(scene, count).shapes == scene.shapes[:count]
+        assert first_shapes(scene, count).shapes == scene.shapes[:count]

@@ -45,7 +45,7 @@ def test_no_setting_takes_a_path(studio, photo, name):
 
 
 @pytest.mark.parametrize(
-    ("path", "limit"), [("pictures", limits.MAX_UPLOAD_BYTES), ("runs", limits.MAX_ORDER_BYTES)]
+    ("path", "limit"), [("pictures", limits.MAX_UPLOAD_BYTES), ("runs", limits.MAX_REQUEST_BYTES)]
 )
 def test_too_large_a_body_is_refused_before_it_is_sent(studio, path, limit):
     assert studio.status(path, b"", **{"Content-Length": str(limit + 1)}) == 413

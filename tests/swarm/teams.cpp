@@ -25,20 +25,20 @@ struct Bowl {
 };
 
 int main() {
-    using Flock = swarm::Swarm<float, 3>;
+    using State = swarm::Swarm<float, 3>;
     for (swarm::Rules rules; std::fread(&rules, sizeof rules, 1, stdin); std::puts(""))
         for (const int size : {1, 3, 7}) {
-            std::vector<float> storage(Flock::storage(rules.particles, 3));
+            std::vector<float> storage(State::storage(rules.particles, 3));
             std::barrier<> barrier(size);
             std::vector<std::thread> threads;
             for (int id = 0; id < size; ++id)
                 threads.emplace_back([&, id] {
                     const Member team{id, size, &barrier};
-                    const Flock flock(storage.data(), rules.particles, 3);
-                    swarm::scatter(team, flock, Bowl(), 1);
-                    const int evaluations = swarm::fly(team, rules, flock, Bowl(), 2);
-                    std::printf("%d,%a,%a,%a ", evaluations, flock.best_value(),
-                                flock.best_position()[2], flock.position(rules.particles - 1)[0]);
+                    const State state(storage.data(), rules.particles, 3);
+                    swarm::scatter(team, state, Bowl(), 1);
+                    const int evaluations = swarm::fly(team, rules, state, Bowl(), 2);
+                    std::printf("%d,%a,%a,%a ", evaluations, state.best_value(),
+                                state.best_position()[2], state.position(rules.particles - 1)[0]);
                 });
             for (std::thread &thread : threads) thread.join();
         }

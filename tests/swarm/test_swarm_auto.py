@@ -1,13 +1,13 @@
-"""The legs of `auto`, and what they achieve together."""
+"""The phases of `auto`, and what they achieve together."""
 
 import numpy as np
 import pytest
-from swarm import plain_legs
+from swarm import plain_phases
 
 from psolisa.native import kernels
 from psolisa.swarm import Swarm, flight, minimize
 from psolisa.swarm.flight import Flight
-from psolisa.swarm.rules import leg_rules
+from psolisa.swarm.rules import phase_rules
 
 
 def solve(function, dims, budget=20_000, seed=0, **options):
@@ -31,30 +31,32 @@ def rastrigin(z):
     return (z**2 + 10 - 10 * np.cos(2 * np.pi * z)).sum(axis=1)
 
 
-@pytest.mark.parametrize("motion", ["aligned", "cloud", "probe"])
-@pytest.mark.parametrize(("particles", "dims", "turns"), [(9, 2, True), (12, 7, False)])
-def test_each_leg_matches_its_reference(motion, particles, dims, turns):
+@pytest.mark.parametrize("motion", ["aligned", "cma_es", "coordinate_search"])
+@pytest.mark.parametrize(("particles", "dims", "rotates"), [(9, 2, True), (12, 7, False)])
+def test_each_phase_matches_its_reference(motion, particles, dims, rotates):
     def valley(x):
         return 30 * (x.sum(axis=1) - 0.6 * dims) ** 2 + ((x - 0.7) ** 2).sum(axis=1)
 
     lower, widths = np.arange(dims) - 3.0, np.logspace(0, 3, dims)
-    leg = Flight(leg_rules(motion, particles, 0.3), lower, lower + widths, 5, turns=turns)
-    reference = getattr(plain_legs, motion)(valley, 5, (particles, dims), turns)
+    phase = Flight(phase_rules(motion, particles, 0.3), lower, lower + widths, 5, rotates=rotates)
+    reference = getattr(plain_phases, motion)(valley, 5, (particles, dims), rotates)
     for _ in range(12):
-        points = (leg.points() - lower) / widths
+        points = (phase.points() - lower) / widths
         np.testing.assert_allclose(points, next(reference), atol=1e-3)
-        leg.learn(valley(points))
-        leg.move()
+        phase.learn(valley(points))
+        phase.move()
 
 
-@pytest.mark.parametrize("motion", ["aligned", "cloud"])
+@pytest.mark.parametrize("motion", ["aligned", "cma_es"])
 def test_turning_axes_follow_a_valley_that_fixed_ones_cannot(motion):
-    def reached(turns):
-        leg = Flight(leg_rules(motion, 30, 0.2), np.full(6, -5.0), np.full(6, 5.0), 0, turns=turns)
+    def reached(rotates):
+        phase = Flight(
+            phase_rules(motion, 30, 0.2), np.full(6, -5.0), np.full(6, 5.0), 0, rotates=rotates
+        )
         for _ in range(500):
-            leg.learn(ellipsoid((leg.points() - shift(6)) @ rotation(6)))
-            leg.move()
-        return leg.best_value
+            phase.learn(ellipsoid((phase.points() - shift(6)) @ rotation(6)))
+            phase.move()
+        return phase.best_value
 
     assert reached(True) < 1e-8 < 0.1 < reached(False)
 

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -10,7 +11,7 @@ from swarm.plain_swarm import Draws, Reference, derive
 from psolisa.lab import runs
 from psolisa.lab.runs import run_batch
 from psolisa.native import kernels
-from psolisa.swarm.rules import make_rules
+from psolisa.swarm.rules import LAYOUT, make_rules
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)
@@ -70,3 +71,14 @@ def test_team_size_does_not_change_a_flight(tmp_path):
         flights = line.split()
         assert len(flights) == 1 + 3 + 7
         assert len(set(flights)) == 1, case
+
+
+def test_the_layout_of_the_rules_is_that_of_their_struct():
+    header = (Path(__file__).parents[2] / "kernels/swarm/rules.h").read_text()
+    body = re.sub(r"//.*", "", header.partition("struct Rules {")[2])
+    declared = [
+        (name.strip(), "f" if kind == "float" else "i")
+        for kind, names in re.findall(r"(\w+) ([\w, ]+);", body)
+        for name in names.split(",")
+    ]
+    assert declared == list(LAYOUT.items())

@@ -8,9 +8,9 @@ from lapse_kit import random_scene
 import psolisa
 from psolisa.outputs import plot
 from psolisa.timelapse import recorder
-from psolisa.timelapse.film import Timing
 from psolisa.timelapse.pacing import pace
 from psolisa.timelapse.sources import scenes_of
+from psolisa.timelapse.timeline import Timing
 
 
 def film_of(source, duration=None, fps=None):
@@ -29,19 +29,19 @@ def reports():
 @given(st.integers(0, 60), st.floats(0.1, 4), st.integers(1, 60))
 def test_a_film_fills_its_time_and_ends_on_the_whole_scene(count, duration, fps):
     scene = random_scene(count)
-    film = film_of(scene, duration, fps)
-    assert sum(film.ticks) == max(1, round(duration * fps))
-    assert min(film.ticks) >= 1
-    assert film.shown == sorted(set(film.shown))
-    assert film.scene(-1) == scene
+    lapse = film_of(scene, duration, fps)
+    assert sum(lapse.ticks) == max(1, round(duration * fps))
+    assert min(lapse.ticks) >= 1
+    assert lapse.shown == sorted(set(lapse.shown))
+    assert lapse.scene(-1) == scene
 
 
 def test_the_opening_does_not_flash_by():
-    film = film_of(random_scene(2000))
-    counts = [len(film.scene(frame)) for frame in range(len(film))]
+    lapse = film_of(random_scene(2000))
+    counts = [len(lapse.scene(frame)) for frame in range(len(lapse))]
     assert counts[0] == 0
     # An even pace would pass 20 triangles within one tick.
-    assert sum(ticks for ticks, count in zip(film.ticks, counts, strict=True) if count <= 20) >= 7
+    assert sum(ticks for ticks, count in zip(lapse.ticks, counts, strict=True) if count <= 20) >= 7
 
 
 def test_a_larger_change_stays_longer():

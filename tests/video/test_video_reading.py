@@ -14,7 +14,7 @@ from video_kit import animation, counting, ffmpeg, film, numbers, pan, read, red
 
 from psolisa import PsolisaError, limits
 from psolisa.footage import sources
-from psolisa.footage.clip import Sample
+from psolisa.footage.clip import EvenSample
 from psolisa.footage.movie import Movie
 from psolisa.footage.sources import open_clip
 
@@ -217,4 +217,4 @@ def test_an_address_is_not_visited():
 
 
 def test_a_sample_spans_its_stream():
-    assert Sample(4, range(100)).items == [0, 32, 64, 96]
+    assert EvenSample(4, range(100)).items == [0, 32, 64, 96]

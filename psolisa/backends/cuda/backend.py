@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.backends.cuda.compiler import FAMILIES
-from psolisa.backends.cuda.descent import Descent, Tracer
+from psolisa.backends.cuda.descent import Backprop, Descent
 from psolisa.backends.cuda.device import TILE_THREADS, Argument, Device
 from psolisa.backends.cuda.structs import struct_sizes
 from psolisa.backends.records import (
@@ -27,7 +27,7 @@ from psolisa.backends.records import (
 from psolisa.backends.target import Target
 from psolisa.scene.rows import COLUMNS, KINDS, kinds_of
 
-_STAGE = struct.Struct("P2iP4fi0P")  # kernels/cuda/window_tile.h
+_SCENE = struct.Struct("P2iP4fi0P")  # kernels/cuda/window_tile.h
 _SWARMS_EACH = 8  # warps that a multiprocessor holds at once, however many registers they take
 
 # Limits on one batch of swarms. The first keeps it far below a display watchdog's two seconds.
@@ -52,7 +52,7 @@ class CudaBackend:
 
     def load(self, shapes: Floats, background: Floats) -> None:
         self._shapes, self._background = shapes.copy(), background.copy()
-        self._stage: bytes | None = None  # the stack goes up with the next question
+        self._scene: bytes | None = None  # the stack goes up with the next question
 
     def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
         device, rules = self.device, settings.rules
@@ -67,9 +67,9 @@ class CudaBackend:
                 tables = device.reserve("tables", 36 * int(cells[part].sum()))
                 results = device.reserve("results", found[part].nbytes)
                 threads, shared, overflow = device.room_for_swarms(count, rules.particles, size)
-                stage, *batch = self._each_tile("render_terms", jobs[part], tables)
+                scene, *batch = self._each_tile("render_terms", jobs[part], tables)
                 device.launch("prefix_sums", count, 128, *batch, tables)
-                arguments = stage, *batch, tables, *records, rules.record, overflow, results
+                arguments = scene, *batch, tables, *records, rules.record, overflow, results
                 for family in _families(jobs[part]):  # each passes over the others' jobs
                     kernel = f"fly_{family}"
                     device.launch(kernel, count, threads, *arguments, shared=shared, module=family)
@@ -102,16 +102,16 @@ class CudaBackend:
     def worth(self, level: int) -> Floats:
         worth = np.empty(len(self._shapes), np.float32)
         with self.device.working():
-            tracer = self._tracer()
+            backprop = self._backprop()
             while True:
-                self.device.download(tracer.worth(level), worth)
-                if tracer.had_room():
+                self.device.download(backprop.worth(level), worth)
+                if backprop.had_room():
                     return worth
-                tracer.restart()
+                backprop.restart()
 
     def begin_polish(self, outline_rates: Floats, style: Style) -> None:
         with self.device.working():
-            self._descent = Descent(self.device, self._tracer(outline_rates), style)
+            self._descent = Descent(self.device, self._backprop(outline_rates), style)
 
     def polish(self, steps: Records) -> None:
         with self.device.working():
@@ -124,29 +124,29 @@ class CudaBackend:
     def close(self) -> None:
         self.device.close()
 
-    def _tracer(self, outline_rates: Floats | float = 0) -> Tracer:
+    def _backprop(self, outline_rates: Floats | float = 0) -> Backprop:
         stack = self._shapes, self._background, outline_rates
-        return Tracer(self.device, self._target, self._pyramid, *stack)
+        return Backprop(self.device, self._target, self._pyramid, *stack)
 
-    def _staged(self) -> bytes:
-        if self._stage is None:
+    def _device_scene(self) -> bytes:
+        if self._scene is None:
             device, count = self.device, len(self._shapes)
-            stencils = device.reserve("stencils", count * self._sizes.stencil)
+            prepared = device.reserve("prepared", count * self._sizes.prepared)
             shapes = device.upload("shapes", self._shapes)
-            device.each_item("prepare_shapes", count, shapes, count, stencils)
+            device.each_item("prepare_shapes", count, shapes, count, prepared)
             size = self._target.sizes[0]
-            self._stage = _STAGE.pack(self._pyramid, *size, stencils, *self._background, count)
-        return self._stage
+            self._scene = _SCENE.pack(self._pyramid, *size, prepared, *self._background, count)
+        return self._scene
 
     def _each_tile(
         self, kernel: str, jobs: Records, *arguments: Argument
     ) -> tuple[Argument, Argument, Argument]:
-        """Run a kernel on every tile of some jobs. Return the stage, the jobs and their offsets."""
+        """Run a kernel on every tile of some jobs. Return the scene, the jobs and their offsets."""
         offsets = np.zeros((len(jobs) + 1, 2), np.int32)
         offsets[1:, 0] = np.cumsum(_tile_counts(jobs))
         offsets[1:, 1] = np.cumsum(9 * (jobs["size"][:, 0] + 1) * jobs["size"][:, 1])
         uploaded = self.device.upload("jobs", jobs), self.device.upload("offsets", offsets)
-        batch = self._staged(), *uploaded
+        batch = self._device_scene(), *uploaded
         tiles = int(offsets[-1, 0])
         self.device.each_tile(kernel, tiles, len(self._shapes), *batch, len(jobs), *arguments)
         return batch

@@ -11,14 +11,14 @@ from psolisa.backends.records import STEP, Floats, Polished, Records, Style, mea
 from psolisa.backends.target import Target
 from psolisa.scene.rows import COLOUR, COLUMNS, OPACITY
 
-_TRACE = struct.Struct("P2i5PI4i0P")  # kernels/cuda/trace_tile.h
+_PASS = struct.Struct("P2i5PI4i0P")  # kernels/cuda/backprop_tile.h
 _FILL = slice(COLOUR.start, OPACITY + 1)
 _SPARE = 2  # times the slots that the shapes need at the start, for them to grow into
 # Pixel-layers that may be queued before the host waits, so that Ctrl-C has little to wait for.
 _MAX_QUEUED = 2**31
 
 
-class Tracer:
+class Backprop:
     """A stack on the device, and passes over it."""
 
     def __init__(
@@ -32,13 +32,13 @@ class Tracer:
     ) -> None:
         self._device, self._target, self._pyramid = device, target, pyramid
         self._sizes = struct_sizes()
-        walker: Any = {
-            "names": ["shape", "reach", "origin"],
+        state: Any = {
+            "names": ["shape", "outline_rate", "origin"],
             "formats": [("f4", COLUMNS), "f4", "i4"],
-            "itemsize": self._sizes.walker,
+            "itemsize": self._sizes.state,
         }
-        self._start: Records = np.zeros(len(shapes) + 1, np.dtype(walker))
-        self._start["shape"][:-1], self._start["reach"][:-1] = shapes, outline_rates
+        self._start: Records = np.zeros(len(shapes) + 1, np.dtype(state))
+        self._start["shape"][:-1], self._start["outline_rate"][:-1] = shapes, outline_rates
         self._start["shape"][-1, _FILL] = background
         self._start["origin"] = np.arange(len(shapes) + 1)
         self._boxes = measure(shapes)
@@ -50,33 +50,33 @@ class Tracer:
         layers, sizes = len(self._start), self._sizes
         self.count = layers - 1
         self.queued = 0  # pixel-layers, since the caller last reset it
-        self._walkers = self._device.upload("walkers", self._start.view(np.uint8))
+        self._states = self._device.upload("states", self._start.view(np.uint8))
         self._tally = self._device.upload("tally", np.zeros(2, np.uint32))
-        self._spare_walkers = self._device.reserve("spare walkers", self._start.nbytes)
-        self._stencils = self._device.reserve("scaled stencils", layers * sizes.stencil)
+        self._spare_states = self._device.reserve("spare states", self._start.nbytes)
+        self._prepared = self._device.reserve("scaled prepared", layers * sizes.prepared)
         self._footprints = self._device.reserve("footprints", layers * sizes.footprint)
 
     def worth(self, level: int) -> np.uint64:
         """Queue a pass, and return where it leaves each shape's worth."""
         worth = self._device.reserve("worth", 4 * self.count)
         if self.count:
-            trace = self._trace("tile_worth", 4, level, 0, 1)
-            self._device.launch("sum_worth", self.count, TILE_THREADS, trace, worth)
+            record = self._queue_pass("tile_worth", 4, level, 0, 1)
+            self._device.launch("sum_worth", self.count, TILE_THREADS, record, worth)
         return worth
 
     def drop(self, count: int, level: int) -> None:
         device, worth = self._device, self.worth(level)
         ranks = device.reserve("ranks", 4 * self.count)
         device.each_item("rank_shapes", self.count, worth, self.count, ranks)
-        arguments = self._walkers, ranks, self.count, count, self._spare_walkers
+        arguments = self._states, ranks, self.count, count, self._spare_states
         device.each_item("drop_shapes", self.count + 1, *arguments)
-        self._walkers, self._spare_walkers = self._spare_walkers, self._walkers
+        self._states, self._spare_states = self._spare_states, self._states
         self.count -= count
 
     def descend(self, step: np.void, style: Style, palette: np.uint64) -> None:
         rows = int(step["level"]), int(step["first_row"]), int(step["row_step"])
-        trace = self._trace("tile_pulls", self._sizes.pulls, *rows)
-        arguments = trace, step.tobytes(), style.record, palette
+        record = self._queue_pass("tile_gradients", self._sizes.gradient_sums, *rows)
+        arguments = record, step.tobytes(), style.record, palette
         self._device.launch("descend_layers", self.count + 1, TILE_THREADS, *arguments)
 
     def had_room(self) -> bool:
@@ -87,25 +87,27 @@ class Tracer:
         return not tally[1]
 
     def stack(self) -> Polished:
-        walkers: Records = np.empty(self.count + 1, self._start.dtype)
-        self._device.download(self._walkers, walkers)
-        shapes, origins = walkers["shape"], walkers["origin"]
+        states: Records = np.empty(self.count + 1, self._start.dtype)
+        self._device.download(self._states, states)
+        shapes, origins = states["shape"], states["origin"]
         return Polished(shapes[:-1].copy(), shapes[-1, _FILL].copy(), origins[:-1].copy())
 
-    def _trace(self, kernel: str, slot_bytes: int, level: int, first: int, step: int) -> bytes:
-        """Queue a kernel that fills the slots, and return the Trace that finds them."""
+    def _queue_pass(self, kernel: str, slot_bytes: int, level: int, first: int, step: int) -> bytes:
+        """Queue a kernel that fills the slots, and return the BackpropPass that finds them."""
         width, height = self._target.sizes[level]
         tiles = -(-width // 8) * -(-(height - first) // (8 * step))
         need = self._need(level, step)
         room = max(int(_SPARE * need), self._least_room)
         slots = self._device.reserve("slots", room * slot_bytes)
-        buffers = self._walkers, self._stencils, self._footprints, slots, self._tally
+        buffers = self._states, self._prepared, self._footprints, slots, self._tally
         pyramid = self._pyramid, *self._target.sizes[0]
-        trace = _TRACE.pack(*pyramid, *buffers, room, self.count, level, first, step)
-        self._device.each_item("place_layers", self.count + 1, trace)
-        self._device.each_tile(kernel, tiles, self.count, trace)
-        self.queued += TILE_THREADS * need + tiles * self.count // 8  # a sift is a cheap layer
-        return trace
+        record = _PASS.pack(*pyramid, *buffers, room, self.count, level, first, step)
+        self._device.each_item("place_layers", self.count + 1, record)
+        self._device.each_tile(kernel, tiles, self.count, record)
+        self.queued += (
+            TILE_THREADS * need + tiles * self.count // 8
+        )  # finding a tile's layers is cheap
+        return record
 
     def _need(self, level: int, step: int) -> int:
         """About how many slots the layers take at the start: one for each tile of their boxes."""
@@ -120,8 +122,8 @@ class Tracer:
 class Descent:
     """One polish. Its steps are only queued: nothing is copied until its result is asked for."""
 
-    def __init__(self, device: Device, tracer: Tracer, style: Style) -> None:
-        self._device, self._tracer, self._style = device, tracer, style
+    def __init__(self, device: Device, backprop: Backprop, style: Style) -> None:
+        self._device, self._backprop, self._style = device, backprop, style
         self._palette = device.upload("palette", style.palette)
         self._taken = [np.empty(0, STEP)]
 
@@ -131,20 +133,20 @@ class Descent:
 
     def result(self) -> Polished:
         # The host cannot know how far the shapes will grow. Seldom do they outgrow their slots.
-        while not self._tracer.had_room():
-            self._tracer.restart()
+        while not self._backprop.had_room():
+            self._backprop.restart()
             self._queue(np.concatenate(self._taken))
-        return self._tracer.stack()
+        return self._backprop.stack()
 
     def _queue(self, steps: Records) -> None:
-        tracer = self._tracer
+        backprop = self._backprop
         for step in steps:
             drop, first_row = int(step["drop"]), int(step["first_row"])
-            if not (0 <= drop <= tracer.count and 0 <= first_row < step["row_step"]):
+            if not (0 <= drop <= backprop.count and 0 <= first_row < step["row_step"]):
                 raise ValueError("no such step")
-            if tracer.queued > _MAX_QUEUED:
+            if backprop.queued > _MAX_QUEUED:
                 self._device.wait()
-                tracer.queued = 0
+                backprop.queued = 0
             if drop:
-                tracer.drop(drop, int(step["level"]))
-            tracer.descend(step, self._style, self._palette)
+                backprop.drop(drop, int(step["level"]))
+            backprop.descend(step, self._style, self._palette)

@@ -15,13 +15,13 @@ from psolisa.scene.rows import COLUMNS
 class Sizes(NamedTuple):
     """Bytes, in the order of `struct_sizes` in kernels/cuda/paint.cu."""
 
-    stencil: int
-    walker: int
+    prepared: int
+    state: int
     footprint: int
-    pulls: int
+    gradient_sums: int
     shape: int
     job: int
-    found: int
+    proposal: int
     step: int
 
 
@@ -34,6 +34,6 @@ def struct_sizes() -> Sizes:
         device.download(address, answer)
     sizes = Sizes(*answer.tolist())
     records = 4 * COLUMNS, JOB.itemsize, PROPOSAL.itemsize, STEP.itemsize
-    if (sizes.shape, sizes.job, sizes.found, sizes.step) != records:
+    if (sizes.shape, sizes.job, sizes.proposal, sizes.step) != records:
         raise PsolisaError("the GPU's kernels do not match this PSOlisa. Install PSOlisa again.")
     return sizes

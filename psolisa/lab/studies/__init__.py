@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from psolisa.errors import UsageError, check_choice, check_integer
 from psolisa.lab.output import Row, write_csv
 from psolisa.lab.runs import BACKENDS, MAX_RUNS
-from psolisa.lab.studies import findings, painting, race, sweeps, terrain
+from psolisa.lab.studies import findings, painting, race, sweeps
+from psolisa.lab.studies import landscape as landscape
 from psolisa.lab.studies.setup import Setup
 from psolisa.limits import MAX_THREADS
 from psolisa.native import core_count
@@ -31,7 +32,10 @@ class Study(NamedTuple):
 
 STUDIES = {
     "landscapes": Study(
-        terrain.landscapes, findings.landscapes, "Four roughnesses, and how often a swarm wins", 20
+        landscape.landscapes,
+        findings.landscapes,
+        "Four roughnesses, and how often a swarm wins",
+        20,
     ),
     "dampening": Study(
         sweeps.dampening, findings.dampening, "Dampening against the length of the run", 12, 10_000
@@ -41,9 +45,11 @@ STUDIES = {
     ),
     "springs": Study(sweeps.springs, findings.springs, "The strength of the two pulls", 32, 2000),
     "dimensions": Study(
-        terrain.dimensions, findings.dimensions, "How difficulty grows with dimension", 20
+        landscape.dimensions, findings.dimensions, "How difficulty grows with dimension", 20
     ),
-    "heatmaps": Study(terrain.heatmaps, findings.heatmaps, "Where particles spend their time", 40),
+    "heatmaps": Study(
+        landscape.heatmaps, findings.heatmaps, "Where particles spend their time", 40
+    ),
     "reduction": Study(
         sweeps.reduction, findings.reduction, "Local best reduction and its rivals", 16, 2000
     ),

@@ -9,7 +9,7 @@ import numpy as np
 
 from psolisa.backends.records import Floats
 from psolisa.backends.target import Target
-from psolisa.lab import rivals
+from psolisa.lab import baselines as baselines
 from psolisa.lab.output import Row
 from psolisa.lab.studies.painting import show_scene, small_picture
 from psolisa.lab.studies.setup import Setup
@@ -38,9 +38,9 @@ def _ours(pixels: Floats, seed: int, *, classic: bool) -> Painting:
             yield progress.psnr, progress.scene
 
 
-def _theirs(rival: Callable[..., rivals.Attempts], pixels: Floats, seed: int) -> Painting:
+def _theirs(baseline: Callable[..., baselines.Attempts], pixels: Floats, seed: int) -> Painting:
     (height, width), background = pixels.shape[:2], mean_colour(pixels)
-    for triangles, error in rival(Target(pixels), premultiplied(background), TRIANGLES, seed):
+    for triangles, error in baseline(Target(pixels), premultiplied(background), TRIANGLES, seed):
         scene = Scene(width, height, background, triangles.astype(float))
         yield decibels(error, scene), scene
 
@@ -48,8 +48,8 @@ def _theirs(rival: Callable[..., rivals.Attempts], pixels: Floats, seed: int) ->
 _PAINTERS: dict[str, Callable[[Floats, int], Painting]] = {
     "PSOlisa": partial(_ours, classic=False),
     "PSOlisa --classic": partial(_ours, classic=True),
-    "mutating hill climber": partial(_theirs, rivals.mutating_climber),
-    "one swarm over all": partial(_theirs, rivals.single_swarm),
+    "mutating hill climber": partial(_theirs, baselines.mutating_climber),
+    "one swarm over all": partial(_theirs, baselines.single_swarm),
 }
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from psolisa.errors import UsageError
-from psolisa.scene.data import Drawing, output_shape
+from psolisa.scene.data import SceneData, output_shape
 from psolisa.system.files import StrPath, write_bytes
 
 RASTER_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
@@ -37,7 +37,7 @@ def refusal(extension: str, kinds: Collection[str], stroke_width: float | None) 
     return write.refusal(kinds, stroke_width)
 
 
-def scene_refusal(extension: str, scene: Drawing, size: int | None = None) -> str | None:
+def scene_refusal(extension: str, scene: SceneData, size: int | None = None) -> str | None:
     """Why a format cannot hold a scene's shapes. None if it can."""
     if extension != GEOMETRIZE:
         return None
@@ -46,12 +46,12 @@ def scene_refusal(extension: str, scene: Drawing, size: int | None = None) -> st
     return write.scene_refusal(scene, output_shape(scene, size))
 
 
-def save(scene: Drawing, path: StrPath, size: int | None = None) -> None:
+def save(scene: SceneData, path: StrPath, size: int | None = None) -> None:
     data = to_bytes(scene, check_format(path, max(output_shape(scene, size))), size)
     write_bytes(path, data)
 
 
-def to_bytes(scene: Drawing, extension: str, size: int | None = None) -> bytes:
+def to_bytes(scene: SceneData, extension: str, size: int | None = None) -> bytes:
     """The contents of a file with an extension that `check_format` has returned."""
     shape = output_shape(scene, size)
     if extension == ".svg":

@@ -7,14 +7,14 @@ import math
 import pydyf
 
 from psolisa.scene.colours import from_hex
-from psolisa.scene.data import Drawing, fields_of
+from psolisa.scene.data import SceneData, fields_of
 from psolisa.scene.fields import Fields, radii_of
 
 _POINTS_PER_PIXEL = 72 / 96  # so that the page is as large as the SVG prints
 _ARC = 0.5519  # a cubic's handles, as a share of the radius, that best follow a quarter circle
 
 
-def to_pdf(scene: Drawing, shape: tuple[int, int]) -> bytes:
+def to_pdf(scene: SceneData, shape: tuple[int, int]) -> bytes:
     width, height = (side * _POINTS_PER_PIXEL for side in shape)
     page = _Page()
     page.content.set_matrix(width / scene.width, 0, 0, -height / scene.height, 0, height)
@@ -46,7 +46,7 @@ class _Page:
         self.content = pydyf.Stream(compress=True)
         self.states = pydyf.Dictionary()  # one for each opacity
 
-    def frame(self, scene: Drawing) -> None:
+    def frame(self, scene: SceneData) -> None:
         content = self.content
         content.set_line_cap(1)  # round
         content.set_line_join(1)

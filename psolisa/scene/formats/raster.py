@@ -9,7 +9,7 @@ from PIL import Image
 
 from psolisa.native import kernels
 from psolisa.scene.colours import premultiplied
-from psolisa.scene.data import Drawing, rows_of
+from psolisa.scene.data import SceneData, rows_of
 from psolisa.scene.rows import scaled
 
 _BAND_PIXELS = 1 << 21  # drawing by bands avoids a second copy of a huge picture
@@ -20,7 +20,7 @@ _ENCODER_OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def to_image(scene: Drawing, shape: tuple[int, int]) -> Image.Image:
+def to_image(scene: SceneData, shape: tuple[int, int]) -> Image.Image:
     width, height = shape
     shapes = scaled(rows_of(scene).astype(np.float32), width / scene.width, height / scene.height)
     image = Image.new("RGBA" if scene.background is None else "RGB", shape)
@@ -32,12 +32,12 @@ def to_image(scene: Drawing, shape: tuple[int, int]) -> Image.Image:
     return image
 
 
-def on_white(scene: Drawing) -> Drawing:
+def on_white(scene: SceneData) -> SceneData:
     """The scene as a format with no alpha shows it."""
     return replace(scene, background=scene.background or "#ffffff")
 
 
-def raster_bytes(scene: Drawing, shape: tuple[int, int], kind: str) -> bytes:
+def raster_bytes(scene: SceneData, shape: tuple[int, int], kind: str) -> bytes:
     image = to_image(on_white(scene) if kind == "JPEG" else scene, shape)
     file = io.BytesIO()
     image.save(file, kind, **_ENCODER_OPTIONS[kind])

@@ -10,7 +10,7 @@ from psolisa.errors import PsolisaError, check_integer
 from psolisa.limits import MAX_OUTPUT_SIZE, MAX_SCENE_BYTES
 from psolisa.scene import fields
 from psolisa.scene.colours import to_hex
-from psolisa.scene.data import Drawing, fields_of, only_triangles, with_rows
+from psolisa.scene.data import SceneData, fields_of, only_triangles, with_rows
 from psolisa.scene.fields import colour, field, list_of
 from psolisa.scene.formats.geometrize import read as geometrize
 from psolisa.system.files import StrPath, reason
@@ -22,7 +22,7 @@ _CORE_FIELDS = ("format", "version", "width", "height", "background", "shapes")
 _WHOLE_FIELDS = {"version", "width", "height", "iteration", "output_size", "picture_size"}
 
 
-def to_json(scene: Drawing) -> str:
+def to_json(scene: SceneData) -> str:
     """The file's text, with a line for each shape so that it reads and diffs well."""
     version = 1 if only_triangles(scene) else VERSION  # the oldest that can hold it
     head = {"format": FORMAT, "version": version, "width": scene.width, "height": scene.height}
@@ -31,7 +31,7 @@ def to_json(scene: Drawing) -> str:
     return f'{json.dumps(head)[:-1]},\n "shapes": [{shapes}\n ]}}\n'
 
 
-def read_scene(path: StrPath) -> Drawing:
+def read_scene(path: StrPath) -> SceneData:
     """Read a scene file, or one of Geometrize's."""
     try:
         with Path(path).open("rb") as file:
@@ -58,7 +58,7 @@ def _decode(data: bytes) -> Any:
         raise ValueError("it is nested too deeply to be a scene") from None
 
 
-def _parse(document: Any) -> Drawing:
+def _parse(document: Any) -> SceneData:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f'it lacks "format": "{FORMAT}", so it is not a PSOlisa scene')
     for key in document.keys() & _WHOLE_FIELDS:
@@ -80,7 +80,7 @@ def _parse(document: Any) -> Drawing:
     shapes = field(document, "shapes")
     if not isinstance(shapes, list):
         raise ValueError('"shapes" must be a list')
-    blank = Drawing(width, height, background, np.empty((0, 10)), details)
+    blank = SceneData(width, height, background, np.empty((0, 10)), details)
     return with_rows(blank, fields.parse(shapes))
 
 

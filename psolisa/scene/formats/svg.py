@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from psolisa.scene.data import Drawing, fields_of
+from psolisa.scene.data import SceneData, fields_of
 from psolisa.scene.fields import Fields
 
 
@@ -51,7 +51,7 @@ def _numbers(between: str, *values: float) -> str:
     return between.join(map(number, values))
 
 
-def document(scene: Drawing, shape: tuple[int, int], elements: Iterable[str]) -> str:
+def document(scene: SceneData, shape: tuple[int, int], elements: Iterable[str]) -> str:
     """Put elements on the scene's background and inside its frame."""
     frame = f'width="{scene.width:d}" height="{scene.height:d}"'
     # Editors show what overhangs the page unless it is clipped. Pictures pasted into one web
@@ -67,5 +67,5 @@ def document(scene: Drawing, shape: tuple[int, int], elements: Iterable[str]) ->
     return "\n".join([*lines, f'<g clip-path="url(#{clip})">', *elements, "</g>", "</svg>", ""])
 
 
-def to_svg(scene: Drawing, shape: tuple[int, int]) -> str:
+def to_svg(scene: SceneData, shape: tuple[int, int]) -> str:
     return document(scene, shape, map(element, fields_of(scene)))

@@ -17,8 +17,8 @@ export const get = async (path) => (await ask(path)).json();
 export const post = async (path, body) => (await ask(path, { method: "POST", body })).json();
 export const file = async (path) => (await ask(path)).blob();
 
-/** The frames of runs.py, each as soon as it is whole. */
-export async function* frames(path, options) {
+/** The messages of runs.py, each as soon as it is whole. */
+export async function* messages(path, options) {
   const reader = (await ask(path, options)).body.getReader();
   let chunk = new Uint8Array();
 
@@ -37,9 +37,9 @@ export async function* frames(path, options) {
 
   while (true) {
     const [headLength, rowsLength] = new Uint32Array(await take(8));
-    const frame = JSON.parse(new TextDecoder().decode(await take(headLength)));
-    if (frame.error) throw new Error(frame.error);
-    if (frame.scene) frame.scene.rows = new Float32Array(await take(rowsLength));
-    yield frame;
+    const message = JSON.parse(new TextDecoder().decode(await take(headLength)));
+    if (message.error) throw new Error(message.error);
+    if (message.scene) message.scene.rows = new Float32Array(await take(rowsLength));
+    yield message;
   }
 }

@@ -30,7 +30,7 @@ export class Brush {
     byId("clear").onclick = () => changed([]);
     sizer.oninput = () => {
       slide(sizer);
-      stage.style.setProperty("--nib", 2 * this.#radius);
+      stage.style.setProperty("--brush-cursor", 2 * this.#radius);
     };
     sizer.oninput();
 
@@ -69,8 +69,8 @@ export class Brush {
   #moveTo(point) {
     const { x, y, w, h } = this.viewer.box;
     this.#at = point.map((share) => Number(clamp(share, -1, 2).toFixed(3)));
-    byId("nib").style.left = `${x + w * point[0]}px`;
-    byId("nib").style.top = `${y + h * point[1]}px`;
+    byId("brush-cursor").style.left = `${x + w * point[0]}px`;
+    byId("brush-cursor").style.top = `${y + h * point[1]}px`;
   }
 
   #paint(down) {
@@ -97,16 +97,16 @@ export class Brush {
 }
 
 function draw({ radius, erases }, points) {
-  const pen = canvas.getContext("2d");
-  pen.globalCompositeOperation = erases ? "destination-out" : "source-over";
-  pen.strokeStyle = INK;
-  pen.lineCap = pen.lineJoin = "round";
-  pen.lineWidth = 2 * radius * SIDE;
-  pen.beginPath();
+  const context = canvas.getContext("2d");
+  context.globalCompositeOperation = erases ? "destination-out" : "source-over";
+  context.strokeStyle = INK;
+  context.lineCap = context.lineJoin = "round";
+  context.lineWidth = 2 * radius * SIDE;
+  context.beginPath();
   // The nudge gives a single dab some length, without which it would not be drawn.
   for (const [x, y] of points) {
-    pen.lineTo(x * canvas.width, y * canvas.height);
-    pen.lineTo(x * canvas.width + 0.1, y * canvas.height);
+    context.lineTo(x * canvas.width, y * canvas.height);
+    context.lineTo(x * canvas.width + 0.1, y * canvas.height);
   }
-  pen.stroke();
+  context.stroke();
 }

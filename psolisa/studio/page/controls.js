@@ -15,7 +15,7 @@ const IN_FRONT = {
   seed: widgets.seed,
 };
 const TITLES = { triangles: "Count", target_psnr: "Target PSNR" };
-const RIVALS = { opaque: "alpha_limit", alpha_limit: "opaque" }; // setting one clears the other
+const EXCLUDES = { opaque: "alpha_limit", alpha_limit: "opaque" }; // setting one clears the other
 
 function plainWidget(option) {
   if (option.switch) return widgets.checkbox;
@@ -44,9 +44,9 @@ export class Controls {
     }
   }
 
-  show(settings, work) {
+  show(settings, result) {
     this.#settings = settings;
-    for (const [name, show] of this.#shows) show(settings[name] ?? "", work);
+    for (const [name, show] of this.#shows) show(settings[name] ?? "", result);
     byId("rest").classList.toggle(
       "changed",
       Object.keys(settings).some((name) => !IN_FRONT[name]),
@@ -63,7 +63,7 @@ export class Controls {
 
   #set(name, value) {
     const settings = { ...this.#settings, [name]: value };
-    delete settings[value ? RIVALS[name] : name];
+    delete settings[value ? EXCLUDES[name] : name];
     this.changed(settings);
   }
 }

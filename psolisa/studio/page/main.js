@@ -2,8 +2,8 @@
 
 import * as api from "./api.js";
 import { byId, icon } from "./dom.js";
-import { listenForPictures } from "./intake.js";
 import { reporting } from "./message.js";
+import { listenForPictures } from "./open-picture.js";
 import { Studio } from "./studio.js";
 
 const SHORTCUTS = {

@@ -2,7 +2,7 @@
 
 import { COLUMNS } from "./rows.js";
 
-function box(pen, [x, y, u, v, degrees]) {
+function box(context, [x, y, u, v, degrees]) {
   const [cos, sin] = [Math.cos, Math.sin].map((ratio) => ratio((degrees * Math.PI) / 180));
   for (const [along, across] of [
     [u, v],
@@ -10,30 +10,30 @@ function box(pen, [x, y, u, v, degrees]) {
     [-u, -v],
     [u, -v],
   ]) {
-    pen.lineTo(x + along * cos - across * sin, y + along * sin + across * cos);
+    context.lineTo(x + along * cos - across * sin, y + along * sin + across * cos);
   }
-  pen.fill();
+  context.fill();
 }
 
-function oval(pen, [x, y, u, v, degrees]) {
-  pen.ellipse(x, y, Math.abs(u), Math.abs(v), (degrees * Math.PI) / 180, 0, 2 * Math.PI);
-  pen.fill();
+function oval(context, [x, y, u, v, degrees]) {
+  context.ellipse(x, y, Math.abs(u), Math.abs(v), (degrees * Math.PI) / 180, 0, 2 * Math.PI);
+  context.fill();
 }
 
-const polygon = (corners) => (pen, row) => {
-  for (let at = 0; at < 2 * corners; at += 2) pen.lineTo(row[at], row[at + 1]);
-  pen.fill();
+const polygon = (corners) => (context, row) => {
+  for (let at = 0; at < 2 * corners; at += 2) context.lineTo(row[at], row[at + 1]);
+  context.fill();
 };
 
 const stroke =
   (bent) =>
-  (pen, [x0, y0, x1, y1, bendX, bendY, width]) => {
-    pen.moveTo(x0, y0);
-    if (bent) pen.quadraticCurveTo(bendX, bendY, x1, y1);
-    else pen.lineTo(x1, y1);
-    pen.strokeStyle = pen.fillStyle;
-    pen.lineWidth = width;
-    pen.stroke();
+  (context, [x0, y0, x1, y1, bendX, bendY, width]) => {
+    context.moveTo(x0, y0);
+    if (bent) context.quadraticCurveTo(bendX, bendY, x1, y1);
+    else context.lineTo(x1, y1);
+    context.strokeStyle = context.fillStyle;
+    context.lineWidth = width;
+    context.stroke();
   };
 
 const DRAW = {
@@ -55,15 +55,15 @@ let layers = [];
 /** A blank canvas for the part of the picture between these shares of its sides. */
 function layerFor({ left, top, right, bottom, width, height }) {
   // A GPU would queue the work and hand it on to the page; this keeps it in the worker.
-  const pen = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
+  const context = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
   if (scene.background) {
-    pen.fillStyle = scene.background;
-    pen.fillRect(0, 0, width, height);
+    context.fillStyle = scene.background;
+    context.fillRect(0, 0, width, height);
   }
-  pen.scale(width / (right - left) / scene.width, height / (bottom - top) / scene.height);
-  pen.translate(-left * scene.width, -top * scene.height);
-  pen.lineCap = pen.lineJoin = "round";
-  return { pen, drawn: 0 };
+  context.scale(width / (right - left) / scene.width, height / (bottom - top) / scene.height);
+  context.translate(-left * scene.width, -top * scene.height);
+  context.lineCap = context.lineJoin = "round";
+  return { context, drawn: 0 };
 }
 
 /** A replay only adds shapes, so what is already drawn is kept. */
@@ -73,14 +73,14 @@ function paint(region, place, count) {
     layers[place] = { key, ...layerFor(region) };
   }
   const layer = layers[place];
-  for (const { pen } = layer; layer.drawn < count; layer.drawn++) {
+  for (const { context } = layer; layer.drawn < count; layer.drawn++) {
     const row = scene.rows.subarray(layer.drawn * COLUMNS, (layer.drawn + 1) * COLUMNS);
-    pen.fillStyle = `rgb(${255 * row[8]} ${255 * row[9]} ${255 * row[10]})`;
-    pen.globalAlpha = row[11];
-    pen.beginPath();
-    DRAW[kinds[row[12]]](pen, row);
+    context.fillStyle = `rgb(${255 * row[8]} ${255 * row[9]} ${255 * row[10]})`;
+    context.globalAlpha = row[11];
+    context.beginPath();
+    DRAW[kinds[row[12]]](context, row);
   }
-  return createImageBitmap(layer.pen.canvas);
+  return createImageBitmap(layer.context.canvas);
 }
 
 self.onmessage = async ({ data }) => {

@@ -1,4 +1,4 @@
-// One run at a time. Hanging up on a run is what ends its search.
+// One run at a time. Closing a run's connection is what ends its search.
 
 import * as api from "./api.js";
 
@@ -6,7 +6,7 @@ export class Runner {
   #run = null;
   #next = null;
 
-  /** `listener` has `progress(frame)`, `finished(frame)` and `failed(error)`. */
+  /** `listener` has `progress(message)`, `finished(message)` and `failed(error)`. */
   constructor(listener) {
     this.listener = listener;
   }
@@ -15,18 +15,18 @@ export class Runner {
    * A run that has shown nothing yet gets to show its first shapes. The server could not start the
    * next any sooner, and a slider that is being dragged would otherwise never draw at all.
    */
-  start(order) {
-    if (this.#run && !this.#run.shown && this.#run.picture === order.picture) {
-      this.#next = order;
+  start(request) {
+    if (this.#run && !this.#run.shown && this.#run.picture === request.picture) {
+      this.#next = request;
       return;
     }
     this.cancel();
-    this.#run = { picture: order.picture, line: new AbortController() };
-    this.#follow(this.#run, order);
+    this.#run = { picture: request.picture, connection: new AbortController() };
+    this.#follow(this.#run, request);
   }
 
   cancel() {
-    this.#run?.line.abort();
+    this.#run?.connection.abort();
     this.#run = this.#next = null;
   }
 
@@ -37,15 +37,15 @@ export class Runner {
     return true;
   }
 
-  async #follow(run, order) {
-    const request = { method: "POST", body: JSON.stringify(order), signal: run.line.signal };
+  async #follow(run, request) {
+    const sent = { method: "POST", body: JSON.stringify(request), signal: run.connection.signal };
     try {
-      for await (const frame of api.frames("runs", request)) {
+      for await (const message of api.messages("runs", sent)) {
         if (run !== this.#run) return;
-        run.number ??= frame.run;
-        run.shown ||= Boolean(frame.scene);
-        if (frame.work) return this.#end(() => this.listener.finished(frame));
-        this.listener.progress(frame);
+        run.number ??= message.run;
+        run.shown ||= Boolean(message.scene);
+        if (message.work) return this.#end(() => this.listener.finished(message));
+        this.listener.progress(message);
         if (run.shown && this.#next) return this.start(this.#next);
       }
     } catch (error) {

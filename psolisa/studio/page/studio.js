@@ -1,65 +1,65 @@
-// What is on the easel, and how each thing that the user does changes it.
+// The page's state, and how each thing that the user does changes it.
 
 import * as api from "./api.js";
 import { Brush } from "./brush.js";
 import { Controls } from "./controls.js";
 import { byId, counted } from "./dom.js";
+import { Downloads } from "./downloads.js";
+import { Drawing } from "./drawing.js";
 import { reporting, tell } from "./message.js";
+import { ResultList } from "./results.js";
 import { Runner } from "./runner.js";
-import { Sheet } from "./sheet.js";
-import { Strip } from "./strip.js";
-import { Takeaway } from "./takeaway.js";
 import { Timeline } from "./timeline.js";
 import { Viewer } from "./viewer.js";
 
-const SAVED = "easel";
+const SAVED = "workspace";
 
 export class Studio {
   #gallery = { pictures: [], works: [] };
   #picture = null;
   /** What the controls show: settings, strokes, and perhaps a result to resume. */
-  #order = { settings: {}, strokes: [] };
+  #request = { settings: {}, strokes: [] };
   /** The last result, with its scene. It comes back when a run fails. */
   #kept = null;
   #running = false;
   #queued = false;
-  #turn = 0; // counts actions, so that a slow answer to an earlier one is dropped
+  #action = 0; // counts actions, so that a slow answer to an earlier one is dropped
 
   constructor(setup) {
-    const sheet = new Sheet(setup.kinds);
-    this.viewer = new Viewer(sheet);
-    this.timeline = new Timeline(sheet);
+    const drawing = new Drawing(setup.kinds);
+    this.viewer = new Viewer(drawing);
+    this.timeline = new Timeline(drawing);
     this.brush = new Brush(this.viewer, (strokes) => this.#run({ strokes }));
     this.controls = new Controls(setup.controls, (settings) => this.#run({ settings }));
-    this.strip = new Strip(reporting((id) => this.#recall(id)));
-    this.takeaway = new Takeaway(setup.downloads);
+    this.results = new ResultList(reporting((id) => this.#recall(id)));
+    this.downloads = new Downloads(setup.downloads);
     this.runner = new Runner(this);
     this.mostShapes = setup.controls.find(({ name }) => name === "triangles").high;
     byId("more").onclick = () => this.#addMore();
-    byId("stop").onclick = reporting(async () => (await this.runner.stop()) || this.#giveUp());
+    byId("stop").onclick = reporting(async () => (await this.runner.stop()) || this.#cancel());
   }
 
   /** Carry on where this tab left off, or else with the latest picture. */
   async restore() {
     await this.#refresh();
-    const { pictures, works } = this.#gallery;
+    const { pictures, works: results } = this.#gallery;
     const saved = JSON.parse(sessionStorage.getItem(SAVED));
     const own = pictures.find(({ id }) => id === saved?.picture);
     const picture = own ?? pictures.at(-1);
     if (!picture) return this.#render();
-    const work = works.findLast((each) =>
-      own ? each.id === saved.work : each.picture === picture.id,
+    const result = results.findLast((each) =>
+      own ? each.id === saved.result : each.picture === picture.id,
     );
-    this.#mount(picture);
-    if (work) await this.#recall(work.id);
-    if (own && (saved.running || !work)) this.#run(saved.order);
-    else if (!work) this.#run({});
+    this.#showPicture(picture);
+    if (result) await this.#recall(result.id);
+    if (own && (saved.running || !result)) this.#run(saved.request);
+    else if (!result) this.#run({});
   }
 
   /** Settings carry over to a new picture, but for those that point at parts of the old one. */
   open(picture) {
-    const { focus, ...settings } = this.#order.settings;
-    this.#mount(picture);
+    const { focus, ...settings } = this.#request.settings;
+    this.#showPicture(picture);
     this.#run({ settings: focus === "none" ? { ...settings, focus } : settings, strokes: [] });
   }
 
@@ -73,33 +73,33 @@ export class Studio {
     this.timeline.progress(fraction);
   }
 
-  finished({ work, scene }) {
-    this.#kept = { work, scene };
-    this.#settle();
-    if (work.notes.length || this.#queued) tell(work.notes.join("\n"));
+  finished({ work: result, scene }) {
+    this.#kept = { result, scene };
+    this.#showKept();
+    if (result.notes.length || this.#queued) tell(result.notes.join("\n"));
     byId("announcement").textContent =
-      `Finished: ${counted(work.count, "shape")}, ${work.psnr.toFixed(2)} dB`;
+      `Finished: ${counted(result.count, "shape")}, ${result.psnr.toFixed(2)} dB`;
     reporting(() => this.#refresh())();
   }
 
   failed(error) {
-    this.#settle();
+    this.#showKept();
     tell(error.message, "error");
   }
 
   #run(changes) {
-    const { settings, strokes } = this.#order;
-    this.#order = { settings, strokes, ...changes };
+    const { settings, strokes } = this.#request;
+    this.#request = { settings, strokes, ...changes };
     this.#running = true;
-    this.#turn++;
-    this.runner.start({ picture: this.#picture.id, ...this.#order });
+    this.#action++;
+    this.runner.start({ picture: this.#picture.id, ...this.#request });
     tell("");
     this.timeline.progress(0);
     this.#render();
   }
 
   #addMore() {
-    const { id, settings, strokes, count } = this.#kept.work;
+    const { id, settings, strokes, count } = this.#kept.result;
     const more = { ...settings, triangles: String(count + this.#extra) };
     // These were set for the smaller count, and could end the run before it has added any.
     delete more.target_psnr;
@@ -109,36 +109,36 @@ export class Studio {
 
   /** About half as many again, as a round number. */
   get #extra() {
-    const count = this.#kept?.work.count ?? 0;
+    const count = this.#kept?.result.count ?? 0;
     return Math.min(Math.max(10, Number((count / 2).toPrecision(1))), this.mostShapes - count);
   }
 
-  #giveUp() {
+  #cancel() {
     this.runner.cancel();
-    if (this.#kept) this.#adopt(this.#kept.work);
-    this.#settle();
+    if (this.#kept) this.#adopt(this.#kept.result);
+    this.#showKept();
   }
 
   async #recall(id) {
-    const work = this.#gallery.works.find((each) => each.id === id);
-    const turn = ++this.#turn;
-    const { scene } = (await api.frames(`works/${id}/shapes`).next()).value;
-    if (turn !== this.#turn) return;
+    const result = this.#gallery.works.find((each) => each.id === id);
+    const action = ++this.#action;
+    const { scene } = (await api.messages(`works/${id}/shapes`).next()).value;
+    if (action !== this.#action) return;
     this.runner.cancel();
-    if (work.picture !== this.#picture.id) {
-      this.#mount(this.#gallery.pictures.find((picture) => picture.id === work.picture));
+    if (result.picture !== this.#picture.id) {
+      this.#showPicture(this.#gallery.pictures.find((picture) => picture.id === result.picture));
     }
-    this.#kept = { work, scene };
-    this.#adopt(work);
-    this.#settle();
+    this.#kept = { result, scene };
+    this.#adopt(result);
+    this.#showKept();
     tell("");
   }
 
   #adopt({ settings, strokes }) {
-    this.#order = { settings, strokes };
+    this.#request = { settings, strokes };
   }
 
-  #mount(picture) {
+  #showPicture(picture) {
     this.#picture = picture;
     this.#kept = null;
     this.timeline.show(null);
@@ -148,41 +148,41 @@ export class Studio {
     document.title = `${picture.name} · PSOlisa studio`;
   }
 
-  #settle() {
+  #showKept() {
     this.#running = false;
-    this.timeline.show(this.#kept?.scene ?? null, this.#kept?.work.psnr);
+    this.timeline.show(this.#kept?.scene ?? null, this.#kept?.result.psnr);
     this.timeline.rest();
     this.#render();
   }
 
   async #refresh() {
     this.#gallery = await api.get("gallery");
-    this.strip.show(this.#gallery.works);
-    this.strip.mark(!this.#running && this.#kept?.work.id);
+    this.results.show(this.#gallery.works);
+    this.results.mark(!this.#running && this.#kept?.result.id);
   }
 
   #render() {
-    const [picture, order, work, running] = [
+    const [picture, request, result, running] = [
       this.#picture,
-      this.#order,
-      this.#kept?.work,
+      this.#request,
+      this.#kept?.result,
       this.#running,
     ];
     const hadFocus = document.activeElement === byId(running ? "more" : "stop");
     document.body.dataset.state = picture ? (running ? "drawing" : "done") : "empty";
     if (!picture) return;
-    this.controls.show(order.settings, work);
-    this.brush.show(order.strokes, picture.size);
-    this.takeaway.show(work, running);
-    this.strip.mark(!running && work?.id);
-    const sought = /auto/.test(order.settings.focus ?? "auto") && !order.settings.classic;
-    this.viewer.markFaces(sought ? (work?.faces ?? picture.faces) : []);
+    this.controls.show(request.settings, result);
+    this.brush.show(request.strokes, picture.size);
+    this.downloads.show(result, running);
+    this.results.mark(!running && result?.id);
+    const sought = /auto/.test(request.settings.focus ?? "auto") && !request.settings.classic;
+    this.viewer.markFaces(sought ? (result?.faces ?? picture.faces) : []);
     byId("more-count").textContent = `Add ${this.#extra.toLocaleString("en")} more`;
-    byId("more").disabled = !work || !this.#extra;
+    byId("more").disabled = !result || !this.#extra;
     if (hadFocus) byId(running ? "stop" : "more").focus(); // each takes the other's place
     sessionStorage.setItem(
       SAVED,
-      JSON.stringify({ picture: picture.id, work: work?.id, order, running }),
+      JSON.stringify({ picture: picture.id, result: result?.id, request, running }),
     );
   }
 }

@@ -13,8 +13,8 @@ export class Timeline {
   #psnr = 0;
   #replay = 0;
 
-  constructor(sheet) {
-    this.sheet = sheet;
+  constructor(drawing) {
+    this.drawing = drawing;
     scrub.oninput = () => {
       this.#pause();
       this.#seek(scrub.value / scrub.max);
@@ -25,7 +25,7 @@ export class Timeline {
   /** Show the whole of a scene, or nothing. */
   show(scene, psnr) {
     [this.#total, this.#psnr] = [scene ? countOf(scene) : 0, psnr];
-    this.sheet.update({ scene, count: this.#total });
+    this.drawing.update({ scene, count: this.#total });
     this.#read(this.#total);
   }
 
@@ -52,7 +52,7 @@ export class Timeline {
   #seek(share) {
     const count = Math.ceil(this.#total * share ** CURVE);
     slide(scrub, share * scrub.max);
-    this.sheet.update({ count });
+    this.drawing.update({ count });
     this.#read(count);
   }
 

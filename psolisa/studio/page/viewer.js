@@ -24,8 +24,8 @@ export class Viewer {
   /** The picture's box on the stage, in pixels. */
   box = { x: 0, y: 0, w: 1, h: 1 };
 
-  constructor(sheet) {
-    this.sheet = sheet;
+  constructor(drawing) {
+    this.drawing = drawing;
     new ResizeObserver(() => this.#place()).observe(stage);
     this.#listenForZoom();
     this.#listenForWipe();
@@ -35,7 +35,7 @@ export class Viewer {
   open(picture) {
     this.#size = picture.size;
     byId("original").firstElementChild.src = `pictures/${picture.id}/preview`;
-    byId("easel").style.setProperty("--aspect", picture.size[0] / picture.size[1]);
+    byId("workspace").style.setProperty("--aspect", picture.size[0] / picture.size[1]);
     this.zoomBy(0);
   }
 
@@ -98,7 +98,7 @@ export class Viewer {
         height: dots((bottom - top) * h),
       });
     }
-    this.sheet.update({ regions });
+    this.drawing.update({ regions });
     this.#wipeTo(this.#wipe);
   }
 

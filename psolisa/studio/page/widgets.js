@@ -120,27 +120,27 @@ export function kinds(option, set) {
 
 export function seed(option, set) {
   const typed = field(option, set);
-  const dice = iconButton("dice", "Try another seed", () =>
+  const shuffle = iconButton("dice", "Try another seed", () =>
     set(String(1 + Math.floor(9999 * Math.random()))),
   );
-  return { parts: [make("div", { className: "row" }, dice, ...typed.parts)], show: typed.show };
+  return { parts: [make("div", { className: "row" }, shuffle, ...typed.parts)], show: typed.show };
 }
 
 export function background(_option, set) {
-  const well = make("input", { type: "color", value: "#f6ead2", ariaLabel: "Background colour" });
-  well.oninput = () => set(well.value);
+  const swatch = make("input", { type: "color", value: "#f6ead2", ariaLabel: "Background colour" });
+  swatch.oninput = () => set(swatch.value);
   const [bar, press] = segments(["auto", "clear", "colour"], (mode) =>
-    set({ auto: "", clear: "transparent", colour: well.value }[mode]),
+    set({ auto: "", clear: "transparent", colour: swatch.value }[mode]),
   );
   const show = (value) => {
-    well.hidden = !value.startsWith("#");
-    if (!well.hidden) well.value = value;
-    press(well.hidden ? (value ? "clear" : "auto") : "colour");
+    swatch.hidden = !value.startsWith("#");
+    if (!swatch.hidden) swatch.value = value;
+    press(swatch.hidden ? (value ? "clear" : "auto") : "colour");
   };
-  return { parts: [well, bar], show };
+  return { parts: [swatch, bar], show };
 }
 
-/** Any colours, a number of them picked from the picture, or the user's own. To edit one is to own them. */
+/** Any colours, some picked from the picture, or the user's own, which editing one makes them. */
 export function palette(option, set) {
   let colours = FIRST_PALETTE;
   const own = (list) => set(list.join(","));
@@ -152,28 +152,28 @@ export function palette(option, set) {
   const fewer = iconButton("minus", "Remove the last colour", () => own(colours.slice(0, -1)));
   const more = iconButton("plus", "Add a colour", () => own([...colours, "#808080"]));
   const row = make("div", { className: "row wide" }, fewer, more);
-  const wells = [];
+  const swatches = [];
 
   // The wells are kept, since replacing one would close its colour picker.
-  function showWells() {
-    while (wells.length > colours.length) wells.pop().remove();
-    while (wells.length < colours.length) {
-      const well = make("input", { type: "color", ariaLabel: `Colour ${wells.length + 1}` });
-      well.oninput = () => own(wells.map((each) => each.value));
-      fewer.before(well);
-      wells.push(well);
+  function showSwatches() {
+    while (swatches.length > colours.length) swatches.pop().remove();
+    while (swatches.length < colours.length) {
+      const swatch = make("input", { type: "color", ariaLabel: `Colour ${swatches.length + 1}` });
+      swatch.oninput = () => own(swatches.map((each) => each.value));
+      fewer.before(swatch);
+      swatches.push(swatch);
     }
-    wells.forEach((well, place) => {
-      well.value = colours[place];
+    swatches.forEach((swatch, place) => {
+      swatch.value = colours[place];
     });
   }
 
-  function show(value, work) {
+  function show(value, result) {
     const mode = value.startsWith("#") ? "own" : value ? "picked" : "any";
     if (mode === "own") colours = value.split(",");
-    else if (mode === "picked" && work?.palette) colours = work.palette;
+    else if (mode === "picked" && result?.palette) colours = result.palette;
     press(mode);
-    showWells();
+    showSwatches();
     slide(howMany, value);
     caption.textContent = mode === "picked" ? `${value} from the picture` : "";
     howMany.hidden = mode !== "picked";

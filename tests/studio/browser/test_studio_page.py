@@ -45,11 +45,11 @@ def start(page, name="photo.png", pixels=None):
 
 def start_endless(page):
     type_in(page, iterations=ENDLESS["iterations"], triangles=37)
-    page.wait_for_selector(f"{DRAWING} #sheet[data-shapes='37']")
+    page.wait_for_selector(f"{DRAWING} #drawing[data-shapes='37']")
 
 
 def on_canvas(page, name="whole"):
-    page.wait_for_selector("#sheet[aria-busy=false]")
+    page.wait_for_selector("#drawing[aria-busy=false]")
     address = page.evaluate("(id) => document.getElementById(id).toDataURL()", name)
     return Image.open(io.BytesIO(base64.b64decode(address.partition(",")[2])))
 
@@ -83,10 +83,10 @@ def assert_the_command_gives_the_download(page, folder):
 
 def test_the_example_is_drawn_live(page, tmp_path):
     page.evaluate("""() => {
-      const sheet = document.getElementById("sheet");
+      const drawing = document.getElementById("drawing");
       window.seen = new Set();
-      const watcher = new MutationObserver(() => seen.add(sheet.dataset.shapes));
-      watcher.observe(sheet, { attributeFilter: ["data-shapes"] });
+      const watcher = new MutationObserver(() => seen.add(drawing.dataset.shapes));
+      watcher.observe(drawing, { attributeFilter: ["data-shapes"] });
     }""")
     page.click("#example")
     page.wait_for_selector(FINISHED)
@@ -194,7 +194,7 @@ def test_the_brush_paints_a_mask_that_spares_the_faces(page, tmp_path, monkeypat
     start(page)
     plain = page.text_content("#command")
     page.click("#brush")
-    box = page.locator("#sheet").bounding_box()
+    box = page.locator("#drawing").bounding_box()
     page.mouse.move(box["x"] + 0.1 * box["width"], box["y"] + 0.8 * box["height"])
     page.mouse.down()
     page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 0.8 * box["height"], steps=5)
@@ -261,20 +261,20 @@ def test_a_reload_loses_nothing(page):
     expect(page.locator("#command")).to_contain_text("--mask")
     earlier, command = on_canvas(page), page.text_content("#command")
     start(page, "other.png", landscape(40, 60))
-    page.locator("#strip button").filter(has=page.locator(f"[src*='{command[-12:-4]}']")).click()
+    page.locator("#results button").filter(has=page.locator(f"[src*='{command[-12:-4]}']")).click()
     expect(page.locator("#name")).to_have_text("photo.png")
 
     page.reload()
     page.wait_for_selector(FINISHED)
     assert page.text_content("#command") == command
     assert page.input_value("#triangles") == "20"
-    assert page.locator("#strip button").count() >= 3
+    assert page.locator("#results button").count() >= 3
     assert on_canvas(page, "paint").getbbox() is not None
     assert difference(on_canvas(page), earlier) == 0
 
     start_endless(page)
     page.reload()
-    page.wait_for_selector(f"{DRAWING} #sheet[data-shapes='37']")
+    page.wait_for_selector(f"{DRAWING} #drawing[data-shapes='37']")
 
 
 def test_compare_zoom_and_replay_by_keyboard(page, tmp_path):
@@ -286,7 +286,7 @@ def test_compare_zoom_and_replay_by_keyboard(page, tmp_path):
     page.keyboard.press("Tab")
     page.keyboard.press("End")
     page.wait_for_function("() => document.querySelector('#original img').complete")
-    shown = Image.open(io.BytesIO(page.locator("#sheet").screenshot()))
+    shown = Image.open(io.BytesIO(page.locator("#drawing").screenshot()))
     original = Image.fromarray(landscape()).resize(shown.size, Image.Resampling.BILINEAR)
     assert difference(shown, original) < 0.7 * difference(whole.resize(shown.size), original)
     page.keyboard.press("c")
@@ -301,10 +301,10 @@ def test_compare_zoom_and_replay_by_keyboard(page, tmp_path):
         page.press("#stage", key)
     assert page.text_content("#fit") == "4×"  # noqa: RUF001
     detail = on_canvas(page, "detail")
-    sheet, stage = (page.locator(name).bounding_box() for name in ("#sheet", "#stage"))
-    left, top = stage["x"] - sheet["x"], stage["y"] - sheet["y"]
+    drawing, stage = (page.locator(name).bounding_box() for name in ("#drawing", "#stage"))
+    left, top = stage["x"] - drawing["x"], stage["y"] - drawing["y"]
     part = left, top, left + detail.width, top + detail.height
-    assert difference(detail, scene.to_image(round(sheet["width"])).crop(part)) < 1.5
+    assert difference(detail, scene.to_image(round(drawing["width"])).crop(part)) < 1.5
 
 
 def test_it_fits_a_phone_in_either_theme(page):
@@ -313,10 +313,10 @@ def test_it_fits_a_phone_in_either_theme(page):
     page.click("#brush")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     page.locator("#command").scroll_into_view_if_needed()
-    expect(page.locator("#sheet")).to_be_in_viewport(ratio=1)
+    expect(page.locator("#drawing")).to_be_in_viewport(ratio=1)
 
     def brightness():
-        return np.mean(Image.open(io.BytesIO(page.locator("#recipe").screenshot())).convert("L"))
+        return np.mean(Image.open(io.BytesIO(page.locator("#reproduce").screenshot())).convert("L"))
 
     assert brightness() > 200
     page.emulate_media(color_scheme="dark")

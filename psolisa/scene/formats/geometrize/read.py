@@ -11,7 +11,7 @@ from psolisa.errors import check_number
 from psolisa.limits import MAX_OUTPUT_SIZE
 from psolisa.scene import fields
 from psolisa.scene.colours import to_hex
-from psolisa.scene.data import Drawing, with_rows
+from psolisa.scene.data import SceneData, with_rows
 from psolisa.scene.fields import Fields, coordinate, field, list_of
 from psolisa.scene.formats.geometrize import LENGTHS, POLYLINE, STROKES, TYPES, reach_of
 from psolisa.scene.rows import COLUMNS
@@ -25,7 +25,7 @@ def recognises(document: Any) -> bool:
     return isinstance(first, dict) and "type" in first and "data" in first
 
 
-def parse(document: Any) -> Drawing:
+def parse(document: Any) -> SceneData:
     """Read a document that `recognises` accepts."""
     bare = isinstance(document, list)
     entries = document if bare else document["shapes"]
@@ -54,7 +54,7 @@ def parse(document: Any) -> Drawing:
     details: dict[str, Any] = {"output_size": max(width, height)}
     if any("width" in shape for shape in shapes):
         details["settings"] = {"stroke_width": 1}
-    blank = Drawing(width, height, background, np.empty((0, 10)), details)
+    blank = SceneData(width, height, background, np.empty((0, 10)), details)
     return with_rows(blank, np.reshape(rows, (-1, COLUMNS)))
 
 

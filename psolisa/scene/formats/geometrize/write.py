@@ -8,7 +8,7 @@ import numpy as np
 
 from psolisa.errors import UsageError
 from psolisa.scene import fields
-from psolisa.scene.data import Drawing, rows_of
+from psolisa.scene.data import SceneData, rows_of
 from psolisa.scene.fields import Fields
 from psolisa.scene.formats.geometrize import LENGTHS, STROKES, TYPES, reach_of
 from psolisa.scene.rows import KINDS, kinds_of, scaled
@@ -26,7 +26,7 @@ def refusal(kinds: Collection[str], stroke_width: float | None) -> str | None:
     return None
 
 
-def scene_refusal(scene: Drawing, shape: tuple[int, int]) -> str | None:
+def scene_refusal(scene: SceneData, shape: tuple[int, int]) -> str | None:
     """Why the format cannot hold a scene at this size, if it cannot."""
     rows = rows_of(scene)
     if KINDS.index("quad") in kinds_of(rows):
@@ -43,7 +43,7 @@ def scene_refusal(scene: Drawing, shape: tuple[int, int]) -> str | None:
     return None
 
 
-def to_json(scene: Drawing, shape: tuple[int, int]) -> str:
+def to_json(scene: SceneData, shape: tuple[int, int]) -> str:
     """The file's text. Its numbers are whole, as Geometrize's are: some importers take no other."""
     if why := scene_refusal(scene, shape):
         raise UsageError(why)

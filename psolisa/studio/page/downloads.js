@@ -1,4 +1,4 @@
-// What the user takes away: the downloads, and the command that gives the same.
+// The downloads, and the command that gives the same file.
 
 import * as api from "./api.js";
 import { button, byId, make } from "./dom.js";
@@ -18,8 +18,8 @@ const save = reporting(async (source, path, name) => {
   }
 });
 
-export class Takeaway {
-  #work = null;
+export class Downloads {
+  #result = null;
   #rows = [];
   #size = make("input", {
     type: "text",
@@ -30,37 +30,37 @@ export class Takeaway {
   constructor(formats) {
     byId("downloads").append(...formats.map((format) => this.#row(format)));
     byId("copy").onclick = reporting(async () => {
-      await navigator.clipboard.writeText(this.#work.command);
+      await navigator.clipboard.writeText(this.#result.command);
       byId("copy").textContent = "Copied";
     });
   }
 
-  /** While a run is on, `work` is no longer what the stage shows, and so is not offered. */
-  show(work, running) {
-    byId("save").disabled = !work || running;
-    byId("recipe").hidden = !work;
-    byId("recipe").inert = running;
+  /** While a run is on, `result` is no longer what the stage shows, and so is not offered. */
+  show(result, running) {
+    byId("save").disabled = !result || running;
+    byId("reproduce").hidden = !result;
+    byId("reproduce").inert = running;
     if (running) byId("downloads").togglePopover(false);
-    if (!work || work === this.#work) return;
-    this.#work = work;
-    this.#size.placeholder = work.outputSize;
+    if (!result || result === this.#result) return;
+    this.#result = result;
+    this.#size.placeholder = result.outputSize;
     for (const { format, source, note } of this.#rows) {
-      source.disabled = format.ending in work.unfit;
-      note.textContent = work.unfit[format.ending] ?? format.use;
+      source.disabled = format.ending in result.unfit;
+      note.textContent = result.unfit[format.ending] ?? format.use;
     }
-    const lines = work.command.split("\n").length;
-    byId("recipe-title").textContent = lines > 1 ? `As ${lines} commands` : "As a command";
+    const lines = result.command.split("\n").length;
+    byId("reproduce-title").textContent = lines > 1 ? `As ${lines} commands` : "As a command";
     byId("copy").textContent = "Copy";
     // Each flag is one box with its value, so that no line breaks at a hyphen.
-    const parts = work.command.split(/(\n| (?=-))/).map((part, place, all) => {
+    const parts = result.command.split(/(\n| (?=-))/).map((part, place, all) => {
       const className = all[place - 1] === "\n" ? "next" : "";
       return part.trim() ? make("span", { className }, part) : part;
     });
     byId("command").replaceChildren(...parts);
-    const lead = work.repeatable ? "Run it beside " : "This run was cut short, so draw it from ";
-    const files = work.files.flatMap((name, place) => {
+    const lead = result.repeatable ? "Run it beside " : "This run was cut short, so draw it from ";
+    const files = result.files.flatMap((name, place) => {
       const link = button(
-        { title: "Download", onclick: () => save(link, `works/${work.id}/files/${place}`, name) },
+        { title: "Download", onclick: () => save(link, `works/${result.id}/files/${place}`, name) },
         name,
       );
       return place ? [" and ", link] : [link];
@@ -76,7 +76,7 @@ export class Takeaway {
     source.onclick = () => {
       const size = sized && this.#size.value.replace(/[, ]/g, "");
       const query = new URLSearchParams(size ? { ending, size } : { ending });
-      save(source, `works/${this.#work.id}/download?${query}`, this.#work.name + ending);
+      save(source, `works/${this.#result.id}/download?${query}`, this.#result.name + ending);
     };
     this.#rows.push({ format, source, note });
     if (!sized) return make("li", {}, source);

@@ -1,4 +1,4 @@
-"""Keeping an eye on a Dask cluster: whether it is there, fit for the work, and able to do any."""
+"""Checking that a Dask cluster answers, has our versions, and has workers that take tasks."""
 
 import asyncio
 import contextlib
@@ -27,14 +27,14 @@ def _versions(facts: dict[str, Any]) -> dict[str, str]:
     return {"Python": python, "Dask": facts["packages"]["distributed"]}
 
 
-class Watch:
+class ClusterMonitor:
     INTERVAL = 0.5  # seconds
 
     def __init__(self, dask: ModuleType, address: str) -> None:
         self._dask, self._address = dask, address
         self.client: Any = None
         self.threads = 0  # of the workers that take tasks
-        self.stranded: set[str] = set()  # the keys of tasks that wait on a paused worker
+        self.stuck: set[str] = set()  # the keys of tasks that wait on a paused worker
         self._checked: set[str] = set()
 
     async def run(self) -> None:
@@ -45,7 +45,7 @@ class Watch:
             workers = await self.check_workers()
             running = await self._ask_scheduler("ncores_running")
             paused = workers - running.keys()
-            busy = await self._look_into(paused)
+            busy = await self._any_busy(paused)
             # A worker that joined this moment counts once its versions have been asked for.
             self.threads = sum(running[worker] for worker in workers & running.keys())
             if running or busy:
@@ -100,11 +100,11 @@ class Watch:
                     "Use the same on the whole cluster."
                 )
 
-    async def _look_into(self, paused: set[str]) -> bool:
+    async def _any_busy(self, paused: set[str]) -> bool:
         """Whether any is still at work: a pause stops only the tasks that have not begun."""
         stacks = await self._ask_workers("call_stack", paused)
         held = await self._ask_scheduler("processing") if stacks else {}
-        self.stranded = {
+        self.stuck = {
             key for worker in stacks for key in held.get(worker, ()) if key not in stacks[worker]
         }
         return any(stacks.values())

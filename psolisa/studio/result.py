@@ -12,15 +12,15 @@ from psolisa.scene.data import rows_of
 from psolisa.search.api import approximate
 from psolisa.search.progress import Progress, Result
 from psolisa.studio.brush import mask_file
-from psolisa.studio.downloads import unfit
-from psolisa.studio.order import Order, flags
+from psolisa.studio.downloads import refusals
+from psolisa.studio.request import RunRequest, flags
 from psolisa.studio.upload import Upload, fingerprint
 from psolisa.system.shell import command_line
 
 _OUTPUT = Path("output")
 
 
-class Recipe(NamedTuple):
+class Commands(NamedTuple):
     """Searches that each resume the one before, and the files they read besides the picture."""
 
     earlier: tuple[str, ...]  # whole commands
@@ -29,12 +29,12 @@ class Recipe(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Work:
+class RunResult:
     id: str
     picture: Upload
-    order: Order
-    result: Result
-    recipe: Recipe
+    request: RunRequest
+    search: Result
+    history: Commands
 
     @property
     def name(self) -> str:
@@ -44,22 +44,22 @@ class Work:
     @property
     def files(self) -> dict[str, bytes | Scene]:
         """What the command reads."""
-        if not self.recipe.last:
-            return {f"{self.name}.json": self.result.scene}
-        return {self.picture.name: self.picture.data, **self.recipe.files}
+        if not self.history.last:
+            return {f"{self.name}.json": self.search.scene}
+        return {self.picture.name: self.picture.data, **self.history.files}
 
-    def commands(self, ending: str = ".svg") -> tuple[str, ...]:
-        words = self.recipe.last or ("render", Path(f"{self.name}.json"))
+    def command_lines(self, ending: str = ".svg") -> tuple[str, ...]:
+        words = self.history.last or ("render", Path(f"{self.name}.json"))
         output = _OUTPUT / f"{self.name}{ending}"
-        return *self.recipe.earlier, command_line("psolisa", *words, "-o", output)
+        return *self.history.earlier, command_line("psolisa", *words, "-o", output)
 
-    def resumed(self, words: list[str | Path], files: dict[str, bytes | Scene]) -> Recipe:
-        """The recipe of a search that starts from this result."""
+    def resumed(self, words: list[str | Path], files: dict[str, bytes | Scene]) -> Commands:
+        """The history of a search that starts from this result."""
         scene = Path(f"{self.name}.json")
-        if not self.recipe.last:
-            return Recipe((), (*words, "--resume", scene), self.files | files)
+        if not self.history.last:
+            return Commands((), (*words, "--resume", scene), self.files | files)
         last = *words, "--resume", _OUTPUT / scene
-        return Recipe(self.commands(".json"), last, self.recipe.files | files)
+        return Commands(self.command_lines(".json"), last, self.history.files | files)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -67,26 +67,26 @@ class Work:
             "id": self.id,
             "name": self.name,
             "picture": self.picture.id,
-            "settings": self.order.texts,
-            "strokes": [stroke._asdict() for stroke in self.order.strokes],
-            "count": len(self.result.scene),
-            "psnr": self.result.psnr,
-            "notes": self.result.notes,
-            "faces": self.result.faces,
-            "palette": self.result.scene.details["settings"]["palette"],
-            "outputSize": self.result.scene.details["output_size"],
-            "unfit": unfit(self.result.scene),
-            "command": "\n".join(self.commands()),
-            "repeatable": bool(self.recipe.last),
+            "settings": self.request.texts,
+            "strokes": [stroke._asdict() for stroke in self.request.strokes],
+            "count": len(self.search.scene),
+            "psnr": self.search.psnr,
+            "notes": self.search.notes,
+            "faces": self.search.faces,
+            "palette": self.search.scene.details["settings"]["palette"],
+            "outputSize": self.search.scene.details["output_size"],
+            "unfit": refusals(self.search.scene),
+            "command": "\n".join(self.command_lines()),
+            "repeatable": bool(self.history.last),
             "files": list(self.files),
         }
 
 
-def make(
-    picture: Upload, order: Order, start: Work | None, watch: Callable[[Progress], bool]
-) -> Work:
+def run_search(
+    picture: Upload, request: RunRequest, start: RunResult | None, watch: Callable[[Progress], bool]
+) -> RunResult:
     """Search until the end, or until `watch` returns True."""
-    values, mask = dict(order.values), _mask(picture, order)
+    values, mask = dict(request.values), _mask(picture, request)
     files: dict[str, bytes | Scene] = {}
     if mask is not None:
         values.pop("focus", None)  # the mask holds it
@@ -98,23 +98,24 @@ def make(
         stopped = watch(progress)
         return stopped
 
-    resume = None if start is None else start.result.scene
+    resume = None if start is None else start.search.scene
     result = approximate(picture.data, mask=mask, resume=resume, callback=callback, **values)
 
     words: list[str | Path] = ["approximate", Path(picture.name), *flags(values)]
     for name in files:
         words += ["--mask", Path(name)]
-    if stopped or "time_limit" in values:  # a hand or a clock ended it, at no step that has a name
-        recipe = Recipe((), (), {})
+    if stopped or "time_limit" in values:  # no command would stop at the same step
+        history = Commands((), (), {})
     else:
-        recipe = Recipe((), tuple(words), files) if start is None else start.resumed(words, files)
+        history = (
+            Commands((), tuple(words), files) if start is None else start.resumed(words, files)
+        )
     asked = repr((picture.id, words, start and start.id, stopped))
-    return Work(
-        fingerprint(asked.encode(), rows_of(result.scene).tobytes()), picture, order, result, recipe
-    )
+    identity = fingerprint(asked.encode(), rows_of(result.scene).tobytes())
+    return RunResult(identity, picture, request, result, history)
 
 
-def _mask(picture: Upload, order: Order) -> bytes | None:
-    settings = Settings(**order.values)
+def _mask(picture: Upload, request: RunRequest) -> bytes | None:
+    settings = Settings(**request.values)
     faces = picture.faces if settings.finds_faces else []
-    return mask_file(order.strokes, picture.size, faces, settings.boxes)
+    return mask_file(request.strokes, picture.size, faces, settings.boxes)

@@ -8,11 +8,11 @@ namespace psolisa::swarm {
 
 // Particle 0 stands on the base that the others vary. It gathers all the gains of the step before,
 // and falls back to the best point if they do not add up.
-template <class Real> class Probe {
+template <class Real> class CoordinateSearch {
 public:
     static PSO_FN int storage(int, int dims, bool) { return 1 + dims; }
 
-    PSO_FN Probe(const Rules &, const Swarm<Real> &swarm, Real *storage, bool)
+    PSO_FN CoordinateSearch(const Rules &, const Swarm<Real> &swarm, Real *storage, bool)
         : swarm_(swarm), earlier_best_(*storage), least_(storage + 1) {}
 
     PSO_FN void move(int step, u32 key) const {
@@ -23,7 +23,7 @@ public:
             gather(step - 1, base);
         earlier_best_ = swarm_.best_value();
 
-        // Most leaps are within a quarter of the width. Some go anywhere, and some are tiny.
+        // Most moves are within a quarter of the width. Some go anywhere, and some are tiny.
         const u32 leaps = stream(key, Draw::pull), kinds = stream(key, Draw::noise);
         for (int i = 1; i < swarm_.particles(); ++i) {
             const Pair<float> leap(leaps, u32(i));

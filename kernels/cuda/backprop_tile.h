@@ -9,11 +9,11 @@
 
 namespace psolisa {
 
-// A shape on its way downhill. The host reads and writes only the fields before `moments`
-// (psolisa/backends/cuda/descent.py). The background is a last walker, with no geometry.
-struct Walker {
+// A shape during a polish. The host reads and writes only the fields before `moments`
+// (psolisa/backends/cuda/descent.py). The background is a last one, with no geometry.
+struct AdamState {
     Shape shape;
-    float reach;
+    float outline_rate;
     int origin;  // its depth at the start
     Moments moments;
 
@@ -34,11 +34,11 @@ struct Footprint {
     PSO_FN u64 slot(int x, int y) const { return first_slot + (y - top) * across + (x - left); }
 };
 
-// It mirrors _TRACE in psolisa/backends/cuda/descent.py.
-struct Trace {
+// It mirrors _PASS in psolisa/backends/cuda/descent.py.
+struct BackpropPass {
     Pyramid target;
-    Walker *walkers;
-    Stencil *stencils;      // scaled to the level
+    AdamState *states;
+    PreparedShape *prepared_shapes;      // scaled to the level
     Footprint *footprints;  // the background's is the last
     float *slots;
     u32 *tally;  // the slots that this pass has asked for; then the most that did not fit
@@ -66,7 +66,7 @@ struct Trace {
         if (!footprints[depth].holds(x, y)) return false;
         const float left = 8 * x, top = rows.first + 8 * rows.step * y;
         return depth == count ||
-               stencils[depth].touches({left, top, left + 8, top + (7 * rows.step + 1)});
+               prepared_shapes[depth].touches({left, top, left + 8, top + (7 * rows.step + 1)});
     }
 
     // The block adds up a layer's slots of N sums.
@@ -83,18 +83,18 @@ struct Trace {
     }
 };
 
-class TraceTile {
+class BackpropTile {
 public:
     const Level level;
     const int tile_x, tile_y;
     const int column, row;  // of this thread's cell
 
-    PSO_FN TraceTile(const Trace &trace, int index)
-        : level(trace.level()), tile_x(index % trace.tiles_across()),
-          tile_y(index / trace.tiles_across()), column(8 * tile_x + int(threadIdx.x) % 8),
-          row(trace.rows.first + (8 * tile_y + int(threadIdx.x) / 8) * trace.rows.step),
-          trace_(trace),
-          layers_(trace.count, [&](int depth) { return trace.touches(depth, tile_x, tile_y); }) {}
+    PSO_FN BackpropTile(const BackpropPass &pass, int index)
+        : level(pass.level()), tile_x(index % pass.tiles_across()),
+          tile_y(index / pass.tiles_across()), column(8 * tile_x + int(threadIdx.x) % 8),
+          row(pass.rows.first + (8 * tile_y + int(threadIdx.x) / 8) * pass.rows.step),
+          pass_(pass),
+          layers_(pass.count, [&](int depth) { return pass.touches(depth, tile_x, tile_y); }) {}
 
     PSO_FN bool has_cell() const { return row < level.height; }
     PSO_FN float x() const { return column + 0.5f; }
@@ -112,18 +112,18 @@ public:
             if (!taped) go_down(depth, tape, above), taped = tape_length;
             const float through = tape[--above % tape_length];
             --taped;
-            const Stencil &stencil = trace_.stencils[depth];
+            const PreparedShape &prepared = pass_.prepared_shapes[depth];
             float sums[N] = {};
             if (has_cell())
-                stencil.with_outline(
-                    [&](const auto &outline) { visit(outline, stencil.fill, through, sums); });
+                prepared.with_outline(
+                    [&](const auto &outline) { visit(outline, prepared.fill, through, sums); });
             store(depth, sums);
         });
     }
 
     template <int N> PSO_FN void store(int depth, const float (&sums)[N]) const {
-        const Footprint &print = trace_.footprints[depth];
-        if (print.size()) add_up(sums, trace_.slots + N * print.slot(tile_x, tile_y));
+        const Footprint &print = pass_.footprints[depth];
+        if (print.size()) add_up(sums, pass_.slots + N * print.slot(tile_x, tile_y));
     }
 
 private:
@@ -135,16 +135,16 @@ private:
         Rgba<float> pixel = {0, 0, 0, 1};
         passed = 0;
         layers_.downwards(last, [&](int depth) {
-            const Stencil &stencil = trace_.stencils[depth];
+            const PreparedShape &prepared = pass_.prepared_shapes[depth];
             tape[passed++ % tape_length] = pixel.a;
-            stencil.with_outline([&](const auto &outline) {
-                sink(pixel, stencil.fill, coverage(outline, x(), y()));
+            prepared.with_outline([&](const auto &outline) {
+                composite_under(pixel, prepared.fill, coverage(outline, x(), y()));
             });
         });
         return pixel;
     }
 
-    const Trace &trace_;
+    const BackpropPass &pass_;
     const Layers layers_;
 };
 

@@ -1,4 +1,4 @@
-"""The legs of `auto` in plain NumPy, drawing the same random numbers as the engine.
+"""The phases of `auto` in plain NumPy, drawing the same random numbers as the engine.
 
 Each yields the positions of every step, in the unit cube. Axes come from `numpy.linalg.eigh`.
 """
@@ -19,12 +19,12 @@ def _reflected(x):
     return (2 * x.clip(0, 1) - x).clip(0, 1)
 
 
-def _principal(covariance, earlier, turns):
+def _principal(covariance, earlier, rotates):
     """Variances, and axes as rows, in the order and sense of the earlier axes.
 
     In two dimensions that is just what the engine's one rotation gives.
     """
-    if not turns:
+    if not rotates:
         return np.diag(covariance), earlier
     variances, axes = np.linalg.eigh(covariance)
     order = abs(earlier @ axes).argmax(axis=1)
@@ -32,7 +32,7 @@ def _principal(covariance, earlier, turns):
     return variances[order], axes * np.sign((axes * earlier).sum(axis=1, keepdims=True))
 
 
-def aligned(function, key, shape, turns):
+def aligned(function, key, shape, rotates):
     (n, dims), (x, v, steps) = shape, _start(key, shape)
     p, remembered = x.copy(), np.full(n, np.inf)
     covariance, axes = np.eye(dims), np.eye(dims)
@@ -44,7 +44,7 @@ def aligned(function, key, shape, turns):
         if step % (1 + dims // 6) == 0:
             seen = np.cov(p[remembered.argsort(kind="stable")[: 2 * n // 3]].T)
             covariance = 0.75 * covariance / covariance.trace() + 0.25 * seen / seen.trace()
-            _, axes = _principal(covariance, axes, turns)
+            _, axes = _principal(covariance, axes, rotates)
         g = p[ring[np.arange(n), remembered[ring].argmin(axis=1)]]
         first, second = draws.pair(PULL)
         v = 0.6 * v + 1.6 * (first * ((p - x) @ axes.T) + second * ((g - x) @ axes.T)) @ axes
@@ -58,7 +58,7 @@ def _folded(u, margin=0.03):
     return np.where(t < 2 * margin, near, np.where(span - t < 2 * margin, far, t - margin))
 
 
-def cloud(function, key, shape, turns, size=0.3):
+def cma_es(function, key, shape, rotates, size=0.3):
     (n, dims), (x, _, steps) = shape, _start(key, shape)
     yield x
     line = np.linspace(-0.03, 1.03, 100_000)
@@ -69,10 +69,10 @@ def cloud(function, key, shape, turns, size=0.3):
     path_mass = mass * (n - 1) / (n - mass)
     cs, cc = (mass + 2) / (dims + mass + 3), (4 + mass / dims) / (dims + 4 + 2 * mass / dims)
     damping = 1 + cs + 2 * max(np.sqrt((mass - 1) / (dims + 1)) - 1, 0)
-    haste = 1.5 if turns else 1.5 * (dims + 2) / 3
+    haste = 1.5 if rotates else 1.5 * (dims + 2) / 3
     c1 = min(haste * 2 / ((dims + 1.3) ** 2 + mass), 0.4)
     cmu = min(haste * 2 * (mass - 1.75 + 1 / mass) / ((dims + 2) ** 2 + mass), 0.9 - c1)
-    against = min(c1 + cmu, (1 - c1 - cmu) / (dims if turns else 4)) / cmu
+    against = min(c1 + cmu, (1 - c1 - cmu) / (dims if rotates else 4)) / cmu
     weights = np.r_[good, -against * raw[mu:] / raw[mu:].sum()]
     covariance, axes, variances = np.eye(dims), np.eye(dims), np.ones(dims)
     ps = pc = np.zeros(dims)
@@ -94,11 +94,11 @@ def cloud(function, key, shape, turns, size=0.3):
         fair = np.where(np.arange(n) < mu, 1, dims / (z**2).sum(axis=1))
         covariance = (1 - c1 - cmu * weights.sum()) * covariance + c1 * np.outer(pc, pc)
         covariance += cmu * (y.T * weights * fair) @ y
-        variances, axes = _principal(covariance, axes, turns)
+        variances, axes = _principal(covariance, axes, rotates)
         size = min(size * np.exp(min(cs / damping * excess, 1)), 0.4 / np.sqrt(variances.max()))
 
 
-def probe(function, key, shape, turns):
+def coordinate_search(function, key, shape, rotates):
     (n, dims), (x, _, steps) = shape, _start(key, shape)
     best, varied = x[0], None
     for step, draws in enumerate(steps):

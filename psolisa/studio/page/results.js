@@ -2,25 +2,25 @@
 
 import { button, byId, counted, icon, make, sentence } from "./dom.js";
 
-export class Strip {
+export class ResultList {
   #items = new Map();
 
   constructor(chosen) {
     this.chosen = chosen;
   }
 
-  show(works) {
-    const kept = new Set(works.map((work) => work.id));
+  show(results) {
+    const kept = new Set(results.map((result) => result.id));
     for (const [id, item] of this.#items) {
       if (!kept.has(id)) item.remove();
     }
     this.#items = new Map(
-      works.map((work) => [work.id, this.#items.get(work.id) ?? this.#item(work)]),
+      results.map((result) => [result.id, this.#items.get(result.id) ?? this.#item(result)]),
     );
     // Only what is out of place moves, since a move takes the keyboard's focus away.
     [...this.#items.values()].reverse().forEach((item, place) => {
-      const there = byId("strip").children[place] ?? null;
-      if (there !== item) byId("strip").insertBefore(item, there);
+      const there = byId("results").children[place] ?? null;
+      if (there !== item) byId("results").insertBefore(item, there);
     });
   }
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 from psolisa import defaults
 from psolisa.errors import check_integer, check_number
 from psolisa.limits import MAX_DURATION, MAX_FPS
-from psolisa.scene.data import Drawing
+from psolisa.scene.data import SceneData
 
 Drawn = TypeVar("Drawn")
 
@@ -45,29 +45,29 @@ class Timing:
 
 
 @dataclass(frozen=True)
-class Film:
-    scenes: Sequence[Drawing]  # perhaps read on demand
+class Timeline:
+    scenes: Sequence[SceneData]  # perhaps read on demand
     shown: list[int]  # each frame's place in `scenes`
     ticks: list[int]  # how long each frame stays
     timing: Timing
     shape: tuple[int, int]
     transparent: bool
-    watcher: Callable[[float], None] = field(default=lambda fraction: None)
+    on_progress: Callable[[float], None] = field(default=lambda fraction: None)
 
     def __len__(self) -> int:
         return len(self.shown)
 
-    def scene(self, frame: int) -> Drawing:
+    def scene(self, frame: int) -> SceneData:
         return self.scenes[self.shown[frame]]
 
-    def thinned(self, count: int) -> "Film":
+    def thinned(self, count: int) -> "Timeline":
         """The same length in fewer frames, among them the first and the last."""
         kept = [frame * (len(self) - 1) // (count - 1) for frame in range(count)]
         ticks = [sum(self.ticks[start:end]) for start, end in pairwise([*kept, len(self)])]
         return replace(self, shown=[self.shown[frame] for frame in kept], ticks=ticks)
 
     def cuts(self, per_second: int) -> list[int]:
-        """When each frame starts, and then when the film ends."""
+        """When each frame starts, and then when the time-lapse ends."""
         fps = self.timing.fps
         return [round(tick * per_second / fps) for tick in accumulate(self.ticks, initial=0)]
 
@@ -75,12 +75,12 @@ class Film:
         """How long each frame stays, rounded so that the errors do not add up."""
         return [end - start for start, end in pairwise(self.cuts(per_second))]
 
-    def frames(self, draw: Callable[[Drawing], Drawn]) -> Iterator[Drawn]:
+    def frames(self, draw: Callable[[SceneData], Drawn]) -> Iterator[Drawn]:
         """Draw the frames in order, holding only a few at a time."""
         with ThreadPoolExecutor(_LOOK_AHEAD) as pool:
             ahead: deque[Future[Drawn]] = deque()
             for frame in range(len(self)):
                 for later in range(frame + len(ahead), min(frame + 1 + _LOOK_AHEAD, len(self))):
                     ahead.append(pool.submit(draw, self.scene(later)))
-                self.watcher(frame / len(self))
+                self.on_progress(frame / len(self))
                 yield ahead.popleft().result()

@@ -1,6 +1,5 @@
-// A swarm without memories: each step draws the particles afresh around one centre, along learnt
-// axes. The centre, axes and size follow the rules of CMA-ES, with the negative weights, and the
-// particles come in opposite pairs.
+// CMA-ES, with negative weights and mirrored sampling. Each step draws the particles afresh, in
+// opposite pairs, from a Gaussian around one centre and along learnt axes.
 #pragma once
 
 #include "swarm/axes.h"
@@ -9,23 +8,23 @@ namespace psolisa::swarm {
 
 // Lengths are measured in widths of the domain. A particle's velocity is its step from the centre,
 // and its mean is that step along the axes, in units of their lengths.
-template <class Real> class Cloud {
+template <class Real> class CmaEs {
 public:
-    static PSO_FN int storage(int particles, int dims, bool turns) {
-        return 1 + particles + 5 * dims + Axes<Real>::storage(dims, turns);
+    static PSO_FN int storage(int particles, int dims, bool rotates) {
+        return 1 + particles + 5 * dims + Axes<Real>::storage(dims, rotates);
     }
 
     // `storage` is all zeros. The swarm has at least four particles.
-    PSO_FN Cloud(const Rules &rules, const Swarm<Real> &swarm, Real *storage, bool turns)
+    PSO_FN CmaEs(const Rules &rules, const Swarm<Real> &swarm, Real *storage, bool rotates)
         : swarm_(swarm), size_(*storage), weights_(storage + 1),
           centre_(weights_ + swarm.particles()), size_path_(centre_ + swarm.dims()),
           shape_path_(size_path_ + swarm.dims()), along_(shape_path_ + swarm.dims()),
-          scratch_(along_ + swarm.dims()), axes_(scratch_ + swarm.dims(), swarm.dims(), turns) {
+          scratch_(along_ + swarm.dims()), axes_(scratch_ + swarm.dims(), swarm.dims(), rotates) {
         size_ = rules.noise;
-        set_rates(rules.gain, turns);
+        set_rates(rules.gain, rotates);
     }
 
-    // The first step centres the cloud on the best point evaluated.
+    // The first step centres the Gaussian on the best point evaluated.
     PSO_FN void move(int step, u32 key) const {
         if (step == 1) {
             for (int d = 0; d < swarm_.dims(); ++d) centre_[d] = unfolded(d);
@@ -46,7 +45,7 @@ private:
     PSO_FN int pairs() const { return (swarm_.particles() + 1) / 2; }
     PSO_FN int parents() const { return swarm_.particles() / 2; }
 
-    PSO_FN void set_rates(Real haste, bool turns) {
+    PSO_FN void set_rates(Real speed_up, bool rotates) {
         const int particles = swarm_.particles();
         const Real dims = Real(swarm_.dims());
         Real positive = 0, negative = 0, squares = 0;
@@ -61,21 +60,21 @@ private:
         size_rate_ = (mass + 2) / (dims + mass + 3);
         damping_ = 1 + size_rate_ + 2 * greater(root((mass - 1) / (dims + 1)) - 1, Real(0));
         path_rate_ = (4 + mass / dims) / (dims + 4 + 2 * mass / dims);
-        if (!turns) haste *= (dims + 2) / 3;  // there are far fewer numbers to learn
-        path_weight_ = lesser(haste * 2 / (square(dims + Real(1.3)) + mass), Real(0.4));
+        if (!rotates) speed_up *= (dims + 2) / 3;  // there are far fewer numbers to learn
+        path_weight_ = lesser(speed_up * 2 / (square(dims + Real(1.3)) + mass), Real(0.4));
         const Real usual = 2 * (mass - Real(1.75) + 1 / mass) / (square(dims + 2) + mass);
-        step_weight_ = lesser(haste * usual, Real(0.9) - path_weight_);
+        step_weight_ = lesser(speed_up * usual, Real(0.9) - path_weight_);
 
-        const Real taught = path_weight_ + step_weight_;
-        const Real against = lesser(taught, (1 - taught) / (turns ? dims : 4)) / step_weight_;
+        const Real learnt = path_weight_ + step_weight_;
+        const Real against = lesser(learnt, (1 - learnt) / (rotates ? dims : 4)) / step_weight_;
         for (int rank = 0; rank < particles; ++rank)
             weights_[rank] *= rank < parents() ? 1 / positive : -against / negative;
-        kept_ = 1 - taught + step_weight_ * against;
-        steps_between_renewals_ = turns ? 1 + int(Real(0.1) / taught) : 1;
+        kept_ = 1 - learnt + step_weight_ * against;
+        steps_between_renewals_ = rotates ? 1 + int(Real(0.1) / learnt) : 1;
     }
 
-    // A particle drawn beyond a wall loses places, or a wide cloud would straddle the mirrors and
-    // learn their symmetry. The loss fades as the cloud shrinks, so that it can settle on a wall.
+    // A particle drawn beyond a wall loses places, or a wide Gaussian would span several mirror
+    // images of the domain. The loss fades as the Gaussian shrinks, so it can settle on a wall.
     PSO_FN void rank_within_walls() const {
         const int dims = swarm_.dims(), particles = swarm_.particles();
         const Real extent = square(size_) * axes_.total_variance() + Real(0.0025) * Real(dims);
@@ -95,7 +94,7 @@ private:
         if (strayed) rank_particles(swarm_, &swarm_.value(0));
     }
 
-    // Moves to the weighted mean of the better half. The cloud grows if its recent moves add up to
+    // Moves to the weighted mean of the better half. The step size grows if its recent moves add up to
     // more than chance would, and shrinks otherwise. Returns false while it is growing fast.
     PSO_FN bool advance_centre() const {
         const int dims = swarm_.dims();
@@ -165,8 +164,8 @@ private:
         }
     }
 
-    // The cloud flies in a hall of mirrors. Each is rounded by a parabola, which makes a minimum on
-    // a wall a smooth one.
+    // A point beyond a wall is mirrored back. Each fold is rounded by a parabola, which makes a
+    // minimum on a wall a smooth one.
     PSO_FN Real folded(Real x, int d) const {
         const Real lower = swarm_.lower()[d], upper = swarm_.upper()[d];
         const Real width = upper - lower, bend = margin * width;

@@ -9,7 +9,7 @@ from psolisa.options.option import LOOK, SHAPES
 from psolisa.options.settings import OPTIONS, Settings
 from psolisa.studio.brush import Stroke
 
-_ARTISTS = (LOOK, SHAPES)  # these groups come first
+_FIRST = (LOOK, SHAPES)  # groups
 
 
 def controls() -> list[dict[str, Any]]:
@@ -26,12 +26,12 @@ def controls() -> list[dict[str, Any]]:
             "choices": list(option.values.choices()),
             "several": option.values.typed == list[str],
         }
-        for name, option in sorted(OPTIONS.items(), key=lambda item: item[1].group not in _ARTISTS)
+        for name, option in sorted(OPTIONS.items(), key=lambda item: item[1].group not in _FIRST)
     ]
 
 
 @dataclass(frozen=True)
-class Order:
+class RunRequest:
     texts: dict[str, str | bool]  # as typed. A seed has more digits than JavaScript's numbers
     values: dict[str, Any]  # as the command line would pass them on
     strokes: tuple[Stroke, ...]

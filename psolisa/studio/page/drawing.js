@@ -3,7 +3,7 @@
 import { byId, percent } from "./dom.js";
 import { tell } from "./message.js";
 
-export class Sheet {
+export class Drawing {
   #painter = new Worker("painter.js", { type: "module" });
   #wanted = { scene: null, count: 0, regions: [] };
   #job = null;
@@ -26,19 +26,19 @@ export class Sheet {
 
   #paint() {
     const { scene, count, regions } = this.#wanted;
-    byId("sheet").hidden = !scene;
+    byId("drawing").hidden = !scene;
     if (this.#painting || !this.#stale || !scene || !regions.length) return;
     const news = scene === this.#job?.scene ? {} : { scene, kinds: this.kinds };
     this.#painter.postMessage({ ...news, count, regions });
     this.#job = { scene, count, regions };
     this.#painting = true;
     this.#stale = false;
-    byId("sheet").ariaBusy = true;
+    byId("drawing").ariaBusy = true;
   }
 
   #present([whole, detail]) {
     const { scene, count, regions } = this.#job;
-    const sheet = byId("sheet");
+    const drawing = byId("drawing");
     put(whole, byId("whole"));
     byId("detail").hidden = !detail;
     if (detail) {
@@ -47,9 +47,9 @@ export class Sheet {
       for (const side in place) byId("detail").style[side] = percent(place[side]);
       put(detail, byId("detail"));
     }
-    sheet.classList.toggle("clear", !scene.background);
-    sheet.dataset.shapes = count;
-    sheet.ariaBusy = this.#painting = false;
+    drawing.classList.toggle("clear", !scene.background);
+    drawing.dataset.shapes = count;
+    drawing.ariaBusy = this.#painting = false;
     this.#paint();
   }
 }

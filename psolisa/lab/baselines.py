@@ -15,7 +15,7 @@ from psolisa.swarm import Swarm
 
 Attempts = Iterator[tuple[Floats, float]]
 
-_BROOD = 16  # mutants made at once, so that Python's overhead does not decide the race
+_MUTANTS = 16  # mutants made at once, so that Python's overhead does not decide the race
 
 
 def mutating_climber(target: Target, background: Floats, count: int, seed: int) -> Attempts:
@@ -26,16 +26,16 @@ def mutating_climber(target: Target, background: Floats, count: int, seed: int) 
     host.load(from_triangles(triangles), background)
     error = float(host.errors(0).sum())
     while True:
-        edits = np.zeros(_BROOD, EDIT)
+        edits = np.zeros(_MUTANTS, EDIT)
         adding = len(triangles) < count and (not len(triangles) or random.random() < 0.1)
         if adding:
-            newcomers = random.random((_BROOD, 10))
-            newcomers[:, :6] = np.tile(newcomers[:, :2], 3) + random.normal(0, 0.1, (_BROOD, 6))
+            newcomers = random.random((_MUTANTS, 10))
+            newcomers[:, :6] = np.tile(newcomers[:, :2], 3) + random.normal(0, 0.1, (_MUTANTS, 6))
             edits["depth"], mutants = len(triangles), newcomers * extent
         else:
-            edits["depth"], edits["replaces"] = random.integers(len(triangles), size=_BROOD), 1
-            sizes = random.choice([0.01, 0.05, 0.3], (_BROOD, 1))
-            change = random.normal(0, sizes, (_BROOD, 10)) * (random.random((_BROOD, 10)) < 0.2)
+            edits["depth"], edits["replaces"] = random.integers(len(triangles), size=_MUTANTS), 1
+            sizes = random.choice([0.01, 0.05, 0.3], (_MUTANTS, 1))
+            change = random.normal(0, sizes, (_MUTANTS, 10)) * (random.random((_MUTANTS, 10)) < 0.2)
             mutants = np.clip(triangles[edits["depth"]] + change * extent, 0, extent)
         edits["shape"] = from_triangles(mutants)
         gains = host.gains(edits)[:, 0]

@@ -11,7 +11,7 @@ import numpy as np
 
 from psolisa import defaults, limits
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.footage.clip import Sample
+from psolisa.footage.clip import EvenSample
 from psolisa.footage.sources import open_clip
 from psolisa.footage.writers import Output, Writers
 from psolisa.options.settings import Settings
@@ -38,7 +38,7 @@ class Report:
     notes: tuple[str, ...]  # what the user should know, such as that the source was damaged
 
 
-class Job:
+class VideoRun:
     """Reads and checks everything, so that whatever is wrong is said before the search starts."""
 
     def __init__(
@@ -119,6 +119,6 @@ class Job:
         """Colours from all of the footage, which then stay the same throughout."""
         small = Settings(size=_PALETTE_SIZE, background=settings.background)
         with closing(self._clip.frames(self.span, _PALETTE_SIZE)) as images:
-            sample = Sample(_PALETTE_FRAMES, images)
+            sample = EvenSample(_PALETTE_FRAMES, images)
         pictures = [WorkingPicture.load(image, small, _PALETTE_SIZE) for image in sample.items]
         return pick_palette(np.hstack([each.pixels.reshape(1, -1, 4) for each in pictures]), count)
