@@ -10,6 +10,7 @@ from pathlib import Path
 
 from psolisa.errors import PsolisaError
 from psolisa.system.files import check_writable, reason, write_bytes
+from psolisa.system.locks import try_lock
 
 FILE_NAME = ".psolisa-batch.db"
 _LOCK_NAME = ".psolisa-batch.lock"
@@ -52,8 +53,11 @@ def opened(folder: Path, warn: Callable[[str], None]) -> Iterator[sqlite3.Connec
     check_writable(folder / FILE_NAME)
     try:
         with contextlib.ExitStack() as held:
+            # Unlike SQLite's own lock, this one also works on a shared folder.
+            if not held.enter_context(try_lock(folder / _LOCK_NAME)):
+                advice = "Wait for it, or name another --output-dir."
+                raise PsolisaError(f"another batch is writing to {folder}. {advice}")
             try:
-                held.enter_context(_locked(folder))
                 while (database := _open(path, held)) is None:
                     warn(f"{folder / FILE_NAME} is damaged, so every picture is converted again.")
                     path.unlink()
@@ -69,34 +73,6 @@ def opened(folder: Path, warn: Callable[[str], None]) -> Iterator[sqlite3.Connec
 
 def _cannot_track(folder: Path, why: str) -> PsolisaError:
     return PsolisaError(f"cannot keep track of the work in {folder}: {why}")
-
-
-@contextlib.contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """One plain lock, which dies with us. Unlike SQLite's, it also works on a shared folder."""
-    path = folder / _LOCK_NAME
-    with path.open("ab") as file:
-        try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            path.stat()  # A batch that was just ending may have removed it.
-        except (BlockingIOError, PermissionError, FileNotFoundError):
-            raise PsolisaError(
-                f"another batch is writing to {folder}. Wait for it, or name another --output-dir."
-            ) from None
-        except OSError:
-            pass  # Some file systems have no locks.
-        try:
-            yield
-        finally:
-            with contextlib.suppress(OSError):
-                path.unlink()
 
 
 def _open(path: Path, held: contextlib.ExitStack) -> sqlite3.Connection | None:

@@ -60,13 +60,13 @@ class Recording:
     def add_snapshots(
         self, every: int, folder: Path, first_step: int, outputs: Sequence[Path], *, named: bool
     ) -> None:
-        from psolisa.outputs.snapshots import Snapshots, claimed, is_snapshot_in
+        from psolisa.outputs.snapshots import Snapshots, is_snapshot_in, reserve_folder
 
         real = Path(os.path.realpath(folder))
         for path in outputs:
             if any(same_file(path, place) for place in (real, *real.parents)):
                 raise UsageError(f"{path} is both an output and a snapshot folder. Rename one.")
-        folder = self._held.enter_context(claimed(folder, or_next=not named))
+        folder = self._held.enter_context(reserve_folder(folder, or_next=not named))
         for path in outputs:
             if is_snapshot_in(folder, path):
                 raise UsageError(f"{path} could be a snapshot's name too. Choose another.")

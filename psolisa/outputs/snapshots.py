@@ -3,7 +3,6 @@
 import contextlib
 import os
 import re
-import sys
 from collections.abc import Callable, Iterator
 from itertools import count
 from pathlib import Path
@@ -13,6 +12,7 @@ from psolisa.scene import formats
 from psolisa.scene.data import SceneData
 from psolisa.search.progress import Progress
 from psolisa.system.files import StrPath, check_writable, reason, same_file
+from psolisa.system.locks import try_lock
 
 _NAME = re.compile(r"[0-9]{6,}\.(json|png)", re.IGNORECASE)
 
@@ -37,7 +37,7 @@ class Snapshots:
 
 
 @contextlib.contextmanager
-def claimed(folder: Path, *, or_next: bool) -> Iterator[Path]:
+def reserve_folder(folder: Path, *, or_next: bool) -> Iterator[Path]:
     """Reserve a folder that has no snapshots: this one or, if allowed, FOLDER-2, FOLDER-3..."""
     for attempt in count(1):
         choice = folder if attempt == 1 else folder.with_name(f"{folder.name}-{attempt}")
@@ -48,7 +48,7 @@ def claimed(folder: Path, *, or_next: bool) -> Iterator[Path]:
         except OSError as error:
             why = "it is a file" if isinstance(error, FileExistsError) else reason(error)
             raise PsolisaError(f"cannot make the folder {choice}: {why}") from error
-        with _locked(choice) as alone:
+        with try_lock(choice / ".psolisa-snapshots.lock") as alone:
             if alone and not _snapshots_in(choice):
                 check_writable(choice / "000000.json")
                 yield choice
@@ -80,20 +80,3 @@ def _snapshots_in(folder: Path) -> list[Path]:
         return [path for path in folder.iterdir() if _NAME.fullmatch(path.name)]
     except OSError as error:
         raise PsolisaError(f"cannot read the folder {folder}: {reason(error)}") from error
-
-
-@contextlib.contextmanager
-def _locked(folder: Path) -> Iterator[bool]:
-    """Say whether no other run is using a folder. The lock leaves no file and dies with us."""
-    alone = True
-    with contextlib.ExitStack() as held:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                descriptor = os.open(folder, os.O_RDONLY)
-                held.callback(os.close, descriptor)
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError as error:  # some file systems have no locks
-                alone = not isinstance(error, BlockingIOError)
-        yield alone

@@ -27,9 +27,7 @@ class Phase(NamedTuple):
     motion: str
     particles: int
     size: float = 0  # CMA-ES's first step size, as a share of each width
-    start: Literal["anywhere", "best", "last"] = (
-        "anywhere"  # the best of all phases, or of the last
-    )
+    start: Literal["anywhere", "best", "last"] = "anywhere"  # the best of all, or of the last
     steps: float = math.inf
     # It gives up once its values spread over less than this share of its lag behind the best.
     give_up: float = 0.2
@@ -107,10 +105,8 @@ class RestartSchedule:
         self._earlier_best, self._earlier_value = lower, math.inf  # of the phases that are over
         self._least = math.inf  # of this one too
         self._values = np.empty(0)
-        samples = Phase(
-            "aligned", max(USUAL_PARTICLES, len(starts)), steps=3 if budget < 2000 else 5
-        )
-        self._start(samples, starts)
+        size = max(USUAL_PARTICLES, len(starts))
+        self._start(Phase("aligned", size, steps=3 if budget < 2000 else 5), starts)
 
     @property
     def stalled(self) -> bool:
@@ -159,9 +155,8 @@ class RestartSchedule:
             ]
         else:
             wanted = USUAL_PARTICLES * 2 ** min(self._rounds - 1, 6)
-            phases = [
-                Phase("cma_es", self._affordable(wanted, 30 * math.sqrt(dims)), wide, give_up=0.03)
-            ]
+            particles = self._affordable(wanted, 30 * math.sqrt(dims))
+            phases = [Phase("cma_es", particles, wide, give_up=0.03)]
         return [
             *phases,
             Phase("aligned", USUAL_PARTICLES, steps=60 * self._rounds),

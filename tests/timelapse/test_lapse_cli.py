@@ -10,7 +10,7 @@ from lapse_kit import ROOT, contents, decode, random_scene
 from PIL import Image
 
 from psolisa import Scene
-from psolisa.outputs.snapshots import claimed
+from psolisa.outputs.snapshots import reserve_folder
 
 RUN = "approximate in.png -n 25 --effort fast --output-size 90"
 FOLDER = Path("output/in-snapshots")
@@ -68,11 +68,10 @@ def test_later_runs_get_folders_of_their_own(command):
     assert (steps_in(f"{FOLDER}-2")[0], steps_in(f"{FOLDER}-3")[0]) == (7, 15)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot lock a folder")
 def test_simultaneous_runs_do_not_share_a_folder(command):
-    with claimed(FOLDER, or_next=True):
+    with reserve_folder(FOLDER, or_next=True):
         assert command(f"{RUN} --snapshot-every 10").code == 0
-    assert not steps_in(FOLDER)
+    assert not list(FOLDER.iterdir())
     assert steps_in(f"{FOLDER}-2")
 
 

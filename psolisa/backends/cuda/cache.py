@@ -3,12 +3,12 @@
 import contextlib
 import hashlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 from psolisa.errors import PsolisaError
-from psolisa.system.extras import require
 from psolisa.system.files import write_bytes
+from psolisa.system.locks import try_lock
 
 _DIGEST_BYTES = 32
 _PATIENCE_SECONDS = 300
@@ -23,7 +23,7 @@ def cached(name: str, make: Callable[[], bytes]) -> bytes:
     entry = cache_folder() / name
     if data := _read(entry):
         return data
-    with _alone(entry):
+    with try_lock(entry.with_suffix(".lock"), _PATIENCE_SECONDS):
         if data := _read(entry):
             return data
         data = make()
@@ -38,14 +38,3 @@ def _read(entry: Path) -> bytes | None:
         if hashlib.sha256(stored[_DIGEST_BYTES:]).digest() == stored[:_DIGEST_BYTES]:
             return stored[_DIGEST_BYTES:]
     return None
-
-
-@contextlib.contextmanager
-def _alone(entry: Path) -> Iterator[None]:
-    """Hold off other processes, where the cache can be written and its disk has locks."""
-    lock = require("filelock", "cuda", "The CUDA back end").FileLock(entry.with_suffix(".lock"))
-    with contextlib.ExitStack() as held:
-        with contextlib.suppress(OSError, NotImplementedError):  # a timeout is an OSError too
-            entry.parent.mkdir(parents=True, exist_ok=True)
-            held.enter_context(lock.acquire(timeout=_PATIENCE_SECONDS))
-        yield
