@@ -1,17 +1,21 @@
 """The 255 colours of a GIF. Flat colours get entries of their own, so they come out exact."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from psolisa.scene.data import SceneData
+from psolisa.scene.formats.raster import on_white, to_image
+
 SIZE = 255  # A GIF has one more, for pixels that do not change.
 
 _FEW_FLATS = 224  # up to this many are all kept, which leaves some entries for their edges
 _WIDEST_FLATS = 32  # kept when there are more
+_SWATCH, _STRIP = 192, 16  # pixels across a sample, and its rows for each unit of weight
 _BATCH = 256  # colours compared with the palette at once
 
 
@@ -22,10 +26,11 @@ class Palette:
         self._nearest = np.zeros(1 << 24, np.uint8)
 
     @classmethod
-    def choose(cls, sheet: Image.Image, frames: Iterable[Image.Image]) -> Self:
-        """Keep the flat colours of `frames`, and spend the other entries on those of `sheet`."""
-        flats = _flat_colours(frames)
-        packed = _packed(sheet)
+    def choose(cls, scenes: Iterable[SceneData], weighted: Iterable[tuple[SceneData, int]]) -> Self:
+        """Keep the flat colours of `scenes`. The `weighted` ones share the other entries."""
+        flats = _flat_colours(_swatches(scenes))
+        strips = (to_image(on_white(scene), (_SWATCH, _STRIP * share)) for scene, share in weighted)
+        packed = np.vstack([_packed(strip) for strip in strips])
         others = _unpacked(packed[~np.isin(packed, flats)])
         if not len(others):
             return cls(_unpacked(flats))
@@ -50,6 +55,13 @@ class Palette:
             batch = packed[start : start + _BATCH]
             offsets = _unpacked(batch)[:, :, None] - entries
             self._nearest[batch] = np.einsum("ice,ice->ie", offsets, offsets).argmin(axis=1) + 1
+
+
+def _swatches(scenes: Iterable[SceneData]) -> Iterator[Image.Image]:
+    """Each scene, and its bare background, which must be exact however little of it shows."""
+    for scene in map(on_white, scenes):
+        yield Image.new("RGB", (2, 2), scene.background)
+        yield to_image(scene, (_SWATCH, _SWATCH))
 
 
 def _flat_colours(frames: Iterable[Image.Image]) -> NDArray[np.uint32]:

@@ -12,8 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from PIL import Image
-
 from psolisa.encoders import ffmpeg, gif
 from psolisa.encoders.palette import Palette
 from psolisa.errors import PsolisaError, UsageError
@@ -28,7 +26,7 @@ Write = Callable[[Scene], None]
 FOLDER = "/"
 _ENDINGS = (*ffmpeg.CODECS, ".gif")
 _FRAME_NAME = re.compile(r"[0-9]{6}\.(json|svg)", re.IGNORECASE)
-_SWATCHES, _SWATCH = 32, (96, 64)  # frames that a GIF's colours are chosen from, and their size
+_PALETTE_FRAMES = 32
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,7 @@ def _folder(path: Path) -> Iterator[Write]:
 @contextlib.contextmanager
 def _gif(path: Path, span: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
     """One palette has to suit the whole film, so the scenes wait on disk until the end."""
-    sample, count = EvenSample[Scene](_SWATCHES), 0
+    sample, count = EvenSample[Scene](_PALETTE_FRAMES), 0
     with replacing(path) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
 
         def write(scene: Scene) -> None:
@@ -94,10 +92,7 @@ def _gif(path: Path, span: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
             count += 1
 
         yield write
-        swatches = [to_image(on_white(scene), _SWATCH) for scene in sample.items]
-        pixels = b"".join(swatch.tobytes() for swatch in swatches)
-        sheet = Image.frombytes("RGB", (_SWATCH[0], _SWATCH[1] * len(swatches)), pixels)
-        palette = Palette.choose(sheet, swatches)
+        palette = Palette.choose(sample.items, [(scene, 1) for scene in sample.items])
         spool.seek(0)
         frames = (palette.indices(to_image(pickle.load(spool), shape)) for _ in range(count))
         starts = (round(100 * frame / span.rate) for frame in itertools.count())

@@ -115,8 +115,8 @@ def test_a_gifs_flat_colours_are_exact(tmp_path):
 
 def test_a_palette_finds_the_nearest_entry():
     noise = np.random.default_rng(0).integers(256, size=(2, 50, 60, 3), dtype=np.uint8)
-    sheet, other = map(Image.fromarray, noise)
-    palette = Palette.choose(sheet, [sheet])
+    scene, other = random_scene(300), Image.fromarray(noise[1])
+    palette = Palette.choose([scene], [(scene, 12)])
     distances = ((noise[1, :, :, None].astype(int) - palette.colours) ** 2).sum(axis=3)
     assert len(palette.colours) == 255
     for _ in ("unmet", "remembered"):

@@ -210,3 +210,10 @@ def test_the_command_that_others_point_to_works(psolisa_command, line):
 def test_the_function_declares_every_option():
     assert psolisa.video is footage.video
     assert {*footage._Options.__annotations__, "triangles", "classic"} == {*OPTIONS}
+
+
+def test_a_gif_has_the_exact_background_however_little_of_it_shows():
+    noise = np.random.default_rng(0).integers(256, size=(2, 48, 64, 3), dtype=np.uint8)
+    redraw(animation("in.png", noise, 100), "a.gif", triangles=200, background="#fe01fd")
+    with Image.open("a.gif") as gif:
+        assert [0xFE, 0x01, 0xFD] in np.reshape(gif.getpalette(), (-1, 3)).tolist()
