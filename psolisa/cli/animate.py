@@ -9,7 +9,8 @@ import typer
 from psolisa import defaults
 from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import OUTPUT, Quiet, option
-from psolisa.cli.outputs import Delivery, check_destinations, destinations
+from psolisa.cli.outputs import Delivery
+from psolisa.outputs.paths import check_destinations, destinations
 
 TIMELAPSE = "Time-lapse"
 FORMATS = ".gif, .webp, .png, .mp4, .webm or .svg; repeatable."

@@ -13,19 +13,11 @@ import typer
 from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
 from psolisa.cli.inputs import only_picture, open_scene, reading_picture
 from psolisa.cli.options import OUTPUT, SEARCH, AsJson, Mask, Quiet, option, with_search_options
-from psolisa.cli.outputs import (
-    DEFAULT_ENDINGS,
-    STDIO,
-    Delivery,
-    check_destinations,
-    check_shapes,
-    destinations,
-    stills_and_timelapses,
-    write_data,
-)
+from psolisa.cli.outputs import Delivery, check_shapes, stills_and_timelapses, write_data
 from psolisa.cli.recording import Recording
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import PsolisaError, UsageError, check_integer
+from psolisa.outputs.paths import DEFAULT_ENDINGS, STDIO, check_destinations, destinations
 from psolisa.system.files import keep_copy, same_file
 
 if TYPE_CHECKING:

@@ -1,40 +1,21 @@
 """Checking and writing the files that a command was asked for."""
 
-import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from psolisa.cli.terminal import progress_bar, say
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.system.files import check_writable, reason, same_file
+from psolisa.outputs.paths import STDIO
+from psolisa.system.files import reason
 
 if TYPE_CHECKING:
     from psolisa.scene import Scene
     from psolisa.timelapse.timeline import Timeline
 
-STDIO = Path("-")
-DEFAULT_ENDINGS = (".svg", ".png", ".json")
 _TIMELAPSE_ONLY = (".gif", ".apng", ".mp4", ".webm")  # formats that hold only time-lapses
-
-
-def destinations(names: Iterable[str] | None, stem: str, usual: Sequence[str]) -> list[Path]:
-    """The files that were named, once each. A folder stands for STEM with each usual ending."""
-    if stem.lower().endswith(".geometrize"):  # or its scene file would take that format's name
-        stem = "-".join(stem.rsplit(".", 1))
-    paths = []
-    for name in names or ():
-        if _is_folder(name):
-            paths += [Path(name, stem + ending) for ending in usual]
-        else:
-            paths.append(Path(name))
-    return list(dict.fromkeys(paths))
-
-
-def _is_folder(name: str) -> bool:
-    return name.endswith(("/", os.sep)) or (name != "-" and os.path.isdir(name))  # noqa: PTH112
 
 
 def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list[Path], list[Path]]:
@@ -61,32 +42,6 @@ def check_shapes(paths: Sequence[Path], refusal: Callable[[str], str | None]) ->
     for path in paths:
         if why := refusal(extension_of(path)):
             raise UsageError(f"cannot write {path}: {why}")
-
-
-def check_destinations(
-    outputs: Sequence[Path], inputs: Iterable[Path | None], extras: Sequence[Path] = ()
-) -> None:
-    """Refuse, before any work, outputs that clash or cannot be written.
-
-    `outputs` are stills, where naming one twice does no harm. Each of `extras` must stand alone.
-    """
-    files = [path for path in outputs if path != STDIO]
-    for extra in extras:
-        for path in files:
-            if same_file(path, extra):
-                raise UsageError(f"two outputs would both be {extra}. Rename one.")
-        files.append(extra)
-    for source in inputs:
-        for path in files:
-            if source is not None and same_file(path, source):
-                raise UsageError(
-                    f"writing {path} would overwrite an input. Choose another name or folder."
-                )
-    for path in files:
-        check_writable(path)
-    for path in files:
-        if path.is_dir():
-            raise UsageError(f"{path} is both an output and the folder of another. Rename one.")
 
 
 class Delivery:

@@ -8,15 +8,9 @@ import typer
 from psolisa.cli.animate import Duration, Fps
 from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import OUTPUT, Quiet, option
-from psolisa.cli.outputs import (
-    DEFAULT_ENDINGS,
-    Delivery,
-    check_destinations,
-    check_shapes,
-    destinations,
-    stills_and_timelapses,
-)
+from psolisa.cli.outputs import Delivery, check_shapes, stills_and_timelapses
 from psolisa.errors import UsageError
+from psolisa.outputs.paths import DEFAULT_ENDINGS, check_destinations, destinations
 from psolisa.system.files import same_file
 
 

@@ -1,6 +1,5 @@
 """One video, from its file to its outputs."""
 
-import itertools
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -13,12 +12,13 @@ from psolisa import defaults, limits
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.footage.clip import EvenSample
 from psolisa.footage.sources import open_clip
-from psolisa.footage.writers import Output, Writers
+from psolisa.footage.writers import FOLDER, Output, Writers
 from psolisa.options.settings import Settings
+from psolisa.outputs.paths import check_destinations
 from psolisa.picture import Source
 from psolisa.search.colours import pick_palette
 from psolisa.search.working_picture import WorkingPicture
-from psolisa.system.files import StrPath, same_file
+from psolisa.system.files import StrPath
 from psolisa.tracking.follower import FRAME_EFFORTS
 from psolisa.tracking.shots import Frame, FrameDrawer
 
@@ -55,8 +55,9 @@ class VideoRun:
         if settings.classic:
             raise UsageError("classic draws each picture from nothing, so it cannot follow a video")
         self._outputs = list(dict.fromkeys(map(Output.named, outputs)))
+        if not self._outputs:
+            raise UsageError("a video needs an output")
         self._clip = clip = open_clip(source)
-        self._check_names([clip.path, mask] if isinstance(mask, str | Path) else [clip.path])
         has_gif = any(output.kind == ".gif" for output in self._outputs)
         self.span = clip.span(
             start, duration, fps, limits.MAX_GIF_FPS if has_gif else limits.MAX_FPS
@@ -65,6 +66,10 @@ class VideoRun:
         self._shape = max(1, round(clip.size[0] * scale)), max(1, round(clip.size[1] * scale))
         for output in self._outputs:
             output.check(self._shape)
+        folders = [output.path for output in self._outputs if output.kind == FOLDER]
+        files = [output.path for output in self._outputs if output.kind != FOLDER]
+        inputs = clip.path, mask if isinstance(mask, str | Path) else None
+        check_destinations([], inputs, files, folders)
         self._size = settings.size or FRAME_EFFORTS[settings.effort].size
         if isinstance(settings.palette, int):
             settings = replace(settings, palette=self._palette(settings.palette, settings))
@@ -103,17 +108,6 @@ class VideoRun:
             notes.append(f"Stopped at the limit of {count:,} frames.")
         rate, seconds = float(self.span.rate), time.perf_counter() - self._began
         return Report(count, rate, cuts, total / count, seconds, tuple(written), tuple(notes))
-
-    def _check_names(self, inputs: Sequence[StrPath]) -> None:
-        paths = [output.path for output in self._outputs]
-        if not paths:
-            raise UsageError("a video needs an output")
-        for one, other in itertools.combinations(paths, 2):
-            if same_file(one, other):
-                raise UsageError(f"two outputs would both be {other}. Rename one.")
-        for path, source in itertools.product(paths, inputs):
-            if same_file(path, source):
-                raise UsageError(f"{path} is also an input. Choose another name.")
 
     def _palette(self, count: int, settings: Settings) -> tuple[str, ...]:
         """Colours from all of the footage, which then stay the same throughout."""

@@ -17,9 +17,10 @@ from psolisa.encoders.palette import Palette
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.footage.clip import Clip, EvenSample, Excerpt
 from psolisa.footage.movie import Movie
+from psolisa.outputs.paths import is_folder
 from psolisa.scene import Scene
 from psolisa.scene.formats.raster import on_white, to_image
-from psolisa.system.files import StrPath, check_writable, reason, replacing
+from psolisa.system.files import StrPath, reason, replacing
 
 Write = Callable[[Scene], None]
 
@@ -36,8 +37,8 @@ class Output:
 
     @classmethod
     def named(cls, name: StrPath) -> "Output":
-        path, text = Path(name), os.fspath(name)
-        if text.endswith(("/", os.sep)) or os.path.isdir(path) or not (path.suffix or text == "-"):  # noqa: PTH112
+        path = Path(name)
+        if is_folder(name):
             return cls(path, FOLDER)
         if path.suffix.lower() not in _ENDINGS:
             raise UsageError(
@@ -50,7 +51,6 @@ class Output:
         """Fail now, not after a long search."""
         if self.kind in ffmpeg.CODECS:
             ffmpeg.check(self.path, shape)
-        check_writable(self.path / "000001.json" if self.kind == FOLDER else self.path)
         with contextlib.suppress(OSError):
             if self.kind == FOLDER and any(map(_FRAME_NAME.fullmatch, os.listdir(self.path))):  # noqa: PTH208
                 raise UsageError(

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
 
 from psolisa.errors import UsageError
+from psolisa.outputs.paths import check_destinations
 from psolisa.outputs.snapshots import is_snapshot_in
 from psolisa.scene.data import output_shape
-from psolisa.system.files import StrPath, check_writable, same_file
+from psolisa.system.files import StrPath, same_file
 from psolisa.timelapse.formats import check_format, write
 from psolisa.timelapse.pacing import pace
 from psolisa.timelapse.sources import Source, scenes_of
@@ -41,6 +43,5 @@ def prepare(source: Source, paths: Sequence[StrPath], timing: Timing, size: int 
         check_format(path, timing, shape)
         if on_disk is not None and (same_file(path, on_disk) or is_snapshot_in(on_disk, path)):
             raise UsageError(f"{path} is a name that belongs to the source. Choose another.")
-    for path in paths:
-        check_writable(path)
+    check_destinations([], [], list(map(Path, paths)))
     return pace(scenes, timing, shape)

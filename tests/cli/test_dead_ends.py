@@ -45,6 +45,17 @@ def test_an_unfinished_line_gets_advice(psolisa_command):
     assert "Add --help" in psolisa_command("a.jpg", "--colours", code=2).stderr
 
 
+def test_a_name_with_no_extension_is_a_folder_in_every_command(psolisa_command, photo, tmp_path):
+    psolisa_command(photo, *QUICK, "-o", "art", "--timelapse", "lapse", "--duration", 1)
+    psolisa_command("render", "art/photo.json", "-o", "again")
+    (tmp_path / "frames").mkdir()
+    shutil.copy(photo, tmp_path / "frames/1.png")
+    psolisa_command("video", "frames", *QUICK, "-o", "film")
+    assert names_in(tmp_path / "art") == names_in(tmp_path / "again") == USUAL
+    assert names_in(tmp_path / "lapse") == ["photo.gif"]
+    assert names_in(tmp_path / "film") == ["000001.json", "000001.svg"]
+
+
 def test_a_folder_as_the_output_gets_the_usual_files(psolisa_command, photo, tmp_path):
     (tmp_path / "old").mkdir()
     psolisa_command(photo, *QUICK, "-o", "new/deep/", "-o", "old", "--timelapse", "films/")
@@ -53,7 +64,7 @@ def test_a_folder_as_the_output_gets_the_usual_files(psolisa_command, photo, tmp
     for folder in ("new/deep", "old", "again"):
         assert names_in(tmp_path / folder) == USUAL
     assert names_in(tmp_path / "films") == names_in(tmp_path / "more") == ["photo.gif"]
-    assert "/ for a folder" in psolisa_command(photo, "-o", "unclear", code=2).stderr
+    assert "/ for a folder" in psolisa_command(photo, "-o", "unclear.xyz", code=2).stderr
 
 
 @pytest.mark.parametrize("start", [("photo.png", *QUICK), ("render", "output/photo.json")])

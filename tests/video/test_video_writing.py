@@ -115,8 +115,9 @@ def test_transparency_is_kept_in_scenes_and_white_in_a_video():
     [
         ("a.avi", {}, "end it in .mp4, .webm, .gif"),
         ("-", {}, "cannot tell the format"),
-        ("in.mp4", {}, "also an input"),
+        ("in.mp4", {}, "overwrite an input"),
         (["a.mp4", "b/../a.mp4"], {}, "two outputs"),
+        (["b.mp4", "b.mp4/c/"], {}, "folder of another"),
         ([], {}, "needs an output"),
         ("in.mp4/a.mp4", {}, "cannot write"),
         ("used", {}, "another run's frames"),
