@@ -9,8 +9,13 @@ import typer
 from psolisa import defaults
 from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import OUTPUT, Quiet, option
-from psolisa.cli.outputs import Delivery
+from psolisa.cli.outputs import (
+    raise_failures,
+    say_written,
+    write_timelapses,
+)
 from psolisa.outputs.paths import check_destinations, destinations
+from psolisa.outputs.write_log import WriteLog
 
 TIMELAPSE = "Time-lapse"
 FORMATS = ".gif, .webp, .png, .mp4, .webm or .svg; repeatable."
@@ -51,6 +56,7 @@ def animate(
         scene, file = open_scene(source)
         lapse, inputs = prepare(scene, paths, timing, output_size), [source, file]
     check_destinations(paths, inputs)
-    delivery = Delivery()
-    delivery.timelapses(lapse, paths, quiet=quiet)
-    delivery.announce(quiet=quiet)
+    log = WriteLog()
+    write_timelapses(log, lapse, paths, quiet)
+    say_written(log.written, quiet)
+    raise_failures(log)

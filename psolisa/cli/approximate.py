@@ -13,11 +13,19 @@ import typer
 from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
 from psolisa.cli.inputs import only_picture, open_scene, reading_picture
 from psolisa.cli.options import OUTPUT, SEARCH, AsJson, Mask, Quiet, option, with_search_options
-from psolisa.cli.outputs import Delivery, check_shapes, stills_and_timelapses, write_data
+from psolisa.cli.outputs import (
+    check_shapes,
+    raise_failures,
+    say_written,
+    stills_and_timelapses,
+    write_json,
+    write_stills,
+)
 from psolisa.cli.recording import Recording
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import PsolisaError, UsageError, check_integer
 from psolisa.outputs.paths import DEFAULT_ENDINGS, STDIO, check_destinations, destinations
+from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import keep_copy, same_file
 
 if TYPE_CHECKING:
@@ -102,8 +110,8 @@ def approximate(
             problem = Problem(image, settings, mask=mask, resume=start)
 
     check_shapes(outputs, partial(_refusal, problem))
-    delivery = Delivery()
-    with Recording(delivery) as recording:
+    log = WriteLog()
+    with Recording(log) as recording:
         recording.add_timelapses(timelapses, duration, fps, problem.blank)
         recording.add_plot(plots[0] if plots else None)
         source = Path("/dev/stdin") if image == STDIO else image  # it may be a file too
@@ -116,14 +124,14 @@ def approximate(
         kept = None if resume is None else _keep_resumed(resume, files)
 
         with deferred_interrupt() as interrupted:
-            result = _search(problem, recording, delivery, interrupted, quiet)
-            delivery.stills(result.scene, outputs)
+            result = _search(problem, recording, log, interrupted, quiet)
+            write_stills(log, result.scene, outputs, None)
             recording.save(result.scene, interrupted, quiet=quiet)
 
-    written = [path for path in files if path in delivery.written]
+    written = [path for path in files if path in log.written]
     seconds = time.perf_counter() - began
     _summarise(result, settings, written, recording.snapshot_folder, kept, seconds, as_json, quiet)
-    delivery.raise_failures()
+    raise_failures(log)
     if interrupted():
         say("Interrupted. The work so far is saved.")
         raise typer.Exit(INTERRUPTED)
@@ -146,7 +154,7 @@ def _refusal(problem: "Problem", extension: str) -> str | None:
 def _search(
     problem: "Problem",
     recording: Recording,
-    delivery: Delivery,
+    log: WriteLog,
     interrupted: Callable[[], bool],
     quiet: bool,
 ) -> "Result":
@@ -162,7 +170,7 @@ def _search(
                 if interrupted():
                     break
         except PsolisaError as error:
-            delivery.failures.append(error)
+            log.failures.append(error)
         return search.result()
 
 
@@ -214,13 +222,10 @@ def _summarise(
         noun = "triangle" if count == len(result.scene.triangles) else "shape"
         reached = f"{_counted(count, noun)}, {result.psnr:.2f} dB"
         say(f"{reached}, in {seconds:.1f} s ({result.backend})")
-        if files := [str(path) for path in outputs if path != STDIO]:
-            say(f"Wrote {', '.join(files)}")
+        say_written(outputs, quiet)
         if snapshots is not None:
             say(f"Snapshots are in {snapshots}")
     if as_json:
-        import json
-
         summary = {
             "triangles": len(result.scene),
             "iterations": result.iterations,
@@ -230,9 +235,9 @@ def _summarise(
             "backend": result.backend,
             "faces": None if result.faces is None else len(result.faces),
             "seed": settings.seed,
-            "outputs": [str(path) for path in outputs],
-            "snapshots": None if snapshots is None else str(snapshots),
-            "kept": None if kept is None else str(kept),
+            "outputs": outputs,
+            "snapshots": snapshots,
+            "kept": kept,
             "notes": result.notes,
         }
-        write_data(json.dumps(summary) + "\n")
+        write_json(summary)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psolisa.cli.options import MACHINE, OUTPUT, AsJson, Mask, Quiet, option, with_search_options
-from psolisa.cli.outputs import write_data
+from psolisa.cli.outputs import write_json
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import UsageError, check_choice
 
@@ -107,8 +107,6 @@ def _summarise(report: "Report", folder: Path, seconds: float, as_json: bool, qu
         rest = "".join(f"; {count:,} {what}" for what, count in others.items() if count)
         say(f"{report.converted:,} converted into {folder} in {seconds:.1f} s{rest}")
     if as_json:
-        import json
-
         summary = {
             "converted": report.converted,
             "skipped": report.skipped,
@@ -117,4 +115,4 @@ def _summarise(report: "Report", folder: Path, seconds: float, as_json: bool, qu
             "errors": report.errors,
             "seconds": round(seconds, 3),
         }
-        write_data(json.dumps(summary) + "\n")
+        write_json(summary)

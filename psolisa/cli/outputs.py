@@ -1,7 +1,8 @@
-"""Checking and writing the files that a command was asked for."""
+"""Writing the files that a command was asked for, and saying how that went."""
 
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 from psolisa.cli.terminal import progress_bar, say
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.outputs.paths import STDIO
+from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import reason
 
 if TYPE_CHECKING:
@@ -44,78 +46,59 @@ def check_shapes(paths: Sequence[Path], refusal: Callable[[str], str | None]) ->
             raise UsageError(f"cannot write {path}: {why}")
 
 
-class Delivery:
-    """Writes outputs so that one that fails costs no other."""
+def write_stills(log: WriteLog, scene: "Scene", paths: Sequence[Path], size: int | None) -> None:
+    """The scene file goes first, since the others can be made from it."""
+    from psolisa.scene.formats import extension_of
 
-    def __init__(self) -> None:
-        self.written: list[Path] = []
-        self.failures: list[PsolisaError] = []
-
-    def attempt(self, write: Callable[[], None], path: Path | None = None) -> bool:
-        try:
-            write()
-        except PsolisaError as error:
-            self.failures.append(error)
-        except MemoryError:
-            advice = "Try a smaller --output-size."
-            self.failures.append(PsolisaError(f"out of memory for {path or 'a file'}. {advice}"))
-        else:
-            self.written += [] if path is None else [path]
-            return True
-        return False
-
-    def stills(self, scene: "Scene", paths: Sequence[Path], size: int | None = None) -> None:
-        """The scene file goes first, since the others can be made from it."""
-        from psolisa.scene.formats import extension_of
-
-        for path in sorted(paths, key=lambda path: extension_of(path) != ".json"):
-            self.attempt(partial(_write_still, scene, path, size), path)
-
-    def timelapses(
-        self,
-        lapse: "Timeline",
-        paths: Sequence[Path],
-        interrupted: Callable[[], bool] = lambda: False,
-        *,
-        quiet: bool,
-    ) -> None:
-        from dataclasses import replace
-
-        from psolisa.timelapse.formats import write
-
-        told = False
-
-        def watch(path: Path, fraction: float) -> None:
-            nonlocal told
-            if interrupted() and not told:
-                told = True
-                say("Finishing the time-lapse. Press Ctrl-C again to do without it.")
-            show(fraction, f"{path.suffix} time-lapse")
-
-        for path in paths:
-            with progress_bar(quiet=quiet) as show:
-                watched = replace(lapse, on_progress=partial(watch, path))
-                self.attempt(partial(write, watched, path), path)
-
-    def announce(self, *, quiet: bool) -> None:
-        """Name what was written, then what was not."""
-        files = [str(path) for path in self.written if path != STDIO]
-        if files and not quiet:
-            say(f"Wrote {', '.join(files)}")
-        self.raise_failures()
-
-    def raise_failures(self) -> None:
-        for failure in self.failures[:-1]:
-            say(f"error: {failure}")
-        if self.failures:
-            raise self.failures[-1]
+    for path in sorted(paths, key=lambda path: extension_of(path) != ".json"):
+        with log.attempt(path):
+            if path == STDIO:
+                write_data(scene.to_svg(size))
+            else:
+                scene.save(path, size)
 
 
-def _write_still(scene: "Scene", path: Path, size: int | None) -> None:
-    if path == STDIO:
-        write_data(scene.to_svg(size))
-    else:
-        scene.save(path, size)
+def write_timelapses(
+    log: WriteLog,
+    lapse: "Timeline",
+    paths: Sequence[Path],
+    quiet: bool,
+    interrupted: Callable[[], bool] = lambda: False,
+) -> None:
+    from psolisa.timelapse.formats import write
+
+    told = False
+
+    def watch(path: Path, fraction: float) -> None:
+        nonlocal told
+        if interrupted() and not told:
+            told = True
+            say("Finishing the time-lapse. Press Ctrl-C again to do without it.")
+        show(fraction, f"{path.suffix} time-lapse")
+
+    for path in paths:
+        with progress_bar(quiet=quiet) as show, log.attempt(path):
+            write(replace(lapse, on_progress=partial(watch, path)), path)
+
+
+def say_written(paths: Sequence[Path], quiet: bool) -> None:
+    if (files := [str(path) for path in paths if path != STDIO]) and not quiet:
+        say(f"Wrote {', '.join(files)}")
+
+
+def raise_failures(log: WriteLog) -> None:
+    """Show each error, and end the command with the last."""
+    errors = [error for error in log.failures if not isinstance(error, KeyboardInterrupt)]
+    for error in errors[:-1]:
+        say(f"error: {error}")
+    if errors:
+        raise errors[-1]
+
+
+def write_json(summary: object) -> None:
+    import json
+
+    write_data(json.dumps(summary, default=str) + "\n")
 
 
 def write_data(text: str) -> None:

@@ -6,9 +6,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from psolisa.cli.outputs import Delivery
+from psolisa.cli.outputs import (
+    write_timelapses,
+)
 from psolisa.cli.terminal import say
 from psolisa.errors import UsageError
+from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import same_file
 
 if TYPE_CHECKING:
@@ -22,8 +25,8 @@ if TYPE_CHECKING:
 class Recording:
     """Each `add_` method checks its options. Nothing is imported for those not given."""
 
-    def __init__(self, delivery: Delivery) -> None:
-        self._delivery, self._held = delivery, ExitStack()
+    def __init__(self, log: WriteLog) -> None:
+        self._log, self._held = log, ExitStack()
         self._snapshots: Snapshots | None = None
         self._recorder: Recorder | None = None
         self._plot: ErrorPlot | None = None
@@ -78,19 +81,23 @@ class Recording:
                 keeper.record(progress)
         if (snapshots := self._snapshots) is None:
             return
-        if not self._delivery.attempt(lambda: snapshots.record(progress, interrupted)):
-            say("A snapshot could not be written. The search goes on without them.")
-            self._snapshots = None
+        with self._log.attempt():
+            snapshots.record(progress, interrupted)
+            return
+        say("A snapshot could not be written. The search goes on without them.")
+        self._snapshots = None
 
     def save(self, scene: "Scene", interrupted: Callable[[], bool], *, quiet: bool) -> None:
         """Write what is left to write, the quickest first."""
         if (snapshots := self._snapshots) is not None:
-            self._delivery.attempt(lambda: snapshots.save(scene))
+            with self._log.attempt():
+                snapshots.save(scene)
         if self._plot is not None:
-            self._delivery.attempt(self._plot.save, self._plot.path)
+            with self._log.attempt(self._plot.path):
+                self._plot.save()
         if self._recorder is not None:
             from psolisa.scene.data import output_shape
             from psolisa.timelapse.pacing import pace
 
             lapse = pace(self._recorder.scenes, self._recorder.timing, output_shape(scene, None))
-            self._delivery.timelapses(lapse, self._timelapses, interrupted, quiet=quiet)
+            write_timelapses(self._log, lapse, self._timelapses, quiet, interrupted)

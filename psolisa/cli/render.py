@@ -8,9 +8,17 @@ import typer
 from psolisa.cli.animate import Duration, Fps
 from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import OUTPUT, Quiet, option
-from psolisa.cli.outputs import Delivery, check_shapes, stills_and_timelapses
+from psolisa.cli.outputs import (
+    check_shapes,
+    raise_failures,
+    say_written,
+    stills_and_timelapses,
+    write_stills,
+    write_timelapses,
+)
 from psolisa.errors import UsageError
 from psolisa.outputs.paths import DEFAULT_ENDINGS, check_destinations, destinations
+from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import same_file
 
 
@@ -61,8 +69,9 @@ def render(
         lapse = prepare(loaded, timelapses, Timing.of(duration, fps), output_size)
     elif duration is not None or fps is not None:
         raise UsageError("--duration and --fps shape a time-lapse. Add -o NAME.gif.")
-    delivery = Delivery()
-    delivery.stills(loaded, stills, output_size)
+    log = WriteLog()
+    write_stills(log, loaded, stills, output_size)
     if lapse is not None:
-        delivery.timelapses(lapse, timelapses, quiet=quiet)
-    delivery.announce(quiet=quiet)
+        write_timelapses(log, lapse, timelapses, quiet)
+    say_written(log.written, quiet)
+    raise_failures(log)

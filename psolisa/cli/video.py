@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psolisa.cli.options import OUTPUT, AsJson, Mask, Quiet, option, with_search_options
-from psolisa.cli.outputs import write_data
+from psolisa.cli.outputs import raise_failures, say_written, write_json
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 
 if TYPE_CHECKING:
@@ -76,11 +76,7 @@ def video(
         report = run.run(tell, interrupted)
 
     _summarise(report, as_json, quiet)
-    errors = [error for error in run.failures if not isinstance(error, KeyboardInterrupt)]
-    for error in errors[:-1]:
-        say(f"error: {error}")
-    if errors:
-        raise errors[-1]
+    raise_failures(run.log)
     if interrupted():
         say("Interrupted. The frames so far are saved.")
         raise typer.Exit(INTERRUPTED)
@@ -93,10 +89,6 @@ def _summarise(report: "Report", as_json: bool, quiet: bool) -> None:
         frames = f"{report.frames:,} frame{'s' * (report.frames != 1)}"
         reached = f"{frames} at {report.fps:.4g} a second, {report.psnr:.2f} dB"
         say(f"{reached}, in {report.seconds:.1f} s")
-        if report.outputs:
-            say(f"Wrote {', '.join(map(str, report.outputs))}")
+    say_written(report.outputs, quiet)
     if as_json:
-        import json
-
-        summary = vars(report) | {"seconds": round(report.seconds, 3)}
-        write_data(json.dumps(summary, default=str) + "\n")
+        write_json(vars(report) | {"seconds": round(report.seconds, 3)})

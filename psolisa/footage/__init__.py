@@ -66,6 +66,6 @@ def video(
         source, outputs, Settings(triangles=triangles, **options), mask, start, duration, fps
     )
     report = run.run(callback or (lambda frame: False))
-    if run.failures:
-        raise run.failures[0]
+    if run.log.failures:
+        raise run.log.failures[0]
     return report

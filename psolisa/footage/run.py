@@ -15,6 +15,7 @@ from psolisa.footage.sources import open_clip
 from psolisa.footage.writers import FOLDER, Output, Writers
 from psolisa.options.settings import Settings
 from psolisa.outputs.paths import check_destinations
+from psolisa.outputs.write_log import WriteLog
 from psolisa.picture import Source
 from psolisa.search.colours import pick_palette
 from psolisa.search.working_picture import WorkingPicture
@@ -74,17 +75,17 @@ class VideoRun:
         if isinstance(settings.palette, int):
             settings = replace(settings, palette=self._palette(settings.palette, settings))
         self._shots = FrameDrawer(replace(settings, size=self._size), clip.size, mask)
-        self.failures: list[BaseException] = []
+        self.log = WriteLog()
 
     def run(
         self, callback: Callable[[Frame], object], interrupted: Callable[[], bool] = lambda: False
     ) -> Report:
         """Go on to the end, or to whatever stops it, and complete the files with the frames so far.
 
-        Once there is a frame, failures and Ctrl-C are not raised but left in `failures`.
+        Once there is a frame, failures and Ctrl-C are not raised but left in the log.
         """
         count, cuts, total = 0, -1, 0.0
-        with Writers() as writers:
+        with Writers(self.log) as writers:
             for output in self._outputs:
                 writers.start(output.path, output.writing(self._clip, self.span, self._shape))
             try:
@@ -95,19 +96,20 @@ class VideoRun:
                             break
                         writers.write(frame.scene)
                         count, cuts, total = count + 1, cuts + frame.fresh, total + frame.psnr
-                        if callback(frame) or interrupted() or not writers:
+                        if callback(frame) or interrupted() or not writers.open:
                             break
             except (PsolisaError, MemoryError, KeyboardInterrupt) as error:
                 if not count:
                     raise
-                self.failures.append(error)
-            written = writers.finish()
-        self.failures += writers.failures
+                self.log.failures.insert(0, error)
+            writers.finish()
         notes = [*self._clip.notes, *self._shots.notes]
         if count == limits.MAX_FRAMES:
             notes.append(f"Stopped at the limit of {count:,} frames.")
         rate, seconds = float(self.span.rate), time.perf_counter() - self._began
-        return Report(count, rate, cuts, total / count, seconds, tuple(written), tuple(notes))
+        return Report(
+            count, rate, cuts, total / count, seconds, tuple(self.log.written), tuple(notes)
+        )
 
     def _palette(self, count: int, settings: Settings) -> tuple[str, ...]:
         """Colours from all of the footage, which then stay the same throughout."""

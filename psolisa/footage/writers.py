@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from psolisa.encoders import ffmpeg, gif
 from psolisa.encoders.palette import Palette
@@ -18,6 +17,7 @@ from psolisa.errors import PsolisaError, UsageError
 from psolisa.footage.clip import Clip, EvenSample, Excerpt
 from psolisa.footage.movie import Movie
 from psolisa.outputs.paths import is_folder
+from psolisa.outputs.write_log import WriteLog
 from psolisa.scene import Scene
 from psolisa.scene.formats.raster import on_white, to_image
 from psolisa.system.files import StrPath, reason, replacing
@@ -133,45 +133,28 @@ def _movie(output: Output, clip: Clip, span: Excerpt, shape: tuple[int, int]) ->
                 dubbed.unlink(missing_ok=True)
 
 
-class Writers(contextlib.AbstractContextManager["Writers"]):
-    """Feeds several outputs, so that one that fails costs no other."""
+class Writers(contextlib.ExitStack):
+    """Feeds several outputs. One that fails is noted in the log, and the others go on."""
 
-    def __init__(self) -> None:
-        self._open: dict[Path, tuple[contextlib.ExitStack, Write]] = {}
-        self._all = contextlib.ExitStack()
-        self.failures: list[PsolisaError] = []
-
-    def __bool__(self) -> bool:
-        return bool(self._open)
-
-    def __exit__(self, *failure: Any) -> None:
-        self._all.__exit__(*failure)
+    def __init__(self, log: WriteLog) -> None:
+        super().__init__()
+        self._log = log
+        self.open: dict[Path, tuple[contextlib.ExitStack, Write]] = {}
 
     def start(self, path: Path, writing: contextlib.AbstractContextManager[Write]) -> None:
-        block = self._all.enter_context(contextlib.ExitStack())
-        self._open[path] = block, block.enter_context(writing)
+        block = self.enter_context(contextlib.ExitStack())
+        self.open[path] = block, block.enter_context(writing)
 
     def write(self, scene: Scene) -> None:
-        for path, (block, write) in list(self._open.items()):
+        for path, (block, write) in list(self.open.items()):
             try:
                 write(scene)
-            except (OSError, PsolisaError):
-                del self._open[path]
-                with self._noting(), block:  # the writer names its file, and clears up
+            except (OSError, MemoryError, PsolisaError):
+                del self.open[path]
+                with self._log.attempt(path), block:  # the writer names its file, and clears up
                     raise
 
-    def finish(self) -> list[Path]:
-        """Complete the files, and return those that are whole."""
-        written = []
-        for path, (block, _) in self._open.items():
-            with self._noting():
+    def finish(self) -> None:
+        for path, (block, _) in self.open.items():
+            with self._log.attempt(path):
                 block.close()
-                written.append(path)
-        return written
-
-    @contextlib.contextmanager
-    def _noting(self) -> Iterator[None]:
-        try:
-            yield
-        except PsolisaError as error:
-            self.failures.append(error)

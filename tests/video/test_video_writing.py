@@ -218,3 +218,16 @@ def test_a_gif_has_the_exact_background_however_little_of_it_shows():
     redraw(animation("in.png", noise, 100), "a.gif", triangles=200, background="#fe01fd")
     with Image.open("a.gif") as gif:
         assert [0xFE, 0x01, 0xFD] in np.reshape(gif.getpalette(), (-1, 3)).tolist()
+
+
+@pytest.mark.parametrize("when", ["pickle.dumps", "psolisa.encoders.gif.encode"])
+def test_running_out_of_memory_for_one_output_costs_no_other(monkeypatch, when):
+    def no_memory(*arguments):
+        raise MemoryError
+
+    film("in.mp4", pan(3))
+    monkeypatch.setattr(when, no_memory)
+    with pytest.raises(PsolisaError, match=r"out of memory for a\.gif"):
+        redraw("in.mp4", ["a.gif", "a.mp4"])
+    assert len(played("a.mp4")) == 3
+    assert sorted(path.name for path in Path().iterdir()) == ["a.mp4", "in.mp4"]
