@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypedDict, Unpack
 
 from psolisa.footage.run import Report, VideoRun
 from psolisa.options.settings import AlphaLimit, Focus, Palette, Settings
 from psolisa.picture import Source
+from psolisa.search.api import asks_to_stop
 from psolisa.system.files import StrPath
 from psolisa.tracking.shots import Frame
 
@@ -65,7 +67,7 @@ def video(
     run = VideoRun(
         source, outputs, Settings(triangles=triangles, **options), mask, start, duration, fps
     )
-    report = run.run(callback or (lambda frame: False))
+    report = run.run(partial(asks_to_stop, callback))
     if run.log.failures:
         raise run.log.failures[0]
     return report

@@ -1,6 +1,11 @@
 """The main job, as one call."""
 
+import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
 
 from psolisa.options.settings import OPTIONS, AlphaLimit, Focus, Palette, Settings
 from psolisa.picture import Source
@@ -57,4 +62,13 @@ def approximate(
     if resume is not None and not isinstance(resume, Scene):
         resume = Scene.load(resume)
     with Search(Problem(image, settings, mask=mask, resume=resume)) as search:
-        return search.run(callback or (lambda _: False))
+        return search.run(partial(asks_to_stop, callback))
+
+
+def asks_to_stop(callback: Callable[[Any], object] | None, report: object) -> bool:
+    """Any true answer stops the work. One that is not a boolean is probably an accident."""
+    answer = None if callback is None else callback(report)
+    if answer and not isinstance(answer, bool | np.bool_):
+        cause = f"the callback returned {answer!r:.40}, which is true and so stops the work."
+        warnings.warn(f"{cause} Return None to go on, or True to stop.", stacklevel=4)
+    return bool(answer)

@@ -225,3 +225,15 @@ class TestResume:
     def test_another_pictures_scene_is_refused(self, first):
         with pytest.raises(psolisa.PsolisaError, match="not made from this picture"):
             psolisa.approximate(landscape(64, 96), resume=first.scene)
+
+
+def test_a_callback_that_stops_the_search_by_accident_is_warned_of():
+    with pytest.warns(UserWarning, match="the callback returned 17") as caught:
+        assert len(psolisa.approximate(PICTURE, 5, callback=lambda progress: 17).scene) == 0
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("answer", "count"), [(True, 0), (np.True_, 0), (None, 5), (0, 5)])
+def test_a_callback_that_means_its_answer_gets_no_warning(answer, count):
+    assert len(psolisa.approximate(PICTURE, 5, callback=lambda progress: answer).scene) == count

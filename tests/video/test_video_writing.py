@@ -231,3 +231,9 @@ def test_running_out_of_memory_for_one_output_costs_no_other(monkeypatch, when):
         redraw("in.mp4", ["a.gif", "a.mp4"])
     assert len(played("a.mp4")) == 3
     assert sorted(path.name for path in Path().iterdir()) == ["a.mp4", "in.mp4"]
+
+
+def test_a_callback_that_stops_the_video_by_accident_is_warned_of():
+    with pytest.warns(UserWarning, match="the callback returned 'frame'") as caught:
+        assert redraw(film("in.mp4", pan(3)), callback=lambda frame: "frame").frames == 1
+    assert [warning.filename for warning in caught] == [__file__]
