@@ -1,5 +1,6 @@
 """psolisa doctor"""
 
+import re
 import sys
 from collections.abc import Iterator
 from typing import Annotated
@@ -8,15 +9,10 @@ import typer
 
 from psolisa import __version__
 from psolisa.errors import PsolisaError
-from psolisa.system.extras import install_hint
+from psolisa.system.extras import install_hint, requirements
 
 _PACKAGES = ("numpy", "pillow", "typer", "rich")
-_EXTRAS = {
-    "cluster": "distributed",
-    "heif": "pillow-heif",
-    "plot": "matplotlib",
-    "video": "imageio-ffmpeg",
-}
+_EXTRAS = ("cluster", "heif", "plot", "studio", "video")
 
 
 def doctor(
@@ -55,12 +51,11 @@ def _findings(benchmark: bool) -> Iterator[tuple[str, str]]:
     yield "python", f"{platform.python_version()} on {sys.platform}, {platform.machine()}"
     for package in _PACKAGES:
         yield package, _version(package) or "not installed"
-    for extra, package in _EXTRAS.items():
-        version = _version(package)
-        yield (
-            f"{extra} extra",
-            f"{package} {version}" if version else f"missing. {install_hint(extra)}",
-        )
+    for extra in _EXTRAS:
+        names = [re.split(r"[^\w.-]", line)[0] for line in requirements(extra)]
+        found = [f"{name} {version}" for name in names if (version := _version(name))]
+        whole = len(found) == len(names)
+        yield f"{extra} extra", ", ".join(found) if whole else f"missing. {install_hint(extra)}"
     yield "cuda extra", _check_cuda_extra()
     yield "faces", _check_faces()
     for name, check in (("cpu", _check_cpu), ("cuda", _check_cuda)):

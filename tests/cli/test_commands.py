@@ -3,6 +3,8 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 from PIL import Image
@@ -116,3 +118,11 @@ def test_importing_loads_nothing_heavy():
         "import sys, psolisa.cli; print(*{'numpy', 'PIL', 'pycuda', 'rich'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script]).strip() == b""
+
+
+def test_doctor_reports_every_extra_that_is_for_users(psolisa_command):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    said = psolisa_command("doctor").stdout.decode()
+    found = dict(re.findall(r"^(\w+) extra +(.*)", said, re.MULTILINE))
+    assert found.keys() == project["optional-dependencies"].keys() - {"bench", "dev"}
+    assert re.search(r"starlette \d.*uvicorn \d", found["studio"])
