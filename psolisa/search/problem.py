@@ -7,6 +7,7 @@ import numpy as np
 
 from psolisa import defaults, limits
 from psolisa.backends.records import Floats
+from psolisa.backends.target import Target
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
 from psolisa.options.values import Box
@@ -71,6 +72,12 @@ class Problem:
     def psnr(self, error: float) -> float:
         """Of a total squared error in working pixels."""
         return decibels(error / self.picture.zoom**2, self.blank)
+
+    def target(self, pixels: Floats, weights: Floats | None) -> Target:
+        """The coverage penalty needs an opaque picture on a background."""
+        penalty = self.constraints.coverage_penalty
+        applies = penalty and self.blank.background and colours.is_opaque(self.picture.pixels)
+        return Target(pixels, weights, penalty if applies else 0)
 
     def focus_weights(self, faces: list[Box]) -> Floats | None:
         """For these faces, in working pixels, and the focus boxes."""

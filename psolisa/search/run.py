@@ -12,12 +12,10 @@ import numpy as np
 from psolisa import defaults
 from psolisa.backends import open_gpu
 from psolisa.backends.cpu import CpuBackend
-from psolisa.backends.target import Target
 from psolisa.native import core_count
 from psolisa.options.settings import Settings
 from psolisa.search.classic import classic
 from psolisa.search.climber import Climber, Stage
-from psolisa.search.colours import is_opaque
 from psolisa.search.draft import Draft
 from psolisa.search.efforts import effort_for
 from psolisa.search.focus import resized
@@ -35,10 +33,7 @@ class Search:
     def __init__(self, problem: Problem) -> None:
         self._problem, settings = problem, problem.settings
         self._began, self._notes = problem.picture.began, list(problem.notes)
-        penalty = problem.constraints.coverage_penalty
-        if penalty and (problem.blank.background is None or not is_opaque(problem.picture.pixels)):
-            penalty = 0
-        target = Target(problem.picture.pixels, problem.weights, penalty)
+        target = problem.target(problem.picture.pixels, problem.weights)
         with ExitStack() as resources:
             backend = open_gpu(settings.backend, target, self._notes.append, work=_work(settings))
             backend = backend or CpuBackend(target, settings.threads or core_count())

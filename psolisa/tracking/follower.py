@@ -87,7 +87,7 @@ class ShotFollower:
         if not self._free_background and not constraints.palette and self.background is not None:
             background, _ = starting_background(pixels, settings.background, ())
             self._free_background = background != first.blank.background
-        target = self._motion.target(pixels, self._residual, weights)
+        target = first.target(*self._motion.aim(pixels, self._residual, weights))
         with closing(CpuBackend(target, settings.threads or core_count())) as backend:
             climber = Climber(
                 target, backend, constraints, settings, (self._moved(flow), self.background),
@@ -116,8 +116,11 @@ class ShotFollower:
         settled = climber.draft.error
         _run(grow(climber, effort, total + math.ceil(work.turnover * total), _INSERTED))
         climber.keep_best(total)  # polish could drop them, but it ranks the shapes several times
+        faint = bool(
+            self._constraints.coverage_penalty
+        )  # their outlines are fitted to rounded fills
         second = _SECOND_MOBILITY * mobility(climber.draft.shapes)
-        _run(polish(climber, effort, work.polish, mobility=second))
+        _run(polish(climber, effort, work.polish, mobility=second, final=faint))
         return settled - climber.draft.error
 
     def _close_enough(self) -> bool:

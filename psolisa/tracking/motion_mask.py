@@ -4,7 +4,6 @@ import numpy as np
 from PIL import Image
 
 from psolisa.backends.records import Floats, measure
-from psolisa.backends.target import Target
 from psolisa.tracking.flow import blurred, stretched
 
 _CELL = 4  # pixels that are averaged first, so that grain and dither are not taken for motion
@@ -38,17 +37,17 @@ class MotionMask:
         self._last = cells
         return True
 
-    def target(self, pixels: Floats, residual: Floats, weights: Floats | None) -> Target:
-        """Aim still parts at the last drawing, which differed from its own frame by `residual`.
+    def aim(self, frame: Floats, residual: Floats, weights: Floats | None) -> tuple[Floats, Floats]:
+        """Pixels and weights that hold still parts to the last drawing, whose error was `residual`.
 
         Carrying the residual, and not the drawing itself, lets a slow fade through.
         """
         hold = _HOLD * (1 - self.motion)
         extra = 1 + _HOLD_WEIGHT * hold
-        extra = stretched(extra / extra.mean(), pixels.shape)
-        aim = stretched(hold, pixels.shape)[..., None] * residual
-        aim += pixels
-        return Target(aim, extra if weights is None else extra * weights)
+        extra = stretched(extra / extra.mean(), frame.shape)
+        aim = stretched(hold, frame.shape)[..., None] * residual
+        aim += frame
+        return aim, extra if weights is None else extra * weights
 
     def mobility(self, shapes: Floats) -> Floats:
         """From 0 for a shape whose whole box is still, to 1."""

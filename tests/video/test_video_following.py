@@ -4,12 +4,14 @@ import itertools
 
 import numpy as np
 import pytest
+import reference
 from pictures import landscape, random_shapes
 from PIL import Image, ImageFilter
 from psnr import psnr
 from video_kit import animation, redraw
 
 import psolisa
+from psolisa.backends.target import Target
 from psolisa.options.settings import Settings
 from psolisa.scene.data import rows_of
 from psolisa.scene.rows import KINDS
@@ -175,10 +177,10 @@ def test_detail_stays_where_it_is_asked_for(way):
     assert focused < 0.7 * plain
 
 
-def face_tracker(monkeypatch, picture, find_faces):
+def face_tracker(monkeypatch, picture, find_faces, **options):
     monkeypatch.setattr("psolisa.picture.faces.find_faces", find_faces)
     monkeypatch.setattr("psolisa.tracking.faces.find_faces", find_faces)
-    first = Problem(picture, Settings(size=WIDTH))
+    first = Problem(picture, Settings(size=WIDTH, **options))
     return FaceTracker(first), first.weights
 
 
@@ -211,3 +213,34 @@ def test_a_small_video_is_enlarged_as_a_small_picture_is():
     assert (frames[1].scene.width, frames[1].scene.height) == (WIDTH, HEIGHT)
     assert np.median(rows_of(frames[1].scene)[:, 0]) < WIDTH
     assert frames[1].psnr > frames[0].psnr - 0.5
+
+
+def test_very_faint_shapes_get_the_corrections_that_stills_get(monkeypatch):
+    def layers():
+        pictures = [(255 * (picture / 255) ** 3).astype(np.uint8) for picture in panning(8, 4)]
+        frames = follow(pictures, triangles=200, alpha_limit=0.025, effort="fast", size=80)
+        rows = rows_of(frames[-1].scene)
+        return sum(reference.coverage(row, 80, 48).mean() for row in rows)
+
+    few, target, penalties = layers(), Problem.target, []
+
+    def penalised_only_at_first(problem, pixels, weights):
+        penalties.append(target(problem, pixels, weights).coverage_penalty)
+        return target(problem, pixels, weights) if len(penalties) == 1 else Target(pixels, weights)
+
+    monkeypatch.setattr(Problem, "target", penalised_only_at_first)
+    assert few < 0.97 * layers()
+    assert len(penalties) == 8
+    assert min(penalties) > 0
+
+
+def test_faces_weigh_less_in_every_frame_under_very_faint_shapes(monkeypatch):
+    def weight(alpha_limit):
+        tracker, weights = face_tracker(
+            monkeypatch, clouds(), lambda pixels: [(40, 30, 30, 30)], alpha_limit=alpha_limit
+        )
+        for _ in range(20):
+            weights = tracker.follow(rgba(clouds()), flow_between(clouds(), clouds()))
+        return weights.max() / weights.min()
+
+    assert weight(0.03) == pytest.approx(weight(1) ** 0.25, rel=1e-3)
