@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from psolisa.errors import UsageError, check_choice, check_integer, check_number
+from psolisa.errors import PsolisaError, UsageError, check_choice, check_integer, check_number
 from psolisa.swarm.constraints import Constraints, scores
 from psolisa.swarm.flight import Flight
 from psolisa.swarm.inputs import Doubles, check_flag, read_values
+from psolisa.swarm.itinerary import upgraded
 from psolisa.swarm.restarts import FEWEST_PARTICLES, USUAL_PARTICLES, RestartSchedule
 from psolisa.swarm.result import Iteration, Result
 from psolisa.swarm.rules import (
@@ -25,6 +26,9 @@ from psolisa.swarm.rules import (
 )
 from psolisa.swarm.space import Space
 
+# Of a pickled Swarm. To change what is saved, raise it, and upgrade older states in __setstate__.
+STATE_VERSION = 1
+_SAVED = ("tol", "target", "budget", "evaluations", "iterations", "asked", "ending", "lost")
 _USUAL_STEPS = 1000  # the span of an inertia schedule when there is no budget
 _AGREEING_STEPS = 10  # in a row, before `tol` is met
 
@@ -92,6 +96,32 @@ class Swarm:
         self._recent: deque[float] = deque(maxlen=_AGREEING_STEPS)
         self._ending = ""
         self._lost = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Built-in types, arrays and the user's own objects, so that our classes may change."""
+        state = {name: getattr(self, f"_{name}") for name in _SAVED}
+        state |= {
+            "space": (np.transpose(self._space.given), self._space.whole),
+            "constraints": self._constraints.saved(),
+            "flight": self._flight.saved(),
+            "best": tuple(self._best),
+            "recent": list(self._recent),
+            "history": None if self._history is None else list(map(tuple, self._history)),
+        }
+        others = {name: value for name, value in vars(self).items() if name[1:] not in state}
+        return state | {"version": STATE_VERSION, "others": others}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = upgraded(state) if "_flight" in state else state
+        if state["version"] > STATE_VERSION:
+            raise PsolisaError("this swarm was saved by a newer PSOlisa. Upgrade PSOlisa.")
+        vars(self).update(state["others"] | {f"_{name}": state[name] for name in _SAVED})
+        self._space = Space(*state["space"])
+        self._constraints = Constraints.restored(state["constraints"])
+        kind = RestartSchedule if "monitor" in state["flight"] else Flight
+        self._flight = kind.restored(state["flight"])
+        self._best, self._recent = _Best(*state["best"]), deque(state["recent"], _AGREEING_STEPS)
+        self._history = state["history"] and [Iteration(*fields) for fields in state["history"]]
 
     @property
     def done(self) -> bool:

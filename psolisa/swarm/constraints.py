@@ -3,7 +3,7 @@
 import reprlib
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -62,6 +62,13 @@ class Constraints:
 
     def __bool__(self) -> bool:
         return bool(self._all)
+
+    def saved(self) -> list[tuple[Any, ...]]:
+        return [tuple(one) for one in self._all]
+
+    @classmethod
+    def restored(cls, saved: list[tuple[Any, ...]]) -> Self:
+        return cls([_Constraint(*fields) for fields in saved])
 
     def violations(self, points: Doubles) -> Doubles:
         """How far each point, in a row, is from meeting each constraint."""
@@ -128,6 +135,8 @@ def _tolerance(levels: Doubles) -> Doubles:
 
 
 def _read(given: Any, vectorized: bool) -> _Constraint:
+    if isinstance(given, _Constraint):
+        return given
     if isinstance(given, Mapping) and given.get("type") in ("eq", "ineq"):
         if callable(given.get("fun")):
             limits = _limits(0, 0 if given["type"] == "eq" else np.inf)
@@ -159,7 +168,7 @@ def _limits(low: object, high: object) -> tuple[Doubles, Doubles]:
     )
 
 
-def _product(matrix: Any, points: Doubles) -> Any:
+def _product(matrix: Any, points: Doubles) -> Any:  # saved swarms refer to it by this name
     if matrix.shape[1] != points.shape[1]:
         raise UsageError(
             f"a linear constraint has {matrix.shape[1]} columns for {points.shape[1]} variables"

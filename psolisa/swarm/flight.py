@@ -1,34 +1,43 @@
 """One flight of the engine, a step at a time."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from psolisa.native import kernels
 from psolisa.swarm.inputs import Doubles
-from psolisa.swarm.rules import Rules
+from psolisa.swarm.rules import Rules, pack, unpack
 
 _LOST_STEPS = 10_000  # with every particle behind an invisible wall, before giving up
 
 
 class Flight:
-    """The kernels' Stepper, which this makes fit to pickle. Call `learn` and `move` in turn."""
+    """The kernels' Stepper. Call `learn` and `move` in turn."""
 
     def __init__(
         self, rules: Rules, lower: Doubles, upper: Doubles, key: int, *, rotates: bool = False
     ) -> None:
         rules.storage(len(lower))
-        self._arguments = rules.record, lower, upper, key, rotates
-        self._engine = kernels().Stepper(*self._arguments)
-        self._shape = rules.particles, len(lower)
+        self._open(rules.record, lower, upper, key, rotates)
 
-    def __getstate__(self) -> tuple[Any, ...]:
-        return self._arguments, self._shape, self._engine.save()
+    def _open(self, record: bytes, *arguments: Any) -> None:
+        self._rules, self._arguments = unpack(record), arguments
+        self._engine = kernels().Stepper(record, *arguments)
+        self._shape = self._rules["particles"], len(arguments[0])
+
+    def saved(self) -> dict[str, Any]:
+        """`numbers` are the engine's, in the order of its `visit_state`."""
+        return {"rules": self._rules, "arguments": self._arguments, "numbers": self._engine.save()}
+
+    @classmethod
+    def restored(cls, saved: dict[str, Any]) -> Self:
+        flight = cls.__new__(cls)
+        flight._open(pack(saved["rules"]), *saved["arguments"])
+        flight._engine.restore(saved["numbers"])
+        return flight
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._arguments, self._shape, numbers = state
-        self._engine = kernels().Stepper(*self._arguments)
-        self._engine.restore(numbers)
+        self.unversioned = state  # for itinerary.py
 
     @property
     def best(self) -> Doubles:

@@ -5,7 +5,7 @@ docs/swarm-reference.md describes the phases.
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -21,6 +21,12 @@ _CHECK_EVERY = 4  # steps
 _FLAT = 1e-13  # values this close, relative to their size, differ by rounding alone
 _COLLAPSED = 1e-24  # of each width
 _LONG_MOVE = 0.02  # of a width: a shorter move along a coordinate stays in the same basin
+# These names are part of a pickled Swarm's state. See STATE_VERSION.
+_SAVED = (
+    *("lower", "upper", "key", "starts", "particles", "left", "patience", "rotates", "small"),
+    *("phases", "rounds", "idle", "earlier_best", "earlier_value", "least", "values"),
+)
+_SAVED_OF_MONITOR = ("steps", "gained", "least", "median", "previous", "anchor")
 
 
 class Phase(NamedTuple):
@@ -107,6 +113,23 @@ class RestartSchedule:
         self._values = np.empty(0)
         size = max(USUAL_PARTICLES, len(starts))
         self._start(Phase("aligned", size, steps=3 if budget < 2000 else 5), starts)
+
+    def saved(self) -> dict[str, Any]:
+        return {name: getattr(self, f"_{name}") for name in _SAVED} | {
+            "phases_due": [tuple(phase) for phase in (self._phase, *self._waiting)],
+            "flight": self._flight.saved(),
+            "monitor": {name: getattr(self._monitor, f"_{name}") for name in _SAVED_OF_MONITOR},
+        }
+
+    @classmethod
+    def restored(cls, saved: dict[str, Any]) -> Self:
+        self = cls.__new__(cls)
+        vars(self).update({f"_{name}": saved[name] for name in _SAVED})
+        self._phase, *self._waiting = (Phase(*fields) for fields in saved["phases_due"])
+        self._flight = Flight.restored(saved["flight"])
+        self._monitor = _PhaseMonitor(self._phase, self._flight, self._upper - self._lower)
+        vars(self._monitor).update({f"_{n}": saved["monitor"][n] for n in _SAVED_OF_MONITOR})
+        return self
 
     @property
     def stalled(self) -> bool:

@@ -35,6 +35,7 @@ LAYOUT = {
     "known_minimum": "f", "copy_best": "i", "reduction": "f", "relative_reduction": "f",
     "perturbation": "f", "reinitialise": "f", "radius": "f",
 }  # fmt: skip
+_FORMAT = "=" + "".join(LAYOUT.values())
 
 _LARGEST = 1e38  # the record holds 32-bit floats
 
@@ -192,7 +193,11 @@ def _checked_rules(motion: str, particles: int, steps: int, chosen: dict[str, An
 
 
 def pack(fields: dict[str, Any]) -> bytes:
-    return struct.pack(f"={''.join(LAYOUT.values())}", *(fields[name] for name in LAYOUT))
+    return struct.pack(_FORMAT, *(fields[name] for name in LAYOUT))
+
+
+def unpack(record: bytes) -> dict[str, Any]:
+    return dict(zip(LAYOUT, struct.unpack(_FORMAT, record), strict=True))
 
 
 def _pair(name: str, value: object, low: float, high: float) -> tuple[float, float]:

@@ -14,7 +14,7 @@ class Space:
 
     def __init__(self, bounds: object, integrality: object) -> None:
         self.lower, self.upper = read_bounds(bounds)
-        self._given = self.lower.copy(), self.upper.copy()
+        self.given = self.lower.copy(), self.upper.copy()
         self.whole = _read_integrality(integrality, len(self.lower))
         self._whole = np.flatnonzero(self.whole)
         for index in self._whole:
@@ -43,7 +43,7 @@ class Space:
         """The engine's positions for no starting point, for one or for several."""
         if x0 is None:
             return np.empty((0, len(self._free)))
-        (lower, upper), points = self._given, real_array(x0)
+        (lower, upper), points = self.given, real_array(x0)
         if (
             points is None
             or points.ndim not in (1, 2)

@@ -217,7 +217,7 @@ def test_a_small_video_is_enlarged_as_a_small_picture_is():
 
 def test_very_faint_shapes_get_the_corrections_that_stills_get(monkeypatch):
     def layers():
-        pictures = [(255 * (picture / 255) ** 3).astype(np.uint8) for picture in panning(8, 4)]
+        pictures = [(255 * (picture / 255) ** 4).astype(np.uint8) for picture in panning(16, 4)]
         frames = follow(pictures, triangles=200, alpha_limit=0.025, effort="fast", size=80)
         rows = rows_of(frames[-1].scene)
         return sum(reference.coverage(row, 80, 48).mean() for row in rows)
@@ -230,7 +230,7 @@ def test_very_faint_shapes_get_the_corrections_that_stills_get(monkeypatch):
 
     monkeypatch.setattr(Problem, "target", penalised_only_at_first)
     assert few < 0.97 * layers()
-    assert len(penalties) == 8
+    assert len(penalties) == 16
     assert min(penalties) > 0
 
 
