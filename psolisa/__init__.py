@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from psolisa.search.progress import Progress, Result
     from psolisa.timelapse import animate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["Progress", "PsolisaError", "Result", "Scene", "animate", "approximate", "video"]
 
 # These load on first use, so that `psolisa --help` need not wait for NumPy.

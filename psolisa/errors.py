@@ -30,6 +30,10 @@ def check_number(name: str, value: object, low: float, high: float = math.inf) -
     raise UsageError(f"{name} must be a number {span}, not {value!r:.40}")
 
 
+def unknown_format(path: object, endings: Collection[str], more: str = "") -> UsageError:
+    return UsageError(f"cannot tell the format of {path}: end it in {', '.join(endings)}{more}")
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise UsageError(f"{name} must be one of {', '.join(choices)}; not {value!r}")

@@ -130,7 +130,7 @@ class BackendContract:
 
         def show(case):
             opened.append(make(Target(case.pixels, case.weights)))
-            opened[-1].show(case.shapes, case.background)
+            opened[-1].load(case.shapes, case.background)
             return opened[-1]
 
         yield show

@@ -32,7 +32,8 @@ public:
             layers_[i].prepared.with_outline([&](const auto outline) PSO_INLINE {
                 GradientSums<Float8> sums = {};
                 strip.each_block(entries_[i].spans, [&](const Block &block) PSO_INLINE {
-                    upward_step(pixels[block.index], outline, fill, *through++, block.x, block.y, sums);
+                    upward_step(pixels[block.index], outline, fill, *through++, block.x, block.y,
+                                sums);
                 });
                 parts.push_back({layers_[i].depth, totals(sums)});
             });
@@ -43,7 +44,8 @@ public:
     // How much the error would rise without each shape.
     void worth(const Stack &stack, const Level &level, const Strip &strip,
                std::vector<Contribution<float>> &parts) {
-        Rgba<Float8> *residuals = go_down(stack, level, strip), *below = at_least(below_, strip.blocks());
+        Rgba<Float8> *residuals = go_down(stack, level, strip),
+                     *below = at_least(below_, strip.blocks());
         strip.each_block([&](const Block &block) {
             Rgba<Float8> &pixel = residuals[block.index];
             pixel = residual_of(pixel, stack.background, level, block.column, block.row);

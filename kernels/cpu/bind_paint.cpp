@@ -132,7 +132,8 @@ void measure(Shapes shapes, Bytes measure_bytes) {
 void begin_polish(Polisher *polisher, Painter &painter, Floats outline_rates,
                   const nb::bytes &style_record, Floats palette) {
     check(int(outline_rates.size()) == painter.size(), "wrong size");
-    new (polisher) Polisher(painter, outline_rates.data(), style_of(style_record, palette), palette.data());
+    new (polisher)
+        Polisher(painter, outline_rates.data(), style_of(style_record, palette), palette.data());
 }
 
 void take_steps(Polisher &polisher, Bytes step_bytes) {
@@ -148,7 +149,8 @@ void take_steps(Polisher &polisher, Bytes step_bytes) {
 void polished(const Polisher &polisher, Array<float, nb::shape<-1, columns>> shapes,
               Array<float, nb::shape<4>> background, Array<int> origins) {
     check(polisher.size() == polisher.painter().size(), "another stack has been loaded");
-    check(int(shapes.shape(0)) == polisher.size() && origins.size() == shapes.shape(0), "wrong size");
+    check(int(shapes.shape(0)) == polisher.size() && origins.size() == shapes.shape(0),
+          "wrong size");
     for (int i = 0; i < polisher.size(); ++i) {
         reinterpret_cast<Shape *>(shapes.data())[i] = polisher.painter().shapes()[i];
         origins.data()[i] = polisher.origin(i);

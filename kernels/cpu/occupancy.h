@@ -22,7 +22,8 @@ public:
     }
 
 private:
-    template <class Visit> void each_flag(const PreparedShape &prepared, Visit visit, const bool &go_on) {
+    template <class Visit>
+    void each_flag(const PreparedShape &prepared, Visit visit, const bool &go_on) {
         if (!prepared.visible()) return;
         const int first = int(clamp(prepared.box.top, 0.0f, float(height_)));
         for (int top = first; go_on && top < height_ && top < prepared.box.bottom; top += 8) {

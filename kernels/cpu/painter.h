@@ -104,7 +104,8 @@ private:
     template <class T> using Contributions = std::vector<std::vector<Contribution<T>>>;
 
     // Fills in each strip's contributions, and returns how many strips there are.
-    template <class T, class Pass> int each_strip(const Rows &rows, Contributions<T> &parts, Pass pass) {
+    template <class T, class Pass>
+    int each_strip(const Rows &rows, Contributions<T> &parts, Pass pass) {
         const Level level = target_.level(rows.level);
         const int height = 8 * rows.step;
         const int strips = (level.height - rows.first + height - 1) / height;

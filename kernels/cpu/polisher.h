@@ -23,10 +23,12 @@ public:
 
     void take(const Step &step) {
         if (step.drop) drop(step.drop, step.rows.level);
-        const Gradient backdrop = painter_.backpropagate(step.rows, [&](Shape &shape, auto &gradient, int i) {
-            AdamState &state = states_[i];
-            descend(shape, gradient, state.moments, state.outline_rate, step, style_, palette_.data());
-        });
+        const Gradient backdrop =
+            painter_.backpropagate(step.rows, [&](Shape &shape, auto &gradient, int i) {
+                AdamState &state = states_[i];
+                descend(shape, gradient, state.moments, state.outline_rate, step, style_,
+                        palette_.data());
+            });
         descend(painter_.background(), backdrop, backdrop_, step);
     }
 

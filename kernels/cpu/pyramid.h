@@ -36,7 +36,8 @@ inline void fill_coarser(const Level &fine, const Level &coarse) {
             float *to = row_of(coarse, k, y);
             for (int x = 0; x < coarse.width; ++x) {
                 const int i = 2 * x, j = i + 1;
-                to[x] = (a[i] * over[i] + a[j] * over[j] + share * (b[i] * under[i] + b[j] * under[j])) /
+                to[x] = (a[i] * over[i] + a[j] * over[j] +
+                         share * (b[i] * under[i] + b[j] * under[j])) /
                         weights[x];
             }
         }

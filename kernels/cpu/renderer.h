@@ -50,7 +50,8 @@ public:
 
     // How much an edit lowers the exact, anti-aliased error.
     Change<double> gain(const Stack &stack, const Level &level, const Edit &edit) {
-        const Replacement swap(edit.replaces ? stack[edit.depth] : PreparedShape{}, prepare(edit.shape), level);
+        const Replacement swap(edit.replaces ? stack[edit.depth] : PreparedShape{},
+                               prepare(edit.shape), level);
         stack.gather(swap.area(), 1, layers_);
         Change<double> gain = {};
         for (int top = swap.top; top < swap.bottom && swap.left < swap.right; top += 8) {
@@ -87,8 +88,8 @@ private:
         strip.each_block([&](const Block &block) { partial[block.index] = blank; });
         for (const Layer &layer : layers_) {
             if (edit.replaces && layer.depth == edit.depth) continue;
-            const auto side =
-                layer.depth < edit.depth ? &PartialRender<Float8>::below : &PartialRender<Float8>::above;
+            const auto side = layer.depth < edit.depth ? &PartialRender<Float8>::below
+                                                       : &PartialRender<Float8>::above;
             const Fill fill = layer.prepared.fill;  // copies cannot alias the pixels
             layer.prepared.with_outline([&](const auto outline) PSO_INLINE {
                 strip.each_block(layer.prepared, [&](const Block &block) PSO_INLINE {

@@ -7,8 +7,8 @@ Proposal search_job(const Job &job, const Level &level, const Table &table, cons
                  const float *palette, const SwarmSettings &settings, const swarm::Rules &rules,
                  float *storage) {
     return with_family(job.start.shape.kind(), [&](auto family) {
-        return search_shape<decltype(family)>(OneThread{}, job, level, table, style, palette, settings,
-                                              rules, storage);
+        return search_shape<decltype(family)>(OneThread{}, job, level, table, style, palette,
+                                              settings, rules, storage);
     });
 }
 

@@ -16,8 +16,8 @@ public:
     using State = swarm::Swarm<double>;
 
     // `rotates` lets learnt axes turn away from the coordinate axes.
-    template <class Domain>
-    Stepper(const swarm::Rules &rules, const Domain &domain, int dims, u32 key, bool rotates = false)
+    template <class Domain> Stepper(const swarm::Rules &rules, const Domain &domain, int dims,
+                                    u32 key, bool rotates = false)
         : storage(State::storage(rules.particles, dims)),
           state(storage.data(), rules.particles, dims), flight(rules, state, swarm::derive(key, 1)),
           rules_(rules) {

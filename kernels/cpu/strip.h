@@ -73,7 +73,8 @@ struct Strip {
         }
     }
     template <class Visit> PSO_FN void each_block(Visit visit) const { each_block(spans, visit); }
-    template <class Visit> PSO_FN void each_block(const PreparedShape &prepared, Visit visit) const {
+    template <class Visit>
+    PSO_FN void each_block(const PreparedShape &prepared, Visit visit) const {
         if (prepared.box.top < top + 7 * step + 1 && top < prepared.box.bottom)
             each_block(narrowed(spans, prepared, y), visit);
     }
@@ -117,9 +118,9 @@ public:
         const Float8 right = near_area.right, bottom = near_area.bottom;
         for (int group = 0; group < int(boxes_.size()); ++group) {
             const Boxes &eight = boxes_[group];
-            const Float8 gap =
-                greater(greater(Float8::load(eight.left) - right, left - Float8::load(eight.right)),
-                        greater(Float8::load(eight.top) - bottom, top - Float8::load(eight.bottom)));
+            const Float8 gap = greater(
+                greater(Float8::load(eight.left) - right, left - Float8::load(eight.right)),
+                greater(Float8::load(eight.top) - bottom, top - Float8::load(eight.bottom)));
             for (u32 near = lanes_less(gap, 0.0f); near; near &= near - 1) {
                 const int depth = 8 * group + lowest_bit(near);
                 if (depth >= size()) break;

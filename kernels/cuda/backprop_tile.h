@@ -38,7 +38,7 @@ struct Footprint {
 struct BackpropPass {
     Pyramid target;
     AdamState *states;
-    PreparedShape *prepared_shapes;      // scaled to the level
+    PreparedShape *prepared;      // scaled to the level
     Footprint *footprints;  // the background's is the last
     float *slots;
     u32 *tally;  // the slots that this pass has asked for; then the most that did not fit
@@ -66,7 +66,7 @@ struct BackpropPass {
         if (!footprints[depth].holds(x, y)) return false;
         const float left = 8 * x, top = rows.first + 8 * rows.step * y;
         return depth == count ||
-               prepared_shapes[depth].touches({left, top, left + 8, top + (7 * rows.step + 1)});
+               prepared[depth].touches({left, top, left + 8, top + (7 * rows.step + 1)});
     }
 
     // The block adds up a layer's slots of N sums.
@@ -112,7 +112,7 @@ public:
             if (!taped) go_down(depth, tape, above), taped = tape_length;
             const float through = tape[--above % tape_length];
             --taped;
-            const PreparedShape &prepared = pass_.prepared_shapes[depth];
+            const PreparedShape &prepared = pass_.prepared[depth];
             float sums[N] = {};
             if (has_cell())
                 prepared.with_outline(
@@ -135,7 +135,7 @@ private:
         Rgba<float> pixel = {0, 0, 0, 1};
         passed = 0;
         layers_.downwards(last, [&](int depth) {
-            const PreparedShape &prepared = pass_.prepared_shapes[depth];
+            const PreparedShape &prepared = pass_.prepared[depth];
             tape[passed++ % tape_length] = pixel.a;
             prepared.with_outline([&](const auto &outline) {
                 composite_under(pixel, prepared.fill, coverage(outline, x(), y()));

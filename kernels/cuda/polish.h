@@ -12,7 +12,7 @@ extern "C" __global__ void place_layers(BackpropPass pass) {
     Footprint print = {0, 0, pass.tiles_across(), pass.tiles_down(), 0};
     if (depth < pass.count) {
         const PreparedShape prepared = prepare(pass.states[depth].shape).scaled(pass.level().scale);
-        pass.prepared_shapes[depth] = prepared;
+        pass.prepared[depth] = prepared;
         print = prepared.visible() ? pass.footprint(prepared.box) : Footprint{};
     }
     print.first_slot = atomicAdd(pass.tally, u32(print.size()));
@@ -70,7 +70,8 @@ extern "C" __global__ void tile_worth(BackpropPass pass, int first_tile) {
     Rgba<float> below = pass.states[pass.count].colour(), residual = {};
     tile.down_and_up<1>(
         [&](const Rgba<float> &composite) {
-            if (tile.has_cell()) residual = residual_of(composite, below, tile.level, tile.column, tile.row);
+            if (tile.has_cell())
+                residual = residual_of(composite, below, tile.level, tile.column, tile.row);
         },
         [&](const auto &outline, const Fill &fill, float through, float *loss) {
             *loss = loss_without(below, residual, outline, fill, through, tile.x(), tile.y()) *
@@ -97,8 +98,8 @@ extern "C" __global__ void rank_shapes(const float *worth, int count, int *ranks
 }
 
 // A thread to a layer, which moves down past the `drop` of lowest rank.
-extern "C" __global__ void drop_shapes(const AdamState *states, const int *ranks, int count, int drop,
-                                       AdamState *kept) {
+extern "C" __global__ void drop_shapes(const AdamState *states, const int *ranks, int count,
+                                       int drop, AdamState *kept) {
     const int i = thread_number();
     if (i > count || (i < count && ranks[i] < drop)) return;
     int depth = 0;

@@ -32,11 +32,11 @@ PSO_FN void fly_family(const Pyramid &target, const Job *jobs, const Offsets *of
 }  // namespace psolisa
 
 // Defines the kernel fly_Triangle, or another family's.
-#define PSO_FLY(Family)                                                                           \
-    extern "C" __global__ void __launch_bounds__(128, least_blocks<Family>)                       \
-    fly_##Family(DeviceScene scene, const Job *jobs, const Offsets *offsets, float *tables, Style style, \
-                 const float *palette, SwarmSettings settings, swarm::Rules rules, float *overflow,      \
-                 Proposal *found) {                                                                  \
-        fly_family<Family>(scene.target, jobs, offsets, tables, style, palette, settings, rules,   \
-                           overflow, found);                                                      \
+#define PSO_FLY(Family)                                                                          \
+    extern "C" __global__ void __launch_bounds__(128, least_blocks<Family>)                      \
+        fly_##Family(DeviceScene scene, const Job *jobs, const Offsets *offsets, float *tables,  \
+                     Style style, const float *palette, SwarmSettings settings,                  \
+                     swarm::Rules rules, float *overflow, Proposal *found) {                     \
+        fly_family<Family>(scene.target, jobs, offsets, tables, style, palette, settings, rules, \
+                           overflow, found);                                                     \
     }

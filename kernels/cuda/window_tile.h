@@ -9,7 +9,7 @@ namespace psolisa {
 // The target and the stack that is loaded. It mirrors _SCENE in psolisa/backends/cuda/backend.py.
 struct DeviceScene {
     Pyramid target;
-    const PreparedShape *prepared_shapes;
+    const PreparedShape *shapes;
     Rgba<float> background;
     int count;
 };
@@ -52,13 +52,13 @@ public:
         const Box wide = box_.grown(1, 1);
         const Box near = {wide.left * size, wide.top * size, wide.right * size, wide.bottom * size};
         const Layers layers(scene.count, [&](int depth) {
-            const PreparedShape &prepared = scene.prepared_shapes[depth];
+            const PreparedShape &prepared = scene.shapes[depth];
             const bool lifted = job.start.replaces && depth == job.start.depth;
             return !lifted && prepared.box.meets(near) && meets(prepared.scaled(level.scale));
         });
         PartialRender<float> partial = {scene.background, {0, 0, 0, 0}};
         layers.upwards([&](int depth) {
-            const PreparedShape &prepared = scene.prepared_shapes[depth];
+            const PreparedShape &prepared = scene.shapes[depth];
             const float x = column + 0.5f, y = row + 0.5f;
             prepared.with_outline([&](const auto &whole) {
                 const auto outline = whole.scaled(level.scale);

@@ -6,9 +6,9 @@
 namespace psolisa {
 
 // A thread to a shape.
-extern "C" __global__ void prepare_shapes(const Shape *shapes, int count, PreparedShape *prepared_shapes) {
+extern "C" __global__ void prepare_shapes(const Shape *shapes, int count, PreparedShape *prepared) {
     const int i = thread_number();
-    if (i < count) prepared_shapes[i] = prepare(shapes[i]);
+    if (i < count) prepared[i] = prepare(shapes[i]);
 }
 
 // The cached partial render: each cell's share of the nine sums goes into its job's table.
@@ -43,8 +43,8 @@ extern "C" __global__ void tile_gains(DeviceScene scene, const Job *jobs, const 
     const int index = first_tile + int(blockIdx.x);
     const WindowTile tile(scene, jobs, offsets, count, index);
     const Edit &edit = tile.job.start;
-    const Replacement swap(edit.replaces ? scene.prepared_shapes[edit.depth] : PreparedShape{}, prepare(edit.shape),
-                    tile.level);
+    const Replacement swap(edit.replaces ? scene.shapes[edit.depth] : PreparedShape{},
+                           prepare(edit.shape), tile.level);
     Change<float> change = {};
     if (tile.meets(swap.old) || tile.meets(swap.next)) {  // the same for the whole block
         const PartialRender<float> partial = tile.render(scene);

@@ -15,8 +15,8 @@
 namespace psolisa {
 
 // One pixel's share of the nine sums, in the order of Sums.
-template <class F>
-PSO_FN void pixel_terms(const PartialRender<F> &partial, const Level &level, int x, int y, F *terms) {
+template <class F> PSO_FN void pixel_terms(const PartialRender<F> &partial, const Level &level,
+                                           int x, int y, F *terms) {
     const F through = F(1.0f) - partial.above.a, weight = level.weight<F>(x, y);
     const Rgba<F> r = level.colour<F>(x, y) - over(partial.above, partial.below);
     Rgba<F> d = partial.below * through;
@@ -100,7 +100,8 @@ struct Table {
     }
 
 private:
-    template <class Piece> PSO_FN void add(const Piece &piece, Float8 &first_eight, float &last) const {
+    template <class Piece>
+    PSO_FN void add(const Piece &piece, Float8 &first_eight, float &last) const {
         const int first = int(ceilf(clamp(piece.top - 0.5f, 0.0f, float(height))));
         const int end = int(ceilf(clamp(piece.bottom - 0.5f, 0.0f, float(height))));
         for (int row = first; row < end; row += 8) {

@@ -159,7 +159,8 @@ PSO_FN void start_around(const Team &team, typename Objective::State &state, con
 }
 
 // Spreads the particles over the unit cube, at rest.
-template <class Team, class State> PSO_FN void scatter_at_rest(const Team &team, State &state, u32 key) {
+template <class Team, class State>
+PSO_FN void scatter_at_rest(const Team &team, State &state, u32 key) {
     for (int i = team.rank(); i < state.particles(); i += team.size())
         for (int d = 0; d < state.dims(); ++d) {
             state.position(i)[d] = swarm::uniform(key, state.dims() * i + d);
@@ -169,9 +170,10 @@ template <class Team, class State> PSO_FN void scatter_at_rest(const Team &team,
 
 // Every member of the team calls this, and every one gets the result.
 template <class Family, class Team>
-PSO_FN Proposal search_shape(const Team &team, const Job &job, const Level &level, const Table &table,
-                          const Style &style, const float *palette, const SwarmSettings &settings,
-                          const swarm::Rules &rules, float *storage) {
+PSO_FN Proposal search_shape(const Team &team, const Job &job, const Level &level,
+                             const Table &table, const Style &style, const float *palette,
+                             const SwarmSettings &settings, const swarm::Rules &rules,
+                             float *storage) {
     using Objective = ShapeObjective<Family>;
     const Objective objective(job, level, table, style, palette);
     typename Objective::State state(storage, rules.particles, Objective::dims);
@@ -186,7 +188,8 @@ PSO_FN Proposal search_shape(const Team &team, const Job &job, const Level &leve
         scatter_at_rest(team, state, swarm::derive(job.key, 0));
     } else {
         if (start.opacity == 0) {
-            start = best_random_shape(team, state, settings.samples, objective, swarm::derive(job.key, 0));
+            start = best_random_shape(team, state, settings.samples, objective,
+                                      swarm::derive(job.key, 0));
             found.evaluations += rules.particles * settings.samples;
         }
         start_around(team, state, start, settings.spread, objective, swarm::derive(job.key, 1));

@@ -39,7 +39,8 @@ PSO_FN Gradient adam(const Gradient &gradient, Moments &moments, const Step &ste
         square += (1 - step.square_decay) * (slope * slope + 1e-18f - square);
         // Plain Adam shakes a long, crisp edge as far as a faint one, which costs far more.
         const float size = sqrtf(square), stiffness = i < max_handles ? step.stiffness : 0;
-        x[i] = -step.rate * (mean + step.nesterov * (slope - mean)) / (size * (1 + stiffness * size));
+        x[i] =
+            -step.rate * (mean + step.nesterov * (slope - mean)) / (size * (1 + stiffness * size));
     }
     return {{x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]}, {x[8], x[9], x[10]}, x[11]};
 }

@@ -35,9 +35,8 @@ template <class F> PSO_FN void composite_under(Rgba<F> &pixel, const Fill &fill,
 }
 
 // At the bottom: the picture minus the target.
-template <class F>
-PSO_FN Rgba<F> residual_of(Rgba<F> composite, const Rgba<float> &background, const Level &level, int x,
-                       int y) {
+template <class F> PSO_FN Rgba<F> residual_of(Rgba<F> composite, const Rgba<float> &background,
+                                              const Level &level, int x, int y) {
     composite.a = F(1.0f) - composite.a;
     return over(composite, spread<F>(background)) - level.colour<F>(x, y);
 }
@@ -56,9 +55,9 @@ PSO_FN void begin_upward(Rgba<F> &pixel, const Rgba<float> &background, const Le
 }
 
 // One layer on the way up.
-template <class F, class Outline>
-PSO_FN void upward_step(Rgba<F> &pixel, const Outline &outline, const Fill &fill, F through, F x, float y,
-                 GradientSums<F> &sums) {
+template <class F, class Outline> PSO_FN void upward_step(Rgba<F> &pixel, const Outline &outline,
+                                                          const Fill &fill, F through, F x, float y,
+                                                          GradientSums<F> &sums) {
     const typename Outline::template Cover<F> cover(outline, x, y);
     const F seen = through * cover.all;
     const F contrast = (pixel.r * F(fill.colour[0]) + pixel.g * F(fill.colour[1])) +
@@ -72,9 +71,9 @@ PSO_FN void upward_step(Rgba<F> &pixel, const Outline &outline, const Fill &fill
 
 // One layer on a way up that paints instead: how much the pixel's unweighted error would rise
 // without it. `below` starts as the background.
-template <class F, class Outline>
-PSO_FN F loss_without(Rgba<F> &below, const Rgba<F> &residual, const Outline &outline, const Fill &fill,
-                F through, F x, float y) {
+template <class F, class Outline> PSO_FN F loss_without(Rgba<F> &below, const Rgba<F> &residual,
+                                                        const Outline &outline, const Fill &fill,
+                                                        F through, F x, float y) {
     const Rgba<F> before = below;
     paint(below, outline, fill, x, y);
     const Rgba<F> undo = (before - below) * through;

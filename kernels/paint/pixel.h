@@ -71,8 +71,9 @@ struct Level {
     // The plain error suits the finest level only. It has no weights, and leaves out the coverage
     // penalty, which is stored as an alpha over 1.
     template <class F> PSO_FN Change<F> errors(const Rgba<F> &pixel, int x, int y) const {
-        const Rgba<F> target = colour<F>(x, y), residual = pixel - target;
-        const F alpha = residual.a * residual.a, rest = (residual.r * residual.r + residual.g * residual.g) + residual.b * residual.b;
+        const Rgba<F> target = colour<F>(x, y), diff = pixel - target;
+        const F alpha = diff.a * diff.a,
+                rest = (diff.r * diff.r + diff.g * diff.g) + diff.b * diff.b;
         const F plain = rest + if_less(target.a, F(1.001f), alpha);
         return {(rest + alpha) * weight<F>(x, y), if_less(F(0.0f), weight<F>(x, y), plain)};
     }
@@ -126,7 +127,8 @@ template <class F> struct PartialRender {
     }
 
     // What a swap adds to the exact error of pixel (column, row), whose centre is at x.
-    PSO_FN Change<F> change(const Replacement &swap, const Level &level, int column, int row, F x) const {
+    PSO_FN Change<F> change(const Replacement &swap, const Level &level, int column, int row,
+                            F x) const {
         const float y = row + 0.5f;
         const Change<F> after = level.errors(with(swap.next, x, y), column, row);
         const Change<F> before = level.errors(with(swap.old, x, y), column, row);

@@ -47,7 +47,8 @@ template <class Family> PSO_FN void bound(Shape &shape, const Limits &limits) {
 }
 
 // Makes a shape keep every rule.
-template <class Family> PSO_FN void confine(Shape &shape, const Style &style, const float *palette) {
+template <class Family>
+PSO_FN void confine(Shape &shape, const Style &style, const float *palette) {
     for (float &channel : shape.colour) channel = clamp(channel, 0.0f, 1.0f);
     if (style.palette_size) snap_to_palette(shape.colour, palette, style.palette_size);
     shape.opacity = clamp(shape.opacity, style.min_opacity, style.max_opacity);

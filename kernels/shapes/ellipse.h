@@ -61,7 +61,8 @@ struct EllipseOutline {
 
         PSO_FN Cover(const EllipseOutline &ellipse, F x, float y) {
             const F dx = x - F(ellipse.centre.x);
-            const float dy = y - ellipse.centre.y, most = greater(ellipse.per_radius.x, ellipse.per_radius.y);
+            const float dy = y - ellipse.centre.y,
+                        most = greater(ellipse.per_radius.x, ellipse.per_radius.y);
             u = dx * F(ellipse.axis.x) + F(dy * ellipse.axis.y);
             v = F(dy * ellipse.axis.x) - dx * F(ellipse.axis.y);
             const F a = u * F(ellipse.per_radius.x), b = v * F(ellipse.per_radius.y);
@@ -78,7 +79,8 @@ struct EllipseOutline {
 
         // By u, by v, by each radius, and by the angle.
         PSO_FN void add_gradient(const EllipseOutline &ellipse, F force, F, float, F *sums) const {
-            const F on_inner = if_less(inner, F(1.0f), force), on_outer = if_less(outer, F(1.0f), force);
+            const F on_inner = if_less(inner, F(1.0f), force),
+                    on_outer = if_less(outer, F(1.0f), force);
             const F scale = pitch / (level * level), both = on_inner + on_outer;
             const F apart = (on_outer - on_inner) * level;
             // Twice the derivatives by the squares of the level and of its gradient.
@@ -121,8 +123,10 @@ struct Ellipse : Centred {
     static PSO_FN void gradient(const Shape &shape, const Outline &, const float *sums, float scale,
                               float *gradient) {
         for (int k = 0; k < 2; ++k) {
-            const float swell = shape.kind() == Kind::circle ? (sums[2] + sums[3]) / 2 : sums[2 + k];
-            gradient[k] = (swell - sums[k]) * scale / 2, gradient[k + 2] = (swell + sums[k]) * scale / 2;
+            const float swell =
+                shape.kind() == Kind::circle ? (sums[2] + sums[3]) / 2 : sums[2 + k];
+            gradient[k] = (swell - sums[k]) * scale / 2,
+            gradient[k + 2] = (swell + sums[k]) * scale / 2;
         }
         gradient[4] = is_rotated(shape) ? sums[4] / longer(shape) : 0;
     }

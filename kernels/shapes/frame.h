@@ -60,7 +60,8 @@ struct Centred {
         const Point u = axis(shape);
         shape.set_point(0, centre(shape) + u * ((step[0] - step[2]) / 2) +
                                across(u) * ((step[1] - step[3]) / 2));
-        if (is_rotated(shape)) shape.geometry[4] += 57.29578f * step[4] / greater(longer(shape), 1e-3f);
+        if (is_rotated(shape))
+            shape.geometry[4] += 57.29578f * step[4] / greater(longer(shape), 1e-3f);
         shape.set_point(1, radii(shape) + Point{step[0] + step[2], step[1] + step[3]} * 0.5f);
     }
 };

@@ -29,7 +29,7 @@ template <int N> struct Edges {
         return spans;
     }
 
-    // Adding the shares inside each edge keeps thin shapes thin, where their product would overstate
+    // The sum of the shares inside each edge keeps thin shapes thin. Their product would overstate
     // them. A share needs no floor: one below zero takes the sum below zero too.
     template <class F> struct Cover {
         F share[N], all;
@@ -61,7 +61,8 @@ struct TrianglePiece {
 
     PSO_FN TrianglePiece(Point p, Point q, Point r) {
         const Point upper = pick(p.y < q.y, p, q), lower = pick(p.y < q.y, q, p);
-        const Point rest = pick(upper.y < r.y, r, upper), last = pick(rest.y < lower.y, lower, rest);
+        const Point rest = pick(upper.y < r.y, r, upper),
+                    last = pick(rest.y < lower.y, lower, rest);
         first_ = pick(upper.y < r.y, upper, r), middle_ = pick(rest.y < lower.y, rest, lower);
         long_ = slope(first_, last), upper_ = slope(first_, middle_), lower_ = slope(middle_, last);
         top = first_.y, bottom = last.y;
@@ -268,9 +269,11 @@ private:
         const Point along = unit(base);
         const float height = cross(along, up), near = -dot(along, up), sine = limits.min_sine;
         const float run = greater(near, dot(along, base) - near);
-        const float wanted = greater(limits.min_width, run * sine / sqrtf(1 - sine * sine)) * 1.002f;
+        const float wanted =
+            greater(limits.min_width, run * sine / sqrtf(1 - sine * sine)) * 1.002f;
         const Point lift = across(along) * (((height < 0 ? -wanted : wanted) - height) / 3);
-        for (int k = 0; k < 3; ++k) shape.set_point(k, shape.point(k) + lift * (k == apex ? 2 : -1));
+        for (int k = 0; k < 3; ++k)
+            shape.set_point(k, shape.point(k) + lift * (k == apex ? 2 : -1));
         return is_stout(shape, limits);
     }
 
@@ -324,7 +327,8 @@ private:
         for (int k = 0; k < 4; ++k) {
             const Point in = side(shape, k), out = side(shape, (k + 1) % 4);
             const float bend = cross(in, out), least = dot(in, out) > 0 ? 0.01f : sine;
-            stout &= (bend * area > 0) & (bend * bend > least * least * dot(in, in) * dot(out, out));
+            stout &=
+                (bend * area > 0) & (bend * bend > least * least * dot(in, in) * dot(out, out));
         }
         return stout;
     }

@@ -54,11 +54,13 @@ struct StrokeOutline {
 
         // By x and y of the start, of the end and of the control point, and by the radius.
         PSO_FN void add_gradient(const StrokeOutline &, F force, F, float, F *sums) const {
-            const F on_inner = if_less(inner, F(1.0f), force), on_outer = if_less(outer, F(1.0f), force);
+            const F on_inner = if_less(inner, F(1.0f), force),
+                    on_outer = if_less(outer, F(1.0f), force);
             const F towards = (on_inner - on_outer) / greater(distance, F(1e-6f));
             const F rest = F(1.0f) - t, shares[3] = {rest, t, F(2.0f) * t * rest};
             for (int k = 0; k < 3; ++k)
-                sums[2 * k] += shares[k] * (towards * dx), sums[2 * k + 1] += shares[k] * (towards * dy);
+                sums[2 * k] += shares[k] * (towards * dx),
+                    sums[2 * k + 1] += shares[k] * (towards * dy);
             sums[6] += on_inner + on_outer;
         }
 
@@ -121,7 +123,8 @@ struct Stroke {
     static PSO_FN float sharpest(const Shape &) { return -1; }
 
     static PSO_FN void transform(Shape &shape, float scale, Point shift) {
-        for (int k = 0; k < 2 + curves(shape); ++k) shape.set_point(k, shape.point(k) * scale + shift);
+        for (int k = 0; k < 2 + curves(shape); ++k)
+            shape.set_point(k, shape.point(k) * scale + shift);
         shape.geometry[6] *= scale;
     }
 

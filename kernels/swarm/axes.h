@@ -10,7 +10,9 @@ namespace psolisa::swarm {
 // Axes that may not turn stay on the coordinates, learn only their lengths, and cost O(D).
 template <class Real> class Axes {
 public:
-    static PSO_FN int storage(int dims, bool rotates) { return dims * (rotates ? 2 * dims + 1 : 2); }
+    static PSO_FN int storage(int dims, bool rotates) {
+        return dims * (rotates ? 2 * dims + 1 : 2);
+    }
 
     // `storage` is all zeros.
     PSO_FN Axes(Real *storage, int dims, bool rotates)

@@ -94,8 +94,8 @@ private:
         if (strayed) rank_particles(swarm_, &swarm_.value(0));
     }
 
-    // Moves to the weighted mean of the better half. The step size grows if its recent moves add up to
-    // more than chance would, and shrinks otherwise. Returns false while it is growing fast.
+    // Moves to the weighted mean of the better half. The step size grows if its recent moves add up
+    // to more than chance would, and shrinks otherwise. Returns false while it is growing fast.
     PSO_FN bool advance_centre() const {
         const int dims = swarm_.dims();
         for (int k = 0; k < dims; ++k) along_[k] = 0;

@@ -13,7 +13,7 @@ enum class Motion : int {
     noisy,
     pfo,
     tribes,
-    // The phases of `auto`. Like TRIBES they have headers of their own, and `fly` knows none of them.
+    // The phases of `auto`. Like TRIBES, each has a header of its own, and `fly` runs none.
     aligned,
     cma_es,
     coordinate_search,

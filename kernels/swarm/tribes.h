@@ -95,7 +95,8 @@ private:
             }
             if (uniform(stream(key, Draw::restart), u32(first)) * float(size) >= float(improved))
                 add(founded, finest, key);
-            else if (const int successor = size > 1 ? finest : best_informer(first); successor != poorest)
+            else if (const int successor = size > 1 ? finest : best_informer(first);
+                     successor != poorest)
                 remove(poorest, successor);
         }
         int links = 0;

@@ -61,10 +61,8 @@ class CpuBackend:
         self._painter.worth(level, worth)
         return worth
 
-    def begin_polish(self, outline_rates: Floats, style: Style) -> None:
-        self._polisher = self._kernels.Polisher(
-            self._painter, outline_rates, style.record, style.palette
-        )
+    def begin_polish(self, rates: Floats, style: Style) -> None:
+        self._polisher = self._kernels.Polisher(self._painter, rates, style.record, style.palette)
 
     def polish(self, steps: Records) -> None:
         self._polisher.take(as_bytes(steps))

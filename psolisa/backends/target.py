@@ -18,19 +18,14 @@ class Target:
         It is added to the alpha of the picture and of the background, but not to the shapes'.
         """
         self.height, self.width = pixels.shape[:2]
-        self.coverage_penalty, self.weighted = (
-            penalty,
-            weights is not None or penalty > 0,
-        )
+        self.coverage_penalty, self.weighted = (penalty, weights is not None or penalty > 0)
         self.sizes = [(self.width, self.height)]
         while max(self.sizes[-1]) > _SMALLEST:
             self.sizes.append(((self.sizes[-1][0] + 1) // 2, (self.sizes[-1][1] + 1) // 2))
         lengths = [5 * height * (width + _PADDING) for width, height in self.sizes]
         self.data: Floats = np.zeros(sum(lengths), np.float32)
         if penalty:
-            pixels = np.dstack(
-                [pixels[..., :3], np.full(pixels.shape[:2], 1 + penalty, np.float32)]
-            )
+            pixels = np.dstack([pixels[..., :3], np.full_like(pixels[..., 3], 1 + penalty)])
         planes = (
             np.ascontiguousarray(each, np.float32)
             for each in (pixels, () if weights is None else weights)

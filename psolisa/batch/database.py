@@ -30,7 +30,7 @@ COMMIT;
 CREATE TEMP TABLE inputs (identity PRIMARY KEY);
 CREATE TEMP TABLE input_names (folded PRIMARY KEY);
 CREATE TEMP TABLE pictures (source PRIMARY KEY, place, wanted, path);
-CREATE TEMP TABLE planned (path, name);
+CREATE TEMP TABLE todo (path, name);
 """
 
 

@@ -3,30 +3,20 @@
 import itertools
 import os
 import sqlite3
-import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from psolisa.batch.task import BatchOptions, digest
 from psolisa.errors import PsolisaError
-from psolisa.system.files import reason, write_bytes
+from psolisa.system.files import folded, read_bytes, write_bytes
 
 _LONGEST_NAME = 240  # bytes
 _WITH_EXTENSION = 250  # leaves room for "~2" within the usual limit of 255
 
 
-def read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise PsolisaError(f"cannot read {path}: {reason(error)}") from error
-    except MemoryError:
-        raise PsolisaError(f"cannot read {path}: out of memory. Shrink it first") from None
-
-
 def _digest_of(path: Path) -> bytes | None:
     try:
-        return digest(read(path)) if path.is_file() else None
+        return digest(read_bytes(path)) if path.is_file() else None
     except (PsolisaError, OSError):
         return None
 
@@ -38,15 +28,6 @@ def _identity(path: Path) -> bytes | None:
     except OSError:
         return None
     return os.fsencode(f"{status.st_dev}:{status.st_ino or os.path.realpath(path)}")
-
-
-def _folded(name: str) -> bytes:
-    """The same for names that macOS or Windows takes for one."""
-    return os.fsencode(unicodedata.normalize("NFD", name).casefold())
-
-
-def _folded_path(path: Path) -> bytes:
-    return _folded(os.path.realpath(path))
 
 
 def _candidates(wanted: str, longest: int = _LONGEST_NAME) -> Iterator[str]:
@@ -78,7 +59,7 @@ class Ledger:
     def protect(self, path: Path) -> None:
         """Keep every output away from this file."""
         self._sql("INSERT OR IGNORE INTO inputs VALUES (?)", (_identity(path),))
-        self._sql("INSERT OR IGNORE INTO input_names VALUES (?)", (_folded_path(path),))
+        self._sql("INSERT OR IGNORE INTO input_names VALUES (?)", (folded(os.path.realpath(path)),))
 
     def wrote(self, path: Path, *, unchanged: bool) -> bool:
         """Whether this is an earlier output and, if asked, still as it was written."""
@@ -122,7 +103,7 @@ class Ledger:
 
     def save(self, name: str, content: bytes, files: Sequence[bytes]) -> None:
         """Write the outputs of a picture whose digest is `content`."""
-        self._sql("UPDATE names SET content = ? WHERE folded = ?", (content, _folded(name)))
+        self._sql("UPDATE names SET content = ? WHERE folded = ?", (content, folded(name)))
         for output, data in zip(self._outputs(name), files, strict=True):
             # The record goes first. After a kill in between, the file merely fails its digest;
             # the other way round, it could be taken for an input.
@@ -141,13 +122,13 @@ class Ledger:
     def _owner(self, name: str) -> tuple[bytes, bytes | None] | None:
         """Its source, and the digest of the content last converted."""
         query = "SELECT source, content FROM names WHERE folded = ?"
-        owner: tuple[bytes, bytes | None] | None = self._sql(query, (_folded(name),)).fetchone()
+        owner: tuple[bytes, bytes | None] | None = self._sql(query, (folded(name),)).fetchone()
         return owner
 
     def _give(self, name: str, source: bytes) -> None:
         _, content = self._owner(name) or (None, None)
-        self._sql("DELETE FROM names WHERE folded = ?", (_folded(name),))
-        row = source, os.fsencode(name), _folded(name), content
+        self._sql("DELETE FROM names WHERE folded = ?", (folded(name),))
+        row = source, os.fsencode(name), folded(name), content
         self._sql("REPLACE INTO names VALUES (?, ?, ?, ?)", row)
 
     def _is_in_the_way(self, name: str) -> bool:
@@ -158,7 +139,7 @@ class Ledger:
     def _is_spelt_like_an_input(self, name: str) -> bool:
         """Some shared folders ignore case, yet give each spelling an identity of its own."""
         query = "SELECT 1 FROM input_names WHERE folded = ?"
-        spellings = (_folded_path(self.folder / output) for output in self._outputs(name))
+        spellings = (folded(os.path.realpath(self.folder / file)) for file in self._outputs(name))
         return any(self._sql(query, (spelling,)).fetchone() for spelling in spellings)
 
     def _is_free_for_folder(self, name: str) -> bool:

@@ -36,9 +36,7 @@ class Plan:
     def __iter__(self) -> Iterator[Planned]:
         # A query at a time: a cursor left open would stop SQLite from emptying its log.
         for row in range(1, self._count + 1):
-            path, name = self._sql(
-                "SELECT path, name FROM planned WHERE rowid = ?", (row,)
-            ).fetchone()
+            path, name = self._sql("SELECT path, name FROM todo WHERE rowid = ?", (row,)).fetchone()
             yield Planned(Path(os.fsdecode(path)), os.fsdecode(name))
 
     def make(self, paths: Sequence[Path]) -> Iterator[str]:
@@ -54,7 +52,7 @@ class Plan:
             if self._ledger.is_finished(path, name):
                 self._report.skipped += 1
             else:
-                self._sql("INSERT INTO planned VALUES (?, ?)", (stored, os.fsencode(name)))
+                self._sql("INSERT INTO todo VALUES (?, ?)", (stored, os.fsencode(name)))
                 self._count += 1
             yield f"Checked {checked:,} pictures"
         self._commit()

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from psolisa.batch import database
-from psolisa.batch.ledger import Ledger, read
+from psolisa.batch.ledger import Ledger
 from psolisa.batch.plan import Plan, Planned
 from psolisa.batch.report import Report
 from psolisa.batch.task import BatchOptions, Outcome, Task, Workers, digest
@@ -16,6 +16,7 @@ from psolisa.errors import PsolisaError
 from psolisa.native import core_count
 from psolisa.options.settings import Settings
 from psolisa.picture import load_mask
+from psolisa.system.files import read_bytes
 
 _POLL_SECONDS = 0.1
 
@@ -39,7 +40,7 @@ def run_batch(
     interrupted: Callable[[], bool],
 ) -> None:
     """A bad picture goes into `report`. Only what stops them all is raised."""
-    options = BatchOptions(settings, None if mask is None else read(mask), extensions)
+    options = BatchOptions(settings, None if mask is None else read_bytes(mask), extensions)
     if options.mask is not None:
         load_mask(options.mask, 1, 1)  # Refuse a bad one now, not for every picture.
     if scheduler is None and settings.backend == "cuda":
@@ -82,10 +83,8 @@ def _open_workers(scheduler: str | None, settings: Settings) -> Workers:
 
 
 class _Dispatcher:
-    def __init__(
-        self, workers: Workers, options: BatchOptions, ledger: Ledger, report: Report
-    ) -> None:
-        self._workers, self._options, self._ledger, self._report = workers, options, ledger, report
+    def __init__(self, pool: Workers, options: BatchOptions, ledger: Ledger, log: Report) -> None:
+        self._workers, self._options, self._ledger, self._report = pool, options, ledger, log
         self._running: dict[Future[Outcome], _Submitted] = {}
         self._started = 0
 
@@ -107,9 +106,7 @@ class _Dispatcher:
                 time.sleep(_POLL_SECONDS)
 
     def _launch(self, pending: Iterator[Planned], count: int) -> None:
-        free = self._workers.capacity() - sum(
-            submitted.threads for submitted in self._running.values()
-        )
+        free = self._workers.capacity() - sum(each.threads for each in self._running.values())
         while self._started < count:
             threads = self._workers.threads_for(self._started, count)
             if threads > free:
@@ -117,7 +114,7 @@ class _Dispatcher:
             planned = next(pending)
             self._started += 1
             try:
-                picture = read(planned.path)
+                picture = read_bytes(planned.path)
             except PsolisaError as error:
                 self._report.fail(str(error))
                 continue

@@ -8,12 +8,8 @@ import typer
 
 from psolisa import defaults
 from psolisa.cli.inputs import open_scene
-from psolisa.cli.options import OUTPUT, Quiet, option
-from psolisa.cli.outputs import (
-    raise_failures,
-    say_written,
-    write_timelapses,
-)
+from psolisa.cli.options import OutputSize, Quiet, option, output_option
+from psolisa.cli.outputs import raise_failures, say_written, write_timelapses
 from psolisa.outputs.paths import check_destinations, destinations
 from psolisa.outputs.write_log import WriteLog
 
@@ -31,12 +27,10 @@ def animate(
     source: Annotated[
         Path, typer.Argument(metavar="SOURCE", help="A snapshot folder, or a run's .json file.")
     ],
-    output: Annotated[list[str], option(OUTPUT, "PATH", f"A {FORMATS}", "--output", "-o")],
+    output: Annotated[list[str], output_option(f"A {FORMATS}")],
     duration: Duration = None,
     fps: Fps = None,
-    output_size: Annotated[
-        int | None, option(OUTPUT, "PX", "Long side of the outputs.", default="as in the run")
-    ] = None,
+    output_size: OutputSize = None,
     quiet: Quiet = False,
 ) -> None:
     """Make a time-lapse of a run's snapshots, or of one scene building up.

@@ -12,7 +12,15 @@ import typer
 
 from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
 from psolisa.cli.inputs import only_picture, open_scene, reading_picture
-from psolisa.cli.options import OUTPUT, SEARCH, AsJson, Mask, Quiet, option, with_search_options
+from psolisa.cli.options import (
+    STILLS,
+    AsJson,
+    Mask,
+    Quiet,
+    option,
+    output_option,
+    with_search_options,
+)
 from psolisa.cli.outputs import (
     check_shapes,
     raise_failures,
@@ -22,21 +30,23 @@ from psolisa.cli.outputs import (
     write_stills,
 )
 from psolisa.cli.recording import Recording
-from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
+from psolisa.cli.terminal import INTERRUPTED, counted, deferred_interrupt, progress_bar, say
 from psolisa.errors import PsolisaError, UsageError, check_integer
+from psolisa.options.settings import OUTPUT, SEARCH, Settings
 from psolisa.outputs.paths import DEFAULT_ENDINGS, STDIO, check_destinations, destinations
 from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import keep_copy, same_file
 
 if TYPE_CHECKING:
-    from psolisa.options.settings import Settings
     from psolisa.search.problem import Problem
     from psolisa.search.progress import Result
+
+_OUTPUTS = f"{STILLS}; a .gif, .mp4 or .webm time-lapse; or a folder/. Repeatable; - prints SVG."
 
 
 @with_search_options
 def approximate(
-    settings: "Settings",
+    settings: Settings,
     images: Annotated[
         list[Path], typer.Argument(metavar="IMAGE", help="The picture; - reads standard input.")
     ],
@@ -45,16 +55,7 @@ def approximate(
         Path | None, option(SEARCH, "SCENE", "Start from a saved scene; -n is the new total.")
     ] = None,
     output: Annotated[
-        list[str] | None,
-        option(
-            OUTPUT,
-            "PATH",
-            "A .svg, .pdf, .png, .jpg, .webp, .json or .geometrize.json; a .gif, .mp4 or .webm "
-            "time-lapse; or a folder/. Repeatable; - is SVG on standard output.",
-            "--output",
-            "-o",
-            default="output/NAME.svg, .png and .json",
-        ),
+        list[str] | None, output_option(_OUTPUTS, "output/NAME.svg, .png and .json")
     ] = None,
     snapshot_every: Annotated[
         int | None, option(TIMELAPSE, "N", "Save a PNG and a scene every N steps.")
@@ -129,8 +130,14 @@ def approximate(
             recording.save(result.scene, interrupted, quiet=quiet)
 
     written = [path for path in files if path in log.written]
-    seconds = time.perf_counter() - began
-    _summarise(result, settings, written, recording.snapshot_folder, kept, seconds, as_json, quiet)
+    seconds, snapshots = time.perf_counter() - began, recording.snapshot_folder
+    for note in result.notes:
+        say(note)
+    if not quiet:
+        _sum_up(result, seconds, written, snapshots)
+    if as_json:
+        where = {"outputs": written, "snapshots": snapshots, "kept": kept, "notes": result.notes}
+        write_json(_figures(result, seconds) | {"seed": settings.seed} | where)
     raise_failures(log)
     if interrupted():
         say("Interrupted. The work so far is saved.")
@@ -199,45 +206,24 @@ def _read_stdin() -> bytes:
     return sys.stdin.buffer.read()
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def _sum_up(result: "Result", seconds: float, written: list[Path], snapshots: Path | None) -> None:
+    if result.faces is not None:
+        say(f"Found {counted(len(result.faces), 'face')} to focus on")
+    count = len(result.scene)
+    noun = "triangle" if count == len(result.scene.triangles) else "shape"
+    say(f"{counted(count, noun)}, {result.psnr:.2f} dB, in {seconds:.1f} s ({result.backend})")
+    say_written(written)
+    if snapshots is not None:
+        say(f"Snapshots are in {snapshots}")
 
 
-def _summarise(
-    result: "Result",
-    settings: "Settings",
-    outputs: list[Path],
-    snapshots: Path | None,
-    kept: Path | None,
-    seconds: float,
-    as_json: bool,
-    quiet: bool,
-) -> None:
-    for note in result.notes:
-        say(note)
-    if not quiet:
-        if result.faces is not None:
-            say(f"Found {_counted(len(result.faces), 'face')} to focus on")
-        count = len(result.scene)
-        noun = "triangle" if count == len(result.scene.triangles) else "shape"
-        reached = f"{_counted(count, noun)}, {result.psnr:.2f} dB"
-        say(f"{reached}, in {seconds:.1f} s ({result.backend})")
-        say_written(outputs, quiet)
-        if snapshots is not None:
-            say(f"Snapshots are in {snapshots}")
-    if as_json:
-        summary = {
-            "triangles": len(result.scene),
-            "iterations": result.iterations,
-            "evaluations": result.evaluations,
-            "psnr": result.psnr,
-            "seconds": round(seconds, 3),
-            "backend": result.backend,
-            "faces": None if result.faces is None else len(result.faces),
-            "seed": settings.seed,
-            "outputs": outputs,
-            "snapshots": snapshots,
-            "kept": kept,
-            "notes": result.notes,
-        }
-        write_json(summary)
+def _figures(result: "Result", seconds: float) -> dict[str, object]:
+    return {
+        "triangles": len(result.scene),
+        "iterations": result.iterations,
+        "evaluations": result.evaluations,
+        "psnr": result.psnr,
+        "seconds": round(seconds, 3),
+        "backend": result.backend,
+        "faces": None if result.faces is None else len(result.faces),
+    }

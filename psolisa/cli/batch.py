@@ -6,42 +6,27 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psolisa.cli.options import MACHINE, OUTPUT, AsJson, Mask, Quiet, option, with_search_options
+from psolisa.cli.options import AsJson, Mask, Quiet, option, with_search_options
 from psolisa.cli.outputs import write_json
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import UsageError, check_choice
+from psolisa.options.settings import MACHINE, OUTPUT, Settings
 
 if TYPE_CHECKING:
     from psolisa.batch.report import Report
-    from psolisa.options.settings import Settings
+
+_PATHS = "Pictures, and folders to search recursively."
+_FOLDER = "Mirrors the folders: trip/a.jpg gives trip/a.jpg.svg."
+_FORMATS = "svg, pdf, png, jpg, webp, json or geometrize; repeatable."
 
 
 @with_search_options
 def batch(
-    settings: "Settings",
-    paths: Annotated[
-        list[Path],
-        typer.Argument(metavar="PATH...", help="Pictures, and folders to search recursively."),
-    ],
-    output_dir: Annotated[
-        Path,
-        option(
-            OUTPUT,
-            "DIR",
-            "Mirrors the folders: trip/a.jpg gives trip/a.jpg.svg.",
-            "--output-dir",
-            "-o",
-        ),
-    ],
+    settings: Settings,
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help=_PATHS)],
+    output_dir: Annotated[Path, option(OUTPUT, "DIR", _FOLDER, "--output-dir", "-o")],
     formats: Annotated[
-        list[str] | None,
-        option(
-            OUTPUT,
-            "NAME",
-            "svg, pdf, png, jpg, webp, json or geometrize; repeatable.",
-            "--format",
-            default="svg and json",
-        ),
+        list[str] | None, option(OUTPUT, "NAME", _FORMATS, "--format", default="svg and json")
     ] = None,
     mask: Mask = None,
     scheduler: Annotated[
@@ -83,7 +68,7 @@ def batch(
         raise typer.Exit(1)
 
 
-def _extensions(formats: list[str], settings: "Settings") -> tuple[str, ...]:
+def _extensions(formats: list[str], settings: Settings) -> tuple[str, ...]:
     from psolisa.scene.formats import GEOMETRIZE, STILL_FORMATS, check_format, refusal
 
     known = {extension.split(".")[1]: extension for extension in STILL_FORMATS}

@@ -3,10 +3,22 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Option
 
+from psolisa.cli.outputs import say_written
 from psolisa.cli.terminal import progress_bar, say
 from psolisa.errors import UsageError
+from psolisa.outputs.paths import check_destinations
+from psolisa.swarm.rules import MOTIONS, TOPOLOGIES
+
+Seed = Annotated[int, Option(help="The same seed gives the same results.")]
+Threads = Annotated[int | None, Option(help="Runs at a time. Default: all cores.")]
+Backend = Annotated[str, Option(help="cpu or cuda.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+_FUNCTIONS = "sphere, dejong-f4, rosenbrock, griewank, rastrigin, fractal. Repeatable. Default: all"
+_MOTIONS = f"{', '.join(MOTIONS)}, or auto, as in minimize. Repeatable. Default: all but auto."
+_TOPOLOGIES = f"{', '.join(TOPOLOGIES)}. Default: by motion."
+_SET = "An option, such as inertia=0.4,0.9. With no --motion, all that take it run. Repeatable."
 
 
 def _parse_setting(text: str) -> tuple[str, object]:
@@ -28,55 +40,25 @@ def _parse_word(word: str) -> object:
 
 def bench(
     functions: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--function",
-            metavar="NAME",
-            help="sphere, dejong-f4, rosenbrock, griewank, rastrigin or fractal. Repeatable. "
-            "Default: all.",
-        ),
+        list[str] | None, Option("--function", metavar="NAME", help=_FUNCTIONS)
     ] = None,
-    motions: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--motion",
-            metavar="NAME",
-            help="original, inertia, constricted, damped, kalman, kalman-2005, kalman-p, paks, "
-            "barebones, noisy, pfo, tribes, or auto (the default of minimize). Repeatable. "
-            "Default: all but auto.",
-        ),
-    ] = None,
-    dimensions: Annotated[int, typer.Option(help="Variables of each function.")] = 30,
-    evaluations: Annotated[int, typer.Option(help="The budget of one run.")] = 20_000,
-    runs: Annotated[int, typer.Option(help="Runs of each motion on each function.")] = 50,
-    particles: Annotated[
-        int | None, typer.Option(help="The swarm's size. Default: by motion.")
-    ] = None,
-    topology: Annotated[
-        str | None,
-        typer.Option(help="star, non-reflexive, ring, wheel or next. Default: by motion."),
-    ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set",
-            metavar="NAME=VALUE",
-            help="An option of the motion, such as inertia=0.4,0.9. Without --motion, the motions "
-            "that take it run. Repeatable.",
-        ),
-    ] = None,
-    shifted: Annotated[
-        bool, typer.Option(help="Also run with the optimum moved off the centre.")
-    ] = True,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same results.")] = 0,
-    threads: Annotated[int | None, typer.Option(help="Runs at a time. Default: all cores.")] = None,
-    backend: Annotated[str, typer.Option(help="cpu or cuda.")] = "cpu",
+    motions: Annotated[list[str] | None, Option("--motion", metavar="NAME", help=_MOTIONS)] = None,
+    dimensions: Annotated[int, Option(help="Variables of each function.")] = 30,
+    evaluations: Annotated[int, Option(help="The budget of one run.")] = 20_000,
+    runs: Annotated[int, Option(help="Runs of each motion on each function.")] = 50,
+    particles: Annotated[int | None, Option(help="The swarm's size. Default: by motion.")] = None,
+    topology: Annotated[str | None, Option(help=_TOPOLOGIES)] = None,
+    settings: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help=_SET)] = None,
+    shifted: Annotated[bool, Option(help="Also run with the optimum moved off the centre.")] = True,
+    seed: Seed = 0,
+    threads: Threads = None,
+    backend: Backend = "cpu",
     plot: Annotated[
-        Path | None, typer.Option(help="Draw the convergence curves: .png, .svg or .pdf.")
+        Path | None, Option(help="Draw the convergence curves: .png, .svg or .pdf.")
     ] = None,
-    csv: Annotated[Path | None, typer.Option(help="Write the results as CSV.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    csv: Annotated[Path | None, Option(help="Write the results as CSV.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON, not a table.")] = False,
+    quiet: Quiet = False,
 ) -> None:
     """Compare swarm algorithms on the test functions. Lower values are better.
 
@@ -91,7 +73,6 @@ def bench(
     from psolisa.lab.output import write_csv
     from psolisa.native import core_count
     from psolisa.outputs.figure import new_figure, save_figure
-    from psolisa.system.files import check_writable, same_file
 
     options = dict(map(_parse_setting, settings or ()))
     if topology is not None:
@@ -109,11 +90,8 @@ def bench(
         threads=core_count() if threads is None else threads,
         backend=backend,
     )
-    if plot and csv and same_file(plot, csv):
-        raise UsageError(f"--plot and --csv both name {plot}. Give each its own file.")
-    figure = new_figure(plot) if plot else None
-    for path in filter(None, (csv, plot)):
-        check_writable(path)
+    figure, files = new_figure(plot) if plot else None, [path for path in (csv, plot) if path]
+    check_destinations([], [], files)
 
     if benchmark.left_out and not quiet:
         say(f"Left out, as they cannot run with these options: {', '.join(benchmark.left_out)}")
@@ -136,6 +114,4 @@ def bench(
     if plot and figure:
         draw_convergence(figure, scores)
         save_figure(figure, plot)
-    if not quiet:
-        for path in filter(None, (csv, plot)):
-            say(f"Wrote {path}")
+    say_written(files, quiet)

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from typing import Annotated
 
-import typer
+from typer import Option
 
 from psolisa import __version__
 from psolisa.errors import PsolisaError
@@ -18,12 +18,12 @@ _EXTRAS = ("cluster", "heif", "plot", "studio", "video")
 def doctor(
     benchmark: Annotated[
         bool,
-        typer.Option(
+        Option(
             "--benchmark", help="Race the GPU against the CPU, and tell --backend auto the result."
         ),
     ] = False,
     install_cuda: Annotated[
-        bool, typer.Option("--install-cuda", help="Install the GPU's extra. It needs no toolkit.")
+        bool, Option("--install-cuda", help="Install the GPU's extra. It needs no toolkit.")
     ] = False,
 ) -> None:
     """Show versions, back ends, and why the GPU is or is not usable.
@@ -47,6 +47,8 @@ def doctor(
 def _findings(benchmark: bool) -> Iterator[tuple[str, str]]:
     import platform
 
+    from psolisa.picture.faces import detector_status
+
     yield "psolisa", __version__
     yield "python", f"{platform.python_version()} on {sys.platform}, {platform.machine()}"
     for package in _PACKAGES:
@@ -57,7 +59,7 @@ def _findings(benchmark: bool) -> Iterator[tuple[str, str]]:
         whole = len(found) == len(names)
         yield f"{extra} extra", ", ".join(found) if whole else f"missing. {install_hint(extra)}"
     yield "cuda extra", _check_cuda_extra()
-    yield "faces", _check_faces()
+    yield "faces", detector_status()
     for name, check in (("cpu", _check_cpu), ("cuda", _check_cuda)):
         try:
             yield f"{name} back end", f"usable: {check()}"
@@ -89,12 +91,6 @@ def _check_cuda_extra() -> str:
     except PsolisaError as error:
         return str(error)
     return f"missing. {INSTALL}"
-
-
-def _check_faces() -> str:
-    from psolisa.picture.faces import detector_status
-
-    return detector_status()
 
 
 def _check_cpu() -> str:

@@ -8,12 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from psolisa.options.option import LOOK, MACHINE, OUTPUT, SEARCH, SHAPES, SWARM
-from psolisa.options.settings import OPTIONS, Settings
-
-__all__ = ["LOOK", "MACHINE", "OUTPUT", "SEARCH", "SWARM"]
-
-_PANELS = (LOOK, SHAPES, SEARCH, OUTPUT, SWARM, MACHINE)
+from psolisa.options.settings import GROUPS, LOOK, OPTIONS, OUTPUT, Settings
 
 
 def option(panel: str, metavar: str | None, help: str, *names: str, default: str = "") -> Any:
@@ -24,6 +19,14 @@ def option(panel: str, metavar: str | None, help: str, *names: str, default: str
     )
 
 
+def output_option(help: str, default: str = "") -> Any:
+    return option(OUTPUT, "PATH", help, "--output", "-o", default=default)
+
+
+STILLS = "A .svg, .pdf, .png, .jpg, .webp, .json or .geometrize.json"
+OutputSize = Annotated[
+    int | None, option(OUTPUT, "PX", "Long side of the outputs.", default="as in the run")
+]
 Mask = Annotated[
     Path | None,
     option(LOOK, "IMAGE", "Brighter parts of this picture get more detail. It replaces --focus."),
@@ -53,7 +56,7 @@ def with_search_options(command: Callable[..., None]) -> Callable[..., None]:
         settings = Settings(**{name: arguments.pop(name) for name in OPTIONS})
         command(settings=settings, **arguments)
 
-    shared = map(_parameter, sorted(OPTIONS, key=lambda name: _PANELS.index(OPTIONS[name].group)))
+    shared = map(_parameter, sorted(OPTIONS, key=lambda name: GROUPS.index(OPTIONS[name].group)))
     parameters = [*shared, *(p.replace(kind=p.KEYWORD_ONLY) for p in own.values())]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {p.name: p.annotation for p in parameters}

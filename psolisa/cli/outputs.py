@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from psolisa.cli.terminal import progress_bar, say
-from psolisa.errors import PsolisaError, UsageError
+from psolisa.errors import PsolisaError, UsageError, unknown_format
 from psolisa.outputs.paths import STDIO
 from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import reason
@@ -30,10 +30,8 @@ def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list
         if path.suffix.lower() in STILL_FORMATS:
             check_format(path, size)
         elif path != STDIO:
-            raise UsageError(
-                f"cannot tell the format of {path}: end it in {', '.join(STILL_FORMATS)}; "
-                f"in {', '.join(_TIMELAPSE_ONLY)} for a time-lapse; or in / for a folder"
-            )
+            more = f"; in {', '.join(_TIMELAPSE_ONLY)} for a time-lapse; or in / for a folder"
+            raise unknown_format(path, STILL_FORMATS, more)
     return stills, timelapses
 
 
@@ -81,7 +79,7 @@ def write_timelapses(
             write(replace(lapse, on_progress=partial(watch, path)), path)
 
 
-def say_written(paths: Sequence[Path], quiet: bool) -> None:
+def say_written(paths: Sequence[Path], quiet: bool = False) -> None:
     if (files := [str(path) for path in paths if path != STDIO]) and not quiet:
         say(f"Wrote {', '.join(files)}")
 

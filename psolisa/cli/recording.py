@@ -6,9 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from psolisa.cli.outputs import (
-    write_timelapses,
-)
+from psolisa.cli.outputs import write_timelapses
 from psolisa.cli.terminal import say
 from psolisa.errors import UsageError
 from psolisa.outputs.write_log import WriteLog

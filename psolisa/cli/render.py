@@ -7,7 +7,7 @@ import typer
 
 from psolisa.cli.animate import Duration, Fps
 from psolisa.cli.inputs import open_scene
-from psolisa.cli.options import OUTPUT, Quiet, option
+from psolisa.cli.options import STILLS, OutputSize, Quiet, output_option
 from psolisa.cli.outputs import (
     check_shapes,
     raise_failures,
@@ -21,23 +21,13 @@ from psolisa.outputs.paths import DEFAULT_ENDINGS, check_destinations, destinati
 from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import same_file
 
+_OUTPUTS = f"{STILLS}; a .gif, .mp4 or .webm of the scene building up; or a folder/. Repeatable."
+
 
 def render(
     scene: Annotated[Path, typer.Argument(metavar="SCENE", help="A run's .json, or Geometrize's.")],
-    output: Annotated[
-        list[str],
-        option(
-            OUTPUT,
-            "PATH",
-            "A .svg, .pdf, .png, .jpg, .webp, .json or .geometrize.json; a .gif, .mp4 or .webm of "
-            "the scene building up; or a folder/. Repeatable.",
-            "--output",
-            "-o",
-        ),
-    ],
-    output_size: Annotated[
-        int | None, option(OUTPUT, "PX", "Long side of the outputs.", default="as in the run")
-    ] = None,
+    output: Annotated[list[str], output_option(_OUTPUTS)],
+    output_size: OutputSize = None,
     duration: Duration = None,
     fps: Fps = None,
     quiet: Quiet = False,

@@ -3,32 +3,25 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
-from psolisa.cli.terminal import progress_bar, say
+from psolisa.cli.bench import Backend, Quiet, Seed, Threads
+from psolisa.cli.outputs import say_written
+from psolisa.cli.terminal import progress_bar
 
 
 def study(
     name: Annotated[
-        str | None,
-        typer.Argument(metavar="NAME", help="The study to run. Leave it out for a list."),
+        str | None, Argument(metavar="NAME", help="The study to run. Leave it out for a list.")
     ] = None,
-    output_dir: Annotated[Path, typer.Option(help="The folder for NAME.png and NAME.csv.")] = Path(
-        "output"
-    ),
-    image: Annotated[
-        Path | None, typer.Option(help="The picture, for a study that paints one.")
-    ] = None,
-    runs: Annotated[
-        int | None, typer.Option(help="Runs at each setting. Default: by study.")
-    ] = None,
-    steps: Annotated[
-        int | None, typer.Option(help="Steps of each swarm. Default: by study.")
-    ] = None,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same results.")] = 0,
-    threads: Annotated[int | None, typer.Option(help="Runs at a time. Default: all cores.")] = None,
-    backend: Annotated[str, typer.Option(help="cpu or cuda.")] = "cpu",
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    output_dir: Annotated[Path, Option(help="For NAME.png and NAME.csv.")] = Path("output"),
+    image: Annotated[Path | None, Option(help="The picture, for a study that paints one.")] = None,
+    runs: Annotated[int | None, Option(help="Runs at each setting. Default: by study.")] = None,
+    steps: Annotated[int | None, Option(help="Steps of each swarm. Default: by study.")] = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    backend: Backend = "cpu",
+    quiet: Quiet = False,
 ) -> None:
     """Repeat a published parameter study, as a plot, a CSV and a finding.
 
@@ -57,6 +50,4 @@ def study(
             progress=progress,
         )
     print(textwrap.fill(finding, 80))
-    if not quiet:
-        for path in paths:
-            say(f"Wrote {path}")
+    say_written(paths, quiet)

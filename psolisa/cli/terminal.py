@@ -14,6 +14,10 @@ def say(message: str) -> None:
     print(safe, file=sys.stderr)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 @contextlib.contextmanager
 def progress_bar(*, quiet: bool = False) -> Iterator[Callable[[float, str], None]]:
     """Yield `update(fraction done, status)`, which draws a bar on a terminal and nowhere else."""

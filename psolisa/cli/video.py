@@ -5,39 +5,24 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psolisa.cli.options import OUTPUT, AsJson, Mask, Quiet, option, with_search_options
+from psolisa.cli.options import AsJson, Mask, Quiet, option, output_option, with_search_options
 from psolisa.cli.outputs import raise_failures, say_written, write_json
-from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
+from psolisa.cli.terminal import INTERRUPTED, counted, deferred_interrupt, progress_bar, say
+from psolisa.options.settings import Settings
 
 if TYPE_CHECKING:
-    from psolisa.footage import Frame, Report
-    from psolisa.options.settings import Settings
+    from psolisa.footage import Frame
 
 _TIME = "Time"
+_SOURCE = "A video; an animated GIF, WebP or PNG; or a folder of numbered frames."
+_OUTPUTS = "An .mp4, .webm or .gif; or a folder/ for a scene and an SVG of each frame. Repeatable."
 
 
 @with_search_options
 def video(
-    settings: "Settings",
-    source: Annotated[
-        str,
-        typer.Argument(
-            metavar="VIDEO",
-            help="A video; an animated GIF, WebP or PNG; or a folder of numbered frames.",
-        ),
-    ],
-    output: Annotated[
-        list[str] | None,
-        option(
-            OUTPUT,
-            "PATH",
-            "An .mp4, .webm or .gif; or a folder/ for a scene and an SVG of each frame. "
-            "Repeatable.",
-            "--output",
-            "-o",
-            default="output/NAME.mp4",
-        ),
-    ] = None,
+    settings: Settings,
+    source: Annotated[str, typer.Argument(metavar="VIDEO", help=_SOURCE)],
+    output: Annotated[list[str] | None, output_option(_OUTPUTS, "output/NAME.mp4")] = None,
     start: Annotated[float, option(_TIME, "S", "Begin this many seconds in.", default="0")] = 0,
     duration: Annotated[
         float | None, option(_TIME, "S", "Take this many seconds.", default="all")
@@ -62,7 +47,7 @@ def video(
 
     outputs = output or [f"output/{Path(source).absolute().stem}.mp4"]
     run = VideoRun(source, outputs, settings, mask, start, duration, fps)
-    expected = run.span.expected
+    expected = run.part.expected
 
     def tell(frame: "Frame") -> None:
         total = f" of {max(expected, frame.number):,}" if expected else ""
@@ -75,20 +60,15 @@ def video(
         show(0, "frame 1")
         report = run.run(tell, interrupted)
 
-    _summarise(report, as_json, quiet)
+    for note in report.notes:
+        say(note)
+    if not quiet:
+        frames = f"{counted(report.frames, 'frame')} at {report.fps:.4g} a second"
+        say(f"{frames}, {report.psnr:.2f} dB, in {report.seconds:.1f} s")
+        say_written(report.outputs)
+    if as_json:
+        write_json(vars(report) | {"seconds": round(report.seconds, 3)})
     raise_failures(run.log)
     if interrupted():
         say("Interrupted. The frames so far are saved.")
         raise typer.Exit(INTERRUPTED)
-
-
-def _summarise(report: "Report", as_json: bool, quiet: bool) -> None:
-    for note in report.notes:
-        say(note)
-    if not quiet:
-        frames = f"{report.frames:,} frame{'s' * (report.frames != 1)}"
-        reached = f"{frames} at {report.fps:.4g} a second, {report.psnr:.2f} dB"
-        say(f"{reached}, in {report.seconds:.1f} s")
-    say_written(report.outputs, quiet)
-    if as_json:
-        write_json(vars(report) | {"seconds": round(report.seconds, 3)})

@@ -3,42 +3,16 @@
 import os
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypedDict, Unpack
+from typing import Any
 
 from psolisa.footage.run import Report, VideoRun
-from psolisa.options.settings import AlphaLimit, Focus, Palette, Settings
+from psolisa.options.settings import Settings
 from psolisa.picture import Source
 from psolisa.search.api import asks_to_stop
 from psolisa.system.files import StrPath
 from psolisa.tracking.shots import Frame
 
 __all__ = ["Frame", "Report", "video"]
-
-
-class _Options(TypedDict, total=False):
-    alpha_limit: AlphaLimit | None
-    effort: str
-    iterations: int | None
-    time_limit: float | None
-    target_psnr: float | None
-    size: int | None
-    output_size: int | None
-    seed: int
-    threads: int | None
-    backend: str
-    motion: str | None
-    topology: str | None
-    particles: int | None
-    background: str | None
-    palette: Palette | None
-    min_angle: float | None
-    shape: str | Sequence[str] | None
-    focus: Focus | None
-    opaque: bool | None
-    inside: bool | None
-    min_size: float | None
-    max_size: float | None
-    stroke_width: float | None
 
 
 def video(
@@ -51,7 +25,7 @@ def video(
     fps: float | None = None,
     mask: Source | None = None,
     callback: Callable[[Frame], object] | None = None,
-    **options: Unpack[_Options],
+    **options: Any,
 ) -> Report:
     """Redraw a video with shapes that move with the picture.
 
@@ -64,9 +38,7 @@ def video(
     completed with the frames so far.
     """
     outputs = [output] if isinstance(output, str | os.PathLike) else output
-    run = VideoRun(
-        source, outputs, Settings(triangles=triangles, **options), mask, start, duration, fps
-    )
+    run = VideoRun(source, outputs, Settings(triangles, **options), mask, start, duration, fps)
     report = run.run(partial(asks_to_stop, callback))
     if run.log.failures:
         raise run.log.failures[0]

@@ -47,13 +47,13 @@ class Animation(Clip):
     def seconds(self, rate: Fraction) -> Fraction:
         return self._length
 
-    def frames(self, span: Excerpt, size: int) -> Frames:
+    def frames(self, part: Excerpt, size: int) -> Frames:
         """Each is the picture that shows in the middle of its time."""
-        end, done, total = Fraction(0), 0, span.expected or 0
+        end, done, total = Fraction(0), 0, part.expected or 0
         with contextlib.closing(self._read()) as pictures:
             for number, (image, delay) in enumerate(pictures, 1):
                 end += delay
-                due = math.ceil((end - span.start) * span.rate - Fraction(1, 2))
+                due = math.ceil((end - part.start) * part.rate - Fraction(1, 2))
                 while done < (total if number == self.count else min(due, total)):
                     yield image
                     done += 1

@@ -43,7 +43,7 @@ class Clip(ABC):
         """Its length when it is read at this rate, if that is known."""
 
     @abstractmethod
-    def frames(self, span: Excerpt, size: int) -> Frames:
+    def frames(self, part: Excerpt, size: int) -> Frames:
         """Read frames one at a time. They need be no larger than `size`."""
 
     def unreadable(self, why: str) -> PsolisaError:
@@ -53,16 +53,16 @@ class Clip(ABC):
         note = f"Warning: {self.path} is damaged or cut short ({why}). Used what could be read."
         self.notes[note] = None
 
-    def span(
-        self, start: float, duration: float | None, fps: float | None, most_fps: int
+    def excerpt(
+        self, start: float, duration: float | None, fps: float | None, max_fps: int
     ) -> Excerpt:
         begin = Fraction(check_number("start", start, 0, _LATEST)).limit_denominator(10**6)
         if fps is None:
-            rate = self.rate / math.ceil(self.rate / most_fps)
+            rate = self.rate / math.ceil(self.rate / max_fps)
         else:
             rate = exact_rate(check_number("fps", fps, _LEAST_FPS, limits.MAX_FPS))
-        if rate > most_fps:
-            raise UsageError(f"a GIF plays at most {most_fps} frames a second. Lower the fps.")
+        if rate > max_fps:
+            raise UsageError(f"a GIF plays at most {max_fps} frames a second. Lower the fps.")
         wanted = expected = None
         if duration is not None:
             wanted = max(1, round(check_number("duration", duration, 0.001, _LATEST) * rate))

@@ -33,9 +33,9 @@ class Folder(Clip):
     def seconds(self, rate: Fraction) -> Fraction:
         return len(self.files) / rate
 
-    def frames(self, span: Excerpt, size: int) -> Frames:
-        first = math.floor(span.start * span.rate)
-        yield from self.files[first : first + span.most]
+    def frames(self, part: Excerpt, size: int) -> Frames:
+        first = math.floor(part.start * part.rate)
+        yield from self.files[first : first + part.most]
 
 
 def _in_order(path: Path) -> tuple[list[str | int], str]:

@@ -17,6 +17,7 @@ from PIL import Image
 
 from psolisa import limits
 from psolisa.encoders import ffmpeg
+from psolisa.encoders.ffmpeg import FfmpegProcess
 from psolisa.footage.clip import Clip, Excerpt, Frames, exact_rate
 from psolisa.picture import cicp
 from psolisa.picture.shrink import fit
@@ -81,19 +82,19 @@ class Movie(Clip):
     def seconds(self, rate: Fraction) -> Fraction | None:
         return self._length or None
 
-    def frames(self, span: Excerpt, size: int) -> Frames:
+    def frames(self, part: Excerpt, size: int) -> Frames:
         shape, image, count = fit(self.size, size), None, 0
-        seek, skip = self._seeking(span)
+        seek, skip = self._seeking(part)
         filters = [
             *["yadif=deint=interlaced"] * self._interlaced,
-            f"fps={span.rate}:start_time={skip:f}",
+            f"fps={part.rate}:start_time={skip:f}",
             f"scale={shape[0]}:{shape[1]}:flags={_SCALING}{self._matrix}",
         ]
         pixels, length = {"RGB": "rgb24", "RGBA": "rgba"}[self._mode], len(self._mode)
         length *= shape[0] * shape[1]
         # If the filters began again where the size changes, they would count from 0 again.
         before = f"{seek} -reinit_filter 0"
-        after = f"-map 0:V:0 -vf {','.join(filters)} -fps_mode passthrough -frames:v {span.most}"
+        after = f"-map 0:V:0 -vf {','.join(filters)} -fps_mode passthrough -frames:v {part.most}"
         output = f"-f rawvideo -pix_fmt {pixels} -"
         try:
             with self._run(before, f"{after} {output}".split(), stdout=subprocess.PIPE) as run:
@@ -107,33 +108,31 @@ class Movie(Clip):
         except OSError as error:
             raise self.unreadable(reason(error)) from error
         if image is None:
-            raise self.unreadable(damage or f"it has no frames after {float(span.start):g} s")
+            raise self.unreadable(damage or f"it has no frames after {float(part.start):g} s")
         if damage:
             self.note_damage(damage)
-        elif self.has_sound and count < min(span.most, span.expected or 0):
-            heard = int((self._sound_seconds() - span.start) * span.rate)
-            yield from itertools.repeat(image, min(span.most, heard) - count)
+        elif self.has_sound and count < min(part.most, part.expected or 0):
+            heard = int((self._sound_seconds() - part.start) * part.rate)
+            yield from itertools.repeat(image, min(part.most, heard) - count)
 
-    def add_sound(
-        self, silent: Path, dubbed: Path, extension: str, span: Excerpt, frames: int
-    ) -> None:
+    def add_sound(self, silent: Path, dubbed: Path, ending: str, part: Excerpt, count: int) -> None:
         """Copy a video, and add sound that is cut or padded to its length. May raise OSError."""
-        seek, skip = self._seeking(span)
+        seek, skip = self._seeking(part)
         filters = (
             "aresample=48000:async=1:first_pts=0,aformat=channel_layouts=mono|stereo|5.1|7.1,apad,"
-            f"atrim=start={skip:f}:duration={float(frames / span.rate):f},asetpts=PTS-STARTPTS"
+            f"atrim=start={skip:f}:duration={float(count / part.rate):f},asetpts=PTS-STARTPTS"
         )
         # A phone's tags say where the video was taken, so they are left behind.
         options = f"-map 1:v -map 0:a:0 -map_metadata -1 -map_chapters -1 -c:v copy -af {filters}"
-        options += f" {_SOUND[extension]} -fflags +bitexact -y"
+        options += f" {_SOUND[ending]} -fflags +bitexact -y"
         with self._run(seek, ["-i", f"file:{silent}", *options.split(), f"file:{dubbed}"]) as run:
             run.wait()
 
-    def _seeking(self, span: Excerpt) -> tuple[str, float]:
+    def _seeking(self, part: Excerpt) -> tuple[str, float]:
         """Options that jump to the start if that is exact, and the seconds still to pass over."""
-        if self._indexed and span.start:
-            return f"-noaccurate_seek -ss {float(span.start):f}", 0
-        return "", float(span.start)
+        if self._indexed and part.start:
+            return f"-noaccurate_seek -ss {float(part.start):f}", 0
+        return "", float(part.start)
 
     def _sound_seconds(self) -> float:
         """The last frame stays until the sound ends, which the file's stated length can miss."""
@@ -162,13 +161,11 @@ class Movie(Clip):
         raise self.unreadable(f"it is damaged, or is no video ({why})")
 
     @contextlib.contextmanager
-    def _run(self, before: str, after: list[str], **options: Any) -> Iterator[ffmpeg.FfmpegProcess]:
+    def _run(self, before: str, after: list[str], **options: Any) -> Iterator[FfmpegProcess]:
         """ffmpeg gets the open file and never its name, and may open nothing on its behalf."""
         source = f"-nostdin {before} -max_pixels {limits.MAX_VIDEO_PIXELS} -protocol_whitelist fd"
         with (
             self.path.open("rb") as file,
-            ffmpeg.FfmpegProcess(
-                [*source.split(), "-i", "fd:", *after], stdin=file, **options
-            ) as run,
+            FfmpegProcess([*source.split(), "-i", "fd:", *after], stdin=file, **options) as run,
         ):
             yield run

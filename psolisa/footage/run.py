@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from psolisa import defaults, limits
+from psolisa import defaults
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.footage.clip import EvenSample
 from psolisa.footage.sources import open_clip
 from psolisa.footage.writers import FOLDER, Output, Writers
+from psolisa.limits import MAX_FPS, MAX_FRAMES, MAX_GIF_FPS
 from psolisa.options.settings import Settings
 from psolisa.outputs.paths import check_destinations
 from psolisa.outputs.write_log import WriteLog
@@ -60,9 +61,7 @@ class VideoRun:
             raise UsageError("a video needs an output")
         self._clip = clip = open_clip(source)
         has_gif = any(output.kind == ".gif" for output in self._outputs)
-        self.span = clip.span(
-            start, duration, fps, limits.MAX_GIF_FPS if has_gif else limits.MAX_FPS
-        )
+        self.part = clip.excerpt(start, duration, fps, MAX_GIF_FPS if has_gif else MAX_FPS)
         scale = (settings.output_size or defaults.OUTPUT_SIZE) / max(clip.size)
         self._shape = max(1, round(clip.size[0] * scale)), max(1, round(clip.size[1] * scale))
         for output in self._outputs:
@@ -87,9 +86,9 @@ class VideoRun:
         count, cuts, total = 0, -1, 0.0
         with Writers(self.log) as writers:
             for output in self._outputs:
-                writers.start(output.path, output.writing(self._clip, self.span, self._shape))
+                writers.start(output.path, output.writing(self._clip, self.part, self._shape))
             try:
-                with closing(self._clip.frames(self.span, self._size)) as images:
+                with closing(self._clip.frames(self.part, self._size)) as images:
                     for image in images:
                         frame = self._shots.draw(image, interrupted)
                         if count and frame.fresh and interrupted():  # so it is half drawn
@@ -104,9 +103,9 @@ class VideoRun:
                 self.log.failures.insert(0, error)
             writers.finish()
         notes = [*self._clip.notes, *self._shots.notes]
-        if count == limits.MAX_FRAMES:
+        if count == MAX_FRAMES:
             notes.append(f"Stopped at the limit of {count:,} frames.")
-        rate, seconds = float(self.span.rate), time.perf_counter() - self._began
+        rate, seconds = float(self.part.rate), time.perf_counter() - self._began
         return Report(
             count, rate, cuts, total / count, seconds, tuple(self.log.written), tuple(notes)
         )
@@ -114,7 +113,7 @@ class VideoRun:
     def _palette(self, count: int, settings: Settings) -> tuple[str, ...]:
         """Colours from all of the footage, which then stay the same throughout."""
         small = Settings(size=_PALETTE_SIZE, background=settings.background)
-        with closing(self._clip.frames(self.span, _PALETTE_SIZE)) as images:
+        with closing(self._clip.frames(self.part, _PALETTE_SIZE)) as images:
             sample = EvenSample(_PALETTE_FRAMES, images)
         pictures = [WorkingPicture.load(image, small, _PALETTE_SIZE) for image in sample.items]
         return pick_palette(np.hstack([each.pixels.reshape(1, -1, 4) for each in pictures]), count)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from psolisa.encoders import ffmpeg, gif
 from psolisa.encoders.palette import Palette
-from psolisa.errors import PsolisaError, UsageError
+from psolisa.errors import PsolisaError, UsageError, unknown_format
 from psolisa.footage.clip import Clip, EvenSample, Excerpt
 from psolisa.footage.movie import Movie
 from psolisa.outputs.paths import is_folder
@@ -41,10 +41,7 @@ class Output:
         if is_folder(name):
             return cls(path, FOLDER)
         if path.suffix.lower() not in _ENDINGS:
-            raise UsageError(
-                f"cannot tell the format of {path}: end it in {', '.join(_ENDINGS)}, or in / for "
-                "a folder of frames"
-            )
+            raise unknown_format(path, _ENDINGS, ", or in / for a folder of frames")
         return cls(path, path.suffix.lower())
 
     def check(self, shape: tuple[int, int]) -> None:
@@ -58,13 +55,13 @@ class Output:
                 )
 
     def writing(
-        self, clip: Clip, span: Excerpt, shape: tuple[int, int]
+        self, clip: Clip, part: Excerpt, shape: tuple[int, int]
     ) -> contextlib.AbstractContextManager[Write]:
         if self.kind == FOLDER:
             return _folder(self.path)
         if self.kind == ".gif":
-            return _gif(self.path, span, shape)
-        return _movie(self, clip, span, ffmpeg.even(shape))
+            return _gif(self.path, part, shape)
+        return _movie(self, clip, part, ffmpeg.even(shape))
 
 
 @contextlib.contextmanager
@@ -80,7 +77,7 @@ def _folder(path: Path) -> Iterator[Write]:
 
 
 @contextlib.contextmanager
-def _gif(path: Path, span: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
+def _gif(path: Path, part: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
     """One palette has to suit the whole film, so the scenes wait on disk until the end."""
     sample, count = EvenSample[Scene](_PALETTE_FRAMES), 0
     with replacing(path) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
@@ -95,20 +92,20 @@ def _gif(path: Path, span: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
         palette = Palette.choose(sample.items, [(scene, 1) for scene in sample.items])
         spool.seek(0)
         frames = (palette.indices(to_image(pickle.load(spool), shape)) for _ in range(count))
-        starts = (round(100 * frame / span.rate) for frame in itertools.count())
+        starts = (round(100 * frame / part.rate) for frame in itertools.count())
         delays = (end - start for start, end in itertools.pairwise(starts))
         gif.encode(frames, delays, scratch, shape, palette)
 
 
 @contextlib.contextmanager
-def _movie(output: Output, clip: Clip, span: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
+def _movie(output: Output, clip: Clip, part: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
     """The sound is added last, when the picture's length is known whatever ended it."""
     drawing: Future[None] | None = None
     count = 0
     with replacing(output.path) as scratch:
         with (
             ThreadPoolExecutor(1) as painter,
-            ffmpeg.encoding(scratch, output.kind, shape, span.rate) as feed,
+            ffmpeg.encoding(scratch, output.kind, shape, part.rate) as feed,
         ):
 
             def write(scene: Scene) -> None:
@@ -125,7 +122,7 @@ def _movie(output: Output, clip: Clip, span: Excerpt, shape: tuple[int, int]) ->
         if isinstance(clip, Movie) and clip.has_sound:
             dubbed = scratch.with_stem(f"{scratch.stem}-sound")
             try:
-                clip.add_sound(scratch, dubbed, output.kind, span, count)
+                clip.add_sound(scratch, dubbed, output.kind, part, count)
                 dubbed.replace(scratch)
             except OSError as error:
                 clip.notes[f"Warning: {output.path} has no sound, since {reason(error)}."] = None

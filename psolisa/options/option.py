@@ -6,9 +6,6 @@ from typing import Any, NamedTuple
 
 from psolisa.errors import UsageError, check_choice, check_integer, check_number
 
-LOOK, SHAPES, SEARCH = "Look", "Shapes", "Search"
-SWARM, MACHINE, OUTPUT = "Inner swarm", "Machine", "Output"
-
 
 class Values(NamedTuple):
     """What an option accepts."""

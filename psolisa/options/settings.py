@@ -7,26 +7,16 @@ from typing import Any, Literal, cast
 from psolisa import defaults, limits
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.options import values
-from psolisa.options.option import (
-    LOOK,
-    MACHINE,
-    OUTPUT,
-    SEARCH,
-    SHAPES,
-    SWARM,
-    SWITCH,
-    Option,
-    number,
-    one_of,
-    option,
-    whole,
-)
+from psolisa.options.option import SWITCH, Option, number, one_of, option, whole
 from psolisa.options.values import Box
 
 AlphaLimit = float | Literal["auto"]
 Palette = str | int | Sequence[str]
 Focus = str | Sequence[float] | Sequence[str | Sequence[float]]
 
+# The headings of --help, in order.
+GROUPS = "Look", "Shapes", "Search", "Output", "Inner swarm", "Machine"
+LOOK, SHAPES, SEARCH, OUTPUT, SWARM, MACHINE = GROUPS
 _STROKES = ("line", "curve")
 _LEAST_PIXELS, _MOST_PIXELS = 0.1, 2 * limits.MAX_OUTPUT_SIZE
 _PIXELS = number(_LEAST_PIXELS, _MOST_PIXELS)

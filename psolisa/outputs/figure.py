@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from psolisa.errors import UsageError
+from psolisa.errors import unknown_format
 from psolisa.system.extras import require
 from psolisa.system.files import replacing
 
@@ -21,9 +21,7 @@ _METADATA: dict[str, dict[str, Any]] = {
 def new_figure(path: Path, dpi: int = 100) -> "Figure":
     """A blank figure for `path`. A wrong extension or a missing extra fails before the work."""
     if path.suffix.lower() not in _METADATA:
-        raise UsageError(
-            f"cannot tell the format of the plot {path}: end it in {', '.join(_METADATA)}"
-        )
+        raise unknown_format(f"the plot {path}", _METADATA)
     require("matplotlib", "plot", "Plotting")
     from matplotlib.figure import Figure
 

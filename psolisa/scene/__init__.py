@@ -2,20 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from PIL.Image import Image
 
 from psolisa.scene import fields, formats
-from psolisa.scene.data import (
-    SceneData,
-    fields_of,
-    only_triangles,
-    output_shape,
-    with_rows,
-)
+from psolisa.scene.data import SceneData, fields_of, only_triangles, output_shape, with_rows
+from psolisa.scene.formats import raster, scene_file, svg
 from psolisa.system.files import StrPath
-
-if TYPE_CHECKING:
-    from PIL.Image import Image
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,9 +36,7 @@ class Scene(SceneData):
     @classmethod
     def load(cls, path: StrPath) -> "Scene":
         """Read a scene file, or Geometrize's JSON."""
-        from psolisa.scene.formats.scene_file import read_scene
-
-        return cls(**vars(read_scene(path)))
+        return cls(**vars(scene_file.read_scene(path)))
 
     def save(self, path: StrPath, size: int | None = None) -> None:
         """Write .svg, .pdf, .png, .jpg, .webp, .geometrize.json or a .json scene file.
@@ -55,15 +47,11 @@ class Scene(SceneData):
 
     def to_svg(self, size: int | None = None) -> str:
         """The text of an SVG whose long side is `size` pixels."""
-        from psolisa.scene.formats.svg import to_svg
+        return svg.to_svg(self, output_shape(self, size))
 
-        return to_svg(self, output_shape(self, size))
-
-    def to_image(self, size: int | None = None) -> "Image":
+    def to_image(self, size: int | None = None) -> Image:
         """A PIL image whose long side is `size` pixels: RGB, or RGBA with no background."""
-        from psolisa.scene.formats.raster import to_image
-
-        return to_image(self, output_shape(self, size))
+        return raster.to_image(self, output_shape(self, size))
 
     def __repr__(self) -> str:
         noun = "triangles" if only_triangles(self) else "shapes"

@@ -81,9 +81,7 @@ def first_shapes(scene: AnyScene, count: int) -> AnyScene:
 def same_aspect(working: tuple[int, int], original: tuple[int, int]) -> bool:
     """Whether shrinking `original` could have given `working`, but for rounding."""
     scale = max(working) / max(original)
-    return all(
-        abs(side * scale - small) <= 1 for side, small in zip(original, working, strict=True)
-    )
+    return all(abs(side * scale - to) <= 1 for side, to in zip(original, working, strict=True))
 
 
 def output_shape(scene: SceneData, size: int | None) -> tuple[int, int]:

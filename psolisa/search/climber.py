@@ -113,9 +113,8 @@ class Climber:
     def propose(self, jobs: Records, effort: Effort, exact: bool = False) -> tuple[Records, Floats]:
         """Run the jobs' swarms. Return their rounded edits, and gains, estimated or exact."""
         jobs["key"], constraints = self.rng.keys(len(jobs)), self.constraints
-        found = self.backend.propose(
-            jobs, constraints.style, swarm_settings(self._settings, effort)
-        )
+        swarm = swarm_settings(self._settings, effort)
+        found = self.backend.propose(jobs, constraints.style, swarm)
         self.evaluations += int(found["evaluations"].sum())
         edits = jobs["start"].copy()
         edits["shape"] = constraints.rounding.rounded(found["shape"])

@@ -78,9 +78,7 @@ class ShapeConstraints:
             is_stroke = by_role({"w": 0})[kinds_of(shapes), _WIDTH] == 0
             fits &= ~is_stroke | (abs(shapes[:, _WIDTH] - style.stroke_width) < 1e-3)
         if self.palette:
-            fits &= np.array(
-                [to_hex(fill) in self.palette for fill in saved[:, COLOUR].tolist()], bool
-            )
+            fits &= np.isin(list(map(to_hex, saved[:, COLOUR].tolist())), self.palette)
         return fits
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from psolisa.backends.records import Floats
 from psolisa.errors import UsageError
 from psolisa.options.values import Box
+from psolisa.picture.raster import Size
 
 _STRONGEST = 28  # extra weight in the middle of a small face
 _BUDGET = 0.36  # however large or many the faces, their extra weight stays under this share
@@ -18,7 +19,7 @@ _BOX_FADE = 0.12  # of a box's size
 _FACE = ((0.5, 0.48, 0.98, 0.8, 1), (0.5, 0.4, 0.52, 0.17, 0.4), (0.5, 0.74, 0.36, 0.15, 0.3))
 
 
-def placed(boxes: Sequence[Box], picture: tuple[int, int], working: tuple[int, int]) -> list[Box]:
+def placed(boxes: Sequence[Box], picture: Size, working: Size) -> list[Box]:
     """Boxes in the picture's pixels, as boxes in working pixels."""
     for x, y, width, height in boxes:
         if x >= picture[0] or y >= picture[1] or x + width <= 0 or y + height <= 0:
@@ -34,9 +35,7 @@ def resized(boxes: Sequence[Box], old: Sequence[int], new: Sequence[int]) -> lis
     return [(x * across, y * down, w * across, h * down) for x, y, w, h in boxes]
 
 
-def weights(
-    size: tuple[int, int], faces: Sequence[Box], boxes: Sequence[Box] = ()
-) -> Floats | None:
+def weights(size: Size, faces: Sequence[Box], boxes: Sequence[Box] = ()) -> Floats | None:
     """A weight for each working pixel, with a mean of 1. None if they are all the same."""
     if not faces and not boxes:
         return None

@@ -19,6 +19,7 @@ from psolisa.search import colours, focus
 from psolisa.search.constraints import ShapeConstraints
 from psolisa.search.working_picture import WorkingPicture, working_size
 
+NO_SHAPES = np.empty((0, COLUMNS), np.float32)
 MAX_PSNR = 100.0  # stands for a perfect match, since JSON has no infinity
 
 
@@ -59,9 +60,7 @@ class Problem:
         details["settings"] = settings.saved(self.constraints.palette, self.boxes, bool(self.faces))
         width, height = (side // image.zoom for side in image.size)
         self.blank = Scene(width, height, background, np.empty((0, 10)), details)
-        self.shapes = (
-            np.empty((0, COLUMNS), np.float32) if resume is None else self._resumed(resume)
-        )
+        self.shapes = self._resumed(resume) if resume is not None else NO_SHAPES
 
     @property
     def noun(self) -> str:

@@ -129,12 +129,10 @@ class Search:
 
     def _should_stop(self) -> bool:
         settings = self._problem.settings
-        grace = 1 if settings.classic else GRACE
+        limit = (1 if settings.classic else GRACE) * (settings.time_limit or math.inf)
         if settings.target_psnr and self.latest.psnr >= settings.target_psnr:
             self._stopped(f"the target of {settings.target_psnr:g} dB was reached")
-        elif (
-            settings.time_limit and time.perf_counter() - self._began >= grace * settings.time_limit
-        ):
+        elif time.perf_counter() - self._began >= limit:
             if settings.iterations or settings.classic or self.latest.triangles < settings.count:
                 self._out_of_time()
         else:

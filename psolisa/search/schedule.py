@@ -30,9 +30,7 @@ def instalments(climber: Climber, effort: Effort, total: int) -> list[int]:
     return sorted(goal for goal in goals if goal > len(climber))
 
 
-def finish(
-    climber: Climber, effort: Effort, trimmer: TipTrimmer, deadline: float = math.inf
-) -> Stage:
+def finish(climber: Climber, effort: Effort, trimmer: TipTrimmer, deadline: float) -> Stage:
     """Polish gently. A long polish trims tips first, since it can win back what that costs."""
     trims = effort.finish >= _LONG_POLISH and time.perf_counter() < deadline
     shapes = trimmer.trimmed(climber) if trims else climber.draft.shapes
@@ -58,4 +56,4 @@ def _stages(climber: Climber, effort: Effort, total: int) -> Iterator[tuple[floa
         yield 1.5 * rounds * unit, regrow(climber, effort, total, shares, trimmer)
         if climber.budget == math.inf:
             break
-    yield unit, finish(climber, effort, trimmer)
+    yield unit, finish(climber, effort, trimmer, math.inf)

@@ -14,6 +14,7 @@ from psolisa.backends.records import EDIT, Floats, measure
 from psolisa.scene.rows import KIND, KINDS, kinds_of
 from psolisa.search.climber import Climber, most_useful
 
+Depths = NDArray[np.intp]
 Points = NDArray[np.complex128]
 
 _NEEDLE = math.cos(math.radians(13))
@@ -56,7 +57,7 @@ class TipTrimmer:
         return most_useful(grown, np.insert(worth, depths, np.inf), len(shapes))
 
 
-def _visible_tips(climber: Climber) -> tuple[NDArray[np.intp], Points, Floats]:
+def _visible_tips(climber: Climber) -> tuple[Depths, Points, Floats]:
     """The depths and corners of the needles whose tips show most, and the cut that each needs."""
     shapes = climber.draft.shapes
     most = min(int(_MOST * len(shapes)), 64)
@@ -75,9 +76,7 @@ def _tip_first(triangles: Floats) -> Points:
     return np.take_along_axis(corners, (facing.argmin(axis=1)[:, None] + np.arange(3)) % 3, axis=1)
 
 
-def _best_cuts(
-    climber: Climber, depths: NDArray[np.intp], corners: Points
-) -> tuple[Floats, Floats]:
+def _best_cuts(climber: Climber, depths: Depths, corners: Points) -> tuple[Floats, Floats]:
     """For each needle, the cut that removes the most error, and how much the tip stands out."""
     tip, left, right = (corner[:, None] for corner in corners.T)
     near_left, near_right = tip + _CUTS * (left - tip), tip + _CUTS * (right - tip)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from psolisa.errors import UsageError, check_choice
-from psolisa.options.option import LOOK, SHAPES
-from psolisa.options.settings import OPTIONS, Settings
+from psolisa.options.settings import LOOK, OPTIONS, SHAPES, Settings
 from psolisa.studio.brush import Stroke
 
 _FIRST = (LOOK, SHAPES)  # groups

@@ -107,9 +107,7 @@ def run_search(
     if stopped or "time_limit" in values:  # no command would stop at the same step
         history = Commands((), (), {})
     else:
-        history = (
-            Commands((), tuple(words), files) if start is None else start.resumed(words, files)
-        )
+        history = start.resumed(words, files) if start else Commands((), tuple(words), files)
     asked = repr((picture.id, words, start and start.id, stopped))
     identity = fingerprint(asked.encode(), rows_of(result.scene).tobytes())
     return RunResult(identity, picture, request, result, history)

@@ -169,7 +169,5 @@ def _object(body: bytes) -> dict[str, Any]:
 
 def _problem(request: Request, error: Exception) -> Response:
     """A bad picture or setting is an answer for the user. Browsers log a 4xx as the page's bug."""
-    message = (
-        str(error) if isinstance(error, PsolisaError) else "out of memory. Try a smaller size."
-    )
-    return Response(json.dumps({"detail": message}), media_type="application/problem+json")
+    why = str(error) if isinstance(error, PsolisaError) else "out of memory. Try a smaller size."
+    return Response(json.dumps({"detail": why}), media_type="application/problem+json")

@@ -16,7 +16,7 @@ from psolisa.picture import load_picture
 from psolisa.picture.faces import find_faces
 from psolisa.search import focus
 from psolisa.studio import limits
-from psolisa.system.files import reason
+from psolisa.system.files import read_bytes
 
 _PREVIEW_SIDE = 1600
 _LONGEST_STEM = 60  # letters, which leaves room in a file name for what downloads add
@@ -62,11 +62,7 @@ class Upload:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        try:
-            with path.open("rb") as file:
-                data = file.read(limits.MAX_UPLOAD_BYTES + 1)
-        except OSError as error:
-            raise PsolisaError(f"cannot read {path}: {reason(error)}") from error
+        data = read_bytes(path, limits.MAX_UPLOAD_BYTES + 1)
         if len(data) > limits.MAX_UPLOAD_BYTES:
             limit = f"{limits.MAX_UPLOAD_BYTES / 1e6:g} MB"
             raise PsolisaError(f"{path} is over the studio's limit of {limit}. Shrink it first.")

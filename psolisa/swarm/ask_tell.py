@@ -85,7 +85,7 @@ class Swarm:
             options["topology"] = topology
         starts = self._space.starts(x0)
         key = int(np.random.SeedSequence(seed).generate_state(1)[0])
-        self._flight = _first_flight(
+        self._flight = _new_flight(
             motion, self._space, key, starts, particles, max_evaluations, options
         )
 
@@ -215,7 +215,7 @@ class Swarm:
         return all(value - best <= tol * max(1, abs(best)) for value in (middle, *self._recent))
 
 
-def _first_flight(
+def _new_flight(
     motion: str,
     space: Space,
     key: int,

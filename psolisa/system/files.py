@@ -4,6 +4,7 @@ import contextlib
 import os
 import stat
 import sys
+import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
@@ -82,6 +83,16 @@ def replacing(path: StrPath) -> Iterator[Path]:
         scratch.replace(real)
 
 
+def read_bytes(path: StrPath, most: int = -1) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(most)
+    except OSError as error:
+        raise PsolisaError(f"cannot read {path}: {reason(error)}") from error
+    except MemoryError:
+        raise PsolisaError(f"cannot read {path}: out of memory. Shrink it first") from None
+
+
 def write_bytes(path: StrPath, data: bytes) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(data)
@@ -117,15 +128,14 @@ def same_file(first: StrPath, second: StrPath) -> bool:
         one, other = Path(os.path.realpath(first)), Path(os.path.realpath(second))
     if one == other:
         return True
-    if _folded(one) != _folded(other) or not same_file(one.parent, other.parent):
+    if folded(one) != folded(other) or not same_file(one.parent, other.parent):
         return False
     return one.name == other.name or _ignores_case(one.parent)
 
 
-def _folded(path: Path) -> str:
-    import unicodedata
-
-    return unicodedata.normalize("NFD", str(path)).casefold()
+def folded(name: StrPath) -> bytes:
+    """The same for names that macOS or Windows takes for one."""
+    return os.fsencode(unicodedata.normalize("NFD", os.fspath(name)).casefold())
 
 
 def _ignores_case(folder: Path) -> bool:

@@ -34,9 +34,8 @@ def write(lapse: Timeline, path: Path) -> None:
     for frame, appearances in enumerate(lapse.frames(lambda scene: _appearances(scene, final))):
         stack = _merged(stack, appearances, frame)
     bare = SceneData(final.width, final.height, None, final.triangles)
-    path.write_bytes(
-        document(bare, lapse.shape, _elements(stack, lapse.cuts(1000), final)).encode()
-    )
+    elements = _elements(stack, lapse.cuts(1000), final)
+    path.write_bytes(document(bare, lapse.shape, elements).encode())
 
 
 def _appearances(scene: SceneData, final: SceneData) -> list[Appearance]:

@@ -116,9 +116,7 @@ class ShotFollower:
         settled = climber.draft.error
         _run(grow(climber, effort, total + math.ceil(work.turnover * total), _INSERTED))
         climber.keep_best(total)  # polish could drop them, but it ranks the shapes several times
-        faint = bool(
-            self._constraints.coverage_penalty
-        )  # their outlines are fitted to rounded fills
+        faint = bool(self._constraints.coverage_penalty)  # then outlines adapt to rounded fills
         second = _SECOND_MOBILITY * mobility(climber.draft.shapes)
         _run(polish(climber, effort, work.polish, mobility=second, final=faint))
         return settled - climber.draft.error

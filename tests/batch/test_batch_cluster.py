@@ -17,8 +17,8 @@ distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 NO_PSOLISA = "sys.modules['psolisa'] = None"
-IMPATIENT = "from psolisa.batch import watch; watch._NO_WORKERS_SECONDS = 0.1"
-PATIENT = "from psolisa.batch import watch; watch._NO_WORKERS_SECONDS = 60"
+IMPATIENT = "from psolisa.batch import cluster_monitor; cluster_monitor._NO_WORKERS_SECONDS = 0.1"
+PATIENT = "from psolisa.batch import cluster_monitor; cluster_monitor._NO_WORKERS_SECONDS = 60"
 NO_SECOND_CHANCE = "import dask; dask.config.set({'distributed.scheduler.allowed-failures': 0})"
 OLD_DASK = """
 from distributed import versions

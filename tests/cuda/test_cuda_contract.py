@@ -133,7 +133,7 @@ class Shadowed(backend.CudaBackend):
 
     def show(self, *stack):
         self._cpu.load(*stack)
-        super().show(*stack)
+        super().load(*stack)
 
     def _both(self, question, *arguments, view=lambda answer: answer, **options):
         answer = getattr(super(), question)(*arguments, **options)

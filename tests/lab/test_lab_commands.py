@@ -155,7 +155,7 @@ def test_an_interrupt_stops_a_long_run(run, motion):
         ("bench --motion paks --set steps=3", 2, "no option 'steps'"),
         ("bench --motion paks --set gain=big", 2, "gain must be a number"),
         ("bench --plot a.txt", 2, "end it in"),
-        ("bench --plot a.png --csv a.png", 2, "its own file"),
+        ("bench --plot a.png --csv a.png", 2, "two outputs"),
         ("bench --csv .", 1, "it is a folder"),
         ("study nothing", 2, "must be one of landscapes"),
         ("study springs --steps 0", 2, "--steps"),
@@ -201,9 +201,10 @@ def test_a_finding_says_which_differences_may_be_chance():
 
 
 def test_an_image_study_gets_its_picture_and_never_replaces_it(run, tmp_path, monkeypatch):
-    study = Study(lambda setup, figure: [{"image": setup.image.name}], str, "", takes_image=True)
+    study = Study(lambda setup, figure: [{"image": setup.image.name}], "", takes_image=True)
+    monkeypatch.setattr(findings, "paint", str, raising=False)
     monkeypatch.setitem(STUDIES, "paint", study)
     assert "--image" in run("study paint").err
-    assert "would replace" in run("study paint --image output/paint.png").err
+    assert "would overwrite an input" in run("study paint --image output/paint.png").err
     run("study paint --image cat.png")
     assert read_csv(tmp_path / "output/paint.csv") == [{"image": "cat.png"}]

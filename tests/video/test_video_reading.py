@@ -37,7 +37,7 @@ def test_another_rate_keeps_the_length():
 @pytest.mark.parametrize(("given", "used"), [("30000/1001", "30000/1001"), ("240", "60")])
 def test_the_rate_is_exact_and_within_the_limit(given, used):
     clip = open_clip(film("a.mp4", counting(12), fps=given))
-    assert clip.span(0, None, None, 60).rate == Fraction(used)
+    assert clip.excerpt(0, None, None, 60).rate == Fraction(used)
 
 
 def test_a_varying_rate_keeps_each_frame_at_its_time():

@@ -19,7 +19,6 @@ from video_kit import FLAGS, animation, ffmpeg, film, heard, pan, played, redraw
 import psolisa
 from psolisa import PsolisaError, Scene, footage
 from psolisa.encoders.ffmpeg import find
-from psolisa.options.settings import OPTIONS
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and shell scripts")
 
@@ -208,9 +207,9 @@ def test_the_command_that_others_point_to_works(psolisa_command, line):
     assert len(played(words[-1])) == 2
 
 
-def test_the_function_declares_every_option():
+def test_the_public_names_import():
     assert psolisa.video is footage.video
-    assert {*footage._Options.__annotations__, "triangles", "classic"} == {*OPTIONS}
+    assert (footage.Frame.__name__, footage.Report.__name__) == ("Frame", "Report")
 
 
 def test_a_gif_has_the_exact_background_however_little_of_it_shows():
@@ -235,5 +234,6 @@ def test_running_out_of_memory_for_one_output_costs_no_other(monkeypatch, when):
 
 def test_a_callback_that_stops_the_video_by_accident_is_warned_of():
     with pytest.warns(UserWarning, match="the callback returned 'frame'") as caught:
-        assert redraw(film("in.mp4", pan(3)), callback=lambda frame: "frame").frames == 1
+        report = psolisa.video(film("in.mp4", pan(3)), "a/", 8, callback=lambda frame: "frame")
+    assert report.frames == 1
     assert [warning.filename for warning in caught] == [__file__]

@@ -50,7 +50,7 @@ def animation(name, frames, delays, **options):
 
 def read(name, start=0, duration=None, fps=None):
     clip = open_clip(name)
-    return list(clip.frames(clip.span(start, duration, fps, 60), 1024))
+    return list(clip.frames(clip.excerpt(start, duration, fps, 60), 1024))
 
 
 def played(name):

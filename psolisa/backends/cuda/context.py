@@ -87,9 +87,8 @@ class Context:
                     code = compiler.cubin(module, self.architecture)
                     self._modules[module] = self.driver.module_from_buffer(code)
                     abandon(self._modules[module])
-                self._functions[kernel] = (
-                    self._modules[module].get_function(kernel).prepare(signature)
-                )
+                function = self._modules[module].get_function(kernel)
+                self._functions[kernel] = function.prepare(signature)
         return self._functions[kernel]
 
     def _see_if_lost(self) -> None:

@@ -104,9 +104,7 @@ class Backprop:
         record = _PASS.pack(*pyramid, *buffers, room, self.count, level, first, step)
         self._device.each_item("place_layers", self.count + 1, record)
         self._device.each_tile(kernel, tiles, self.count, record)
-        self.queued += (
-            TILE_THREADS * need + tiles * self.count // 8
-        )  # finding a tile's layers is cheap
+        self.queued += TILE_THREADS * need + tiles * self.count // 8  # testing a layer is cheap
         return record
 
     def _need(self, level: int, step: int) -> int:

@@ -1,4 +1,4 @@
-"""The studies, by name. Each draws on a figure and returns the rows of its CSV."""
+"""The studies, by name. Each draws a figure and returns rows, which findings.py sums up."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -13,7 +13,7 @@ from psolisa.lab.studies.setup import Setup
 from psolisa.limits import MAX_THREADS
 from psolisa.native import core_count
 from psolisa.outputs.figure import new_figure, save_figure
-from psolisa.system.files import check_writable, same_file
+from psolisa.outputs.paths import check_destinations
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +23,6 @@ MAX_STEPS = 1_000_000
 
 class Study(NamedTuple):
     run: Callable[[Setup, "Figure"], Sequence[Row]]
-    finding: Callable[[Sequence[Row]], str]
     summary: str
     runs: int = 1
     steps: int = 500
@@ -31,40 +30,16 @@ class Study(NamedTuple):
 
 
 STUDIES = {
-    "landscapes": Study(
-        landscape.landscapes,
-        findings.landscapes,
-        "Four roughnesses, and how often a swarm wins",
-        20,
-    ),
-    "dampening": Study(
-        sweeps.dampening, findings.dampening, "Dampening against the length of the run", 12, 10_000
-    ),
-    "neighbourhood": Study(
-        sweeps.neighbourhood, findings.neighbourhood, "Neighbours against the swarm's size", 16
-    ),
-    "springs": Study(sweeps.springs, findings.springs, "The strength of the two pulls", 32, 2000),
-    "dimensions": Study(
-        landscape.dimensions, findings.dimensions, "How difficulty grows with dimension", 20
-    ),
-    "heatmaps": Study(
-        landscape.heatmaps, findings.heatmaps, "Where particles spend their time", 40
-    ),
-    "reduction": Study(
-        sweeps.reduction, findings.reduction, "Local best reduction and its rivals", 16, 2000
-    ),
-    "alpha": Study(
-        painting.alpha,
-        findings.alpha,
-        "The alpha limit against the triangle count",
-        takes_image=True,
-    ),
-    "motions": Study(
-        painting.motions, findings.motions, "Which motion paints best", 5, takes_image=True
-    ),
-    "race": Study(
-        race.race, findings.race, "PSOlisa against other painters, at equal time", takes_image=True
-    ),
+    "landscapes": Study(landscape.landscapes, "Four roughnesses, and how often a swarm wins", 20),
+    "dampening": Study(sweeps.dampening, "Dampening against the length of the run", 12, 10_000),
+    "neighbourhood": Study(sweeps.neighbourhood, "Neighbours against the swarm's size", 16),
+    "springs": Study(sweeps.springs, "The strength of the two pulls", 32, 2000),
+    "dimensions": Study(landscape.dimensions, "How difficulty grows with dimension", 20),
+    "heatmaps": Study(landscape.heatmaps, "Where particles spend their time", 40),
+    "reduction": Study(sweeps.reduction, "Local best reduction and its rivals", 16, 2000),
+    "alpha": Study(painting.alpha, "The alpha limit against the triangle count", takes_image=True),
+    "motions": Study(painting.motions, "Which motion paints best", 5, takes_image=True),
+    "race": Study(race.race, "PSOlisa against other painters, at equal time", takes_image=True),
 }
 
 
@@ -100,13 +75,9 @@ def run_study(
         progress=progress,
     )
     plot, table = folder / f"{name}.png", folder / f"{name}.csv"
-    for path in (plot, table):
-        if image is not None and same_file(image, path):
-            raise UsageError(f"{path} would replace {image}. Choose another --output-dir.")
     figure = new_figure(plot)
-    check_writable(plot)
-    check_writable(table)
+    check_destinations([], [image], [plot, table])
     rows = study.run(setup, figure)
     write_csv(table, rows)
     save_figure(figure, plot)
-    return plot, table, study.finding(rows)
+    return plot, table, getattr(findings, name)(rows)

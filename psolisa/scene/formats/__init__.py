@@ -4,8 +4,10 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from psolisa.errors import UsageError
+from psolisa.errors import UsageError, unknown_format
 from psolisa.scene.data import SceneData, output_shape
+from psolisa.scene.formats import raster, scene_file, svg
+from psolisa.scene.formats.geometrize import write as geometrize
 from psolisa.system.files import StrPath, write_bytes
 
 RASTER_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
@@ -22,7 +24,7 @@ def check_format(path: StrPath, size: int | None = None) -> str:
     """Return the extension of `path` if a scene can be saved there at that size."""
     extension = extension_of(path)
     if extension not in STILL_FORMATS:
-        raise UsageError(f"cannot tell the format of {path}: end it in {', '.join(STILL_FORMATS)}")
+        raise unknown_format(path, STILL_FORMATS)
     if extension == ".webp" and (size or 0) > _WEBP_MAX_SIZE:
         raise UsageError(f"WebP holds at most {_WEBP_MAX_SIZE:,} pixels a side; use PNG for {path}")
     return extension
@@ -30,20 +32,13 @@ def check_format(path: StrPath, size: int | None = None) -> str:
 
 def refusal(extension: str, kinds: Collection[str], stroke_width: float | None) -> str | None:
     """Why a format cannot hold what a search with these settings would draw. None if it can."""
-    if extension != GEOMETRIZE:
-        return None
-    from psolisa.scene.formats.geometrize import write
-
-    return write.refusal(kinds, stroke_width)
+    return geometrize.refusal(kinds, stroke_width) if extension == GEOMETRIZE else None
 
 
 def scene_refusal(extension: str, scene: SceneData, size: int | None = None) -> str | None:
     """Why a format cannot hold a scene's shapes. None if it can."""
-    if extension != GEOMETRIZE:
-        return None
-    from psolisa.scene.formats.geometrize import write
-
-    return write.scene_refusal(scene, output_shape(scene, size))
+    shape = output_shape(scene, size)
+    return geometrize.scene_refusal(scene, shape) if extension == GEOMETRIZE else None
 
 
 def save(scene: SceneData, path: StrPath, size: int | None = None) -> None:
@@ -55,23 +50,15 @@ def to_bytes(scene: SceneData, extension: str, size: int | None = None) -> bytes
     """The contents of a file with an extension that `check_format` has returned."""
     shape = output_shape(scene, size)
     if extension == ".svg":
-        from psolisa.scene.formats.svg import to_svg
-
-        return to_svg(scene, shape).encode()
+        return svg.to_svg(scene, shape).encode()
     if extension == ".pdf":
         from psolisa.scene.formats.pdf import to_pdf
 
         return to_pdf(scene, shape)
     if extension == GEOMETRIZE:
-        from psolisa.scene.formats.geometrize import write
-
-        return write.to_json(scene, shape).encode()
+        return geometrize.to_json(scene, shape).encode()
     if extension == ".json":
-        from psolisa.scene.formats.scene_file import to_json
-
         if size is not None:
             scene = replace(scene, details={**scene.details, "output_size": max(shape)})
-        return to_json(scene).encode()
-    from psolisa.scene.formats.raster import raster_bytes
-
-    return raster_bytes(scene, shape, RASTER_FORMATS[extension])
+        return scene_file.to_json(scene).encode()
+    return raster.raster_bytes(scene, shape, RASTER_FORMATS[extension])

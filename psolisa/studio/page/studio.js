@@ -162,12 +162,8 @@ export class Studio {
   }
 
   #render() {
-    const [picture, request, result, running] = [
-      this.#picture,
-      this.#request,
-      this.#kept?.result,
-      this.#running,
-    ];
+    const [picture, request, running] = [this.#picture, this.#request, this.#running];
+    const result = this.#kept?.result;
     const hadFocus = document.activeElement === byId(running ? "more" : "stop");
     document.body.dataset.state = picture ? (running ? "drawing" : "done") : "empty";
     if (!picture) return;
