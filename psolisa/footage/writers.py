@@ -38,7 +38,7 @@ class Output:
     @classmethod
     def named(cls, name: StrPath) -> "Output":
         path = Path(name)
-        if is_folder(name):
+        if is_folder(name) or (not path.suffix and str(name) != "-"):  # such as .frames
             return cls(path, FOLDER)
         if path.suffix.lower() not in _ENDINGS:
             raise unknown_format(path, _ENDINGS, ", or in / for a folder of frames")

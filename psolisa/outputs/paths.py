@@ -15,8 +15,8 @@ DEFAULT_ENDINGS = (".svg", ".png", ".json")
 def is_folder(name: StrPath) -> bool:
     """It ends in a slash, has no extension, or is a folder already."""
     text = os.fspath(name)
-    bare = text.endswith(("/", os.sep)) or not Path(text).suffix
-    return text != "-" and (bare or os.path.isdir(text))  # noqa: PTH112
+    bare = text.endswith(("/", os.sep)) or "." not in Path(text).name
+    return text not in ("", "-") and (bare or os.path.isdir(text))  # noqa: PTH112
 
 
 def destinations(names: Iterable[str] | None, stem: str, usual: Sequence[str]) -> list[Path]:

@@ -108,7 +108,8 @@ class Swarm:
             "recent": list(self._recent),
             "history": None if self._history is None else list(map(tuple, self._history)),
         }
-        others = {name: value for name, value in vars(self).items() if name[1:] not in state}
+        ours = {f"_{name}" for name in state}
+        others = {name: value for name, value in vars(self).items() if name not in ours}
         return state | {"version": STATE_VERSION, "others": others}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -10,9 +10,7 @@ from psolisa.swarm.rules import unpack
 
 _RENAMED = {"turns": "rotates", "few": "small", "legs": "phases", "middle": "median"}
 _MOTIONS = {"aligned": "aligned", "cloud": "cma_es", "probe": "coordinate_search"}
-
-Itinerary = type("Itinerary", (), {})
-_Review = type("_Review", (), {})
+Itinerary, _Review = type("Itinerary", (), {}), type("_Review", (), {})
 
 
 class Leg(tuple[Any, ...]):
@@ -27,7 +25,7 @@ def upgraded(attributes: dict[str, Any]) -> dict[str, Any]:
     state["space"] = list(zip(*space._given, strict=True)), space.whole
     state["constraints"] = state["constraints"]._all
     state["flight"] = _schedule(flight) if isinstance(flight, Itinerary) else _flight(flight)
-    return state | {"version": 1, "others": attributes}  # of which ours are then replaced
+    return state | {"version": 1, "others": attributes}  # only the user's own will be kept
 
 
 def _schedule(itinerary: Any) -> dict[str, Any]:
@@ -43,4 +41,5 @@ def _flight(flight: Any) -> dict[str, Any]:
 
 
 def _fields(attributes: dict[str, Any]) -> dict[str, Any]:
-    return {_RENAMED.get(name[1:], name[1:]): value for name, value in attributes.items()}
+    private = {name[1:]: value for name, value in attributes.items() if name[0] == "_"}
+    return {_RENAMED.get(name, name): value for name, value in private.items()}

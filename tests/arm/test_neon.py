@@ -33,10 +33,10 @@ def test_neon_gives_the_same_bits(transparent, style, motion):
     target = Target(case.pixels, case.weights)
     jobs = whole_picture_jobs(case, [(depth, depth % 2) for depth in range(54)])
     outline_rates = np.full(len(case.shapes), 0.3, np.float32)
-    steps = polish_steps(6, drop=2, level=[0, 1] * 3, row_step=2, lead=0.2, stiffness=0.3)
+    steps = polish_steps(6, drop=2, level=[0, 1] * 3, row_step=2, nesterov=0.2, stiffness=0.3)
 
     here = CpuBackend(target, 1)
-    here.show(case.shapes, case.background)
+    here.load(case.shapes, case.background)
     found, edits = here.propose(jobs, style, swarm), jobs["start"].copy()
     edits["shape"] = found["shape"]
     expected = [found, here.gains(edits), here.errors(0), here.worth(1)]

@@ -10,6 +10,7 @@ import pytest
 from PIL import Image
 
 import psolisa
+from psolisa.cli.doctor import _findings
 
 QUICK = "-n", 12, "--effort", "fast"
 
@@ -126,3 +127,8 @@ def test_doctor_reports_every_extra_that_is_for_users(psolisa_command):
     found = dict(re.findall(r"^(\w+) extra +(.*)", said, re.MULTILINE))
     assert found.keys() == project["optional-dependencies"].keys() - {"bench", "dev"}
     assert re.search(r"starlette \d.*uvicorn \d", found["studio"])
+
+
+def test_doctor_copes_with_a_checkout_that_pip_has_not_heard_of(monkeypatch):
+    monkeypatch.setattr("importlib.metadata.requires", lambda name: [])
+    assert "--editable" in dict(_findings(benchmark=False))["plot extra"]

@@ -64,7 +64,8 @@ def test_a_folder_as_the_output_gets_the_usual_files(psolisa_command, photo, tmp
     for folder in ("new/deep", "old", "again"):
         assert names_in(tmp_path / folder) == USUAL
     assert names_in(tmp_path / "films") == names_in(tmp_path / "more") == ["photo.gif"]
-    assert "/ for a folder" in psolisa_command(photo, "-o", "unclear.xyz", code=2).stderr
+    for unclear in ("a.xyz", "", "new/.svg"):
+        assert "/ for a folder" in psolisa_command(photo, "-o", unclear, code=2).stderr
 
 
 @pytest.mark.parametrize("start", [("photo.png", *QUICK), ("render", "output/photo.json")])

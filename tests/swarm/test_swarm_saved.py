@@ -56,9 +56,9 @@ def test_the_state_names_none_of_our_classes(motion):
 
 def test_a_users_own_attributes_are_kept():
     swarm = Noted([(0, 1)])
-    swarm.note, swarm._batch = "Tuesday", 4
+    swarm.xtol, swarm._batch = "Tuesday", 4
     restored = pickle.loads(pickle.dumps(swarm))
-    assert (type(restored), restored.note, restored._batch) == (Noted, "Tuesday", 4)
+    assert (type(restored), restored.xtol, restored._batch) == (Noted, "Tuesday", 4)
 
 
 def test_a_swarm_from_a_later_release_is_refused():
