@@ -18,7 +18,7 @@ import numpy as np
 from swarm_rivals import pyswarms_minimize
 
 from psolisa.lab.functions import Doubles, instance
-from psolisa.lab.runs import make_batch, plan, run_batch, run_keys
+from psolisa.lab.runs import budgeted_rules, make_batch, run_batch, run_keys
 from psolisa.swarm import minimize
 from psolisa.swarm.trials import DOMAINS
 
@@ -41,7 +41,7 @@ def with_pyswarms(name: str, seed: int) -> None:
 
 
 def built_in(name: str, seed: int) -> None:
-    rules = plan("constricted", PARTICLES, EVALUATIONS, {})
+    rules = budgeted_rules("constricted", PARTICLES, EVALUATIONS, {})
     table = instance(name, DIMENSIONS, np.random.default_rng(seed), shifted=False)
     batch = make_batch(rules, name, DIMENSIONS, table, run_keys(seed, 1))
     run_batch(batch, threads=1, progress=lambda done: None)

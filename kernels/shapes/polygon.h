@@ -221,7 +221,7 @@ protected:
     }
 
     // Calls reshape(share) with the largest share, from 0 to 1, for which it returns true.
-    template <class Reshape> static PSO_FN void keep_most(Reshape reshape) {
+    template <class Reshape> static PSO_FN void bisect(Reshape reshape) {
         float enough = 0, too_much = 1;
         for (int step = 0; step <= 12; ++step) {
             const float keep = step < 12 ? (enough + too_much) / 2 : enough;
@@ -236,30 +236,30 @@ struct Triangle : Polygon<3> {
         visit(TrianglePiece(shape.point(0), shape.point(1), shape.point(2)), 1.0f);
     }
 
-    // Widens it just enough to be stout. Seen as complex numbers, its corners are
+    // Widens it just enough for the limits. Seen as complex numbers, its corners are
     // centre + u w^k + v w^-k with w a third of a turn. |u| + |v| sets its length and |u| - |v| its
     // width, so trading v for u widens it in place, until at v = 0 it is equilateral.
     static PSO_FN void confine(Shape &shape, const Limits &limits) {
         keep_in_frame(shape, limits);
-        if (is_stout(shape, limits) || lift_apex(shape, limits)) return;
+        if (is_wide_enough(shape, limits) || lift_apex(shape, limits)) return;
         const Point p[3] = {shape.point(0), shape.point(1), shape.point(2)};
         const float turn = twice_area(shape) < 0 ? -0.8660254f : 0.8660254f;
         const Point centre = (p[0] + p[1] + p[2]) * (1.0f / 3);
         const Point half = (p[0] - centre) * 0.5f, base = across((p[1] - p[2]) * (turn / 3));
         const Point u = half - base, v = half + base, unit_u = unit(u);
         const float size_v = length(v), size = greater(length(u) + size_v, 0.7f * limits.min_width);
-        keep_most([&](float keep) {
+        bisect([&](float keep) {
             const Point big = unit_u * (size - keep * size_v), small = v * keep;
             const Point tip = big + small, wing = across(big - small) * turn;
             shape.set_point(0, centre + tip);
             shape.set_point(1, centre - tip * 0.5f + wing);
             shape.set_point(2, centre - tip * 0.5f - wing);
-            return is_stout(shape, limits);
+            return is_wide_enough(shape, limits);
         });
     }
 
 private:
-    // The quick cure, which suits most slivers: lifts the corner that faces the longest side.
+    // The quick way, which suits most slivers: lifts the corner that faces the longest side.
     static PSO_FN bool lift_apex(Shape &shape, const Limits &limits) {
         Point base = side(shape, 0), up = side(shape, 1);
         int apex = 2;
@@ -274,10 +274,10 @@ private:
         const Point lift = across(along) * (((height < 0 ? -wanted : wanted) - height) / 3);
         for (int k = 0; k < 3; ++k)
             shape.set_point(k, shape.point(k) + lift * (k == apex ? 2 : -1));
-        return is_stout(shape, limits);
+        return is_wide_enough(shape, limits);
     }
 
-    static PSO_FN bool is_stout(const Shape &shape, const Limits &limits) {
+    static PSO_FN bool is_wide_enough(const Shape &shape, const Limits &limits) {
         float squares[3];
         for (int k = 0; k < 3; ++k) squares[k] = dot(side(shape, k), side(shape, k));
         const float longest = greater(greater(squares[0], squares[1]), squares[2]);
@@ -297,7 +297,7 @@ struct Quad : Polygon<4> {
     // if they cross. It is then widened as a triangle is, towards a square.
     static PSO_FN void confine(Shape &shape, const Limits &limits) {
         keep_in_frame(shape, limits);
-        if (is_stout(shape, limits)) return;
+        if (is_wide_enough(shape, limits)) return;
         const Point one = (shape.point(0) - shape.point(2)) * 0.5f;
         const Point other = (shape.point(1) - shape.point(3)) * 0.5f;
         const Point middle = shape.point(0) - one;
@@ -315,22 +315,22 @@ struct Quad : Polygon<4> {
             const Point shift = (first * along_one + second * along_other) * keep;
             shape.set_point(0, centre + shift + first), shape.set_point(1, centre - shift + second);
             shape.set_point(2, centre + shift - first), shape.set_point(3, centre - shift - second);
-            return is_stout(shape, limits);
+            return is_wide_enough(shape, limits);
         };
-        if (!reshape(1)) keep_most(reshape);
+        if (!reshape(1)) bisect(reshape);
     }
 
 private:
-    static PSO_FN bool is_stout(const Shape &shape, const Limits &limits) {
+    static PSO_FN bool is_wide_enough(const Shape &shape, const Limits &limits) {
         const float area = twice_area(shape), sine = greater(limits.min_sine, 0.01f);
-        bool stout = fabsf(area) > limits.min_width * extent(shape);
+        bool wide = fabsf(area) > limits.min_width * extent(shape);
         for (int k = 0; k < 4; ++k) {
             const Point in = side(shape, k), out = side(shape, (k + 1) % 4);
             const float bend = cross(in, out), least = dot(in, out) > 0 ? 0.01f : sine;
-            stout &=
+            wide &=
                 (bend * area > 0) & (bend * bend > least * least * dot(in, in) * dot(out, out));
         }
-        return stout;
+        return wide;
     }
 };
 

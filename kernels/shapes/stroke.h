@@ -21,14 +21,14 @@ struct StrokeOutline {
     }
 
     PSO_FN bool meets(const Box &area) const {
-        return flank(1).meets(area) & flank(-1).meets(area);
+        return side_bound(1).meets(area) & side_bound(-1).meets(area);
     }
     PSO_FN Spans reach(Spans spans, Float8 y) const {
-        return flank(1).cut(flank(-1).cut(spans, y), y);
+        return side_bound(1).cut(side_bound(-1).cut(spans, y), y);
     }
 
     // A line beside the chord, with the whole stroke on its inner side.
-    PSO_FN HalfPlane flank(float side) const {
+    PSO_FN HalfPlane side_bound(float side) const {
         const Point inward = across(unit(lead * 2 + bend)) * side;
         const float sag = greater(-dot(inward, lead) / 2, 0.0f);
         return {inward.x, inward.y, sag + radius + 0.5f - dot(inward, start)};
@@ -44,7 +44,7 @@ struct StrokeOutline {
                 const Cover first = *this;
                 approach(stroke, stroke.split, 1, x, y);
                 t = if_less(first.distance, distance, first.t, t);
-                look(stroke, x, y);
+                evaluate(stroke, x, y);
                 distance = lesser(first.distance, distance);
             }
             inner = lesser(F(stroke.radius + 0.5f) - distance, F(1.0f));
@@ -65,7 +65,7 @@ struct StrokeOutline {
         }
 
     private:
-        PSO_FN void look(const StrokeOutline &stroke, F x, float y) {
+        PSO_FN void evaluate(const StrokeOutline &stroke, F x, float y) {
             dx = x - F(stroke.start.x) - (F(2 * stroke.lead.x) + F(stroke.bend.x) * t) * t;
             dy = F(y - stroke.start.y) - (F(2 * stroke.lead.y) + F(stroke.bend.y) * t) * t;
         }
@@ -77,7 +77,7 @@ struct StrokeOutline {
             t = (x - F(from.x)) * F(pace.x) + F((y - from.y) * pace.y + low);
             for (int pass = 0;; ++pass) {
                 t = lesser(greater(t, F(low)), F(high));
-                look(stroke, x, y);
+                evaluate(stroke, x, y);
                 if (pass == stroke.passes) break;
                 const F vx = F(stroke.lead.x) + F(stroke.bend.x) * t;
                 const F vy = F(stroke.lead.y) + F(stroke.bend.y) * t;
@@ -103,7 +103,7 @@ struct Stroke {
         return (shape.point(0) + shape.point(1)) * 0.5f;
     }
     // From halfway along the chord to the control point.
-    static PSO_FN Point bow(const Shape &shape) {
+    static PSO_FN Point control_offset(const Shape &shape) {
         return curves(shape) ? shape.point(2) - halfway(shape) : Point{0, 0};
     }
 
@@ -136,13 +136,13 @@ struct Stroke {
     }
     static PSO_FN void to_points(const Shape &shape, Point *p) {
         p[0] = shape.point(0), p[1] = shape.point(1);
-        p[2] = halfway(shape) + bow(shape) * 0.5f, p[3] = {3 * width(shape), 0};
+        p[2] = halfway(shape) + control_offset(shape) * 0.5f, p[3] = {3 * width(shape), 0};
     }
 
     // A stroke stays longer than it is wide, and a curve turns by a right angle at most.
     static PSO_FN void confine(Shape &shape, const Limits &limits) {
         const float pen = limits.stroke_width;
-        const Point bent = bow(shape);
+        const Point bent = control_offset(shape);
         if (limits.bounded) {
             const float inset = -(pen > 0 ? pen : width(shape)) / 2;
             for (int k = 0; k < 2; ++k)
@@ -176,7 +176,7 @@ struct Stroke {
 
     static PSO_FN bool outline(const Shape &shape, Outline &stroke) {
         stroke = middle_line(shape);
-        const Point bent = bow(shape), ends = chord(shape);
+        const Point bent = control_offset(shape), ends = chord(shape);
         const float span = dot(ends, ends);
         if (fabsf(cross(bent, ends)) > 0.5f * span || fabsf(dot(bent, ends)) > 0.2f * span ||
             dot(bent, bent) > span || length(bent) * width(shape) > 0.3f * span) {
@@ -199,7 +199,7 @@ struct Stroke {
     }
 
     static PSO_FN void move(Shape &shape, const float *step, float) {
-        const Point u = unit(chord(shape)), bent = bow(shape);
+        const Point u = unit(chord(shape)), bent = control_offset(shape);
         const auto shift = [&](int k) { return u * step[2 * k] + across(u) * step[2 * k + 1]; };
         for (int k = 0; k < 2; ++k) shape.set_point(k, shape.point(k) + shift(k));
         if (curves(shape)) shape.set_point(2, halfway(shape) + bent + shift(2) * 2);
@@ -208,7 +208,7 @@ struct Stroke {
 
 private:
     static PSO_FN StrokeOutline middle_line(const Shape &shape) {
-        const Point bent = bow(shape);
+        const Point bent = control_offset(shape);
         return {shape.point(0), chord(shape) * 0.5f + bent, bent * -2, width(shape) / 2, 1,
                 curves(shape) ? 2 : 0};
     }

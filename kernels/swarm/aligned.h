@@ -61,9 +61,9 @@ private:
         rank_particles(swarm_, &swarm_.own_best_value(0));
         for (int d = 0; d < dims; ++d) centre[d] = 0;
         for (int rank = 0; rank < elite; ++rank)
-            axes_.add_scaled(1 / Real(elite), swarm_.own_best(int(swarm_.note(rank))), centre);
+            axes_.add_scaled(1 / Real(elite), swarm_.own_best(int(swarm_.scratch(rank))), centre);
         for (int rank = 0; rank < elite; ++rank) {
-            resolve(centre, swarm_.own_best(int(swarm_.note(rank))), swarm_.mean(rank));
+            resolve(centre, swarm_.own_best(int(swarm_.scratch(rank))), swarm_.mean(rank));
             total += axes_.dot(swarm_.mean(rank), swarm_.mean(rank));
         }
         if (!(total > Real(1e-200))) return;

@@ -136,21 +136,21 @@ private:
     bool rotates_;
 };
 
-// Notes at each rank the particle that holds it, least value first. The earliest wins a tie.
+// Stores at each rank the particle that holds it, least value first. The earliest wins a tie.
 template <class Real> PSO_FN void rank_particles(const Swarm<Real> &swarm, const Real *values) {
     const int particles = swarm.particles();
-    for (int i = 0; i < particles; ++i) swarm.note(i) = Real(i);
+    for (int i = 0; i < particles; ++i) swarm.scratch(i) = Real(i);
     for (int gap = particles; gap > 1;) {  // Shell's sort
         gap = gap / 3 + int(gap < 3);
         for (int rank = gap; rank < particles; ++rank) {
-            const int i = int(swarm.note(rank));
+            const int i = int(swarm.scratch(rank));
             int at = rank;
             for (; at >= gap; at -= gap) {
-                const int j = int(swarm.note(at - gap));
+                const int j = int(swarm.scratch(at - gap));
                 if (values[j] < values[i] || (values[j] == values[i] && j < i)) break;
-                swarm.note(at) = Real(j);
+                swarm.scratch(at) = Real(j);
             }
-            swarm.note(at) = Real(i);
+            swarm.scratch(at) = Real(i);
         }
     }
 }

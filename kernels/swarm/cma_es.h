@@ -81,7 +81,7 @@ private:
         bool strayed = false;
         rank_particles(swarm_, &swarm_.value(0));
         for (int rank = 0; rank < particles; ++rank) {
-            const int i = int(swarm_.note(rank));
+            const int i = int(swarm_.scratch(rank));
             Real outside = 0;
             for (int d = 0; d < dims; ++d) {
                 const Real x = centre_[d] + swarm_.velocity(i)[d];
@@ -100,7 +100,7 @@ private:
         const int dims = swarm_.dims();
         for (int k = 0; k < dims; ++k) along_[k] = 0;
         for (int rank = 0; rank < parents(); ++rank)
-            axes_.add_scaled(weights_[rank], swarm_.mean(int(swarm_.note(rank))), along_);
+            axes_.add_scaled(weights_[rank], swarm_.mean(int(swarm_.scratch(rank))), along_);
         axes_.compose(along_, scratch_);
         extend(size_path_, size_rate_, 1);
         const Real by_chance = root(Real(dims)) * (1 - 1 / Real(4 * dims));
@@ -128,9 +128,9 @@ private:
         axes_.resolve(shape_path_, along_);
         axes_.learn(path_weight_, along_);
 
-        // Opposite steps teach the same thing, so each pair is learnt once. The values are spent.
+        // A mirrored pair makes one update to the covariance. The values are overwritten.
         for (int rank = 0; rank < particles; ++rank) {
-            const int i = int(swarm_.note(rank));
+            const int i = int(swarm_.scratch(rank));
             const Real *z = swarm_.mean(i);
             const Real fair = rank < parents() ? 1 : Real(dims) / (axes_.dot(z, z) + Real(1e-9));
             swarm_.value(i) = step_weight_ * weights_[rank] * fair;

@@ -61,12 +61,12 @@ public:
     // Records what particle i scored. Only the member that moved it may call this.
     PSO_FN void score(int i, Real value) const {
         swarm_.value(i) = lesser(value, worst<Real>());
-        swarm_.note(i) = 1;
+        swarm_.scratch(i) = 1;
     }
 
     PSO_FN void skip(int i) const {
         swarm_.value(i) = worst<Real>();
-        swarm_.note(i) = 0;
+        swarm_.scratch(i) = 0;
     }
 
     // Updates the bests from the values. Begins and ends with a sync.
@@ -127,7 +127,7 @@ private:
     template <class Team> PSO_FN void update_best(const Team &team) {
         const int particles = swarm_.particles();
         if (rules_.boundary == Boundary::invisible)
-            for (int i = 0; i < particles; ++i) evaluations_ += u32(swarm_.note(i));
+            for (int i = 0; i < particles; ++i) evaluations_ += u32(swarm_.scratch(i));
         else
             evaluations_ += u32(particles);
 

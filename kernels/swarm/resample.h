@@ -18,7 +18,7 @@ template <class Real, int Dims> PSO_FN Real spread_of_values(const Swarm<Real, D
     return root(squares / greater(count, Real(1)));
 }
 
-// Notes each particle's likelihood, relative to the greatest, and returns their sum.
+// Stores each particle's likelihood, relative to the greatest, and returns their sum.
 template <class Real, int Dims>
 PSO_FN Real weigh(const Rules &rules, const Swarm<Real, Dims> &swarm) {
     Real temperature = rules.temperature, least = worst<Real>(), total = 0;
@@ -28,18 +28,18 @@ PSO_FN Real weigh(const Rules &rules, const Swarm<Real, Dims> &swarm) {
     }
     for (int i = 0; i < swarm.particles(); ++i) {
         const Real value = swarm.value(i);
-        swarm.note(i) = rules.knows_minimum ? square(value - Real(rules.known_minimum)) : value;
-        least = lesser(swarm.note(i), least);
+        swarm.scratch(i) = rules.knows_minimum ? square(value - Real(rules.known_minimum)) : value;
+        least = lesser(swarm.scratch(i), least);
     }
     for (int i = 0; i < swarm.particles(); ++i) {
-        const Real excess = lesser((swarm.note(i) - least) / temperature, Real(80));
-        swarm.note(i) = swarm.note(i) == least ? Real(1) : Real(expf(-float(excess)));
-        total += swarm.note(i);
+        const Real excess = lesser((swarm.scratch(i) - least) / temperature, Real(80));
+        swarm.scratch(i) = swarm.scratch(i) == least ? Real(1) : Real(expf(-float(excess)));
+        total += swarm.scratch(i);
     }
     return total;
 }
 
-// Systematic resampling. Notes for each particle the one it is to copy. Survivors keep their
+// Systematic resampling. Stores for each particle the one it is to copy. Survivors keep their
 // places and further copies fill those of the dead, so that the copying needs no second swarm.
 template <class Real, int Dims>
 PSO_FN void choose_parents(const Rules &rules, const Swarm<Real, Dims> &swarm, u32 key) {
@@ -48,17 +48,17 @@ PSO_FN void choose_parents(const Rules &rules, const Swarm<Real, Dims> &swarm, u
     Real reached = uniform(stream(key, Draw::resample), 0);
     int given = 0;
     for (int i = 0; i < particles; ++i) {
-        reached += swarm.note(i) * per_weight;
+        reached += swarm.scratch(i) * per_weight;
         const int due = i + 1 < particles ? lesser(int(reached), particles) : particles;
-        swarm.note(i) = Real(given - due - 1);  // until it names a parent: -1 - its copies
+        swarm.scratch(i) = Real(given - due - 1);  // until it names a parent: -1 - its copies
         given = due;
     }
     for (int i = 0, vacant = 0; i < particles; ++i) {
-        const int copies = -1 - int(swarm.note(i));
-        if (copies > 0) swarm.note(i) = Real(i);
+        const int copies = -1 - int(swarm.scratch(i));
+        if (copies > 0) swarm.scratch(i) = Real(i);
         for (int copy = 1; copy < copies; ++copy) {
-            while (swarm.note(vacant) != -1) ++vacant;
-            swarm.note(vacant) = Real(i);
+            while (swarm.scratch(vacant) != -1) ++vacant;
+            swarm.scratch(vacant) = Real(i);
         }
     }
 }
@@ -69,7 +69,7 @@ PSO_FN void resample(const Team &team, const Rules &rules, const Swarm<Real, Dim
     if (team.rank() == 0) choose_parents(rules, swarm, key);
     team.sync();
     for (int i = team.rank(); i < swarm.particles(); i += team.size()) {
-        const int parent = int(swarm.note(i));
+        const int parent = int(swarm.scratch(i));
         if (parent == i) continue;
         swarm.copy(swarm.position(parent), swarm.position(i));
         swarm.copy(swarm.velocity(parent), swarm.velocity(i));

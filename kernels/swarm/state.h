@@ -31,7 +31,9 @@ public:
 
     PSO_FN Real &value(int i) const { return scalars()[i]; }
     PSO_FN Real &own_best_value(int i) const { return scalars()[particles_ + i]; }
-    PSO_FN Real &note(int i) const { return scalars()[2 * particles_ + i]; }  // any phase's scratch
+    PSO_FN Real &scratch(int i) const {
+        return scalars()[2 * particles_ + i];
+    }  // any phase's scratch
     PSO_FN Real &best_value() const { return scalars()[3 * particles_]; }
 
     PSO_FN void copy(const Real *from, Real *to) const {

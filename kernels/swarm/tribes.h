@@ -81,13 +81,14 @@ private:
     // Good tribes shrink, and the bad ones found a new tribe between them.
     PSO_FN void adapt(u32 key) {
         const int founded = ++newest_;
-        for (int i = 0; i < extent_; ++i) swarm_.note(i) = 0;  // 1 once its tribe is judged
+        for (int i = 0; i < extent_; ++i) swarm_.scratch(i) = 0;  // 1 once its tribe is judged
         for (int first = 0; first < extent_; ++first) {
-            if (!occupied(first) || tribe_[first] == founded || swarm_.note(first) != 0) continue;
+            if (!occupied(first) || tribe_[first] == founded || swarm_.scratch(first) != 0)
+                continue;
             int size = 0, improved = 0, finest = first, poorest = first;
             for (int i = first; i < extent_; ++i) {
                 if (tribe_[i] != tribe_[first]) continue;
-                swarm_.note(i) = 1;
+                swarm_.scratch(i) = 1;
                 size += 1;
                 improved += improved_[i];
                 if (best(i) < best(finest)) finest = i;

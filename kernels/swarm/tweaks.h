@@ -41,11 +41,11 @@ PSO_FN void bounce(const Team &team, const Rules &rules, const Swarm<Real, Dims>
                 apart += square((swarm.position(i)[d] - swarm.position(j)[d]) / swarm.width(d));
             hit = j != i && apart < touching;
         }
-        swarm.note(i) = hit ? Real(1) : Real(0);
+        swarm.scratch(i) = hit ? Real(1) : Real(0);
     }
     team.sync();
     for (int i = team.rank(); i < particles; i += team.size()) {
-        if (swarm.note(i) == 0) continue;
+        if (swarm.scratch(i) == 0) continue;
         for (int d = 0; d < dims; ++d) {
             swarm.velocity(i)[d] = -swarm.velocity(i)[d];
             swarm.position(i)[d] += 2 * swarm.velocity(i)[d];

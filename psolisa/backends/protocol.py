@@ -9,7 +9,7 @@ from psolisa.backends.records import Floats, Polished, Records, Style, SwarmSett
 
 
 class Backend(Protocol):
-    """Holds a target and a stack of shapes. Questions come in batches, as a GPU needs."""
+    """Holds a target and a stack of shapes. Requests come in batches, as a GPU needs."""
 
     name: str
     parallel_swarms: int  # how many swarms can run at once for the price of one

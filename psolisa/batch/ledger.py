@@ -136,7 +136,7 @@ class Ledger:
         identities = (_identity(self.folder / output) for output in self._outputs(name))
         return any(self._sql(query, (identity,)).fetchone() for identity in identities)
 
-    def _is_spelt_like_an_input(self, name: str) -> bool:
+    def _matches_input_but_for_case(self, name: str) -> bool:
         """Some shared folders ignore case, yet give each spelling an identity of its own."""
         query = "SELECT 1 FROM input_names WHERE folded = ?"
         spellings = (folded(os.path.realpath(self.folder / file)) for file in self._outputs(name))
@@ -148,7 +148,7 @@ class Ledger:
 
     def _is_free(self, name: str, path: Path) -> bool:
         """A picture that has been moved takes its name back; no other gets it."""
-        if self._is_in_the_way(name) or self._is_spelt_like_an_input(name):
+        if self._is_in_the_way(name) or self._matches_input_but_for_case(name):
             return False
         if (owner := self._owner(name)) is None:
             return True

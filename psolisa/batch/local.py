@@ -75,7 +75,7 @@ class LocalWorkers:
         return self._cores
 
     def threads_for(self, index: int, count: int) -> int:
-        """One each is the most efficient. Those that would not fill a round share every core."""
+        """One each is the most efficient. Tasks too few to fill the cores share them all."""
         odd = count % self._cores
         return (self._cores + index) // odd if index < odd else 1
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from psolisa.batch import database
 from psolisa.batch.ledger import Ledger
+from psolisa.batch.local import MAX_GPU_WORKERS, LocalWorkers
 from psolisa.batch.plan import Plan, Planned
 from psolisa.batch.report import Report
 from psolisa.batch.task import BatchOptions, Outcome, Task, Workers, digest
@@ -73,8 +74,6 @@ def run_batch(
 
 def _open_workers(scheduler: str | None, settings: Settings) -> Workers:
     if scheduler is None:
-        from psolisa.batch.local import MAX_GPU_WORKERS, LocalWorkers
-
         cores = settings.threads or core_count()
         return LocalWorkers(min(cores, MAX_GPU_WORKERS) if settings.backend == "cuda" else cores)
     from psolisa.batch.cluster import ClusterWorkers

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from psolisa import __version__
-from psolisa.cli.command import Command, Group, advice, expand_wildcards
+from psolisa.cli.command import Command, Group, expand_wildcards, usage_hint
 from psolisa.cli.terminal import INTERRUPTED, say
 from psolisa.errors import PsolisaError, UsageError
 
@@ -82,7 +82,7 @@ def main() -> None:
         sys.exit(make_app(words)(words, prog_name="psolisa", standalone_mode=False) or 0)
     except typer.TyperException as error:
         if message := error.format_message():  # there is none when help has been shown
-            say(f"error: {message}\n{advice(error)}")
+            say(f"error: {message}\n{usage_hint(error)}")
         sys.exit(2)
     except PsolisaError as error:
         say(f"error: {error}")

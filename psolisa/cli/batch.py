@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psolisa.cli.options import AsJson, Mask, Quiet, option, with_search_options
+from psolisa.cli.options import STILLS, AsJson, Mask, Quiet, option, with_search_options
 from psolisa.cli.outputs import write_json
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import UsageError, check_choice
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _PATHS = "Pictures, and folders to search recursively."
 _FOLDER = "Mirrors the folders: trip/a.jpg gives trip/a.jpg.svg."
-_FORMATS = "svg, pdf, png, jpg, webp, json or geometrize; repeatable."
+_FORMATS = f"{STILLS}; repeatable."
 
 
 @with_search_options

@@ -1,5 +1,7 @@
 """`psolisa bench`."""
 
+import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -66,9 +68,6 @@ def bench(
     psolisa bench --motion auto --motion constricted --runs 10
     psolisa bench --function sphere --set inertia=0.4,0.9 --plot output/convergence.png
     """
-    import json
-    import sys
-
     from psolisa.lab.bench import Benchmark, draw_convergence
     from psolisa.lab.output import write_csv
     from psolisa.native import core_count

@@ -44,7 +44,7 @@ class Command(_WithExamples, TyperCommand):
         return [piece.replace("{", "").replace("}", "") for piece in pieces]
 
 
-def advice(error: TyperException) -> str:
+def usage_hint(error: TyperException) -> str:
     """What to try after a command line that typer could not read."""
     message = error.format_message()
     command = getattr(getattr(error, "ctx", None), "command", None)

@@ -1,5 +1,8 @@
 """psolisa doctor"""
 
+import contextlib
+import math
+import platform
 import re
 import sys
 from collections.abc import Iterator
@@ -45,8 +48,6 @@ def doctor(
 
 
 def _findings(benchmark: bool) -> Iterator[tuple[str, str]]:
-    import platform
-
     from psolisa.picture.faces import detector_status
 
     yield "psolisa", __version__
@@ -107,9 +108,6 @@ def _check_cuda() -> str:
 
 
 def _check_auto() -> str:
-    import contextlib
-    import math
-
     from psolisa.backends.cuda import crossover
 
     measured = crossover.load()

@@ -3,6 +3,7 @@
 import contextlib
 import os
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ from psolisa.system.shell import command_line
 if TYPE_CHECKING:
     from psolisa.scene import Scene
 
+_psolisa = partial(command_line, "psolisa")
 _MOST_NAMED = 6  # pictures in a suggested command
 
 
@@ -89,7 +91,3 @@ def _output(path: Path, extension: str) -> Path:
 
 def _batch(paths: Sequence[Path]) -> str:
     return _psolisa("batch", *paths, "--output-dir", "output")
-
-
-def _psolisa(*words: str | Path) -> str:
-    return command_line("psolisa", *words)

@@ -39,7 +39,7 @@ def _parameter(name: str) -> inspect.Parameter:
     declared, flag = OPTIONS[name], name.replace("_", "-")
     flags = declared.flags or (f"--{flag}",)
     if declared.values.typed is bool and declared.inherited:
-        flags = (f"--{flag}/--no-{flag}",)  # a resumed search can be told to stop
+        flags = (f"--{flag}/--no-{flag}",)  # --no-X overrides what a resume inherits
     info = option(declared.group, declared.metavar, declared.help, *flags, default=declared.usual)
     annotation = Annotated[declared.values.typed | None, info]  # type: ignore[name-defined]
     kind = inspect.Parameter.KEYWORD_ONLY

@@ -1,5 +1,6 @@
 """Writing the files that a command was asked for, and saying how that went."""
 
+import json
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -51,7 +52,7 @@ def write_stills(log: WriteLog, scene: "Scene", paths: Sequence[Path], size: int
     for path in sorted(paths, key=lambda path: extension_of(path) != ".json"):
         with log.attempt(path):
             if path == STDIO:
-                write_data(scene.to_svg(size))
+                write_stdout(scene.to_svg(size))
             else:
                 scene.save(path, size)
 
@@ -94,12 +95,10 @@ def raise_failures(log: WriteLog) -> None:
 
 
 def write_json(summary: object) -> None:
-    import json
-
-    write_data(json.dumps(summary, default=str) + "\n")
+    write_stdout(json.dumps(summary, default=str) + "\n")
 
 
-def write_data(text: str) -> None:
+def write_stdout(text: str) -> None:
     try:
         sys.stdout.buffer.write(text.encode())
         sys.stdout.buffer.flush()

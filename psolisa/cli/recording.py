@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 from psolisa.cli.outputs import write_timelapses
 from psolisa.cli.terminal import say
@@ -20,22 +20,17 @@ if TYPE_CHECKING:
     from psolisa.timelapse.recorder import Recorder
 
 
-class Recording:
+class Recording(ExitStack):
     """Each `add_` method checks its options. Nothing is imported for those not given."""
 
     def __init__(self, log: WriteLog) -> None:
-        self._log, self._held = log, ExitStack()
+        super().__init__()
+        self._log = log
         self._snapshots: Snapshots | None = None
         self._recorder: Recorder | None = None
         self._plot: ErrorPlot | None = None
         self._timelapses: Sequence[Path] = ()
         self.snapshot_folder: Path | None = None
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *failure: object) -> None:
-        self._held.close()
 
     def add_timelapses(
         self, paths: Sequence[Path], duration: float | None, fps: int | None, blank: "Scene"
@@ -67,7 +62,7 @@ class Recording:
         for path in outputs:
             if any(same_file(path, place) for place in (real, *real.parents)):
                 raise UsageError(f"{path} is both an output and a snapshot folder. Rename one.")
-        folder = self._held.enter_context(reserve_folder(folder, or_next=not named))
+        folder = self.enter_context(reserve_folder(folder, or_next=not named))
         for path in outputs:
             if is_snapshot_in(folder, path):
                 raise UsageError(f"{path} could be a snapshot's name too. Choose another.")

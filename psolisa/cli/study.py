@@ -1,5 +1,6 @@
 """`psolisa study`."""
 
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -29,8 +30,6 @@ def study(
     psolisa study springs
     psolisa study motions --image photo.jpg --runs 2 --output-dir output/studies
     """
-    import textwrap
-
     from psolisa.lab.studies import STUDIES, run_study
 
     if name is None:

@@ -18,7 +18,7 @@ from psolisa.picture.raster import check_size
 
 KINDS = ("GIF", "WebP", "PNG", "AVIF")
 
-_TOO_BRIEF, _USUAL_DELAY = 10, 100  # milliseconds. Browsers show the first for the second.
+_TOO_BRIEF, _USUAL_DELAY = 10, 100  # ms. Browsers play a delay of 10 or less as 100.
 
 
 class Animation(Clip):

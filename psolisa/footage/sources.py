@@ -49,7 +49,7 @@ def _open(path: Path) -> Clip:
     if kind.name in animation.KINDS:
         if (clip := animation.Animation(path, kind)).count > 1:
             return clip
-    elif is_video(path):  # a row of JPEGs begins like one
+    elif is_video(path):  # Motion JPEG starts with a JPEG's signature
         return Movie(path)
     line = command_line("psolisa", "approximate", path)
     raise UsageError(f"{path} is a still picture. Run: {line}")

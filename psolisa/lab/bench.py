@@ -12,7 +12,14 @@ from psolisa.errors import UsageError, check_choice, check_integer
 from psolisa.lab.auto import AutoRuns
 from psolisa.lab.functions import MODES, Doubles, instance
 from psolisa.lab.output import Row, finite
-from psolisa.lab.runs import MAX_RUNS, batch_runner, check_size, make_batch, plan, run_keys
+from psolisa.lab.runs import (
+    MAX_RUNS,
+    batch_runner,
+    budgeted_rules,
+    check_size,
+    make_batch,
+    run_keys,
+)
 from psolisa.limits import MAX_THREADS
 from psolisa.swarm.rules import (
     MOTIONS,
@@ -101,7 +108,7 @@ class Benchmark:
             # A landscape ends at its walls. The other domains only say where to start.
             walls = {"boundary": "invisible"} if function == "fractal" else {}
             size = usual_particles(motion) if particles is None else particles
-            rules = plan(motion, size, evaluations, {**walls, **options})
+            rules = budgeted_rules(motion, size, evaluations, {**walls, **options})
             rules.storage(dimensions)
             self._cases[function, motion] = rules
         self._run_batch = batch_runner(backend)

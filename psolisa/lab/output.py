@@ -17,7 +17,7 @@ def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def summary(samples: Doubles) -> dict[str, float]:
+def mean_and_error(samples: Doubles) -> dict[str, float]:
     error = samples.std(ddof=1) / math.sqrt(len(samples)) if len(samples) > 1 else math.nan
     return {"mean": float(samples.mean()), "standard_error": float(error)}
 

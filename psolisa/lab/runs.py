@@ -13,6 +13,7 @@ from psolisa.native import kernels
 from psolisa.swarm.rules import MAX_EVALUATIONS, Rules, check_options, make_rules
 from psolisa.swarm.trials import Batch, Outcome
 
+Options = Mapping[str, Any]
 BACKENDS = ("cpu", "cuda")
 MAX_RUNS = 10_000
 MAX_NUMBERS = 2**27  # in the tables and trails of one batch
@@ -26,7 +27,7 @@ class BatchRunner(Protocol):
     ) -> Outcome: ...
 
 
-def plan(motion: str, particles: int, evaluations: int, options: Mapping[str, Any]) -> Rules:
+def budgeted_rules(motion: str, particles: int, evaluations: int, options: Options) -> Rules:
     """Rules that spend as many whole steps as the budget allows."""
     check_options(motion, options)
     check_integer("evaluations", evaluations, 1, MAX_EVALUATIONS)

@@ -45,7 +45,7 @@ def one_of(choices: Callable[[], Sequence[str]]) -> Values:
 
 
 def _switch(name: str, value: Any) -> bool:
-    if isinstance(value, str):  # "false" is true
+    if isinstance(value, str):  # bool("false") would be True
         raise UsageError(f"{name} must be True or False, not {value!r:.40}")
     return bool(value)
 

@@ -61,12 +61,10 @@ def reserve_folder(folder: Path, *, or_next: bool) -> Iterator[Path]:
 
 def scene_files(folder: Path) -> list[Path]:
     """A folder's scene files, in the order of their steps."""
-    files = [path for path in _snapshots_in(folder) if path.suffix.lower() == ".json"]
-    if not files:
-        raise PsolisaError(
-            f"{folder} has no snapshots such as 000100.json. Make some with --snapshot-every."
-        )
-    return sorted(files, key=lambda path: int(path.stem))
+    if files := [path for path in _snapshots_in(folder) if path.suffix.lower() == ".json"]:
+        return sorted(files, key=lambda path: int(path.stem))
+    advice = "Make some with --snapshot-every."
+    raise PsolisaError(f"{folder} has no snapshots such as 000100.json. {advice}")
 
 
 def is_snapshot_in(folder: StrPath, path: StrPath) -> bool:

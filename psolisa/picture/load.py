@@ -19,7 +19,7 @@ from psolisa.picture import pillow_state as pillow_state
 from psolisa.picture.formats import HEAD_BYTES, Format, UnreadableError, identify
 from psolisa.picture.raster import Raster, Size, strips
 from psolisa.picture.samples import array_image
-from psolisa.picture.shrink import fit, resample
+from psolisa.picture.shrink import fit, to_upright_srgb
 from psolisa.system.files import StrPath, reason
 
 Source = StrPath | bytes | Image.Image | NDArray[Any]
@@ -53,7 +53,7 @@ def _read(
     """Return the resized picture, its notes and its full size, letting go of the full pixels."""
 
     def finish(raster: Raster) -> tuple[Image.Image, tuple[str, ...], Size]:
-        return resample(raster, target(raster.size)), tuple(raster.notes), raster.size
+        return to_upright_srgb(raster, target(raster.size)), tuple(raster.notes), raster.size
 
     try:
         if isinstance(source, np.ndarray):

@@ -48,7 +48,7 @@ def _resize(image: Image.Image, size: Size, box: tuple[float, float, float, floa
     return image.resize(size, method, box, gap)
 
 
-def resample(raster: Raster, size: Size) -> Image.Image:
+def to_upright_srgb(raster: Raster, size: Size) -> Image.Image:
     """Return the picture at `size` as premultiplied sRGB: mode RGB if opaque, or else RGBa."""
     convert = Converter(raster)
     width, height = upright(raster.image.size, raster.orientation)

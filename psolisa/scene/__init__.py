@@ -39,10 +39,7 @@ class Scene(SceneData):
         return cls(**vars(scene_file.read_scene(path)))
 
     def save(self, path: StrPath, size: int | None = None) -> None:
-        """Write .svg, .pdf, .png, .jpg, .webp, .geometrize.json or a .json scene file.
-
-        `size` is the long side.
-        """
+        """Write the format that the extension names, as -o does. `size` is the long side."""
         formats.save(self, path, size)
 
     def to_svg(self, size: int | None = None) -> str:

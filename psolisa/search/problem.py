@@ -143,7 +143,7 @@ def _continuing(settings: Settings, scene: Scene) -> Settings:
     present = [KINDS[kind] for kind in np.unique(kinds_of(rows_of(scene)))]
     size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
     if scene.details.get("picture_size") == [scene.width, scene.height]:
-        # Its picture set that size, and this one may be larger.
+        # A small source capped the saved size, and this source may be larger.
         size = max(size, working_size(settings))
     return replace(
         inherited,

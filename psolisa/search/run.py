@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Self
 
 import numpy as np
 
@@ -27,10 +26,11 @@ from psolisa.search.timed import GRACE, timed
 _REPORT_SECONDS = 0.1
 
 
-class Search:
+class Search(ExitStack):
     """Iterate over it, inside `with`, for reports. Whatever ends the loop, `result` is valid."""
 
     def __init__(self, problem: Problem) -> None:
+        super().__init__()
         self._problem, settings = problem, problem.settings
         self._began, self._notes = problem.picture.began, list(problem.notes)
         target = problem.target(problem.picture.pixels, problem.weights)
@@ -43,13 +43,7 @@ class Search:
                 target, backend, problem.constraints, settings, start, free_background=free
             )
             self._start()
-            self._resources = resources.pop_all()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *failure: object) -> None:
-        self._resources.close()
+            self.push(resources.pop_all())
 
     def __iter__(self) -> Iterator[Progress]:
         """Report the start, every change, and at least ten times a second in between."""

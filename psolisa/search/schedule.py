@@ -24,7 +24,7 @@ def schedule(climber: Climber, effort: Effort, total: int) -> Stage:
         done += share
 
 
-def instalments(climber: Climber, effort: Effort, total: int) -> list[int]:
+def growth_goals(climber: Climber, effort: Effort, total: int) -> list[int]:
     """The counts at which growth pauses for a polish."""
     goals = {math.ceil(total * (i + 1) / effort.instalments) for i in range(effort.instalments)}
     return sorted(goal for goal in goals if goal > len(climber))
@@ -41,7 +41,7 @@ def finish(climber: Climber, effort: Effort, trimmer: TipTrimmer, deadline: floa
 
 
 def _stages(climber: Climber, effort: Effort, total: int) -> Iterator[tuple[float, Stage]]:
-    goals, trimmer = instalments(climber, effort, total), TipTrimmer()
+    goals, trimmer = growth_goals(climber, effort, total), TipTrimmer()
     # A finished scene that is resumed, or a budget with steps to spare, calls for at least a round.
     rounds = effort.rounds if goals and climber.budget == math.inf else max(effort.rounds, 1)
     unit = 1 / (len(goals) + 1.5 * rounds + 1)

@@ -8,7 +8,7 @@ from psolisa.search.efforts import EFFORTS
 from psolisa.search.grow import grow
 from psolisa.search.polish import polish
 from psolisa.search.regrow import regrow
-from psolisa.search.schedule import finish, instalments
+from psolisa.search.schedule import finish, growth_goals
 from psolisa.search.trim import TipTrimmer
 
 GRACE = 1.06  # times the limit: a search that has fallen behind its plan is cut off here
@@ -19,10 +19,10 @@ _TIME_NEEDED = {"best": 40, "balanced": 1.5}
 
 
 def timed(climber: Climber, total: int, began: float, limit: float) -> Stage:
-    """The shares done that it reports are those of its stages. Only the clock tells the whole."""
+    """Its progress is that of each stage. For the whole, the caller uses the elapsed time."""
     end = began + limit - _SPARED * max(0, limit - 0.3)
     start, effort, trimmer = time.perf_counter(), EFFORTS["fast"], TipTrimmer()
-    for goal in instalments(climber, effort, total):
+    for goal in growth_goals(climber, effort, total):
         before, placed = time.perf_counter(), len(climber)
         yield from grow(climber, effort, goal)
         # Placing the rest comes first, and may take as long again for each shape.

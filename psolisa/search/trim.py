@@ -2,7 +2,7 @@
 
 A triangle that draws a line must overshoot it to be wide enough along it. Squared error charges
 little for the thin tip, but over a plain sky it shows as a streak. So the tip is drawn back, and a
-partner that points the other way makes up the width.
+second triangle, its partner, that points the other way makes up the width.
 """
 
 import math
@@ -19,7 +19,7 @@ Points = NDArray[np.complex128]
 
 _NEEDLE = math.cos(math.radians(13))
 _CUTS = (0.08, 0.16, 0.28)  # that are tried, as shares of a needle's length
-_VISIBLE = 5e-5  # a tip shows if it adds as much error as this share of the picture has around it
+_VISIBLE = 5e-5  # the least error of a tip that shows, as a share of `_error_around` it
 _MOST = 0.016  # share of the shapes that may get a partner
 _PARTNER = 0.45  # its length, as a share of the needle's
 

@@ -21,7 +21,7 @@ class WorkingPicture:
     zoom: int  # how many times it was enlarged
     original_size: Size
     notes: tuple[str, ...]
-    began: float  # to read it, on the clock. Time limits count from here.
+    began: float  # perf_counter() when loading began, from which time limits count
 
     @classmethod
     def load(

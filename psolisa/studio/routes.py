@@ -46,7 +46,7 @@ class Routes:
         routes = [
             Route("/setup", self.setup),
             Route("/gallery", self.gallery),
-            Route("/example", self.example, methods=["POST"]),
+            Route("/example", self.open_example, methods=["POST"]),
             Route("/pictures", self.upload, methods=["POST"]),
             Route("/pictures/{id}/preview", self.preview),
             Route("/runs", self.run, methods=["POST"]),
@@ -80,7 +80,7 @@ class Routes:
     def gallery(self, request: Request) -> Response:
         return JSONResponse(self._gallery.summary() | {"searches": len(self._runs)})
 
-    def example(self, request: Request) -> Response:
+    def open_example(self, request: Request) -> Response:
         return self._opened(Upload.read(_example()))
 
     async def upload(self, request: Request) -> Response:

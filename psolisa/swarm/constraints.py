@@ -89,20 +89,20 @@ class Constraints:
         rows = np.arange(len(points))
         walled = np.zeros(points.shape, bool)  # variables that a step pushed against a bound
         for _ in range(_NEWTON_STEPS):
-            misses = self._misses(points[rows])
-            astray = np.isfinite(misses).all(axis=1) & (abs(misses) > 1).any(axis=1)
-            rows, misses = rows[astray], misses[astray]
+            errors = self._equality_errors(points[rows])
+            astray = np.isfinite(errors).all(axis=1) & (abs(errors) > 1).any(axis=1)
+            rows, errors = rows[astray], errors[astray]
             if not len(rows):
                 return
-            slopes = self._slopes(points[rows], misses, ranges, space.upper) * ~walled[rows, None]
-            steps = (np.linalg.pinv(slopes) @ misses[..., None])[..., 0]
+            slopes = self._slopes(points[rows], errors, ranges, space.upper) * ~walled[rows, None]
+            steps = (np.linalg.pinv(slopes) @ errors[..., None])[..., 0]
             moved = points[rows] - steps * ranges
             points[rows] = moved.clip(space.lower, space.upper)
             walled[rows] = (points[rows] != moved) | (
                 walled[rows] & np.any(steps, axis=1, keepdims=True)
             )
 
-    def _misses(self, points: Doubles) -> Doubles:
+    def _equality_errors(self, points: Doubles) -> Doubles:
         """The signed error of each equality, in tolerances."""
         columns = []
         for one in self._equalities:
@@ -112,14 +112,14 @@ class Constraints:
             columns.append((levels[:, equal] - lower[equal]) / _tolerance(lower[equal]))
         return np.hstack(columns)
 
-    def _slopes(self, points: Doubles, misses: Doubles, ranges: Doubles, upper: Doubles) -> Doubles:
+    def _slopes(self, points: Doubles, errors: Doubles, ranges: Doubles, upper: Doubles) -> Doubles:
         """Indexed [point, equality, variable], with each variable's range as its unit."""
-        slopes = np.zeros((*misses.shape, len(ranges)))
+        slopes = np.zeros((*errors.shape, len(ranges)))
         for d in np.flatnonzero(ranges):
             nudged = points.copy()
             nudges = np.where(points[:, d] + _NUDGE * ranges[d] > upper[d], -_NUDGE, _NUDGE)
             nudged[:, d] += nudges * ranges[d]
-            slopes[..., d] = (self._misses(nudged) - misses) / nudges[:, None]
+            slopes[..., d] = (self._equality_errors(nudged) - errors) / nudges[:, None]
         return np.where(np.isfinite(slopes), slopes, 0)
 
 

@@ -55,10 +55,9 @@ class Flight:
 
     def start_on(self, points: Doubles) -> None:
         """Put the first particles on these points, before any is evaluated."""
-        if not len(points):
-            return
-        self._engine.storage[: points.size] = points.ravel()
-        self._engine.begin()
+        if len(points):
+            self._engine.storage[: points.size] = points.ravel()
+            self._engine.begin()
 
     def points(self) -> Doubles:
         """Where the particles that are due to be evaluated are."""
@@ -71,7 +70,7 @@ class Flight:
         self._engine.learn(values)
 
     def move(self) -> bool:
-        """Move on until a particle is due. False means that they are all lost."""
+        """Step until a particle is within the bounds. False if none comes back."""
         for _ in range(_LOST_STEPS):
             self._engine.move()
             if self._engine.due:

@@ -44,7 +44,7 @@ def _survey(scenes: Sequence[SceneData]) -> tuple[list[int], list[float], bool]:
             )
         after = _thumbnail(scene)
         distinct.append(index)
-        # The root favours area over contrast, as the eye does. No change counts for nothing.
+        # The root favours area over contrast, as the eye does. The 1 keeps a weight above zero.
         changes.append(1 + float(np.sqrt(np.abs(after - before)).sum()))
         transparent |= scene.background is None
         previous, before = scene, after

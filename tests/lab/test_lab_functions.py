@@ -10,7 +10,7 @@ from psolisa.lab.functions import (
     instance,
     landscape,
 )
-from psolisa.lab.runs import make_batch, plan, run_batch, run_keys
+from psolisa.lab.runs import budgeted_rules, make_batch, run_batch, run_keys
 from psolisa.swarm.rules import usual_particles
 
 FORMULAS = {
@@ -81,7 +81,7 @@ def test_roughness_scales_the_frequencies():
     ],
 )
 def test_results_agree_with_an_independent_implementation(motion, options, medians):
-    rules = plan(motion, usual_particles(motion), 20_000, options)
+    rules = budgeted_rules(motion, usual_particles(motion), 20_000, options)
     for function, median in zip(("sphere", "rastrigin"), medians, strict=True):
         batch = make_batch(rules, function, 30, np.zeros(30), run_keys(0, 24))
         values = run_batch(batch, threads=2, progress=lambda done: None).values
@@ -90,7 +90,9 @@ def test_results_agree_with_an_independent_implementation(motion, options, media
 
 @pytest.mark.parametrize("motion", ["paks", "tribes"])
 def test_a_long_curve_is_thinned_but_ends_on_the_result(motion):
-    batch = make_batch(plan(motion, 3, 10_001, {}), "sphere", 9, np.zeros(9), run_keys(0, 2))
+    batch = make_batch(
+        budgeted_rules(motion, 3, 10_001, {}), "sphere", 9, np.zeros(9), run_keys(0, 2)
+    )
     outcome = run_batch(batch, threads=1, progress=lambda done: None)
     assert batch.spent[-1] == (10_001 if motion == "tribes" else 9999)
     assert 500 < len(batch.spent) <= 1000

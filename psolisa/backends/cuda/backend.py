@@ -1,6 +1,6 @@
 """The back-end protocol on a GPU. The target and every render of it stay on the device.
 
-Each question makes its uploads, then its launches, and waits once, for the answer.
+Each call makes its uploads, then its launches, and waits once, for the result.
 """
 
 import struct
@@ -52,7 +52,7 @@ class CudaBackend:
 
     def load(self, shapes: Floats, background: Floats) -> None:
         self._shapes, self._background = shapes.copy(), background.copy()
-        self._scene: bytes | None = None  # the stack goes up with the next question
+        self._scene: bytes | None = None  # uploaded by the next call that needs it
 
     def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
         device, rules = self.device, settings.rules
@@ -81,7 +81,7 @@ class CudaBackend:
         if len(edits):
             jobs = self._windows(edits)
             with device.working():
-                tiles = device.reserve("tiles", 8 * int(_tile_counts(jobs).sum()))
+                tiles = device.reserve("tiles", 8 * int(_tiles_per_job(jobs).sum()))
                 results = device.reserve("results", gains.nbytes)
                 *_, offsets = self._each_tile("tile_gains", jobs, tiles)
                 device.launch("sum_gains", len(jobs), TILE_THREADS, offsets, tiles, results)
@@ -143,7 +143,7 @@ class CudaBackend:
     ) -> tuple[Argument, Argument, Argument]:
         """Run a kernel on every tile of some jobs. Return the scene, the jobs and their offsets."""
         offsets = np.zeros((len(jobs) + 1, 2), np.int32)
-        offsets[1:, 0] = np.cumsum(_tile_counts(jobs))
+        offsets[1:, 0] = np.cumsum(_tiles_per_job(jobs))
         offsets[1:, 1] = np.cumsum(9 * (jobs["size"][:, 0] + 1) * jobs["size"][:, 1])
         uploaded = self.device.upload("jobs", jobs), self.device.upload("offsets", offsets)
         batch = self._device_scene(), *uploaded
@@ -170,7 +170,7 @@ def _families(jobs: Records) -> list[str]:
     return sorted({FAMILIES[KINDS[kind]] for kind in kinds})
 
 
-def _tile_counts(jobs: Records) -> NDArray[np.int64]:
+def _tiles_per_job(jobs: Records) -> NDArray[np.int64]:
     counts: NDArray[np.int64] = ((jobs["size"] + 7) // 8).prod(axis=1)
     return counts
 

@@ -42,8 +42,8 @@ def benchmark() -> Iterator[tuple[str, str]]:
 
     races, unit, gap = [], 0.0, 0.0
     with tempfile.TemporaryDirectory() as folder:
-        picture = Path(folder, "clouds.png")
-        clouds(SIZE).save(picture)
+        picture = Path(folder, "noise.png")
+        fractal_noise(SIZE).save(picture)
         for count in COUNTS:
             cpu, gpu = (_run(picture, count, backend) for backend in ("cpu", "cuda"))
             unit = unit or cpu.search_seconds
@@ -65,7 +65,7 @@ def benchmark() -> Iterator[tuple[str, str]]:
     yield "agreement", f"the GPU is at most {gap:.3f} dB behind, and {TOLERANCE_DB} dB is allowed"
 
 
-def clouds(size: int) -> Image.Image:
+def fractal_noise(size: int) -> Image.Image:
     """A picture with detail at every scale, as a photo has."""
     random, shape = np.random.default_rng(0), (size, size * 3 // 4)
     total = np.zeros((*shape[::-1], 3))

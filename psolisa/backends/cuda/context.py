@@ -36,7 +36,7 @@ def is_lost() -> bool:
     return _lost is not None
 
 
-def abandon(resource: object) -> None:
+def never_release(resource: object) -> None:
     """See that PyCUDA never releases this, even at exit.
 
     Where a release fails it complains from C++, straight to standard error and past any filter.
@@ -58,7 +58,7 @@ class Context:
             count = self.driver.device_attribute.MULTIPROCESSOR_COUNT
             self.multiprocessors: int = gpu.get_attribute(count)
             self._context = gpu.retain_primary_context()
-        abandon(self._context)
+        never_release(self._context)
 
     @contextlib.contextmanager
     def current(self) -> Iterator[None]:
@@ -86,13 +86,13 @@ class Context:
                 if module not in self._modules:
                     code = compiler.cubin(module, self.architecture)
                     self._modules[module] = self.driver.module_from_buffer(code)
-                    abandon(self._modules[module])
+                    never_release(self._modules[module])
                 function = self._modules[module].get_function(kernel)
                 self._functions[kernel] = function.prepare(signature)
         return self._functions[kernel]
 
     def _see_if_lost(self) -> None:
-        """Some errors pass, such as a lack of memory. The others come back from every call."""
+        """A lack of memory is recoverable. After other errors, every call fails."""
         global _lost
         try:
             self._context.synchronize()

@@ -80,7 +80,7 @@ class Backprop:
         self._device.launch("descend_layers", self.count + 1, TILE_THREADS, *arguments)
 
     def had_room(self) -> bool:
-        """Whether every pass so far did. If not, there will be more after a restart."""
+        """Whether every pass so far fitted in the slots. If not, a restart has more."""
         tally = np.empty(2, np.uint32)
         self._device.download(self._tally, tally)
         self._least_room = max(self._least_room, 2 * int(tally[1]))

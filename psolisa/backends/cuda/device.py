@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.cuda.context import abandon, the_context
+from psolisa.backends.cuda.context import never_release, the_context
 from psolisa.errors import PsolisaError
 
 WARP = 32
@@ -112,7 +112,7 @@ class Device:
         with contextlib.suppress(PsolisaError), self.working():
             self.wait()  # which is where a launch that has failed meanwhile shows
         while self._outgrown:
-            abandon(self._outgrown.pop())
+            never_release(self._outgrown.pop())
 
     def _waited(self) -> None:
         self.context.traffic.waits += self._queued

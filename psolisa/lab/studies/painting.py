@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from psolisa.backends.records import Floats
-from psolisa.lab.output import Row, summary
+from psolisa.lab.output import Row, mean_and_error
 from psolisa.lab.studies.setup import Setup
 from psolisa.options.settings import OPTIONS
 from psolisa.picture import load_picture
@@ -75,7 +75,7 @@ def motions(setup: Setup, figure: "Figure") -> list[Row]:
         results = _paint(
             setup, pixels, triangles=MOTION_TRIANGLES, motion=motion, effort="balanced"
         )
-        found[motion] = summary(np.array([result.psnr for result in results]))
+        found[motion] = mean_and_error(np.array([result.psnr for result in results]))
     ranked = sorted(found, key=lambda motion: found[motion]["mean"])
     means, errors = np.array([list(found[motion].values()) for motion in ranked]).T
     axes = figure.add_subplot(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from psolisa.lab.functions import Doubles
-from psolisa.lab.output import Row, summary
+from psolisa.lab.output import Row, mean_and_error
 from psolisa.lab.studies.setup import Setup
 
 if TYPE_CHECKING:
@@ -28,7 +28,8 @@ def dampening(setup: Setup, figure: "Figure") -> list[Row]:
     tables = setup.landscapes(setup.runs, _DIMENSIONS)
     lengths = sorted({max(setup.steps // shorter, 1) for shorter in (100, 10, 1)})
     rows: list[Row] = [
-        {"dampening": d, "steps": steps} | summary(setup.heights(tables, dampening=d, steps=steps))
+        {"dampening": d, "steps": steps}
+        | mean_and_error(setup.heights(tables, dampening=d, steps=steps))
         for d, steps in setup.each(list(product((0.7, 0.9, 0.99, 0.999, 1, 1.1), lengths)))
     ]
     axes = figure.add_subplot(xlabel="dampening", ylabel="mean height reached")
@@ -42,7 +43,7 @@ def dampening(setup: Setup, figure: "Figure") -> list[Row]:
 def springs(setup: Setup, figure: "Figure") -> list[Row]:
     tables = setup.landscapes(setup.runs, _DIMENSIONS)
     rows: list[Row] = [
-        {"springs": k} | summary(setup.heights(tables, springs=k))
+        {"springs": k} | mean_and_error(setup.heights(tables, springs=k))
         for k in setup.each((0.01, 0.1, 0.7, 1, 2, 3))
     ]
     axes = figure.add_subplot(xlabel="spring constant", ylabel="mean height reached")
@@ -54,7 +55,7 @@ def neighbourhood(setup: Setup, figure: "Figure") -> list[Row]:
     tables = setup.landscapes(setup.runs, _DIMENSIONS)
     sizes, reaches = [2**n for n in range(3, 9)], [2**n for n in range(8)]
     cells = {
-        (size, k): summary(setup.heights(tables, particles=size, neighbours=k))
+        (size, k): mean_and_error(setup.heights(tables, particles=size, neighbours=k))
         for k, size in setup.each([(k, size) for k in reaches for size in sizes if k <= size])
     }
     best = max(cell["mean"] for cell in cells.values())
@@ -88,7 +89,7 @@ def reduction(setup: Setup, figure: "Figure") -> list[Row]:
             plain[n] = setup.heights(tables)
         heights = setup.heights(tables, **{option: value})
         gains = 100 * (heights - plain[n]) / plain[n].mean()
-        rows.append({"dimensions": n, "tweak": f"{option} {value}", **summary(gains)})
+        rows.append({"dimensions": n, "tweak": f"{option} {value}", **mean_and_error(gains)})
 
     figure.set_size_inches(8.5, 4)
     axes = figure.add_subplot(ylabel="gain in height over the plain swarm, %")

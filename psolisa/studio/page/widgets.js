@@ -154,7 +154,7 @@ export function palette(option, set) {
   const row = make("div", { className: "row wide" }, fewer, more);
   const swatches = [];
 
-  // The wells are kept, since replacing one would close its colour picker.
+  // The swatches are kept, since replacing one would close its colour picker.
   function showSwatches() {
     while (swatches.length > colours.length) swatches.pop().remove();
     while (swatches.length < colours.length) {
