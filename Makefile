@@ -3,9 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 BIOME := $(VENV)/node_modules/.bin/biome
-KERNELS := CMakeLists.txt $(shell find kernels -type f)
+KERNELS := hatch_build.py $(shell find kernels -type f)
 
-.PHONY: demo studio test test-studio test-sanitize lint install clean
+.PHONY: demo studio test test-studio test-sanitize lint install wheels clean
 
 demo: install
 	@echo "Redrawing examples/kingfisher.jpg with 500 triangles."
@@ -27,13 +27,16 @@ test-studio: install $(VENV)/.dev $(VENV)/.browser-tools
 	$(BIOME) ci --error-on-warnings
 	$(BIN)/python -m pytest tests/studio/browser
 
+SANITIZE := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -O1 -g1
+SANITIZED := $(abspath $(VENV))/sanitized/psolisa/native
+
 # Python itself is not instrumented, so the runtime is preloaded and Python's own leaks are ignored.
 test-sanitize: install $(VENV)/.dev
-	PATH="$(abspath $(BIN)):$$PATH" $(PIP) install --no-build-isolation --no-deps --upgrade \
-	  --target $(VENV)/sanitized --config-settings=build-dir=$(VENV)/sanitized-build \
-	  --config-settings=cmake.define.PSOLISA_SANITIZE=ON .
+	PSOLISA_COMPILER="$(CXX) $(SANITIZE)" $(PIP) install --no-build-isolation --no-deps --upgrade \
+	  --target $(VENV)/sanitized .
+	grep -q __asan_init $(SANITIZED)/libpsolisa.so
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	  ASAN_OPTIONS=detect_leaks=0 $(BIN)/python tests/sanitized.py $(VENV)/sanitized \
+	  ASAN_OPTIONS=detect_leaks=0 PSOLISA_KERNELS=$(SANITIZED) $(BIN)/python -m pytest \
 	  --capture=sys tests/kernels tests/swarm tests/search tests/scene
 
 lint: install $(VENV)/.dev
@@ -44,29 +47,40 @@ lint: install $(VENV)/.dev
 
 install: $(VENV)/.installed
 
-# Building outside pip's throwaway environment lets a rebuild compile only what changed.
-EDITABLE := --no-build-isolation --config-settings=build-dir=$(VENV)/build --editable
+# Every platform's wheel, in dist/.
+wheels: $(VENV)/.tools
+	for target in $$($(call FROM_HOOK,*TARGETS)); do $(MAKE) $(VENV)/.wheel-$$target || exit; done
 
-$(VENV)/.tools:
-	@echo "Making a Python environment in $(VENV), and fetching the build tools."
+$(VENV)/.wheel-%: pyproject.toml $(KERNELS) $(shell find psolisa -name '*.py') | $(VENV)/.tools
+	rm -f dist/*-$*.whl
+	PSOLISA_TARGET=$* $(BIN)/python -m hatchling build --target wheel
+	@touch $@
+
+# Outside pip's throwaway environment, the compiler is fetched only once.
+EDITABLE := --no-build-isolation --editable
+FROM_HOOK = $(BIN)/python -c 'from hatch_build import *; print($(1))'
+
+$(VENV)/.tools: hatch_build.py
+	@echo "Making a Python environment in $(VENV), and fetching the compiler."
 	@$(PYTHON) -m venv $(VENV)
-	@$(PIP) install scikit-build-core nanobind cmake ninja
+	@$(PIP) install hatchling editables
+	@$(PIP) install "$$($(call FROM_HOOK,ZIG))"
 	@touch $@
 
 $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
-	@echo "Compiling PSOlisa. The first time, this takes a few minutes."
-	@PATH="$(abspath $(BIN)):$$PATH" $(filter-out --quiet,$(PIP)) install $(EDITABLE) .
+	@echo "Compiling PSOlisa. The first time, this takes a minute or two."
+	@$(PIP) install $(EDITABLE) .
 	@$(BIN)/python -m compileall -q psolisa
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(VENV)/.installed
 	@echo "Fetching the tools for tests and checks."
-	@PATH="$(abspath $(BIN)):$$PATH" $(PIP) install $(EDITABLE) ".[dev]"
+	@$(PIP) install $(EDITABLE) ".[dev]"
 	@touch $@
 
 $(VENV)/.studio: pyproject.toml | $(VENV)/.installed
 	@echo "Fetching the studio's web server."
-	@PATH="$(abspath $(BIN)):$$PATH" $(PIP) install $(EDITABLE) ".[studio]"
+	@$(PIP) install $(EDITABLE) ".[studio]"
 	@touch $@
 
 # Biome's version is fixed, since each release has new rules and may format differently.
@@ -76,8 +90,8 @@ $(VENV)/.browser-tools: Makefile | $(VENV)/.tools
 	@npm install --prefix $(VENV) --no-save --no-audit --no-fund --loglevel=error @biomejs/biome@2.6.11
 	@touch $@
 
-include tests/arm/arm.mk
+include tests/platforms/platforms.mk
 include tests/cuda/cuda.mk
 
 clean:
-	rm -rf $(VENV) build dist
+	rm -rf $(VENV) dist psolisa/native/libpsolisa*

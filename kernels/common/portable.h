@@ -5,11 +5,7 @@
 #define PSO_FN __device__ __forceinline__
 #else
 #include <math.h>  // CUDA has these functions built in
-#if defined(_MSC_VER)
-#define PSO_FN __forceinline
-#else
 #define PSO_FN inline __attribute__((always_inline))
-#endif
 #endif
 
 // Follows the parameters of a lambda in a hot loop, whose captures must stay in registers.

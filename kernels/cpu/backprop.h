@@ -17,12 +17,13 @@ template <class T> struct Contribution {
 class Backprop {
 public:
     // The background's sums come last, at the depth after the top shape.
-    void gradient_sums(const Stack &stack, const Level &level, const Strip &strip,
+    void gradient_sums(const Stack &stack, const Level level, const Strip &strip,
                std::vector<Contribution<GradientSums<float>>> &parts) {
         Rgba<Float8> *pixels = go_down(stack, level, strip);
         GradientSums<Float8> backdrop = {};
+        const Rgba<float> background = stack.background;  // copies cannot alias the pixels
         strip.each_block([&](const Block &block) {
-            begin_upward(pixels[block.index], stack.background, level, block.column, block.row,
+            begin_upward(pixels[block.index], background, level, block.column, block.row,
                        backdrop);
         });
         parts.clear();
@@ -42,7 +43,7 @@ public:
     }
 
     // How much the error would rise without each shape.
-    void worth(const Stack &stack, const Level &level, const Strip &strip,
+    void worth(const Stack &stack, const Level level, const Strip &strip,
                std::vector<Contribution<float>> &parts) {
         Rgba<Float8> *residuals = go_down(stack, level, strip),
                      *below = at_least(below_, strip.blocks());

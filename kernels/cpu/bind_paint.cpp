@@ -9,46 +9,38 @@ namespace {
 
 constexpr int columns = sizeof(Shape) / sizeof(float);
 
-using Shapes = Array<const float, nb::shape<-1, columns>>;
-using Colour = Array<const float, nb::shape<4>>;
+using Shapes = Array<const float, any, columns>;
+using Colour = Array<const float, 4>;
 using Floats = Array<const float>;
-using Bytes = Array<unsigned char, nb::ndim<1>>;
-
-// An array of NumPy records, passed as its bytes.
-template <class T> struct Records {
-    T *data;
-    int count;
-
-    explicit Records(const Bytes &bytes)
-        : data(reinterpret_cast<T *>(bytes.data())), count(int(bytes.size() / sizeof(T))) {
-        check(bytes.size() % sizeof(T) == 0, "the records do not match their struct");
-    }
-    T *begin() const { return data; }
-    T *end() const { return data + count; }
-};
 
 const Shape *view(const Shapes &array) { return reinterpret_cast<const Shape *>(array.data()); }
 
-Rgba<float> rgba(const Colour &c) { return {c(0), c(1), c(2), c(3)}; }
+Rgba<float> rgba(const Colour &c) { return {c.data()[0], c.data()[1], c.data()[2], c.data()[3]}; }
 
-Style style_of(const nb::bytes &record, const Floats &palette) {
-    const auto style = from_record<Style>(record);
-    check(int(palette.size()) == 3 * style.palette_size, "wrong size");
-    return style;
+const float *palette_of(const Style &style, const Floats &palette) {
+    check(palette.size() == 3 * style.palette_size);
+    return palette.data();
 }
 
 void check_place(const Painter &painter, const Edit &edit) {
     check(edit.depth >= 0 && edit.depth + (edit.replaces != 0) <= painter.size(), "no such depth");
 }
 
-void propose(Painter &painter, Bytes job_bytes, const nb::bytes &style_record, Floats palette,
-             const nb::bytes &settings_record, const nb::bytes &rules_record, Bytes found_bytes) {
-    const Records<Job> jobs(job_bytes);
-    const Records<Proposal> found(found_bytes);
-    const Style style = style_of(style_record, palette);
-    const auto settings = from_record<SwarmSettings>(settings_record);
-    const auto rules = from_record<swarm::Rules>(rules_record);
-    check(found.count == jobs.count, "wrong size");
+// The pyramid must outlive the painter.
+Painter *new_painter(Floats pyramid, int width, int height, int threads) {
+    return new Painter({pyramid.data(), width, height}, threads);
+}
+
+void delete_painter(Painter &painter) { delete &painter; }
+
+void painter_load(Painter &painter, Shapes shapes, Colour background) {
+    painter.load(view(shapes), shapes.shape(0), rgba(background));
+}
+
+void painter_propose(Painter &painter, Array<const Job> jobs, Packed<Style> style, Floats palette,
+                     Packed<SwarmSettings> settings, Packed<swarm::Rules> rules,
+                     Array<Proposal> found) {
+    check(found.size() == jobs.size());
     for (const Job &job : jobs) {
         check_place(painter, job.start);
         const Level level = painter.target().level(job.level);
@@ -57,33 +49,32 @@ void propose(Painter &painter, Bytes job_bytes, const nb::bytes &style_record, F
                   job.top + job.height <= level.height,
               "the window is off the picture");
     }
-    nb::gil_scoped_release released;
-    painter.propose(jobs.data, jobs.count, style, palette.data(), settings, rules, found.data);
+    painter.propose(jobs.data(), int(jobs.size()), style, palette_of(style, palette), settings,
+                    rules, found.data());
 }
 
-void gains(Painter &painter, Bytes edit_bytes, Array<double, nb::shape<-1, 2>> gains) {
-    const Records<Edit> edits(edit_bytes);
-    check(int(gains.shape(0)) == edits.count, "wrong size");
+void painter_gains(Painter &painter, Array<const Edit> edits, Array<double, any, 2> gains) {
+    check(gains.shape(0) == edits.size());
     for (const Edit &edit : edits) check_place(painter, edit);
-    painter.gains(edits.data, edits.count, reinterpret_cast<Change<double> *>(gains.data()));
+    painter.gains(edits.data(), gains.shape(0), reinterpret_cast<Change<double> *>(gains.data()));
 }
 
-void errors(Painter &painter, int index, bool weighted, Array<float> tiles) {
+void painter_errors(Painter &painter, int index, bool weighted, Array<float> tiles) {
     const Level level = painter.target().level(index);
-    check(int(tiles.size()) == (level.width + 7) / 8 * ((level.height + 7) / 8), "wrong size");
+    check(tiles.size() == (level.width + 7) / 8 * ((level.height + 7) / 8));
     painter.errors(index, weighted, tiles.data());
 }
 
-void gradients(Painter &painter, int level, int first, int step,
-            Array<float, nb::shape<-1, gradient_size>> out) {
-    check(int(out.shape(0)) == painter.size() + 1 && first >= 0 && first < step, "wrong size");
+void painter_gradient(Painter &painter, int level, int first, int step,
+                      Array<float, any, gradient_size> out) {
+    check(out.shape(0) == painter.size() + 1 && first >= 0 && first < step);
     Gradient *rows = reinterpret_cast<Gradient *>(out.data());
     const auto note = [&](Shape &, const Gradient &gradient, int depth) { rows[depth] = gradient; };
     rows[painter.size()] = painter.backpropagate({level, first, step}, note);
 }
 
-void worth(Painter &painter, int level, Array<float> out) {
-    check(int(out.size()) == painter.size(), "wrong size");
+void painter_worth(Painter &painter, int level, Array<float> out) {
+    check(out.size() == painter.size());
     painter.worth(level, out.data());
 }
 
@@ -91,7 +82,7 @@ void worth(Painter &painter, int level, Array<float> out) {
 // that share no pixel with an earlier choice. Marks those 1, and the others that they overlap -1.
 void choose_disjoint(Shapes old, Shapes next, int eligible, int limit, int width, int height,
                   Array<signed char> marks) {
-    check(old.shape(0) == marks.size() && next.shape(0) == marks.size(), "wrong size");
+    check(old.shape(0) == marks.size() && next.shape(0) == marks.size());
     Occupancy occupancy(width, height);
     for (int i = 0; i < int(marks.size()); ++i) {
         const PreparedShape one = prepare(view(old)[i]), other = prepare(view(next)[i]);
@@ -102,13 +93,12 @@ void choose_disjoint(Shapes old, Shapes next, int eligible, int limit, int width
     }
 }
 
-void confine_all(Array<float, nb::shape<-1, columns>> shapes, const nb::bytes &style_record,
-                 Floats palette) {
-    const Style style = style_of(style_record, palette);
+void confine_shapes(Array<float, any, columns> shapes, Packed<Style> style, Floats palette) {
+    const float *inks = palette_of(style, palette);
     Shape *first = reinterpret_cast<Shape *>(shapes.data());
     for (Shape *shape = first; shape < first + shapes.shape(0); ++shape)
         with_family(shape->kind(),
-                    [&](auto family) { confine<decltype(family)>(*shape, style, palette.data()); });
+                    [&](auto family) { confine<decltype(family)>(*shape, style, inks); });
 }
 
 // It mirrors MEASURES in psolisa/backends/records.py.
@@ -117,28 +107,31 @@ struct Measures {
     float extent, area, sharpest;
 };
 
-void measure(Shapes shapes, Bytes measure_bytes) {
-    const Records<Measures> measures(measure_bytes);
-    check(measures.count == int(shapes.shape(0)), "wrong size");
-    for (int i = 0; i < measures.count; ++i) {
+void measure(Shapes shapes, Array<Measures> measures) {
+    check(measures.size() == shapes.shape(0));
+    for (int i = 0; i < shapes.shape(0); ++i) {
         const Shape &shape = view(shapes)[i];
-        measures.data[i] = with_family(shape.kind(), [&](auto family) {
+        measures.data()[i] = with_family(shape.kind(), [&](auto family) {
             return Measures{family.bounds(shape), family.extent(shape), family.area(shape),
                             family.sharpest(shape)};
         });
     }
 }
 
-void begin_polish(Polisher *polisher, Painter &painter, Floats outline_rates,
-                  const nb::bytes &style_record, Floats palette) {
-    check(int(outline_rates.size()) == painter.size(), "wrong size");
-    new (polisher)
-        Polisher(painter, outline_rates.data(), style_of(style_record, palette), palette.data());
+// The painter must outlive the polisher.
+Polisher *new_polisher(Painter &painter, Floats outline_rates, Packed<Style> style,
+                       Floats palette) {
+    check(outline_rates.size() == painter.size());
+    return new Polisher(painter, outline_rates.data(), style, palette_of(style, palette));
 }
 
-void take_steps(Polisher &polisher, Bytes step_bytes) {
+void delete_polisher(Polisher &polisher) { delete &polisher; }
+
+int polisher_size(const Polisher &polisher) { return polisher.size(); }
+
+void polisher_take(Polisher &polisher, Array<const Step> steps) {
     check(polisher.size() == polisher.painter().size(), "another stack has been loaded");
-    for (const Step &step : Records<Step>(step_bytes)) {
+    for (const Step &step : steps) {
         check(step.drop >= 0 && step.drop <= polisher.size() && step.rows.first >= 0 &&
                   step.rows.first < step.rows.step,
               "no such step");
@@ -146,11 +139,10 @@ void take_steps(Polisher &polisher, Bytes step_bytes) {
     }
 }
 
-void polished(const Polisher &polisher, Array<float, nb::shape<-1, columns>> shapes,
-              Array<float, nb::shape<4>> background, Array<int> origins) {
+void polisher_read(const Polisher &polisher, Array<float, any, columns> shapes,
+                   Array<float, 4> background, Array<int> origins) {
     check(polisher.size() == polisher.painter().size(), "another stack has been loaded");
-    check(int(shapes.shape(0)) == polisher.size() && origins.size() == shapes.shape(0),
-          "wrong size");
+    check(shapes.shape(0) == polisher.size() && origins.size() == shapes.shape(0));
     for (int i = 0; i < polisher.size(); ++i) {
         reinterpret_cast<Shape *>(shapes.data())[i] = polisher.painter().shapes()[i];
         origins.data()[i] = polisher.origin(i);
@@ -159,22 +151,21 @@ void polished(const Polisher &polisher, Array<float, nb::shape<-1, columns>> sha
 }
 
 // With no weights, every pixel weighs 1.
-void fill_pyramid(Array<const float, nb::shape<-1, -1, 4>> pixels, Floats weights, int levels,
+void fill_pyramid(Array<const float, any, any, 4> pixels, Floats weights, int levels,
                   Array<float> data) {
-    const Pyramid pyramid = {data.data(), int(pixels.shape(1)), int(pixels.shape(0))};
+    const Pyramid pyramid = {data.data(), pixels.shape(1), pixels.shape(0)};
     check(pyramid.level(levels).planes == data.data() + data.size() &&
-              (weights.size() == 0 || 4 * weights.size() == pixels.size()),
-          "wrong size");
+              (weights.size() == 0 || 4 * weights.size() == pixels.size()));
     fill_finest(pyramid.level(0), pixels.data(), weights.size() ? weights.data() : nullptr);
     for (int i = 1; i < levels; ++i) fill_coarser(pyramid.level(i - 1), pyramid.level(i));
 }
 
 // Draws 8-bit pixels with straight alpha, of a picture whose row `top` is the array's first.
 void draw(Shapes shapes, Colour background, int top,
-          Array<unsigned char, nb::shape<-1, -1, 4>> image) {
-    const int height = int(image.shape(0)), width = int(image.shape(1));
+          Array<unsigned char, any, any, 4> image) {
+    const int height = image.shape(0), width = image.shape(1);
     Stack stack;
-    stack.assign(view(shapes), int(shapes.shape(0)));
+    stack.assign(view(shapes), shapes.shape(0));
     stack.background = rgba(background);
     Renderer renderer;
     const auto write = [&](const Block &block, const Rgba<Float8> &pixels) {
@@ -183,7 +174,7 @@ void draw(Shapes shapes, Colour background, int top,
                                 pixels.a * 255.0f};
         int bytes[4][8];
         for (int k = 0; k < 4; ++k) lesser(values[k] + 0.5f, 255.0f).store(bytes[k]);
-        unsigned char *to = &image(block.row - top, block.column, 0);
+        unsigned char *to = image.data() + 4 * (i64(block.row - top) * width + block.column);
         for (int i = 0; i < lesser(8, width - block.column); ++i)
             for (int k = 0; k < 4; ++k) *to++ = static_cast<unsigned char>(bytes[k][i]);
     };
@@ -193,32 +184,23 @@ void draw(Shapes shapes, Colour background, int top,
 
 }  // namespace
 
-void bind_paint(nb::module_ &module) {
-    const auto create = [](Painter *painter, Floats pyramid, int width, int height, int threads) {
-        new (painter) Painter({pyramid.data(), width, height}, threads);
-    };
-    const auto load_stack = [](Painter &painter, Shapes shapes, Colour background) {
-        painter.load(view(shapes), int(shapes.shape(0)), rgba(background));
-    };
-    nb::class_<Painter>(module, "Painter")
-        .def("__init__", create, nb::arg().noconvert(), nb::arg(), nb::arg(), nb::arg(),
-             nb::keep_alive<1, 2>())
-        .def("load", load_stack)
-        .def("propose", propose)
-        .def("gains", gains, WithoutGil())
-        .def("errors", errors, WithoutGil())
-        .def("gradient", gradients, WithoutGil())
-        .def("worth", worth, WithoutGil());
-    nb::class_<Polisher>(module, "Polisher")
-        .def("__init__", begin_polish, nb::keep_alive<1, 2>())
-        .def("__len__", &Polisher::size)
-        .def("take", take_steps, WithoutGil())
-        .def("read", polished);
-    module.def("choose_disjoint", choose_disjoint);
-    module.def("confine", confine_all);
-    module.def("fill_pyramid", fill_pyramid, WithoutGil());
-    module.def("measure", measure);
-    module.def("draw", draw, WithoutGil());
-}
+PSO_EXPORT(new_painter)
+PSO_EXPORT(delete_painter)
+PSO_EXPORT(painter_load)
+PSO_EXPORT(painter_propose)
+PSO_EXPORT(painter_gains)
+PSO_EXPORT(painter_errors)
+PSO_EXPORT(painter_gradient)
+PSO_EXPORT(painter_worth)
+PSO_EXPORT(new_polisher)
+PSO_EXPORT(delete_polisher)
+PSO_EXPORT(polisher_size)
+PSO_EXPORT(polisher_take)
+PSO_EXPORT(polisher_read)
+PSO_EXPORT(choose_disjoint)
+PSO_EXPORT(confine_shapes)
+PSO_EXPORT(fill_pyramid)
+PSO_EXPORT(measure)
+PSO_EXPORT(draw)
 
 }  // namespace psolisa

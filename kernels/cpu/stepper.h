@@ -15,11 +15,11 @@ class Stepper {
 public:
     using State = swarm::Swarm<double>;
 
-    // `rotates` lets learnt axes turn away from the coordinate axes.
-    template <class Domain> Stepper(const swarm::Rules &rules, const Domain &domain, int dims,
-                                    u32 key, bool rotates = false)
-        : storage(State::storage(rules.particles, dims)),
-          state(storage.data(), rules.particles, dims), flight(rules, state, swarm::derive(key, 1)),
+    // `storage` is State::storage zeros. `rotates` lets learnt axes leave the coordinate axes.
+    template <class Domain>
+    Stepper(const swarm::Rules &rules, double *storage, const Domain &domain, int dims, u32 key,
+            bool rotates = false)
+        : state(storage, rules.particles, dims), flight(rules, state, swarm::derive(key, 1)),
           rules_(rules) {
         swarm::scatter(OneThread(), state, domain, swarm::derive(key, 0));
         if (rules.motion == swarm::Motion::tribes) {
@@ -57,7 +57,8 @@ public:
 
     // Calls `visit` on every number that changes in flight, to save or restore them.
     template <class Visit> void visit_state(Visit visit) {
-        for (double &number : storage) visit(number);
+        const int size = State::storage(state.particles(), state.dims());
+        for (int k = 0; k < size; ++k) visit(state.position(0)[k]);
         for (double &number : rule_storage_) visit(number);
         for (int &number : tribes_storage_) visit(number);
         flight.visit_state(visit);
@@ -65,7 +66,6 @@ public:
         list_due();
     }
 
-    std::vector<double> storage;
     State state;
     swarm::Flight<double> flight;
     std::optional<swarm::Tribes<double>> tribes;

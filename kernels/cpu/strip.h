@@ -5,21 +5,9 @@
 
 #include "paint/pixel.h"
 
-#if defined(_MSC_VER)
-#include <intrin.h>
-#endif
-
 namespace psolisa {
 
-PSO_FN int lowest_bit(u32 bits) {
-#if defined(_MSC_VER)
-    unsigned long index;
-    _BitScanForward(&index, bits);
-    return int(index);
-#else
-    return __builtin_ctz(bits);
-#endif
-}
+PSO_FN int lowest_bit(u32 bits) { return __builtin_ctz(bits); }
 
 // The part of the spans, on rows centred on y, where a shape can have coverage.
 PSO_FN Spans narrowed(Spans spans, const PreparedShape &prepared, Float8 y) {
@@ -58,6 +46,8 @@ struct Strip {
     template <class Visit> PSO_FN void each_block(const Spans &within, Visit visit) const {
         u32 rows = lanes_less(within.left, within.right);
         if (!rows) return;
+        // Copies stay in registers. The compiler must assume that storing a pixel changes members.
+        const int left = this->left, pitch = this->pitch, top = this->top, step = this->step;
         int first[8], last[8];
         const Float8 limit = float(pitch - 1);
         // The margins of 0.01 pixels cover rounding.
@@ -67,7 +57,7 @@ struct Strip {
             const int i = lowest_bit(rows), row = top + i * step, column = left + 8 * first[i];
             Block block = {i * pitch + first[i], column, row, Float8::ramp() + (column + 0.5f),
                            row + 0.5f};
-            for (; block.index <= i * pitch + last[i];
+            for (const int end = i * pitch + last[i]; block.index <= end;
                  ++block.index, block.column += 8, block.x += 8.0f)
                 visit(block);
         }

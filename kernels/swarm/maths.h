@@ -5,10 +5,12 @@
 
 // Precedes a loop whose iterations are independent. GCC would otherwise unroll a short one before
 // trying to vectorise it.
-#if defined(__GNUC__) && !defined(__clang__) && !defined(__CUDACC__)
-#define PSO_INDEPENDENT _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
-#else
+#if defined(__CUDACC__)
 #define PSO_INDEPENDENT
+#elif defined(__clang__)
+#define PSO_INDEPENDENT _Pragma("clang loop vectorize(assume_safety) interleave_count(1)")
+#else
+#define PSO_INDEPENDENT _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
 #endif
 
 namespace psolisa::swarm {

@@ -3,17 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.records import (
-    PROPOSAL,
-    Floats,
-    Polished,
-    Records,
-    Style,
-    SwarmSettings,
-    as_bytes,
-)
+from psolisa.backends.records import PROPOSAL, Floats, Polished, Records, Style, SwarmSettings
 from psolisa.backends.target import Target
-from psolisa.native import kernels
+from psolisa.native import NativeObject, kernels
 from psolisa.scene.rows import COLUMNS
 
 
@@ -25,7 +17,9 @@ class CpuBackend:
         self._target = target
         self._count = 0
         self._kernels = kernels(portable=portable)
-        self._painter = self._kernels.Painter(target.data, target.width, target.height, threads)
+        self._painter = NativeObject(
+            self._kernels, "painter", target.data, *target.sizes[0], threads
+        )
 
     def load(self, shapes: Floats, background: Floats) -> None:
         self._count = len(shapes)
@@ -34,12 +28,12 @@ class CpuBackend:
     def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
         found = np.empty(len(jobs), PROPOSAL)
         records = style.record, style.palette, settings.record, settings.rules.record
-        self._painter.propose(as_bytes(jobs), *records, as_bytes(found))
+        self._painter.propose(jobs, *records, found)
         return found
 
     def gains(self, edits: Records) -> NDArray[np.float64]:
         gains = np.empty((len(edits), 2))
-        self._painter.gains(as_bytes(edits), gains)
+        self._painter.gains(edits, gains)
         return gains
 
     def errors(self, level: int, weighted: bool = True) -> Floats:
@@ -62,17 +56,19 @@ class CpuBackend:
         return worth
 
     def begin_polish(self, rates: Floats, style: Style) -> None:
-        self._polisher = self._kernels.Polisher(self._painter, rates, style.record, style.palette)
+        arguments = self._painter, rates.astype(np.float32), style.record, style.palette
+        self._polisher = NativeObject(self._kernels, "polisher", *arguments)
 
     def polish(self, steps: Records) -> None:
-        self._polisher.take(as_bytes(steps))
+        self._polisher.take(steps)
 
     def polished(self) -> Polished:
-        count = len(self._polisher)
+        count = self._polisher.size()
         shapes, background = np.empty((count, COLUMNS), np.float32), np.empty(4, np.float32)
         polished = Polished(shapes, background, np.empty(count, np.int32))
         self._polisher.read(*polished)
         return polished
 
     def close(self) -> None:
-        self._painter = self._polisher = None
+        for name in ("_polisher", "_painter"):
+            vars(self).pop(name, None)

@@ -33,14 +33,10 @@ SWARM_DIMS = 12  # the most that a family's swarm has
 _FAR = 1e9
 
 
-def as_bytes(records: Records) -> NDArray[np.uint8]:
-    return np.ascontiguousarray(records).view(np.uint8)
-
-
 def measure(shapes: Floats) -> Records:
     """Each shape's box, longest extent and area, and the cosine of its sharpest corner."""
     measures = np.empty(len(shapes), MEASURES)
-    kernels().measure(np.ascontiguousarray(shapes), as_bytes(measures))
+    kernels().measure(shapes, measures)
     return measures
 
 

@@ -48,7 +48,7 @@ def doctor(
 
 
 def _findings(benchmark: bool) -> Iterator[tuple[str, str]]:
-    from psolisa.picture.faces import detector_status
+    from psolisa.picture.faces import why_no_detector
 
     yield "psolisa", __version__
     yield "python", f"{platform.python_version()} on {sys.platform}, {platform.machine()}"
@@ -60,7 +60,7 @@ def _findings(benchmark: bool) -> Iterator[tuple[str, str]]:
         whole = len(found) == len(names)
         yield f"{extra} extra", ", ".join(found) if whole else f"missing. {install_hint(extra)}"
     yield "cuda extra", _check_cuda_extra()
-    yield "faces", detector_status()
+    yield "faces", why_no_detector() or "found by YuNet, which is built in"
     for name, check in (("cpu", _check_cpu), ("cuda", _check_cuda)):
         try:
             yield f"{name} back end", f"usable: {check()}"
@@ -95,9 +95,9 @@ def _check_cuda_extra() -> str:
 
 
 def _check_cpu() -> str:
-    from psolisa.native import core_count, kernels
+    from psolisa.native import INSTRUCTION_SETS, core_count, kernels
 
-    path = "AVX2" if kernels().__name__.endswith("avx2") else "portable"
+    path = INSTRUCTION_SETS[kernels().instruction_set()]
     return f"{path} kernels, {core_count()} cores"
 
 

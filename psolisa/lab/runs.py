@@ -79,7 +79,7 @@ def run_keys(seed: int, runs: int) -> NDArray[np.uint32]:
 def run_batch(batch: Batch, *, threads: int, progress: Callable[[int], None]) -> Outcome:
     """Run a batch on the CPU, calling `progress(runs finished)` from the calling thread."""
     native, outcome, trial = kernels(), batch.blank_outcome(), batch.trial
-    stop = native.StopFlag()
+    stop = np.zeros(1, np.int32)
 
     def run(i: int) -> None:
         rows = (array[i] for array in outcome)
@@ -106,7 +106,7 @@ def run_batch(batch: Batch, *, threads: int, progress: Callable[[int], None]) ->
                     continue
             progress(done)
     finally:
-        stop.set()
+        stop[0] = 1
         pool.shutdown(cancel_futures=True)
     return outcome
 

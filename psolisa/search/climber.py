@@ -128,7 +128,7 @@ class Climber:
         old[swaps] = self.draft.shapes[edits["depth"][swaps]]
         marks = np.empty(len(edits), np.int8)
         size = self.target.width, self.target.height
-        kernels().choose_disjoint(old, edits["shape"].copy(), eligible, limit, *size, marks)
+        kernels().choose_disjoint(old, edits["shape"], eligible, limit, *size, marks)
         return marks
 
     def attempt(self, edits: Records, *, refusals_count: bool = True) -> NDArray[np.bool_]:

@@ -50,7 +50,7 @@ class ShapeConstraints:
     def confined(self, shapes: Floats) -> Floats:
         """The shapes with their geometry, colours and opacities brought into range, and rounded."""
         shapes = shapes.copy()
-        kernels().confine(shapes, self.style.record, self.style.palette)
+        kernels().confine_shapes(shapes, self.style.record, self.style.palette)
         return self.rounding.rounded(shapes)
 
     def allows(self, shapes: Floats) -> NDArray[np.bool_]:

@@ -94,8 +94,10 @@ class Problem:
     def _faces(self) -> list[Box] | None:
         if self.settings.classic or not self.settings.finds_faces:
             return None
-        from psolisa.picture.faces import find_faces
+        from psolisa.picture.faces import find_faces, why_no_detector
 
+        if why := why_no_detector():
+            self.notes.append(f"Faces were not looked for: {why}.")
         return find_faces(self.picture.pixels)
 
     def _weights(self, mask: Source | None) -> Floats | None:

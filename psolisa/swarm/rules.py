@@ -101,14 +101,18 @@ class Rules(NamedTuple):
     record: bytes
 
     def storage(self, dimensions: int) -> int:
-        """How many numbers the swarm's state takes: the engine's Swarm::storage."""
-        count = (4 * self.particles + 3) * dimensions + 3 * self.particles + 1
-        if count > MAX_STORAGE:
-            raise UsageError(
-                f"{self.particles:,} particles in {dimensions:,} dimensions pass the limit of "
-                f"{MAX_STORAGE:,} numbers in a swarm. Use fewer of either."
-            )
-        return count
+        return storage_size(self.particles, dimensions)
+
+
+def storage_size(particles: int, dimensions: int) -> int:
+    """How many numbers the swarm's state takes: the engine's Swarm::storage."""
+    count = (4 * particles + 3) * dimensions + 3 * particles + 1
+    if count > MAX_STORAGE:
+        raise UsageError(
+            f"{particles:,} particles in {dimensions:,} dimensions pass the limit of "
+            f"{MAX_STORAGE:,} numbers in a swarm. Use fewer of either."
+        )
+    return count
 
 
 def usual_particles(motion: str) -> int:

@@ -134,7 +134,7 @@ def installed(tmp_path):
     """The Python of an environment that has PSOlisa from a wheel, and borrows its dependencies."""
     scripts, home = Path(sys.executable).parent, tmp_path / "installed"
     build = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--no-build-isolation"]
-    build += [f"--config-settings=build-dir={sys.prefix}/build", "--wheel-dir", tmp_path, ROOT]
+    build += ["--wheel-dir", tmp_path, ROOT]
     subprocess.run(build, check=True, env=stand_in() | {"PATH": f"{scripts}:{stand_in()['PATH']}"})
     venv.create(home)
     packages = Path(sysconfig.get_path("purelib", vars={"base": home}))

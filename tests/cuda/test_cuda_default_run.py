@@ -15,8 +15,8 @@ SCRIPT = """
     from psolisa.native import kernels
 
     selfcheck.self_check()
-    for name in ("Painter", "Polisher", "draw"):  # the CPU's renders, gradients and swarms
-        delattr(kernels(), name)
+    for name in ("new_painter", "new_polisher", "draw"):  # the CPU's renders, gradients and swarms
+        setattr(kernels(), name, None)
 
     def polish(self, steps, polish=backend.CudaBackend.polish):
         before = count("waits") + count("copies")

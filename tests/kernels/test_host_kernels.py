@@ -137,7 +137,7 @@ def test_drawing_matches_a_full_render(transparent):
 def test_any_shape_is_drawn_with_its_coverage(kind, numbers):
     shapes = any_shape(kind, numbers)
     if kind == "quad":  # only convex ones are allowed
-        kernels().confine(shapes, FREE.record, FREE.palette)
+        kernels().confine_shapes(shapes, FREE.record, FREE.palette)
     np.testing.assert_allclose(alpha(shapes), reference.coverage(shapes[0], 20, 20), atol=1 / 255)
 
 
@@ -170,7 +170,7 @@ def test_confining_widens_a_polygon_in_place(kind, numbers, angle):
     before = any_shape(kind, numbers)
     before[0, 8:11] = -1, 0.5, 2
     after, style = before.copy(), Style(0.01, 0.25, 2, np.sin(np.radians(angle)), NO_PALETTE)
-    kernels().confine(after, style.record, style.palette)
+    kernels().confine_shapes(after, style.record, style.palette)
     old, new = reference.corners(before[0]), reference.corners(after[0])
     sides = new - np.roll(new, 1)
     turns = (sides * np.roll(sides, 1).conj()).imag

@@ -10,7 +10,7 @@ from swarm.plain_swarm import Draws, Reference, derive
 
 from psolisa.lab import runs
 from psolisa.lab.runs import run_batch
-from psolisa.native import kernels
+from psolisa.native import NativeObject, kernels
 from psolisa.swarm.rules import LAYOUT, make_rules
 
 
@@ -55,8 +55,10 @@ def test_random_numbers_are_uniform_normal_and_unrelated():
 
 def test_python_knows_the_size_of_the_storage():
     rules = make_rules("paks", particles=7, steps=1)
-    stepper = kernels().Stepper(rules.record, np.zeros(3), np.ones(3), 0)
-    assert len(stepper.storage) == rules.storage(3)
+    others = np.zeros(3), np.ones(3), 0, False
+    NativeObject(kernels(), "stepper", rules.record, np.zeros(rules.storage(3)), *others)
+    with pytest.raises(ValueError, match="wrong size"):
+        NativeObject(kernels(), "stepper", rules.record, np.zeros(rules.storage(3) + 1), *others)
 
 
 @pytest.mark.skipif(not shutil.which("g++"), reason="needs g++")

@@ -6,7 +6,7 @@ from swarm import contract
 from swarm.plain_swarm import MORE_NOISE, NOISE, PULL, Draws, derive
 
 from psolisa.lab.runs import run_batch
-from psolisa.native import kernels
+from psolisa.swarm.flight import Flight
 from psolisa.swarm.rules import make_rules
 
 SLOTS, DIMS, KEY = 24, 3, 11
@@ -17,16 +17,18 @@ class Society:
 
     def __init__(self):
         rules = make_rules("tribes", particles=SLOTS, steps=0)
-        self.engine = kernels().Stepper(rules.record, np.full(DIMS, -5.0), np.full(DIMS, 5.0), KEY)
-        rows = self.engine.storage[: 4 * SLOTS * DIMS].reshape(4, SLOTS, DIMS)
+        self.flight = Flight(rules, np.full(DIMS, -5.0), np.full(DIMS, 5.0), KEY)
+        self.engine = self.flight.engine
+        rows = self.flight.storage[: 4 * SLOTS * DIMS].reshape(4, SLOTS, DIMS)
         self.x, self.p = rows[0], rows[2]
-        self.p_value = self.engine.storage[(4 * SLOTS + 3) * DIMS + SLOTS :][:SLOTS]
+        self.p_value = self.flight.storage[(4 * SLOTS + 3) * DIMS + SLOTS :][:SLOTS]
 
     def informs(self):
-        return np.array([[self.engine.informs(i, j) for j in range(SLOTS)] for i in range(SLOTS)])
+        slots = range(SLOTS)
+        return np.array([[self.engine.informs(i, j) for j in slots] for i in slots], bool)
 
     def evaluate(self, function):
-        points = np.empty((self.engine.due, DIMS))
+        points = np.empty((self.engine.due(), DIMS))
         self.engine.fill(points)
         self.engine.learn(np.array([function(point) for point in points], float))
 
@@ -48,7 +50,7 @@ def test_pivot_matches_the_reference(floor):
     for step in range(1, 60):
         society.evaluate(lambda x: x @ x + floor)
         informs, p, value = society.informs(), society.p.copy(), society.p_value.copy()
-        value += max(0, -2 * society.engine.best_value)
+        value += max(0, -2 * society.flight.best_value)
         society.engine.move()
         draws = Draws(derive(derive(KEY, 1), step), (SLOTS, DIMS))
         balls = [
@@ -70,10 +72,10 @@ def test_pivot_matches_the_reference(floor):
 def test_grows_while_it_fails_shrinks_while_it_improves_and_stays_connected():
     society, sizes, falling = Society(), [], itertools.count(0, -1)
     for step in range(1500):
-        sizes.append(society.engine.due)
+        sizes.append(society.engine.due())
         society.evaluate(lambda x, step=step: 1 if step < 300 else next(falling))
         society.engine.move()
-        if society.engine.due != sizes[-1]:
+        if society.engine.due() != sizes[-1]:
             informs = society.informs()
             alive = informs[informs.diagonal()][:, informs.diagonal()]
             assert (alive == alive.T).all()

@@ -1,0 +1,101 @@
+"""YuNet, the small face-detection network of Wu, Peng and Yu (2023).
+
+yunet.bin holds the trained weights of libfacedetection, under the terms in yunet-licence.txt. They
+are little-endian floats: each layer's weights and then its biases, in the order that `_predict`
+reads them and the layout of kernels/cpu/convolve.h. The layers for facial landmarks are left out.
+"""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from psolisa.native import kernels
+
+Map = NDArray[np.float32]  # rows, columns and channels
+
+WEIGHTS = Path(__file__).with_name("yunet.bin")
+_WEIGHT_COUNT = 53_104
+_STRIDES = (32, 16, 8)  # pixels to a cell of each map of predictions
+_OUTPUTS = 16  # for each cell: two scores, a box, and ten unused
+_MOST_OVERLAP = 0.45  # of two boxes, as a share of their union, that are two faces
+
+
+def read_weights() -> NDArray[np.float32]:
+    """May raise OSError."""
+    weights = np.fromfile(WEIGHTS, "<f4")
+    if len(weights) != _WEIGHT_COUNT:
+        raise OSError("it is damaged")
+    return weights
+
+
+def detect(rgb: NDArray[np.uint8], weights: Map, least_score: float) -> list[list[int]]:
+    """x, y, width and height of each face, in whole pixels, the surest first."""
+    found = []
+    for stride, cells in zip(_STRIDES, _predict(rgb, _Layers(weights)), strict=True):
+        chances = 1 / (1 + np.exp(-cells[..., :2].astype(float).clip(-50)))
+        scores = np.sqrt(chances.prod(axis=2))
+        for row, column in np.argwhere(scores >= least_score):
+            box = cells[row, column, 2:6].astype(float)
+            middle, size = (box[:2] + np.array([column, row])) * stride, np.exp(box[2:]) * stride
+            found.append((scores[row, column], middle - size / 2, size))
+    kept: list[tuple[NDArray[np.float64], NDArray[np.float64]]] = []
+    for _, corner, size in sorted(found, key=lambda face: -face[0]):
+        if all(_overlap(corner, size, *other) <= _MOST_OVERLAP for other in kept):
+            kept.append((corner, size))
+    return [[int(value) for value in (*corner, *size)] for corner, size in kept]
+
+
+class _Layers:
+    """Applies the network's layers in turn, each with the next of the weights."""
+
+    def __init__(self, weights: Map) -> None:
+        self._left = weights
+
+    def dense(self, cells: Map, channels: int, side: int = 1, stride: int = 1) -> Map:
+        """One that is wider than a cell is followed by a ReLU."""
+        rows, columns = ((length - side) // stride + 1 for length in cells.shape[:2])
+        result = np.empty((rows, columns, channels), np.float32)
+        weights = self._take(side * side * cells.shape[2] * channels), self._take(channels)
+        kernels().dense_layer(cells, *weights, side, stride, side > 1, result)
+        return result
+
+    def separable(self, cells: Map, *widths: int, rectify: bool = True) -> Map:
+        """For each width, a 1 x 1 layer with that many channels, and a depthwise 3 x 3 one."""
+        for channels in widths:
+            mixed = self.dense(cells, channels)
+            weights, cells = (self._take(9 * channels), self._take(channels)), np.empty_like(mixed)
+            kernels().depthwise_layer(mixed, *weights, rectify, cells)
+        return cells
+
+    def _take(self, count: int) -> Map:
+        taken, self._left = self._left[:count], self._left[count:]
+        return taken
+
+
+def _predict(rgb: NDArray[np.uint8], layers: _Layers) -> list[Map]:
+    height, width = rgb.shape[:2]
+    padded = np.zeros((1 + height + -height % 32, 1 + width + -width % 32, 3), np.float32)
+    padded[1 : 1 + height, 1 : 1 + width] = rgb
+    cells = layers.separable(layers.dense(padded, 16, side=3, stride=2), 16)
+    cells = layers.separable(_halved(cells), 16, 32, 32, 64)
+    features = [cells := layers.separable(_halved(cells), 64, 64) for _ in _STRIDES]
+    predictions = []
+    for finer in reversed(features):
+        if finer is not cells:
+            finer += cells.repeat(2, axis=0).repeat(2, axis=1)
+        cells = layers.separable(finer, 64)
+        predictions.append(layers.separable(cells, _OUTPUTS, rectify=False))
+    return predictions
+
+
+def _halved(cells: Map) -> Map:
+    rows = np.maximum(cells[::2], cells[1::2])
+    return np.asarray(np.maximum(rows[:, ::2], rows[:, 1::2]))
+
+
+def _overlap(*boxes: NDArray[np.float64]) -> float:
+    corner, size, other_corner, other_size = boxes
+    sides = np.minimum(corner + size, other_corner + other_size) - np.maximum(corner, other_corner)
+    shared = sides.clip(0).prod()
+    return float(shared / (size.prod() + other_size.prod() - shared))
