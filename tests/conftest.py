@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -24,6 +25,7 @@ def psolisa_command(tmp_path):
 
     def run(*arguments, code=0, **options):
         command = [sys.executable, "-m", "psolisa", *map(str, arguments)]
+        options.setdefault("env", os.environ | {"PYTHONIOENCODING": "utf-8"})
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=600, **options)
         done.stderr = done.stderr.decode()
         assert "Traceback" not in done.stderr

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from psolisa.batch.task import BatchOptions, digest
 from psolisa.errors import PsolisaError
-from psolisa.system.files import folded, read_bytes, write_bytes
+from psolisa.outputs.write_log import WriteLog
+from psolisa.system.files import folded, read_bytes, real_path, write_bytes
 
 _LONGEST_NAME = 240  # bytes
 _WITH_EXTENSION = 250  # leaves room for "~2" within the usual limit of 255
@@ -27,7 +28,7 @@ def _identity(path: Path) -> bytes | None:
         status = path.stat()
     except OSError:
         return None
-    return os.fsencode(f"{status.st_dev}:{status.st_ino or os.path.realpath(path)}")
+    return os.fsencode(f"{status.st_dev}:{status.st_ino or real_path(path)}")
 
 
 def _candidates(wanted: str, longest: int = _LONGEST_NAME) -> Iterator[str]:
@@ -46,7 +47,7 @@ class Ledger:
     def __init__(self, database: sqlite3.Connection, folder: Path, options: BatchOptions) -> None:
         self._sql, self._commit = database.execute, database.commit
         self.folder = folder
-        self._real_folder = Path(os.path.realpath(folder))
+        self._real_folder = real_path(folder)
         self._extensions, self._fingerprint = options.extensions, options.fingerprint()
 
     def source(self, path: Path) -> bytes:
@@ -59,17 +60,17 @@ class Ledger:
     def protect(self, path: Path) -> None:
         """Keep every output away from this file."""
         self._sql("INSERT OR IGNORE INTO inputs VALUES (?)", (_identity(path),))
-        self._sql("INSERT OR IGNORE INTO input_names VALUES (?)", (folded(os.path.realpath(path)),))
+        self._sql("INSERT OR IGNORE INTO input_names VALUES (?)", (folded(real_path(path)),))
 
     def wrote(self, path: Path, *, unchanged: bool) -> bool:
         """Whether this is an earlier output and, if asked, still as it was written."""
-        key = self.source(Path(os.path.realpath(path)))
+        key = self.source(real_path(path))
         row = self._sql("SELECT digest FROM outputs WHERE path = ?", (key,)).fetchone()
         return row is not None and (not unchanged or row[0] == _digest_of(path))
 
     def name_folder(self, folder: Path, *, alone: bool) -> str:
         """Where an input folder is mirrored. One that comes alone needs no subfolder."""
-        real = Path(os.path.realpath(folder))
+        real = real_path(folder)
         source = self.source(real)
         name = self._name_of(source)
         if name is None and alone:
@@ -101,7 +102,7 @@ class Ledger:
             made_from.add(row[0])
         return made_from == {(_digest_of(path) or b"") + self._fingerprint}
 
-    def save(self, name: str, content: bytes, files: Sequence[bytes]) -> None:
+    def save(self, name: str, content: bytes, files: Sequence[bytes], log: WriteLog) -> None:
         """Write the outputs of a picture whose digest is `content`."""
         self._sql("UPDATE names SET content = ? WHERE folded = ?", (content, folded(name)))
         for output, data in zip(self._outputs(name), files, strict=True):
@@ -110,7 +111,8 @@ class Ledger:
             record = os.fsencode(output), content + self._fingerprint, digest(data)
             self._sql("REPLACE INTO outputs VALUES (?, ?, ?)", record)
             self._commit()
-            write_bytes(self.folder / output, data)
+            with log.attempt(self.folder / output):
+                write_bytes(self.folder / output, data)
 
     def _outputs(self, name: str) -> list[str]:
         return [name + extension for extension in self._extensions]
@@ -139,7 +141,7 @@ class Ledger:
     def _matches_input_but_for_case(self, name: str) -> bool:
         """Some shared folders ignore case, yet give each spelling an identity of its own."""
         query = "SELECT 1 FROM input_names WHERE folded = ?"
-        spellings = (folded(os.path.realpath(self.folder / file)) for file in self._outputs(name))
+        spellings = (folded(real_path(self.folder / file)) for file in self._outputs(name))
         return any(self._sql(query, (spelling,)).fetchone() for spelling in spellings)
 
     def _is_free_for_folder(self, name: str) -> bool:

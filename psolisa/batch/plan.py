@@ -12,7 +12,7 @@ from psolisa.batch.report import Report
 from psolisa.batch.walk import files_under
 from psolisa.picture import looks_like_picture
 from psolisa.system.file_types import is_video
-from psolisa.system.files import reason
+from psolisa.system.files import real_path, reason
 from psolisa.system.shell import command_line
 
 
@@ -77,7 +77,7 @@ class Plan:
                 self._report.fail(f"cannot read {path}: {reason(error)}")
                 continue
             if stat.S_ISDIR(mode):
-                real = Path(os.path.realpath(path))
+                real = real_path(path)
                 mirror = ledger.name_folder(path, alone=len(paths) == 1)
                 for file in files_under(path, ledger.folder, self._report.fail):
                     inner = file.relative_to(path)
@@ -87,7 +87,7 @@ class Plan:
             elif not stat.S_ISREG(mode):
                 self._report.fail(f"cannot read {path}: it is neither a file nor a folder")
             elif not ledger.wrote(path, unchanged=True):
-                self._add(path, Path(os.path.realpath(path.parent), path.name), place, path.name)
+                self._add(path, Path(real_path(path.parent), path.name), place, path.name)
                 yield
 
     def _add(self, path: Path, absolute: Path, place: int, wanted: str) -> None:

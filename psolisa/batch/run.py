@@ -16,6 +16,7 @@ from psolisa.batch.task import BatchOptions, Outcome, Task, Workers, digest
 from psolisa.errors import PsolisaError
 from psolisa.native import core_count
 from psolisa.options.settings import Settings
+from psolisa.outputs.write_log import WriteLog
 from psolisa.picture import load_mask
 from psolisa.system.files import read_bytes
 
@@ -128,11 +129,14 @@ class _Dispatcher:
             if outcome.error is not None:
                 self._report.fail(outcome.error)
                 continue
-            try:
-                self._ledger.save(submitted.planned.name, submitted.content, outcome.files)
-            except PsolisaError as error:
-                self._report.fail(str(error))
-                continue
-            self._report.converted += 1
-            for note in outcome.notes:
+            log = WriteLog()
+            with log.attempt():
+                self._ledger.save(submitted.planned.name, submitted.content, outcome.files, log)
+            if not log.written:
+                log.rescue(outcome.scene)
+            if log.failures:
+                self._report.fail(str(log.failures[0]))
+            else:
+                self._report.converted += 1
+            for note in (*outcome.notes, *log.notes):
                 self._report.say(f"{submitted.planned.path}: {note}")

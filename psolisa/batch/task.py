@@ -71,6 +71,7 @@ class Outcome:
     files: tuple[bytes, ...] = ()  # one for each extension
     notes: tuple[str, ...] = ()
     error: str | None = None
+    scene: bytes = b""  # to rescue, if none of the files can be written
 
 
 class Workers(Protocol):
@@ -99,6 +100,7 @@ def convert(task: Task) -> Outcome:
         with Search(Problem(task.picture, settings, mask=options.mask, name=task.name)) as search:
             result = search.run()
         files = tuple(to_bytes(result.scene, extension) for extension in options.extensions)
+        scene = to_bytes(result.scene, ".json")
     except PsolisaError as error:
         named = str(error).startswith(f"cannot read {task.name}:")
         return Outcome(error=str(error)) if named else failure(task, str(error))
@@ -106,4 +108,4 @@ def convert(task: Task) -> Outcome:
         return failure(task, "out of memory. Try a smaller --size, --output-size or --threads")
     except Exception as error:  # One odd picture must not cost the thousands after it.
         return failure(task, f"unexpected {error!r}")
-    return Outcome(files, result.notes)
+    return Outcome(files, result.notes, scene=scene)

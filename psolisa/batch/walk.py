@@ -6,7 +6,7 @@ import stat
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from psolisa.system.files import reason, same_file
+from psolisa.system.files import real_path, reason, same_file
 
 
 def files_under(root: Path, avoid: Path, fail: Callable[[str], None]) -> Iterator[Path]:
@@ -17,7 +17,7 @@ def files_under(root: Path, avoid: Path, fail: Callable[[str], None]) -> Iterato
     pending: list[tuple[Path, tuple[Path, ...]]] = [(root, ())]
     while pending:
         folder, above = pending.pop()
-        real = Path(os.path.realpath(folder))
+        real = real_path(folder)
         if above and (same_file(real, avoid) or any(seen.is_relative_to(real) for seen in above)):
             continue
         try:

@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -76,6 +77,8 @@ def main() -> None:
     # Nothing here uses BLAS, whose idle threads would spin on the cores that the search needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # imports make many objects and no garbage
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Windows redirects it in a legacy code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     words = sys.argv[1:]
     words = _with_command(list(expand_wildcards(words)) if sys.platform == "win32" else words)
     try:

@@ -9,7 +9,7 @@ import typer
 from psolisa import defaults
 from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import OutputSize, Quiet, option, output_option
-from psolisa.cli.outputs import raise_failures, say_written, write_timelapses
+from psolisa.cli.outputs import report, write_timelapses
 from psolisa.outputs.paths import check_destinations, destinations
 from psolisa.outputs.write_log import WriteLog
 
@@ -52,5 +52,4 @@ def animate(
     check_destinations(paths, inputs)
     log = WriteLog()
     write_timelapses(log, lapse, paths, quiet)
-    say_written(log.written, quiet)
-    raise_failures(log)
+    report(log, quiet)

@@ -83,6 +83,7 @@ def approximate(
     psolisa approximate photo.jpg -o timelapse.gif --duration 10
     psolisa approximate photo.jpg --resume output/photo.json -n 1000
     """
+    from psolisa.scene.formats import to_bytes
     from psolisa.search.problem import Problem
 
     began = time.perf_counter()
@@ -115,8 +116,7 @@ def approximate(
     with Recording(log) as recording:
         recording.add_timelapses(timelapses, duration, fps, problem.blank)
         recording.add_plot(plots[0] if plots else None)
-        source = Path("/dev/stdin") if image == STDIO else image  # it may be a file too
-        check_destinations(outputs, [source, mask], extras)
+        check_destinations(outputs, [image, mask], extras)
         _protect_originals(image, set(files) - {*map(Path, [*(output or ()), *(timelapse or ())])})
         if snapshot_every is not None:
             folder = snapshot_dir or Path("output", f"{stem}-snapshots")
@@ -128,15 +128,17 @@ def approximate(
             result = _search(problem, recording, log, interrupted, quiet)
             write_stills(log, result.scene, outputs, None)
             recording.save(result.scene, interrupted, quiet=quiet)
+            if not log.files([*outputs, *timelapses]):
+                log.rescue(to_bytes(result.scene, ".json"))
 
-    written = [path for path in files if path in log.written]
+    written, notes = log.files(files), [*result.notes, *log.notes]
     seconds, snapshots = time.perf_counter() - began, recording.snapshot_folder
-    for note in result.notes:
+    for note in notes:
         say(note)
     if not quiet:
         _sum_up(result, seconds, written, snapshots)
     if as_json:
-        where = {"outputs": written, "snapshots": snapshots, "kept": kept, "notes": result.notes}
+        where = {"outputs": written, "snapshots": snapshots, "kept": kept, "notes": notes}
         write_json(_figures(result, seconds) | {"seed": settings.seed} | where)
     raise_failures(log)
     if interrupted():

@@ -94,6 +94,13 @@ def raise_failures(log: WriteLog) -> None:
         raise errors[-1]
 
 
+def report(log: WriteLog, quiet: bool) -> None:
+    for note in log.notes:
+        say(note)
+    say_written(log.files(), quiet)
+    raise_failures(log)
+
+
 def write_json(summary: object) -> None:
     write_stdout(json.dumps(summary, default=str) + "\n")
 

@@ -1,6 +1,5 @@
 """What a run records as it goes: snapshots, time-lapses and the error plot."""
 
-import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,7 +9,7 @@ from psolisa.cli.outputs import write_timelapses
 from psolisa.cli.terminal import say
 from psolisa.errors import UsageError
 from psolisa.outputs.write_log import WriteLog
-from psolisa.system.files import same_file
+from psolisa.system.files import real_path, same_file
 
 if TYPE_CHECKING:
     from psolisa.outputs.plot import ErrorPlot
@@ -58,7 +57,7 @@ class Recording(ExitStack):
     ) -> None:
         from psolisa.outputs.snapshots import Snapshots, is_snapshot_in, reserve_folder
 
-        real = Path(os.path.realpath(folder))
+        real = real_path(folder)
         for path in outputs:
             if any(same_file(path, place) for place in (real, *real.parents)):
                 raise UsageError(f"{path} is both an output and a snapshot folder. Rename one.")

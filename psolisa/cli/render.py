@@ -10,8 +10,7 @@ from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import STILLS, OutputSize, Quiet, output_option
 from psolisa.cli.outputs import (
     check_shapes,
-    raise_failures,
-    say_written,
+    report,
     stills_and_timelapses,
     write_stills,
     write_timelapses,
@@ -63,5 +62,4 @@ def render(
     write_stills(log, loaded, stills, output_size)
     if lapse is not None:
         write_timelapses(log, lapse, timelapses, quiet)
-    say_written(log.written, quiet)
-    raise_failures(log)
+    report(log, quiet)

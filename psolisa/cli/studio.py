@@ -11,7 +11,7 @@ import typer
 
 from psolisa.cli.inputs import reading_picture
 from psolisa.cli.options import option
-from psolisa.cli.terminal import INTERRUPTED, say
+from psolisa.cli.terminal import INTERRUPTED, say, stop_signals
 from psolisa.system.extras import require
 
 _SERVER = "Server"
@@ -40,7 +40,8 @@ def studio(
     from psolisa.studio.server import Server
 
     gc.set_threshold(700)  # Python's own, which `main` raised for commands that soon end
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in stop_signals():
+        signal.signal(number, signal.default_int_handler)
     try:
         with Server(port) as server:
             if picture is not None:

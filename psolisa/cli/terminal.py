@@ -1,9 +1,12 @@
 """Talking to a person. All of it goes to standard error; standard output carries only data."""
 
 import contextlib
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
+
+from psolisa.system.windows import delaying_close
 
 INTERRUPTED = 130  # the exit code after Ctrl-C
 
@@ -37,17 +40,31 @@ def progress_bar(*, quiet: bool = False) -> Iterator[Callable[[float, str], None
 
 @contextlib.contextmanager
 def deferred_interrupt() -> Iterator[Callable[[], bool]]:
-    """Yield a function that says whether Ctrl-C was pressed. A second press interrupts as usual."""
-    pressed = False
+    """Yield a function that says whether to stop: for Ctrl-C, a kill, or the terminal closing.
 
-    def note(*_: object) -> None:
-        nonlocal pressed
-        if pressed:
+    A second Ctrl-C interrupts as usual.
+    """
+    asked, on_terminal = False, os.isatty(2)
+
+    def note(number: int = 0, frame: object = None) -> None:
+        nonlocal asked
+        if asked and number == signal.SIGINT:
             raise KeyboardInterrupt
-        pressed = True
+        asked = True
+        if on_terminal and not os.isatty(2):  # it has closed, and writing to it would fail
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
 
-    previous = signal.signal(signal.SIGINT, note)
+    previous = {number: signal.signal(number, note) for number in stop_signals()}
     try:
-        yield lambda: pressed
+        with delaying_close(note):
+            yield lambda: asked
     finally:
-        signal.signal(signal.SIGINT, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def stop_signals() -> list[int]:
+    """Those that ask a command to end. One that is being ignored, as under nohup, stays so."""
+    others = (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP", "SIGBREAK"))
+    heeded = (each for each in others if each and signal.getsignal(each) != signal.SIG_IGN)
+    return [signal.SIGINT, *heeded]

@@ -102,12 +102,12 @@ class VideoRun:
                     raise
                 self.log.failures.insert(0, error)
             writers.finish()
-        notes = [*self._clip.notes, *self._shots.notes]
+        notes = [*self._clip.notes, *self._shots.notes, *self.log.notes]
         if count == MAX_FRAMES:
             notes.append(f"Stopped at the limit of {count:,} frames.")
         rate, seconds = float(self.part.rate), time.perf_counter() - self._began
         return Report(
-            count, rate, cuts, total / count, seconds, tuple(self.log.written), tuple(notes)
+            count, rate, cuts, total / count, seconds, tuple(self.log.files()), tuple(notes)
         )
 
     def _palette(self, count: int, settings: Settings) -> tuple[str, ...]:

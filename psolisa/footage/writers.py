@@ -20,7 +20,7 @@ from psolisa.outputs.paths import is_folder
 from psolisa.outputs.write_log import WriteLog
 from psolisa.scene import Scene
 from psolisa.scene.formats.raster import on_white, to_image
-from psolisa.system.files import StrPath, reason, replacing
+from psolisa.system.files import StrPath, move_over, reason, replacing
 
 Write = Callable[[Scene], None]
 
@@ -123,7 +123,7 @@ def _movie(output: Output, clip: Clip, part: Excerpt, shape: tuple[int, int]) ->
             dubbed = scratch.with_stem(f"{scratch.stem}-sound")
             try:
                 clip.add_sound(scratch, dubbed, output.kind, part, count)
-                dubbed.replace(scratch)
+                move_over(dubbed, scratch)
             except OSError as error:
                 clip.notes[f"Warning: {output.path} has no sound, since {reason(error)}."] = None
             finally:

@@ -44,10 +44,17 @@ def check_destinations(
         if same_file(one, other):
             raise UsageError(f"two outputs would both be {other}. Rename one.")
     for source, path in product(filter(None, inputs), (*stills, *unique)):
-        if same_file(path, source):
+        if _is_standard_input(path) if source == STDIO else same_file(path, source):
             advice = "Choose another name or folder."
             raise UsageError(f"writing {path} would overwrite an input. {advice}")
     for path in (*stills, *others, *(folder / "000001.json" for folder in folders)):
         check_writable(path)
     for path in filter(Path.is_dir, (*stills, *others)):
         raise UsageError(f"{path} is both an output and the folder of another. Rename one.")
+
+
+def _is_standard_input(path: Path) -> bool:
+    try:
+        return os.path.samestat(os.fstat(0), path.stat())
+    except OSError:
+        return False

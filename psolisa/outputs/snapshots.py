@@ -11,7 +11,7 @@ from psolisa.errors import PsolisaError, UsageError
 from psolisa.scene import formats
 from psolisa.scene.data import SceneData
 from psolisa.search.progress import Progress
-from psolisa.system.files import StrPath, check_writable, reason, same_file
+from psolisa.system.files import StrPath, check_writable, real_path, reason, same_file
 from psolisa.system.locks import try_lock
 
 _NAME = re.compile(r"[0-9]{6,}\.(json|png)", re.IGNORECASE)
@@ -69,7 +69,7 @@ def scene_files(folder: Path) -> list[Path]:
 
 def is_snapshot_in(folder: StrPath, path: StrPath) -> bool:
     """Whether `path` is, or could become, one of the folder's snapshots."""
-    real = Path(os.path.realpath(path))
+    real = real_path(path)
     return bool(_NAME.fullmatch(real.name)) and same_file(real.parent, folder)
 
 

@@ -1,15 +1,20 @@
 """Writing several outputs so that one that fails costs no other."""
 
 import contextlib
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from psolisa.errors import PsolisaError
+from psolisa.system.files import SavedElsewhereError, write_bytes
+from psolisa.system.shell import command_line
 
 
 class WriteLog:
     def __init__(self) -> None:
         self.written: list[Path] = []
+        self.renamed: dict[Path, Path] = {}  # those written under another name
+        self.notes: list[str] = []
         self.failures: list[BaseException] = []
 
     @contextlib.contextmanager
@@ -17,6 +22,11 @@ class WriteLog:
         """Note whether the block wrote its file, and carry on either way."""
         try:
             yield
+        except SavedElsewhereError as error:
+            self.notes.append(str(error))
+            if path is not None and error.saved_as is not None:
+                self.written.append(path)
+                self.renamed[path] = error.saved_as
         except PsolisaError as error:
             self.failures.append(error)
         except MemoryError:
@@ -24,3 +34,21 @@ class WriteLog:
             self.failures.append(PsolisaError(f"out of memory for {path or 'a file'}. {advice}"))
         else:
             self.written += [] if path is None else [path]
+
+    def files(self, order: Sequence[Path] | None = None) -> list[Path]:
+        """Where the outputs that were written are now."""
+        paths = self.written if order is None else order
+        return [self.renamed.get(path, path) for path in paths if path in self.written]
+
+    def rescue(self, scene: bytes) -> None:
+        """Put the scene file of a search that has no output wherever it will go, and say where."""
+        import tempfile
+
+        for folder in (tempfile.gettempdir, Path.home, Path.cwd):
+            with contextlib.suppress(OSError, RuntimeError, PsolisaError):
+                path = Path(folder(), f"psolisa-rescued-{os.urandom(4).hex()}.json")
+                write_bytes(path, scene)
+                line = command_line("psolisa", "render", path, "-o", "art.png")
+                self.notes.append(f"No output could be written, but the scene is safe. Run: {line}")
+                return
+        self.notes.append("No output could be written, and no other folder would take the scene.")

@@ -5,7 +5,6 @@ import io
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from psolisa.picture.formats import HEAD_BYTES, Format, UnreadableError, identif
 from psolisa.picture.raster import Raster, Size, strips
 from psolisa.picture.samples import array_image
 from psolisa.picture.shrink import fit, to_upright_srgb
-from psolisa.system.files import StrPath, reason
+from psolisa.system.files import StrPath, open_to_read, reason
 
 Source = StrPath | bytes | Image.Image | NDArray[Any]
 
@@ -41,7 +40,7 @@ class Picture:
 def _opened(source: StrPath | bytes) -> Iterator[tuple[IO[bytes], Format]]:
     if not isinstance(source, bytes) and "\0" in os.fspath(source):
         raise UnreadableError("a file name cannot hold a null character")
-    with io.BytesIO(source) if isinstance(source, bytes) else Path(source).open("rb") as file:
+    with io.BytesIO(source) if isinstance(source, bytes) else open_to_read(source) as file:
         head = file.read(HEAD_BYTES)
         kind = identify(head)  # Before the rest of a pipe, which may never end.
         yield file if file.seekable() else io.BytesIO(head + file.read()), kind

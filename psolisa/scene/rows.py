@@ -63,9 +63,9 @@ def scaled(rows: NDArray[Any], across: float, down: float) -> NDArray[Any]:
     rows[:, GEOMETRY] *= by_role({"xu": across, "yv": down, "w": pen}).astype(rows.dtype)[kinds]
     turned = _ROLES[kinds, 4] == "a"
     if across != down and turned.any():
-        angles = np.radians(rows[turned, 4])
-        axes = across * np.cos(angles) + 1j * down * np.sin(angles)
-        rows[turned, 2] *= np.abs(axes) / across
-        rows[turned, 3] *= across / np.abs(axes)
-        rows[turned, 4] = np.angle(axes, deg=True)
+        angles = np.radians(rows[turned, 4], dtype=float)
+        x, y = across * np.cos(angles), down * np.sin(angles)
+        rows[turned, 2] *= np.hypot(x, y) / across
+        rows[turned, 3] *= across / np.hypot(x, y)
+        rows[turned, 4] = np.degrees(np.arctan2(y, x))
     return rows

@@ -20,13 +20,14 @@ def install_hint(extra: str) -> str:
     """
     import shutil
 
-    install = command_line(sys.executable, "-m", "pip", "install")
-    if find_spec("pip") is None:
-        if shutil.which("uv"):
-            install = command_line("uv", "pip", "install", "--python", sys.executable)
-        else:
-            install = f"{command_line(sys.executable, '-m', 'ensurepip')} && {install}"
-    return f"Run: {install} {command_line(*requirements(extra))}"
+    pip, packages = (sys.executable, "-m", "pip", "install"), requirements(extra)
+    if find_spec("pip") is not None:
+        return f"Run: {command_line(*pip, *packages)}"
+    if shutil.which("uv"):
+        return f"Run: {command_line('uv', 'pip', 'install', '--python', sys.executable, *packages)}"
+    # Windows PowerShell has no &&.
+    first = command_line(sys.executable, "-m", "ensurepip")
+    return f"Run: {first}\nand then: {command_line(*pip, *packages)}"
 
 
 def requirements(extra: str) -> list[str]:

@@ -1,17 +1,32 @@
 """Writing files so that each one is either whole or untouched."""
 
 import contextlib
+import errno
 import os
 import stat
 import sys
+import time
 import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from psolisa.errors import PsolisaError
+from psolisa.system.windows import name_refusal
 
 StrPath = str | os.PathLike[str]
+
+_RETRY_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # a virus scanner lets go in less than this
+_WINDOWS_MAX_NAME = 255  # a whole path may be little longer, unless long paths are switched on
+
+
+class SavedElsewhereError(PsolisaError):
+    """A file could not be replaced, so what was meant for it is in `saved_as`."""
+
+    def __init__(self, message: str, saved_as: Path | None = None) -> None:
+        super().__init__(message)
+        self.saved_as = saved_as
 
 
 def reason(error: Exception) -> str:
@@ -19,9 +34,19 @@ def reason(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error)
 
 
+def real_path(path: StrPath) -> Path:
+    """The absolute path, through any links. Windows raises for a device, or too long a name."""
+    try:
+        return Path(os.path.realpath(path))
+    except OSError:
+        return Path(path).absolute()
+
+
 def _destination(path: Path) -> Path:
     """Make the folder, and return the real file: a rename would replace a link, not its target."""
-    real = Path(os.path.realpath(path))
+    if sys.platform == "win32" and (why := name_refusal(path)):
+        raise OSError(why)
+    real = real_path(path)
     if real.is_dir():
         raise OSError("it is a folder")
     if real.exists() and not real.is_file():
@@ -56,6 +81,41 @@ def _copy_permissions(new: Path, old: os.stat_result) -> None:
         new.chmod(old.st_mode)
 
 
+def _too_long(error: OSError) -> bool:
+    """Windows reports this as a missing file, or as a bad argument."""
+    name = str(error.filename2 or error.filename)
+    vague = error.errno in (errno.ENOENT, errno.EINVAL, errno.ENAMETOOLONG)
+    return sys.platform == "win32" and vague and len(name) > _WINDOWS_MAX_NAME
+
+
+def _in_use(error: OSError) -> bool:
+    """Windows and network shares refuse to replace a file that another program has open."""
+    return isinstance(error, PermissionError) or error.errno == errno.EBUSY
+
+
+def move_over(source: Path, target: Path) -> None:
+    """Rename, waiting a moment for any program that has either file open."""
+    for pause in _RETRY_PAUSES:
+        try:
+            source.replace(target)
+            return
+        except OSError as error:
+            if not _in_use(error):
+                raise
+        time.sleep(pause)
+    source.replace(target)
+
+
+def _free_name(path: Path, mark: str, avoid: Sequence[Path] = ()) -> Path:
+    """For a.json and "old", the first unused name of a.old.json, a.old-2.json..."""
+    marks = (mark if number == 1 else f"{mark}-{number}" for number in count(1))
+    return next(
+        name
+        for name in (path.with_stem(f"{path.stem}.{mark}") for mark in marks)
+        if not os.path.lexists(name) and not any(same_file(name, other) for other in avoid)
+    )
+
+
 @contextlib.contextmanager
 def _scratch_beside(path: Path) -> Iterator[tuple[Path, Path]]:
     scratch = None
@@ -64,7 +124,8 @@ def _scratch_beside(path: Path) -> Iterator[tuple[Path, Path]]:
         scratch = real.with_name(f".psolisa-{os.urandom(6).hex()}.part")
         yield scratch, real
     except OSError as error:
-        raise PsolisaError(f"cannot write {path}: {reason(error)}") from error
+        why = "its path is too long for Windows" if _too_long(error) else reason(error)
+        raise PsolisaError(f"cannot write {path}: {why}") from error
     finally:
         if scratch is not None:
             with contextlib.suppress(OSError):
@@ -80,12 +141,29 @@ def replacing(path: StrPath) -> Iterator[Path]:
             os.fsync(file.fileno())
         if real.exists():
             _copy_permissions(scratch, real.stat())
-        scratch.replace(real)
+        try:
+            move_over(scratch, real)
+        except OSError as error:
+            if not _in_use(error):
+                raise
+            other = _free_name(real if Path(path).is_symlink() else Path(path), "new")
+            move_over(scratch, other)
+            message = f"{path} is in use by another program, so the new one is saved as {other}"
+            raise SavedElsewhereError(message, other) from error
+
+
+def open_to_read(path: StrPath) -> BinaryIO:
+    if sys.platform == "win32" and not os.path.isfile(path):  # noqa: PTH113, as Path's can raise
+        if os.path.isdir(path):  # noqa: PTH112
+            raise IsADirectoryError(errno.EISDIR, "Is a directory")  # not "Permission denied"
+        if why := name_refusal(Path(path)):  # reading con.png would wait for the keyboard
+            raise OSError(why)
+    return Path(path).open("rb")
 
 
 def read_bytes(path: StrPath, most: int = -1) -> bytes:
     try:
-        with Path(path).open("rb") as file:
+        with open_to_read(path) as file:
             return file.read(most)
     except OSError as error:
         raise PsolisaError(f"cannot read {path}: {reason(error)}") from error
@@ -100,20 +178,20 @@ def write_bytes(path: StrPath, data: bytes) -> None:
 
 def check_writable(path: StrPath) -> None:
     """Fail now, not after a long search, if `path` cannot be written."""
-    with _scratch_beside(Path(path)) as (scratch, _):
+    with _scratch_beside(Path(path)) as (scratch, real):
         scratch.touch()
+        # Only the disk knows how long a name may be.
+        size = len(real.name if sys.platform == "win32" else os.fsencode(real.name))
+        probe = scratch.with_name(scratch.name.ljust(size, "_"))
+        probe.touch()
+        with contextlib.suppress(OSError):
+            probe.unlink()
 
 
 def keep_copy(path: Path, avoid: Sequence[Path] = ()) -> Path:
     """Copy a.json to the first free name of a.old.json, a.old-2.json..., and return that."""
-    original = Path(os.path.realpath(path)) if path.is_symlink() else path
-    marks = (".old" if number == 1 else f".old-{number}" for number in count(1))
-    names = (original.with_stem(original.stem + mark) for mark in marks)
-    copy = next(
-        name
-        for name in names
-        if not os.path.lexists(name) and not any(same_file(name, other) for other in avoid)
-    )
+    original = real_path(path) if path.is_symlink() else path
+    copy = _free_name(original, "old", avoid)
     with replacing(copy) as scratch:
         scratch.write_bytes(original.read_bytes())
         _copy_permissions(scratch, original.stat())
@@ -125,7 +203,7 @@ def same_file(first: StrPath, second: StrPath) -> bool:
     try:
         return Path(first).samefile(second)
     except OSError:
-        one, other = Path(os.path.realpath(first)), Path(os.path.realpath(second))
+        one, other = real_path(first), real_path(second)
     if one == other:
         return True
     if folded(one) != folded(other) or not same_file(one.parent, other.parent):

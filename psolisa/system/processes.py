@@ -5,10 +5,10 @@ from typing import Any
 
 
 def start_in_own_group(command: list[str], **options: Any) -> subprocess.Popen[bytes]:
-    """Ctrl-C then reaches only this process, which decides when the other one ends."""
+    """Ctrl-C, or closing the terminal, then reaches only this process, which ends the other."""
     return subprocess.Popen(
         command,
-        start_new_session=True,  # Windows ignores this, and needs the flag
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        start_new_session=True,  # Windows ignores this, and needs a hidden console of its own
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         **options,
     )

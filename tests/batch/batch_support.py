@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from systems import AS_A_JOB
 from typer.testing import CliRunner
 
 import psolisa
@@ -49,7 +50,7 @@ def start(*arguments, prelude=""):
         stderr=subprocess.PIPE,
         text=True,
         env=ENVIRONMENT,
-        start_new_session=True,
+        **AS_A_JOB,
     )
 
 

@@ -1,8 +1,6 @@
 """A real Dask scheduler and workers, all on loopback."""
 
 import json
-import os
-import signal
 import socket
 import subprocess
 import sys
@@ -10,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from batch_support import ENDLESS, ENVIRONMENT, TINY, batch, contents, picture, start, until
+from systems import press_ctrl_c
 
 from psolisa.errors import UsageError
 
@@ -108,7 +107,6 @@ def test_a_worker_killed_mid_run_costs_nothing(cluster):
     assert contents() == contents("local")
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 def test_few_are_in_flight_and_a_run_can_be_cut_short(cluster):
     for number in range(5):
         picture(f"in/{number}.png", number, side=256)
@@ -121,7 +119,7 @@ def test_few_are_in_flight_and_a_run_can_be_cut_short(cluster):
         process = start("in", *ENDLESS, "--scheduler", cluster.address)
         until(lambda: in_flight() >= 2)
         assert client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)) == 2
-        os.killpg(process.pid, signal.SIGINT)
+        press_ctrl_c(process)
         assert "Traceback" not in process.communicate(timeout=60)[1]
         assert process.returncode == 130
         until(lambda: not in_flight())

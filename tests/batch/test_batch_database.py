@@ -3,16 +3,14 @@
 import contextlib
 import shutil
 import sqlite3
-import sys
 from pathlib import Path
 
 import pytest
 from batch_support import batch, invoke, picture, start
+from systems import WINDOWS
 
 from psolisa.batch import database
 from psolisa.errors import PsolisaError
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs long paths and POSIX locks")
 
 LONG = Path(*["é" * 100] * 3)
 
@@ -39,7 +37,7 @@ def out(request, monkeypatch):
 
     if request.param == "smb":
         monkeypatch.setattr(sqlite3, "connect", connect)
-    return LONG if request.param == "long" else Path("out #1?%41")
+    return LONG if request.param == "long" else Path("out #1%41" if WINDOWS else "out #1?%41")
 
 
 def test_a_lone_batch_runs_and_is_remembered(out):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from batch_support import TINY, batch, contents, invoke, picture, start
+from systems import WINDOWS, needs_symlinks
 
 from psolisa.batch import database, local
 from psolisa.batch.task import convert
@@ -17,7 +18,6 @@ from psolisa.errors import PsolisaError, UsageError
 from psolisa.system.shell import command_line
 
 SVG = ("--format", "svg")
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs its file names and links")
 
 
 @pytest.fixture(autouse=True)
@@ -140,8 +140,7 @@ def test_the_mask_is_not_overwritten():
     assert mask.read_bytes() == before
 
 
-@linux_only
-@pytest.mark.parametrize("link", [os.symlink, os.link])
+@pytest.mark.parametrize("link", [pytest.param(os.symlink, marks=needs_symlinks), os.link])
 @pytest.mark.parametrize("victim", ["in/a.png", "in/b.png", "mask.png"])
 @pytest.mark.parametrize("rerun", [False, True])
 def test_no_input_is_overwritten_through_a_link(link, victim, rerun):
@@ -181,7 +180,7 @@ def test_a_video_is_pointed_to_its_command():
     assert set(contents()) == {"a.png.svg", "a.png.json"}
 
 
-@linux_only
+@pytest.mark.skipif(sys.platform != "linux", reason="Wine and macOS lack Linux's capabilities")
 def test_a_picture_that_this_user_may_not_read_fails_alone():
     picture("ok.png"), picture("locked.png").chmod(0)
     # Root becomes as others are by giving up the capabilities that override permissions.
@@ -192,21 +191,22 @@ def test_a_picture_that_this_user_may_not_read_fails_alone():
     assert summary["errors"] == ["cannot read locked.png: Permission denied"]
 
 
-@linux_only
+@needs_symlinks
 def test_links_are_followed_but_not_round_a_loop():
     picture("in/a.png"), picture("elsewhere/b.png"), picture("beside.png")
     links = {"in/more": "../elsewhere", "elsewhere/back": "../in", "in/up": "..", "in/me": "me"}
     for link, target in (links | {"in/same.png": "a.png", "in/gone.png": "nothing"}).items():
         Path(link).symlink_to(target)
-    os.mkfifo("in/pipe.png")
+    if not WINDOWS:
+        os.mkfifo("in/pipe.png")
     [error] = batch("in", *SVG, code=1)["errors"]
     assert "gone.png" in error
     assert set(contents()) == {"a.png.svg", "same.png.svg", "more/b.png.svg"}
 
 
-@linux_only
 def test_awkward_names():
-    names = (os.fsdecode(b"caf\xe9.png"), "x" * 250 + "1.png", "x" * 250 + "2.png", "it's %s.png")
+    accented = os.fsdecode(b"caf\xe9.png") if sys.platform == "linux" else "café 猫.png"
+    names = (accented, "x" * 250 + "1.png", "x" * 250 + "2.png", "it's %s.png")
     for name in names:
         picture(f"in/{name}")
     assert batch("in", *SVG)["converted"] == len(contents()) == 4

@@ -1,17 +1,13 @@
 """Real worker processes, and the ways in which a batch can be cut short."""
 
 import json
-import os
-import signal
-import sys
 from pathlib import Path
 
 import psutil
 import pytest
 from batch_support import ENDLESS, TINY, batch, contents, invoke, picture, start, until
 from PIL import Image
-
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+from systems import press_ctrl_c
 
 
 def test_outputs_are_those_of_approximate():
@@ -35,7 +31,8 @@ def stuck():
     with start("in", *ENDLESS, "--target-psnr", "60", "--threads", "1") as process:
         try:
             until(Path("out/a.png.json").exists)
-            [worker] = psutil.Process(process.pid).children()
+            family = psutil.Process(process.pid).children(recursive=True)
+            worker = [child for child in family if "psolisa.batch.worker" in child.cmdline()][-1]
             yield process, worker
         finally:
             process.kill()
@@ -63,10 +60,9 @@ def test_a_crash_costs_one_picture(stuck):
     assert "b.png: its worker died" in error
 
 
-@posix_only
 def test_ctrl_c_keeps_finished_work_and_leaves_no_process(stuck):
     process, worker = stuck
-    os.killpg(process.pid, signal.SIGINT)
+    press_ctrl_c(process)
     _, messages = process.communicate(timeout=60)
     assert process.returncode == 130
     assert "Traceback" not in messages

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
+from systems import windows_lacks
 
 import psolisa
 from psolisa.cli.doctor import _findings
@@ -95,7 +96,7 @@ def test_a_picture_redirected_to_standard_input_is_not_overwritten(psolisa_comma
     assert "overwrite an input" in run.stderr
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@windows_lacks("openpty")
 def test_a_terminal_gets_a_progress_bar(photo, tmp_path):
     screen, terminal = os.openpty()
     command = [sys.executable, "-m", "psolisa", "approximate", photo, "-n", "40"]
@@ -111,7 +112,7 @@ def test_a_terminal_gets_a_progress_bar(photo, tmp_path):
 
 def test_doctor_and_version(psolisa_command):
     assert b"cpu back end   usable" in psolisa_command("doctor").stdout
-    assert psolisa_command("--version").stdout == f"psolisa {psolisa.__version__}\n".encode()
+    assert psolisa_command("--version").stdout.decode().split() == ["psolisa", psolisa.__version__]
 
 
 def test_importing_loads_nothing_heavy():

@@ -1,6 +1,5 @@
 """A wrong turn does the obvious thing, or names a command that works."""
 
-import shlex
 import shutil
 import subprocess
 import sys
@@ -9,12 +8,15 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
+from systems import WINDOWS, words_of
 
+import psolisa
 from psolisa import PsolisaError, Scene
 from psolisa.cli.command import expand_wildcards
 from psolisa.system.extras import require
 
 QUICK = "-n", 6, "--effort", "fast", "--size", 48, "--output-size", 48
+AWKWARD = "-it's 1% & (x)^;.png" if WINDOWS else "-it's $x.png"
 USUAL = ["photo.json", "photo.png", "photo.svg"]
 
 
@@ -82,24 +84,23 @@ def test_a_film_as_the_output_is_a_time_lapse(psolisa_command, finished, tmp_pat
     ("words", "made"),
     [
         (["my photos"], "output/photo.png.svg"),
-        (["./-it's $x.png", "photo.png"], "output/-it's $x.png.svg"),
+        ([f"./{AWKWARD}", "photo.png"], f"output/{AWKWARD}.svg"),
         (["photo.png", "result.svg"], "result.svg"),
         (["a.json"], "output/a.png"),
         (["render", "shots", "-o", "a.png"], "output/shots.gif"),
     ],
     ids=str,
 )
-@pytest.mark.skipif(sys.platform == "win32", reason="reads the advice as a POSIX shell would")
 def test_the_command_that_a_refusal_names_works(psolisa_command, finished, tmp_path, words, made):
     for source, copy in [
         ("photo.png", "my photos/photo.png"),
-        ("photo.png", "-it's $x.png"),
+        ("photo.png", AWKWARD),
         ("output/photo.json", "a.json"),
         ("output/photo.json", "shots/000006.json"),
     ]:
         (tmp_path / copy).parent.mkdir(exist_ok=True)
         shutil.copy(tmp_path / source, tmp_path / copy)
-    advice = shlex.split(psolisa_command(*words, code=2).stderr.partition(": psolisa ")[2])
+    advice = words_of(psolisa_command(*words, code=2).stderr.partition(": psolisa ")[2])
     psolisa_command(*advice, *(QUICK if advice[0] in ("approximate", "batch") else ()))
     assert (tmp_path / made).is_file()
 
@@ -137,10 +138,9 @@ def test_on_windows_only_stars_and_question_marks_are_patterns(tmp_path, monkeyp
 def advice_for(extra):
     with pytest.raises(PsolisaError, match=f"'{extra}' extra") as refusal:
         require("a_module_that_is_absent", extra, "This")
-    return shlex.split(str(refusal.value).partition("Run: ")[2])
+    return words_of(str(refusal.value).partition("Run: ")[2].splitlines()[0])
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="reads the advice as a POSIX shell would")
 class TestAMissingExtra:
     def test_is_installed_from_any_folder_without_psolisas_source(self, tmp_path):
         pytest.importorskip("pip")
@@ -161,5 +161,5 @@ class TestAMissingExtra:
 
     def test_comes_from_the_checkout_if_pip_has_not_heard_of_it(self, monkeypatch):
         monkeypatch.setattr(metadata, "requires", lambda name: ["numpy"])
-        checkout = Path(__file__).parents[2]
+        checkout = Path(psolisa.__file__).parents[1]
         assert advice_for("plot")[-2:] == ["--editable", f"{checkout}[plot]"]

@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from systems import needs_symlinks
 
 from psolisa import PsolisaError, Scene
 from psolisa.cli import main
@@ -18,7 +19,8 @@ QUICK = "--effort", "fast", "--size", "48", "--output-size", "48"
 NOBODY, OTHER, TEAM = 65534, 65533, 65532
 
 as_root = pytest.mark.skipif(
-    sys.platform != "linux" or os.geteuid() != 0, reason="only root can act as other users"
+    sys.platform != "linux" or os.geteuid() != 0,
+    reason="only root can act as other users, and Wine lacks them",
 )
 
 
@@ -40,7 +42,7 @@ def test_a_resumed_scene_is_kept_each_time_it_is_replaced(psolisa_command, scene
     assert scene.with_name("photo.old-2.json").read_bytes() == second
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links")
+@needs_symlinks
 @pytest.mark.parametrize(
     ("resume", "outputs", "kept"),
     [
@@ -66,7 +68,7 @@ def test_no_copy_is_made_unless_the_scene_is_replaced(psolisa_command, scene):
     assert not list(scene.parent.glob("*old*"))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links")
+@needs_symlinks
 @pytest.mark.parametrize(
     "line",
     [

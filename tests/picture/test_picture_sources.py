@@ -19,6 +19,7 @@ from picture_fixtures import (
     saved,
 )
 from PIL import Image, ImageCms
+from systems import windows_lacks
 
 from psolisa.picture import jpeg, load_mask, load_picture, looks_like_picture
 
@@ -32,7 +33,7 @@ def test_a_file_is_known_by_its_content(tmp_path, name):
     assert_quadrants(str(path))
 
 
-@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+@windows_lacks("mkfifo")
 def test_a_pipe(tmp_path):
     os.mkfifo(path := tmp_path / "pipe")
     assert looks_like_picture(path)

@@ -35,7 +35,8 @@ def eventually(condition):
 def svg_from(command, folder):
     """Paste a command into a shell, and return the one SVG that it writes."""
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-    subprocess.run(["sh", "-ec", command], cwd=folder, env=os.environ | {"PATH": path}, check=True)
+    for line in command.splitlines():
+        subprocess.run(line, shell=True, cwd=folder, env=os.environ | {"PATH": path}, check=True)
     (written,) = (folder / "output").glob("*.svg")
     return written.read_bytes()
 

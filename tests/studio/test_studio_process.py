@@ -1,7 +1,6 @@
 """The command itself: how it starts, what it leaves running, and how it ends."""
 
 import os
-import signal
 import subprocess
 import sys
 
@@ -10,8 +9,7 @@ import pytest
 from pictures import landscape
 from studio_kit import ENDLESS, PATIENCE, Client, eventually, png
 from studio_rig import running_studio
-
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals or a shell script")
+from systems import AS_A_JOB, press_ctrl_c, program
 
 
 def test_it_listens_on_loopback_alone_with_its_picture_ready(photo):
@@ -22,16 +20,15 @@ def test_it_listens_on_loopback_alone_with_its_picture_ready(photo):
     assert [each.laddr.ip for each in sockets if each.status == "LISTEN"] == ["127.0.0.1"]
 
 
-@posix
 def test_it_opens_the_browser_at_the_address_that_it_prints(tmp_path):
-    browser, opened = tmp_path / "browser", tmp_path / "opened"
-    browser.write_text(f'#!/bin/sh\necho "$1" > "{opened}"\n')
-    browser.chmod(0o755)
+    opened = tmp_path / "opened"
+    note = f"import pathlib, sys; pathlib.Path({str(opened)!r}).write_text(sys.argv[1])"
+    browser = program(tmp_path / "browser", note)
     command, environment = [sys.executable, "-m", "psolisa", "studio"], {"BROWSER": str(browser)}
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | environment) as process:
         try:
             address = process.stdout.readline()
-            eventually(lambda: opened.exists() and opened.read_bytes() == address)
+            eventually(lambda: opened.exists() and opened.read_bytes() == address.strip())
         finally:
             process.terminate()
 
@@ -84,10 +81,9 @@ def test_a_second_tab_waits_its_turn(studio):
             assert list(second)[-1]["work"]["count"] == 5
 
 
-@posix
 def test_ctrl_c_waits_for_no_run_and_no_download(tmp_path):
     environment = os.environ | {"TMPDIR": str(tmp_path)}
-    with running_studio(stderr=subprocess.PIPE, env=environment) as (address, process):
+    with running_studio(stderr=subprocess.PIPE, env=environment, **AS_A_JOB) as (address, process):
         studio = Client(address)
         picture = studio.upload()
         path = f"{studio.root}works/{studio.draw(picture)['id']}/download?ending=.gif&size=6000"
@@ -95,7 +91,7 @@ def test_ctrl_c_waits_for_no_run_and_no_download(tmp_path):
             assert any("scene" in frame for frame in frames)
             download.request("GET", path)
             eventually(lambda: any(tmp_path.glob("psolisa-*/*")))
-            process.send_signal(signal.SIGINT)
+            press_ctrl_c(process)
             assert process.wait(PATIENCE) == 130
             with pytest.raises(ConnectionError):
                 download.getresponse()

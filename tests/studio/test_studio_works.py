@@ -1,13 +1,13 @@
 """Results: the command that is shown for them, the brush and the downloads."""
 
 import io
-import sys
 
 import numpy as np
 import pytest
 from pictures import cut_out
 from PIL import Image
 from studio_kit import DAB, SMALL, Refused, png, svg_from
+from systems import WINDOWS
 
 from psolisa.options.settings import OPTIONS
 from psolisa.search import focus
@@ -27,8 +27,6 @@ STYLED = {
 
 
 def assert_the_command_gives_the_download(studio, work, folder):
-    if sys.platform == "win32":
-        pytest.skip("the command is pasted into a POSIX shell")
     for place, name in enumerate(work["files"]):
         (folder / name).write_bytes(studio.read(f"works/{work['id']}/files/{place}"))
     assert svg_from(work["command"], folder) == studio.download(work, ".svg")
@@ -38,7 +36,7 @@ def assert_the_command_gives_the_download(studio, work, folder):
     ("name", "settings", "strokes"),
     [
         ("photo.png", {}, []),
-        ('it\'s $(a) `b` "c" *; é.png', STYLED, []),
+        ("it's (a) & b^;1%.png" if WINDOWS else 'it\'s $(a) `b` "c" *; é.png', STYLED, []),
         ("-n.png", STYLED, [DAB]),
         ("../a\nb\x1b.svg", {"opaque": True, "palette": "3", "target_psnr": "18"}, []),
         ("-", {"time_limit": "0.05"}, [DAB]),

@@ -4,13 +4,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
 from video_kit import film, pan
 
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="the script is for Linux and macOS")
 def test_the_benchmark_prints_its_figures():
     film("a.mp4", pan(4), "-f lavfi -i sine=d=0.16", fps=25)
     words = "a.mp4 a.mp4 --first 0 1 --frames 2"

@@ -2,7 +2,6 @@
 
 import os
 import socket
-import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import numpy as np
 import pytest
 from pictures import landscape
 from PIL import Image
+from systems import WINDOWS, windows_lacks
 from video_kit import animation, counting, ffmpeg, film, numbers, pan, read, redraw
 
 from psolisa import PsolisaError, limits
@@ -17,8 +17,6 @@ from psolisa.footage import sources
 from psolisa.footage.clip import EvenSample
 from psolisa.footage.movie import Movie
 from psolisa.footage.sources import open_clip
-
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX names")
 
 
 @pytest.mark.parametrize("ending", ["mp4", "mkv", "webm", "avi", "ts", "nut"])
@@ -161,7 +159,9 @@ def _cut_short(name):
         ("a.gif", lambda name: Image.new("RGB", (9, 9)).save(name), "still picture"),
         ("a", lambda name: Path(name).mkdir(), "no numbered pictures"),
         ("a\0.mp4", lambda name: None, "null character"),
-        pytest.param("a.mp4", lambda name: os.mkfifo(name), "regular file", marks=posix),
+        pytest.param(
+            "a.mp4", lambda name: os.mkfifo(name), "regular file", marks=windows_lacks("mkfifo")
+        ),
     ],
 )
 def test_what_is_no_video_is_refused(name, make, words):
@@ -181,8 +181,9 @@ def test_the_limits_are_named(monkeypatch):
         redraw("a.mp4")
 
 
-@posix
-@pytest.mark.parametrize("name", ["-i", "concat:b.mp4|b.mp4", "pipe:0", "%d 'x'", "<video0>"])
+@pytest.mark.parametrize(
+    "name", ["-i", "%d 'x'", *([] if WINDOWS else ["concat:b.mp4|b.mp4", "pipe:0", "<video0>"])]
+)
 def test_a_name_is_only_a_name(name):
     film("b.mp4", counting(1))
     Path(film("a.mp4", counting(3), "-f lavfi -i sine=d=0.3")).rename(name)

@@ -1,9 +1,6 @@
 """The outputs: their pictures, sound and timing, and what is left when something goes wrong."""
 
 import json
-import os
-import shlex
-import signal
 import subprocess
 import sys
 import time
@@ -14,13 +11,12 @@ import numpy as np
 import pytest
 from pictures import cut_out, landscape
 from PIL import Image, ImageSequence
+from systems import AS_A_JOB, press_ctrl_c, program, words_of
 from video_kit import FLAGS, animation, ffmpeg, film, heard, pan, played, redraw
 
 import psolisa
 from psolisa import PsolisaError, Scene, footage
 from psolisa.encoders.ffmpeg import find
-
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and shell scripts")
 
 
 def with_sound(name, frames, seconds):
@@ -150,17 +146,20 @@ def test_a_bad_picture_in_a_folder_leaves_the_frames_before_it():
     assert len(played("out.mp4")) == 2
 
 
-@posix
-def test_an_output_that_fails_costs_no_other(monkeypatch):
-    script = 'case "$*" in *48x36*) echo "[error] No space left" >&2; exit 1;; esac'
-    Path("full").write_text(f'#!/bin/sh\n{script}\nexec "{find()}" "$@"\n')
-    Path("full").chmod(0o755)
+def test_an_output_that_fails_costs_no_other(monkeypatch, tmp_path_factory):
+    script = (
+        "import subprocess, sys\n"
+        "if '48x36' in ' '.join(sys.argv): sys.exit('[error] No space left')\n"
+        f"sys.exit(subprocess.call([{find()!r}, *sys.argv[1:]]))"
+    )
     film("in.mp4", pan(6))
-    monkeypatch.setenv("IMAGEIO_FFMPEG_EXE", str(Path("full").absolute()))
+    monkeypatch.setenv(
+        "IMAGEIO_FFMPEG_EXE", program(tmp_path_factory.mktemp("bin") / "full", script)
+    )
     with pytest.raises(PsolisaError, match=r"cannot write a\.mp4.*No space left"):
         redraw("in.mp4", ["a.mp4", "a.gif"])
     assert len(played("a.gif")) == 6
-    assert sorted(path.name for path in Path().iterdir()) == ["a.gif", "full", "in.mp4"]
+    assert sorted(path.name for path in Path().iterdir()) == ["a.gif", "in.mp4"]
 
 
 def test_ctrl_c_in_a_program_leaves_the_frames_so_far():
@@ -173,15 +172,14 @@ def test_ctrl_c_in_a_program_leaves_the_frames_so_far():
     assert len(played("out.mp4")) == 3
 
 
-@posix
 def test_ctrl_c_leaves_playable_files():
     with_sound("in.mp4", 200, 20)
     line = "-m psolisa video in.mp4 -o a.mp4 -o a.gif -o frames/ --time-limit 0.2"
     command = [sys.executable, *line.split(), *FLAGS]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as run:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, **AS_A_JOB) as run:
         while run.poll() is None and not Path("frames/000002.svg").exists():
             time.sleep(0.02)
-        os.killpg(run.pid, signal.SIGINT)  # as a terminal does
+        press_ctrl_c(run)
         assert b"frames so far are saved" in run.stderr.read()
     assert run.returncode == 130
     count = len(list(Path("frames").glob("*.svg")))
@@ -196,13 +194,12 @@ def test_the_command_sums_up(psolisa_command):
     assert "3 frames at 10 a second" in done.stderr
 
 
-@posix
 @pytest.mark.parametrize("line", ["approximate in/a.mp4", "batch in --output-dir made"])
 def test_the_command_that_others_point_to_works(psolisa_command, line):
     Path("in").mkdir()
     film("in/a.mp4", pan(2))
     said = psolisa_command(*line.split(), code=2 if "approximate" in line else 1).stderr
-    words = shlex.split(said.partition("Run: psolisa ")[2])
+    words = words_of(said.partition("Run: psolisa ")[2])
     psolisa_command(*words, *FLAGS)
     assert len(played(words[-1])) == 2
 

@@ -1,7 +1,6 @@
 """The scene file: versioned JSON, described in docs/scene-file.md."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from psolisa.scene.colours import to_hex
 from psolisa.scene.data import SceneData, fields_of, only_triangles, with_rows
 from psolisa.scene.fields import colour, field, list_of
 from psolisa.scene.formats.geometrize import read as geometrize
-from psolisa.system.files import StrPath, reason
+from psolisa.system.files import StrPath, open_to_read, reason
 
 FORMAT = "psolisa-scene"
 VERSION = 2
@@ -34,7 +33,7 @@ def to_json(scene: SceneData) -> str:
 def read_scene(path: StrPath) -> SceneData:
     """Read a scene file, or one of Geometrize's."""
     try:
-        with Path(path).open("rb") as file:
+        with open_to_read(path) as file:
             data = file.read(MAX_SCENE_BYTES + 1)
         document = _decode(data)
         return (geometrize.parse if geometrize.recognises(document) else _parse)(document)
