@@ -52,20 +52,21 @@ def weights(size: Size, faces: Sequence[Box], boxes: Sequence[Box] = ()) -> Floa
         patch, u, v = _around(extra, box, (0.5, 0.5), (reach, reach))
         inside = [np.clip((1 - abs(side)) * reach / _BOX_FADE, 0, 1) for side in (u, v)]
         np.maximum(patch, _BOX_WEIGHT * inside[0] * inside[1], out=patch)
-    extra += 1
-    extra /= extra.mean()
-    return extra
+    return _with_mean_of_one(extra + 1)
 
 
 def mask_weights(mask: Floats) -> Floats:
-    weights = _DARK_WEIGHT + (1 - _DARK_WEIGHT) * mask
-    return np.asarray(weights / weights.mean(), np.float32)
+    return _with_mean_of_one(_DARK_WEIGHT + (1 - _DARK_WEIGHT) * mask)
 
 
 def softened(weights: Floats) -> Floats:
     """For very faint shapes, where a detail takes so many layers that the rest would go short."""
-    roots = np.sqrt(np.sqrt(weights))
-    return np.asarray(roots / roots.mean(), np.float32)
+    return _with_mean_of_one(np.sqrt(np.sqrt(weights)))
+
+
+def _with_mean_of_one(weights: Floats) -> Floats:
+    """A sum in single precision would differ between versions of NumPy, and so would the art."""
+    return np.asarray(weights / np.float32(weights.mean(dtype=float)), np.float32)
 
 
 def _around(

@@ -131,7 +131,7 @@ class Shadowed(backend.CudaBackend):
         self._cpu = CpuBackend(target, 1)
         super().__init__(target)
 
-    def show(self, *stack):
+    def load(self, *stack):
         self._cpu.load(*stack)
         super().load(*stack)
 

@@ -18,7 +18,7 @@ from psolisa.cli import make_app
 APP = typer.main.get_command(make_app([]))
 EXCUSE = r"# needs \w"
 # Never run: set-up, whatever names an address, and benchmarks, which have their own tests.
-SET_UP = r"(make|pip|python3? -m|git|npm|dask|cd|source|\.) "
+SET_UP = r"(make|pip|uv|python3? -m|git|npm|dask|cd|source|\.) "
 ELSEWHERE = re.compile(rf"^{SET_UP}|://|--scheduler|^python benchmarks/")
 PLACEHOLDER = re.compile(r"(?<![\w#])[A-Z]+\b|\.\.\.")
 

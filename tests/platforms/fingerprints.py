@@ -12,7 +12,7 @@ from psolisa.scene.formats import to_bytes
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SMALL = {"triangles": 40, "size": 128, "focus": "none"}
 LOOKS = {
-    "default": {"focus": "none"},
+    "default": {"focus": "none", "size": 256},
     **{kind: SMALL | {"shape": kind} for kind in (*KINDS, "mixed")},
     "faint": SMALL | {"alpha_limit": 0.04},
     "bold": SMALL | {"palette": 5, "min_angle": 20, "inside": True, "max_size": 500},

@@ -5,7 +5,6 @@ import io
 import numpy as np
 import pytest
 import reference
-import resvg_py
 from pictures import landscape, shape
 from PIL import Image
 from psnr import psnr
@@ -55,6 +54,7 @@ def test_very_faint_shapes_are_chosen_for_what_a_viewer_draws(monkeypatch):
     def in_a_viewer():
         result = psolisa.approximate(picture, 500, alpha_limit=0.025, effort="fast", size=150)
         assert result.psnr == pytest.approx(psnr(result.scene.to_image(150), picture), abs=0.05)
+        resvg_py = pytest.importorskip("resvg_py", reason="Wine cannot load resvg's library")
         png = resvg_py.svg_to_bytes(svg_string=result.scene.to_svg(150))
         layers = sum(reference.coverage(row, 150, 100).mean() for row in rows_of(result.scene))
         return psnr(Image.open(io.BytesIO(bytes(png))).convert("RGB"), picture), layers
