@@ -12,7 +12,9 @@ from systems import press_ctrl_c
 
 from psolisa.errors import UsageError
 
-distributed = pytest.importorskip("distributed")
+distributed = pytest.importorskip(
+    "distributed", reason="needs Dask, which waits for a clock tick that Wine lacks"
+)
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 NO_PSOLISA = "sys.modules['psolisa'] = None"

@@ -50,7 +50,7 @@ def broken_references(text, is_page):
     for name, anchor in dict.fromkeys(REFERENCE.findall(text)):
         if not re.fullmatch(FROM_TOP, name) and not name.endswith(".md") and name not in prose:
             continue
-        if name.endswith(".so"):  # the build makes these
+        if name.endswith(".so") or name.startswith("psolisa/kernels"):  # the build makes these
             continue
         pattern = re.sub(r"(?<=-v)N\b|\b[A-Z]{4,}\b", "*", name).rstrip("/")  # scene-vN, NAME
         matches = [f for f in FILES if fnmatchcase(f"/{f}/", f"*/{pattern}/*")]

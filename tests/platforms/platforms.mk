@@ -38,7 +38,7 @@ $(WINDOWS)/.python: tests/platforms/platforms.mk | $(VENV)/.tools
 
 # Later NumPys call complex functions that Wine 8 lacks. Windows' own pip makes psolisa.exe.
 $(WINDOWS)/.installed: $(WINDOWS)/.python $(VENV)/.wheel-win_amd64
-	$(FOR_WINDOWS) "$$(ls dist/*-win_amd64.whl)[cluster,heif,plot,studio]" numpy==2.2.1
+	$(FOR_WINDOWS) "$$(ls dist/*-win_amd64.whl)[heif,plot,studio]" numpy==2.2.1
 	$(WINE_PYTHON) -m pip --quiet install --no-index --no-deps --force-reinstall \
 	  --no-warn-script-location dist/*-win_amd64.whl
 	touch $@
