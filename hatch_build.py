@@ -34,6 +34,7 @@ FLAGS = [
     *("-std=c++17", "-O3", "-g0", "-DNDEBUG", "-Wall", "-Wextra", "-fPIC", "-fvisibility=hidden"),
     "-fomit-frame-pointer",
     "-Wno-bitwise-instead-of-logical",  # & between booleans avoids a branch
+    "-Wno-pass-failed",  # a loop over two dimensions is too short to vectorise
     # Without fused multiply-add, every build rounds alike and draws the same picture.
     *("-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"),
 ]

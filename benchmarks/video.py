@@ -67,13 +67,17 @@ def alone(source: np.ndarray, effort: str) -> psolisa.Scene:
     return psolisa.approximate(source, effort=effort, size=SIZE).scene
 
 
-def excerpt(clip: Path, sources: np.ndarray, first: int, output: Path, timings: bool) -> None:
+def excerpt(
+    clip: Path, sources: np.ndarray, first: int, output: Path, timings: bool, shape: str
+) -> None:
     frames, start = [], first / FPS
     began = time.perf_counter()
-    psolisa.video(clip, output, start=start, duration=len(sources) / FPS, callback=frames.append)
+    psolisa.video(
+        clip, output, start=start, duration=len(sources) / FPS, callback=frames.append, shape=shape
+    )
     each = (time.perf_counter() - began) / len(frames)
     began = time.perf_counter()
-    singly = [psolisa.approximate(source).scene for source in sources]
+    singly = [psolisa.approximate(source, shape=shape).scene for source in sources]
     share = each * len(sources) / (time.perf_counter() - began)
 
     print(f"\n| {clip.stem}, {len(sources)} frames from {first} | PSNR, dB | Flicker |")
@@ -127,6 +131,7 @@ def main() -> None:
     parser.add_argument("--frames", type=int, default=30, help="in an excerpt")
     parser.add_argument("--no-timings", dest="timings", action="store_false")
     parser.add_argument("--only-excerpts", action="store_true", help="for tuning")
+    parser.add_argument("--shape", default="triangle", help="of the excerpts")
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
@@ -136,7 +141,14 @@ def main() -> None:
             length(options.clips[1], options.frames, Path(folder), options.timings)
         for clip, first in zip(options.clips, options.first, strict=True):
             sources = decode(clip)
-            excerpt(clip, sources[first:][: options.frames], first, outputs[0], options.timings)
+            excerpt(
+                clip,
+                sources[first:][: options.frames],
+                first,
+                outputs[0],
+                options.timings,
+                options.shape,
+            )
             if not options.only_excerpts:
                 whole(clip, sources, outputs)
 

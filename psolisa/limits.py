@@ -14,4 +14,5 @@ MAX_PALETTE = 256
 MAX_FOCUS_BOXES = 256
 MAX_THREADS = 1024
 MAX_PARTICLES_PER_SHAPE = 1024
+MAX_MIN_FACET_ANGLE = 30  # a mesh can seldom do better
 MAX_MIN_ANGLE = 55  # at 60 degrees only exactly equilateral triangles remain

@@ -2,6 +2,7 @@
 
 import numpy as np
 from PIL import Image, ImageDraw
+from systems import need_complex_numbers
 
 from psolisa.scene.rows import KINDS
 
@@ -34,21 +35,17 @@ def shape(kind, geometry, fill=(0.8, 0.3, 0.1, 1)):
     return np.array([*geometry, *[0] * (8 - len(geometry)), *fill, KINDS.index(kind)], np.float32)
 
 
-def on_circle(turns):
-    """Not by a complex exponential, which Wine 8 lacks."""
-    return np.cos(2 * np.pi * turns) + 1j * np.sin(2 * np.pi * turns)
-
-
 def random_shapes(random, count, width, height, kinds=KINDS):
     """Sound shapes, which take the kinds in turn. Some overhang the picture."""
 
     def geometry(kind):
+        need_complex_numbers()
         centre = complex(*random.uniform(0.1, 0.9, 2) * (width, height))
         a, b = random.uniform(0.08, 0.4, 2) * (width, height)
-        turn = on_circle(random.random())
+        turn = np.exp(2j * np.pi * random.random())
         if kind in ("triangle", "quad"):
             sides = 3 if kind == "triangle" else 4
-            ring = on_circle((np.arange(sides) + random.uniform(0, 0.7, sides)) / sides)
+            ring = np.exp(2j * np.pi * (np.arange(sides) + random.uniform(0, 0.7, sides)) / sides)
             ring = a * ring.real + 1j * b * ring.imag * random.choice([-1, 1])
             return (centre + 1.4 * turn * ring).view(float)
         if kind in ("line", "curve"):

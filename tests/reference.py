@@ -3,6 +3,7 @@
 import functools
 
 import numpy as np
+from systems import need_complex_numbers
 
 from psolisa.scene.rows import KINDS
 
@@ -15,6 +16,7 @@ def kind(shape):
 
 
 def points(shape):
+    need_complex_numbers()
     return np.array(shape[:8], float).view(complex)
 
 

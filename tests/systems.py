@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import ctypes
 import os
 import shlex
 import signal
@@ -43,6 +44,11 @@ def windows_lacks(what):
 needs_symlinks = pytest.mark.skipif(
     not _can_link(), reason="Wine lacks symbolic links, and Windows does outside Developer Mode"
 )
+
+
+def need_complex_numbers():
+    if WINDOWS and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        pytest.skip("Wine lacks the C library's complex functions, which the reference needs")
 
 
 def press_ctrl_c(process):

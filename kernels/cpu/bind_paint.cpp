@@ -37,6 +37,10 @@ void painter_load(Painter &painter, Shapes shapes, Colour background) {
     painter.load(view(shapes), shapes.shape(0), rgba(background));
 }
 
+void painter_load_mesh(Painter &painter, Shapes shapes, int facets, Colour background) {
+    painter.load(view(shapes), shapes.shape(0), rgba(background), facets);
+}
+
 void painter_propose(Painter &painter, Array<const Job> jobs, Packed<Style> style, Floats palette,
                      Packed<SwarmSettings> settings, Packed<swarm::Rules> rules,
                      Array<Proposal> found) {
@@ -81,7 +85,7 @@ void painter_worth(Painter &painter, int level, Array<float> out) {
 // Goes through pairs of shapes in order, and chooses up to `limit` of the first `eligible`
 // that share no pixel with an earlier choice. Marks those 1, and the others that they overlap -1.
 void choose_disjoint(Shapes old, Shapes next, int eligible, int limit, int width, int height,
-                  Array<signed char> marks) {
+                     Array<signed char> marks) {
     check(old.shape(0) == marks.size() && next.shape(0) == marks.size());
     Occupancy occupancy(width, height);
     for (int i = 0; i < int(marks.size()); ++i) {
@@ -155,23 +159,24 @@ void fill_pyramid(Array<const float, any, any, 4> pixels, Floats weights, int le
                   Array<float> data) {
     const Pyramid pyramid = {data.data(), pixels.shape(1), pixels.shape(0)};
     check(pyramid.level(levels).planes == data.data() + data.size() &&
-              (weights.size() == 0 || 4 * weights.size() == pixels.size()));
+          (weights.size() == 0 || 4 * weights.size() == pixels.size()));
     fill_finest(pyramid.level(0), pixels.data(), weights.size() ? weights.data() : nullptr);
     for (int i = 1; i < levels; ++i) fill_coarser(pyramid.level(i - 1), pyramid.level(i));
 }
 
 // Draws 8-bit pixels with straight alpha, of a picture whose row `top` is the array's first.
-void draw(Shapes shapes, Colour background, int top,
-          Array<unsigned char, any, any, 4> image) {
+// `facets` is a Stack's.
+void draw_mesh(Shapes shapes, int facets, Colour background, int top,
+               Array<unsigned char, any, any, 4> image) {
     const int height = image.shape(0), width = image.shape(1);
     Stack stack;
     stack.assign(view(shapes), shapes.shape(0));
-    stack.background = rgba(background);
+    stack.background = rgba(background), stack.facets = facets;
     Renderer renderer;
     const auto write = [&](const Block &block, const Rgba<Float8> &pixels) {
         const Float8 scale = Float8(255.0f) / greater(pixels.a, 1e-6f);
         const Float8 values[4] = {pixels.r * scale, pixels.g * scale, pixels.b * scale,
-                                pixels.a * 255.0f};
+                                  pixels.a * 255.0f};
         int bytes[4][8];
         for (int k = 0; k < 4; ++k) lesser(values[k] + 0.5f, 255.0f).store(bytes[k]);
         unsigned char *to = image.data() + 4 * (i64(block.row - top) * width + block.column);
@@ -182,11 +187,16 @@ void draw(Shapes shapes, Colour background, int top,
         renderer.draw(stack, Strip(0, width, row, top + height), 1, write);
 }
 
+void draw(Shapes shapes, Colour background, int top, Array<unsigned char, any, any, 4> image) {
+    draw_mesh(shapes, -1, background, top, image);
+}
+
 }  // namespace
 
 PSO_EXPORT(new_painter)
 PSO_EXPORT(delete_painter)
 PSO_EXPORT(painter_load)
+PSO_EXPORT(painter_load_mesh)
 PSO_EXPORT(painter_propose)
 PSO_EXPORT(painter_gains)
 PSO_EXPORT(painter_errors)
@@ -202,5 +212,6 @@ PSO_EXPORT(confine_shapes)
 PSO_EXPORT(fill_pyramid)
 PSO_EXPORT(measure)
 PSO_EXPORT(draw)
+PSO_EXPORT(draw_mesh)
 
 }  // namespace psolisa

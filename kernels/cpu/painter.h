@@ -10,8 +10,8 @@ namespace psolisa {
 
 // search_shape for the job's family. It is slow to compile, so it has a file of its own.
 Proposal search_job(const Job &job, const Level &level, const Table &table, const Style &style,
-                 const float *palette, const SwarmSettings &settings, const swarm::Rules &rules,
-                 float *storage);
+                    const float *palette, const SwarmSettings &settings, const swarm::Rules &rules,
+                    float *storage);
 
 class Painter {
 public:
@@ -19,14 +19,15 @@ public:
         : target_(target), pool_(threads), workers_(pool_.size()) {}
 
     const Pyramid &target() const { return target_; }
+    Pool &pool() { return pool_; }
     int size() const { return stack_.size(); }
     const std::vector<Shape> &shapes() const { return shapes_; }
     Rgba<float> &background() { return stack_.background; }
 
-    void load(const Shape *shapes, int count, const Rgba<float> &background) {
+    void load(const Shape *shapes, int count, const Rgba<float> &background, int facets = -1) {
         shapes_.assign(shapes, shapes + count);
         stack_.assign(shapes, count);
-        stack_.background = background;
+        stack_.background = background, stack_.facets = facets;
     }
 
     void propose(const Job *jobs, int count, const Style &style, const float *palette,
@@ -122,7 +123,7 @@ private:
         for (int i = 0; i < strips; ++i) {
             const auto &parts = gradient_parts_[i];
             auto part = std::partition_point(parts.begin(), parts.end(),
-                                              [&](const auto &each) { return each.depth < first; });
+                                             [&](const auto &each) { return each.depth < first; });
             for (; part != parts.end() && part->depth < end; ++part)
                 for (int k = 0; k < GradientSums<float>::count; ++k)
                     totals[part->depth - first].sum[k] += part->value.sum[k];

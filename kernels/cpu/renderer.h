@@ -14,7 +14,9 @@ public:
     template <class Visit>
     void draw(const Stack &stack, const Strip &strip, float scale, Visit visit) {
         stack.gather(strip.box(), scale, layers_);
-        const PartialRender<Float8> *partial = render(stack, strip, {stack.size(), 0, {}});
+        const PartialRender<Float8> *partial = stack.facets < 0
+                                                   ? render(stack, strip, {stack.size(), 0, {}})
+                                                   : render_mesh(stack, strip);
         strip.each_block([&](const Block &block) { visit(block, partial[block.index].below); });
     }
 
@@ -97,6 +99,37 @@ private:
                 });
             });
         }
+        return partial;
+    }
+
+    // Painted one over another, facets would let the background through along every edge. So a
+    // pixel is the mean of those that touch it, each weighted by how much of it they cover.
+    const PartialRender<Float8> *render_mesh(const Stack &stack, const Strip &strip) {
+        PartialRender<Float8> *partial = at_least(partial_, strip.blocks());
+        const PartialRender<Float8> blank = {spread<Float8>({}), spread<Float8>({})};
+        strip.each_block([&](const Block &block) { partial[block.index] = blank; });
+        for (const Layer &layer : layers_) {
+            const Edges<3> edges = layer.prepared.three_edges;
+            const Fill fill = layer.prepared.fill;
+            const float solid = layer.depth < stack.facets;
+            strip.each_block(layer.prepared, [&](const Block &block) PSO_INLINE {
+                Float8 weight = 1.0f;
+                for (const Float8 &share : Edges<3>::Cover<Float8>(edges, block.x, block.y).share)
+                    weight = weight * greater(share, 0.0f);
+                Rgba<Float8> &sum = partial[block.index].below;
+                partial[block.index].above.a += weight;
+                weight = weight * solid;
+                sum.r += weight * fill.colour[0], sum.g += weight * fill.colour[1];
+                sum.b += weight * fill.colour[2], sum.a += weight;
+            });
+        }
+        strip.each_block([&](const Block &block) {
+            PartialRender<Float8> &pixel = partial[block.index];
+            // The weights come to less than this only where a facet has been taken away.
+            const Float8 all = greater(pixel.above.a, 0.4f);
+            pixel.below =
+                over(pixel.below * (Float8(1.0f) / all), spread<Float8>(stack.background));
+        });
         return partial;
     }
 

@@ -80,6 +80,7 @@ struct Layer {
 class Stack {
 public:
     Rgba<float> background;
+    int facets = -1;  // For a mesh, how many shapes are solid. The triangles after them are holes.
 
     void assign(const Shape *shapes, int count) {
         prepared_.resize(count);

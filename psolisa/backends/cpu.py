@@ -25,6 +25,14 @@ class CpuBackend:
         self._count = len(shapes)
         self._painter.load(shapes, background)
 
+    def load_mesh(self, shapes: Floats, facets: int, background: Floats) -> None:
+        """Triangles that tile the picture: `facets` solid ones, and then any holes."""
+        self._count = len(shapes)
+        self._painter.load_mesh(shapes, facets, background)
+
+    def mesh_fitter(self, level: int, rules: bytes, palette: Floats) -> NativeObject:
+        return NativeObject(self._kernels, "fitter", self._painter, level, rules, palette)
+
     def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
         found = np.empty(len(jobs), PROPOSAL)
         records = style.record, style.palette, settings.record, settings.rules.record

@@ -43,7 +43,7 @@ class BatchOptions:
             triangles=self.settings.count,
             alpha_limit=self.settings.max_alpha,
             background=self.settings.background or "auto",
-            shape=None if self.settings.kinds == ("triangle",) else self.settings.shape,
+            shape=None if self.settings.shape == ("triangle",) else self.settings.shape,
             focus=None if self.settings.focus == ("auto",) else self.settings.focus,
             opaque=self.settings.opaque or None,
             inside=self.settings.inside or None,

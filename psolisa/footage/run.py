@@ -21,8 +21,8 @@ from psolisa.picture import Source
 from psolisa.search.colours import pick_palette
 from psolisa.search.working_picture import WorkingPicture
 from psolisa.system.files import StrPath
-from psolisa.tracking.follower import FRAME_EFFORTS
 from psolisa.tracking.shots import Frame, FrameDrawer
+from psolisa.tracking.stack_follower import FRAME_EFFORTS
 
 _PALETTE_FRAMES, _PALETTE_SIZE = 32, 96
 
@@ -116,4 +116,5 @@ class VideoRun:
         with closing(self._clip.frames(self.part, _PALETTE_SIZE)) as images:
             sample = EvenSample(_PALETTE_FRAMES, images)
         pictures = [WorkingPicture.load(image, small, _PALETTE_SIZE) for image in sample.items]
-        return pick_palette(np.hstack([each.pixels.reshape(1, -1, 4) for each in pictures]), count)
+        pixels = np.hstack([each.pixels.reshape(1, -1, 4) for each in pictures])
+        return pick_palette(pixels, count, mixed=not settings.low_poly)

@@ -83,9 +83,11 @@ class Settings:
         values.PALETTE, inherited=True)
     min_angle: float | None = option(
         SHAPES, "DEG", "No sharper corners than this, and no slivers; 20 is bold.",
-        number(0, limits.MAX_MIN_ANGLE), "about 3", inherited=True)
+        number(0, limits.MAX_MIN_ANGLE), f"about 3; {defaults.MIN_FACET_ANGLE} in low-poly",
+        inherited=True)
     shape: str | Sequence[str] | None = option(
-        LOOK, "KIND", f"{', '.join(defaults.KINDS)}; several with commas; or mixed for all.",
+        LOOK, "KIND", f"{', '.join(defaults.KINDS)}; several with commas; mixed for all; "
+        "or low-poly for a mesh of solid triangles.",
         values.SHAPE, "triangle", inherited=True)
     focus: Focus | None = option(
         LOOK, "WHERE", "Where detail goes: auto finds faces; none; or a box X,Y,W,H in the "
@@ -113,6 +115,22 @@ class Settings:
             raise UsageError(f"min-size is more than max-size, which is {self.max_size:g}")
         if self.max_size and 2 * (self.stroke_width or 0) > self.max_size:
             raise UsageError("max-size must be at least twice stroke-width")
+        if self.low_poly:
+            self._check_low_poly()
+
+    def _check_low_poly(self) -> None:
+        if self.alpha_limit not in (None, 1):
+            raise UsageError("low-poly facets are solid and never overlap. Leave out alpha-limit.")
+        if self.classic:
+            raise UsageError("classic is a method for overlapping shapes, not for low-poly")
+        if self.count < 2:
+            raise UsageError("low-poly needs at least 2 facets to cover the picture")
+        if (self.min_angle or 0) > (most := limits.MAX_MIN_FACET_ANGLE):
+            raise UsageError(f"low-poly's facets must fit together, so min-angle is at most {most}")
+
+    @property
+    def low_poly(self) -> bool:
+        return self.shape == (defaults.LOW_POLY,)
 
     @property
     def count(self) -> int:
@@ -129,7 +147,7 @@ class Settings:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        return tuple(self.shape or ("triangle",))
+        return tuple(self.shape) if self.shape and not self.low_poly else ("triangle",)
 
     @property
     def boxes(self) -> list[Box]:
@@ -156,7 +174,9 @@ class Settings:
             "seed": self.seed,
             "focus": [*["auto"] * faces, *map(list, boxes)] or "none",
         }
-        given = vars(self) | {"shape": self.kinds != ("triangle",) and list(self.kinds)}
+        given = vars(self) | {
+            "shape": self.shape not in (None, ("triangle",)) and list(self.shape or ())
+        }
         for name, declared in OPTIONS.items():
             if declared.inherited and given[name] is not None and given[name] is not False:
                 saved.setdefault(name, given[name])

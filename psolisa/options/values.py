@@ -11,7 +11,7 @@ from psolisa.options.option import Values
 Box = tuple[float, float, float, float]  # x, y, width and height
 
 _LEAST_ALPHA = 0.0001
-_SHAPE_NAMES = (*defaults.KINDS, "mixed")
+_SHAPE_NAMES = (*defaults.KINDS, "mixed", defaults.LOW_POLY)
 
 
 def _alpha_limit(name: str, value: Any) -> float | str:
@@ -58,6 +58,10 @@ def _items(value: Any) -> list[Any]:
 def _shape(name: str, value: Any) -> tuple[str, ...]:
     words = [word.strip() for word in value.split(",")] if isinstance(value, str) else _items(value)
     chosen = {check_choice(name, word, _SHAPE_NAMES) for word in words or [""]}
+    if defaults.LOW_POLY in chosen:
+        if len(chosen) > 1:
+            raise UsageError(f"low-poly fills the whole picture, so it takes no other {name}")
+        return (defaults.LOW_POLY,)
     return tuple(kind for kind in defaults.KINDS if chosen & {kind, "mixed"})
 
 

@@ -52,8 +52,8 @@ def starting_background(
     return colour, backdrop is None
 
 
-def pick_palette(pixels: Floats, count: int) -> tuple[str, ...]:
-    """Up to `count` colours that span the visible part of the picture."""
+def pick_palette(pixels: Floats, count: int, *, mixed: bool = True) -> tuple[str, ...]:
+    """Up to `count` colours for the visible part of the picture, to be `mixed` or used alone."""
     visible = pixels[pixels[..., 3] >= max(pixels[..., 3].max() / 2, 1e-6)]
     if not len(visible):
         return ("#000000",)
@@ -62,6 +62,8 @@ def pick_palette(pixels: Floats, count: int) -> tuple[str, ...]:
     grouped = Image.fromarray(colours[None]).quantize(count, Image.Quantize.MAXCOVERAGE, kmeans=50)
     labels = np.asarray(grouped)[0]
     groups = [colours[labels == label] / 255 for label in np.unique(labels)]
+    if not mixed:
+        return tuple(sorted({to_hex(group.mean(axis=0)) for group in groups}))
     centre = np.mean([group.mean(axis=0) for group in groups], axis=0)
     # Translucent layers can mix what lies between two colours but not what lies beyond them, so
     # each group's colour is the mean of its outermost fifth.

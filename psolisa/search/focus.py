@@ -64,6 +64,11 @@ def softened(weights: Floats) -> Floats:
     return _with_mean_of_one(np.sqrt(np.sqrt(weights)))
 
 
+def strengthened(weights: Floats) -> Floats:
+    """For low-poly, where an eye takes many more facets than it would overlapping shapes."""
+    return _with_mean_of_one(weights * np.sqrt(np.sqrt(weights)))
+
+
 def _with_mean_of_one(weights: Floats) -> Floats:
     """A sum in single precision would differ between versions of NumPy, and so would the art."""
     return np.asarray(weights / np.float32(weights.mean(dtype=float)), np.float32)

@@ -14,6 +14,7 @@ from psolisa.options.values import Box
 from psolisa.picture import Source, load_mask
 from psolisa.scene import Scene
 from psolisa.scene.data import rows_of, same_aspect
+from psolisa.scene.mesh import is_mesh
 from psolisa.scene.rows import COLUMNS, KINDS, kinds_of, scaled
 from psolisa.search import colours, focus
 from psolisa.search.constraints import ShapeConstraints
@@ -43,6 +44,7 @@ class Problem:
             image = WorkingPicture.load(image, settings, asked.size, name)
         self.picture, self.notes = image, list(image.notes)
         details = {} if resume is None else dict(resume.details)
+        details.pop("mesh", None)
         self.first_step: int = details.pop("iteration", 0)
         output_size = settings.output_size or details.get("output_size", defaults.OUTPUT_SIZE)
         self.constraints = self._constraints(output_size)
@@ -60,11 +62,17 @@ class Problem:
         details["settings"] = settings.saved(self.constraints.palette, self.boxes, bool(self.faces))
         width, height = (side // image.zoom for side in image.size)
         self.blank = Scene(width, height, background, np.empty((0, 10)), details)
-        self.shapes = self._resumed(resume) if resume is not None else NO_SHAPES
+        self.resumed, self.shapes = resume, NO_SHAPES
+        if resume is not None:
+            self._check_aspect(resume)
+            if not settings.low_poly:
+                self.shapes = self._resumed(resume)
 
     @property
     def noun(self) -> str:
         """What to call the shapes in a message."""
+        if self.settings.low_poly:
+            return "facets"
         only_triangles = self.settings.kinds == ("triangle",) and not kinds_of(self.shapes).any()
         return "triangles" if only_triangles else "shapes"
 
@@ -84,12 +92,15 @@ class Problem:
         weights = focus.weights(size, faces, focus.placed(self.boxes, original, size))
         if self.constraints.coverage_penalty and faces and weights is not None:
             return focus.softened(weights)
+        if self.settings.low_poly and weights is not None:
+            return focus.strengthened(weights)
         return weights
 
     def _constraints(self, output_size: int) -> ShapeConstraints:
         picture, inks = self.picture, self.settings.palette or ()
-        inks = colours.pick_palette(picture.pixels, inks) if isinstance(inks, int) else tuple(inks)
-        return ShapeConstraints(self.settings, inks, picture.size, output_size, picture.zoom)
+        if isinstance(inks, int):
+            inks = colours.pick_palette(picture.pixels, inks, mixed=not self.settings.low_poly)
+        return ShapeConstraints(self.settings, tuple(inks), picture.size, output_size, picture.zoom)
 
     def _faces(self) -> list[Box] | None:
         if self.settings.classic or not self.settings.finds_faces:
@@ -108,14 +119,17 @@ class Problem:
             return None if mask is None else focus.mask_weights(load_mask(mask, *self.picture.size))
         return self.focus_weights(self.faces or [])
 
-    def _resumed(self, scene: Scene) -> Floats:
-        """A saved scene's shapes, in working pixels and within the constraints."""
-        constraints, picture_size = self.constraints, self.picture.original_size
+    def _check_aspect(self, scene: Scene) -> None:
+        picture_size = self.picture.original_size
         if not same_aspect((scene.width, scene.height), picture_size):
             raise UsageError(
                 f"the scene to resume is {scene.width} x {scene.height}, so it was not made from "
                 f"this picture, which is {picture_size[0]} x {picture_size[1]}"
             )
+
+    def _resumed(self, scene: Scene) -> Floats:
+        """A saved scene's shapes, in working pixels and within the constraints."""
+        constraints = self.constraints
         across, down = self.blank.width / scene.width, self.blank.height / scene.height
         rows = scaled(rows_of(scene), across, down)
         circles = kinds_of(rows) == KINDS.index("circle")
@@ -139,9 +153,15 @@ def decibels(error: float, scene: Scene) -> float:
 
 def _continuing(settings: Settings, scene: Scene) -> Settings:
     """Fill in what the user left open from the scene that is resumed."""
+    if settings.shape and settings.low_poly != is_mesh(scene):
+        which = "is low-poly, which takes no other shape" if is_mesh(scene) else "is not low-poly"
+        raise UsageError(f"the scene to resume {which}. Leave out --shape, or start afresh.")
     output_size = scene.details.get("output_size", defaults.OUTPUT_SIZE)
     scale = (settings.output_size or output_size) / output_size
-    inherited = settings.inheriting(scene.details.get("settings", {}), scale)
+    saved = dict(scene.details.get("settings", {}))
+    if "mesh" in scene.details:  # its shapes may have been edited into something else
+        saved["shape"] = defaults.LOW_POLY if is_mesh(scene) else None
+    inherited = settings.inheriting(saved, scale)
     present = [KINDS[kind] for kind in np.unique(kinds_of(rows_of(scene)))]
     size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
     if scene.details.get("picture_size") == [scene.width, scene.height]:

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from psolisa.backends.records import Records
 from psolisa.scene import Scene
-from psolisa.scene.data import with_rows
 from psolisa.search.draft import Draft
 from psolisa.search.rounding import Rounding
 
@@ -29,8 +28,7 @@ class SearchState:
             edits, kept = (part[:-steps_back] for part in self.batch)
             draft = self.before.edited(edits[kept])
         details = {**self.blank.details, "iteration": iteration}
-        bare = replace(self.blank, background=draft.background, details=details)
-        return with_rows(bare, self.rounding.as_saved(draft.shapes))
+        return draft.on(replace(self.blank, details=details), self.rounding)
 
 
 @dataclass(frozen=True)

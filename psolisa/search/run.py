@@ -3,14 +3,16 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from psolisa import defaults
 from psolisa.backends import open_gpu
 from psolisa.backends.cpu import CpuBackend
+from psolisa.backends.target import Target
 from psolisa.native import core_count
 from psolisa.options.settings import Settings
 from psolisa.search.classic import classic
@@ -23,6 +25,9 @@ from psolisa.search.progress import Progress, Result, SearchState
 from psolisa.search.schedule import schedule
 from psolisa.search.timed import GRACE, timed
 
+if TYPE_CHECKING:
+    from psolisa.search.mesh.climber import MeshClimber
+
 _REPORT_SECONDS = 0.1
 
 
@@ -31,17 +36,12 @@ class Search(ExitStack):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__()
-        self._problem, settings = problem, problem.settings
+        self._problem = problem
         self._began, self._notes = problem.picture.began, list(problem.notes)
+        self._enough = problem.settings.count - problem.settings.low_poly  # facets come in pairs
         target = problem.target(problem.picture.pixels, problem.weights)
         with ExitStack() as resources:
-            backend = open_gpu(settings.backend, target, self._notes.append, work=_work(settings))
-            backend = backend or CpuBackend(target, settings.threads or core_count())
-            resources.callback(backend.close)
-            start, free = (problem.shapes, problem.blank.background), problem.free_background
-            self._climber = Climber(
-                target, backend, problem.constraints, settings, start, free_background=free
-            )
+            self._climber = self._open(target, resources)
             self._start()
             self.push(resources.pop_all())
 
@@ -63,7 +63,7 @@ class Search(ExitStack):
             if self._should_stop():
                 return
         spent = climber.steps >= climber.budget
-        if len(climber) < settings.count:
+        if self.latest.triangles < self._enough:
             self._stopped("the iterations ran out" if spent else "no more would help")
         elif settings.iterations and settings.time_limit and not spent:
             self._out_of_time()
@@ -85,12 +85,32 @@ class Search(ExitStack):
             evaluations=self._climber.evaluations,
             seconds=time.perf_counter() - self._began,
             backend=self._climber.backend.name,
-            notes=(*self._notes, *self._shortfall()),
+            notes=(*self._notes, *self._state.draft.notes, *self._shortfall()),
             faces=None if faces is None else tuple(resized(faces, *sizes)),
         )
 
+    def _open(self, target: Target, resources: ExitStack) -> "Climber | MeshClimber":
+        problem, settings = self._problem, self._problem.settings
+        threads = settings.threads or core_count()
+        if settings.low_poly:
+            from psolisa.search.mesh.climber import MeshClimber
+
+            if settings.backend == "cuda":
+                self._notes.append("Low-poly runs on the CPU alone.")
+            cpu = resources.enter_context(closing(CpuBackend(target, threads)))
+            return MeshClimber(problem, target, cpu, problem.resumed)
+        backend = open_gpu(settings.backend, target, self._notes.append, work=_work(settings))
+        backend = backend or CpuBackend(target, threads)
+        resources.callback(backend.close)
+        start, free = (problem.shapes, problem.blank.background), problem.free_background
+        return Climber(target, backend, problem.constraints, settings, start, free_background=free)
+
     def _stages(self) -> Stage:
         climber, settings = self._climber, self._problem.settings
+        if not isinstance(climber, Climber):
+            from psolisa.search.mesh.stages import mesh_schedule
+
+            return mesh_schedule(climber, settings, self._began)
         if settings.classic:
             return classic(climber, effort_for(settings), settings.count)
         if settings.time_limit:
@@ -127,7 +147,7 @@ class Search(ExitStack):
         if settings.target_psnr and self.latest.psnr >= settings.target_psnr:
             self._stopped(f"the target of {settings.target_psnr:g} dB was reached")
         elif time.perf_counter() - self._began >= limit:
-            if settings.iterations or settings.classic or self.latest.triangles < settings.count:
+            if settings.iterations or settings.classic or self.latest.triangles < self._enough:
                 self._out_of_time()
         else:
             return False
@@ -145,7 +165,7 @@ class Search(ExitStack):
         if not target or psnr >= target:
             return []
         note = f"The target of {target:g} dB was not reached: this is {psnr:.2f} dB."
-        if self.latest.triangles == self._problem.settings.count:
+        if self.latest.triangles >= self._enough:
             note += f" More {self._problem.noun} (-n) would come closer."
         return [note]
 

@@ -11,6 +11,7 @@ from typing import Any
 from psolisa.errors import PsolisaError
 from psolisa.scene import Scene
 from psolisa.scene.data import rows_of
+from psolisa.scene.mesh import UNDERCOATS, is_mesh
 from psolisa.search.progress import Progress
 from psolisa.studio.gallery import Gallery
 from psolisa.studio.request import RunRequest
@@ -27,6 +28,7 @@ def message(head: dict[str, Any], scene: Scene | None = None) -> bytes:
     rows = b""
     if scene is not None:
         paper = {"width": scene.width, "height": scene.height, "background": scene.background}
+        paper["undercoats"] = UNDERCOATS if is_mesh(scene) else 0
         head, rows = head | {"scene": paper}, rows_of(scene).astype("<f4").tobytes()
     text = json.dumps(head).encode()
     return b"".join([len(text).to_bytes(4, "little"), len(rows).to_bytes(4, "little"), text, rows])

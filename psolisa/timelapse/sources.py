@@ -1,5 +1,6 @@
 """The scenes that a time-lapse chooses its frames from."""
 
+import contextlib
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -7,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from psolisa.errors import UsageError
+from psolisa.errors import PsolisaError, UsageError
 from psolisa.outputs.snapshots import scene_files
 from psolisa.scene.data import SceneData, first_shapes
 from psolisa.scene.formats.scene_file import read_scene
+from psolisa.scene.mesh import is_mesh
 from psolisa.system.files import StrPath
 from psolisa.timelapse.timeline import Timing
 
@@ -27,6 +29,11 @@ def scenes_of(source: Source, timing: Timing) -> Sequence[SceneData]:
             return _SceneFiles([files[i] for i in _sample(len(files), timing)])
         source = read_scene(source)
     if isinstance(source, SceneData):
+        if is_mesh(source) and len(source) > 2:
+            from psolisa.search.mesh.coarsen import coarser_scenes
+
+            with contextlib.suppress(PsolisaError):  # if it was edited, its facets arrive in turn
+                return coarser_scenes(source)
         counts = _sample(len(source) + 1, timing)
         return [first_shapes(source, count) for count in counts]
     scenes = list(source) if isinstance(source, Iterable) else []

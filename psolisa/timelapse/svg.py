@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from html import escape
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from psolisa.scene.data import SceneData, rows_of
 from psolisa.scene.fields import describe
 from psolisa.scene.formats.svg import document, element, number
+from psolisa.scene.mesh import is_mesh
 from psolisa.scene.rows import COLUMNS, GEOMETRY, scaled
 from psolisa.timelapse.timeline import Timeline
 
@@ -33,7 +35,9 @@ def write(lapse: Timeline, path: Path) -> None:
     stack: list[_Shape] = []
     for frame, appearances in enumerate(lapse.frames(lambda scene: _appearances(scene, final))):
         stack = _merged(stack, appearances, frame)
-    bare = SceneData(final.width, final.height, None, final.triangles)
+    # Every frame of a mesh needs its seams hidden, though each has an outline of its own.
+    details: dict[str, Any] = {"mesh": {"holes": []}} if is_mesh(final) else {}
+    bare = SceneData(final.width, final.height, None, final.triangles, details)
     elements = _elements(stack, lapse.cuts(1000), final)
     path.write_bytes(document(bare, lapse.shape, elements).encode())
 

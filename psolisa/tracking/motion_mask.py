@@ -1,6 +1,7 @@
 """Which parts of a shot are still, and how the search is made to leave them alone."""
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from psolisa.backends.records import Floats, measure
@@ -48,6 +49,11 @@ class MotionMask:
         aim = stretched(hold, frame.shape)[..., None] * residual
         aim += frame
         return aim, extra if weights is None else extra * weights
+
+    def at(self, points: NDArray[np.float64]) -> Floats:
+        """From 0 for a point where the picture is still, to 1."""
+        x, y = np.minimum(points // _CELL, np.array(self._drift.shape[::-1]) - 1).astype(int).T
+        return np.asarray(np.sqrt(self._drift[y, x]), np.float32)
 
     def mobility(self, shapes: Floats) -> Floats:
         """From 0 for a shape whose whole box is still, to 1."""

@@ -14,7 +14,8 @@ from psolisa.search.problem import Problem
 from psolisa.search.run import Search
 from psolisa.search.working_picture import WorkingPicture
 from psolisa.tracking.flow import OpticalFlow, grey_pyramid
-from psolisa.tracking.follower import ShotFollower
+from psolisa.tracking.mesh_follower import MeshFollower
+from psolisa.tracking.stack_follower import StackFollower
 
 _CUT = 0.2  # the share of two frames' contrast that motion leaves unexplained
 _JUMP = 0.15  # in the mean colour, which is more than a fade
@@ -58,7 +59,8 @@ class FrameDrawer:
                 note if note in problem.notes else f"Frame 1: {note}" for note in result.notes
             )
         finds_faces = self._mask is None and self._settings.finds_faces
-        self._follower = ShotFollower(problem, result.scene, finds_faces)
+        follower = MeshFollower if self._settings.low_poly else StackFollower
+        self._follower = follower(problem, result.scene, finds_faces)
         self._pixels, self._greys = picture.pixels, grey_pyramid(picture.pixels)
 
     def _follow(self, picture: WorkingPicture, interrupted: Callable[[], bool]) -> bool:

@@ -15,11 +15,12 @@ from psolisa.errors import PsolisaError
 LONG = Path(*["é" * 100] * 3)
 
 
+@contextlib.contextmanager
 def rival(path, connect=sqlite3.connect):
     """A connection that holds SQLite's lock."""
-    connection = connect(path, isolation_level=None)
-    connection.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
-    return contextlib.closing(connection)
+    with contextlib.closing(connect(path, isolation_level=None)) as connection:
+        connection.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
+        yield
 
 
 @pytest.fixture(params=["plain", "long", "smb"])

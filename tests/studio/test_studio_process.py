@@ -9,7 +9,7 @@ import pytest
 from pictures import landscape
 from studio_kit import ENDLESS, PATIENCE, Client, eventually, png
 from studio_rig import running_studio
-from systems import AS_A_JOB, press_ctrl_c, program
+from systems import AS_A_JOB, WINDOWS, press_ctrl_c, program
 
 
 def test_it_listens_on_loopback_alone_with_its_picture_ready(photo):
@@ -96,4 +96,7 @@ def test_ctrl_c_waits_for_no_run_and_no_download(tmp_path):
             with pytest.raises(ConnectionError):
                 download.getresponse()
         assert "Traceback" not in process.stderr.read()
-    assert list(tmp_path.iterdir()) == []
+    if WINDOWS:  # which cannot delete the file that is being written
+        assert [path.suffix for path in tmp_path.rglob("*") if path.is_file()] in ([], [".part"])
+    else:
+        assert list(tmp_path.iterdir()) == []

@@ -9,6 +9,7 @@ import pydyf
 from psolisa.scene.colours import from_hex
 from psolisa.scene.data import SceneData, fields_of
 from psolisa.scene.fields import Fields, radii_of
+from psolisa.scene.mesh import UNDERCOATS, Corner, is_mesh, outline
 
 _POINTS_PER_PIXEL = 72 / 96  # so that the page is as large as the SVG prints
 _ARC = 0.5519  # a cubic's handles, as a share of the radius, that best follow a quarter circle
@@ -19,17 +20,22 @@ def to_pdf(scene: SceneData, shape: tuple[int, int]) -> bytes:
     page = _Page()
     page.content.set_matrix(width / scene.width, 0, 0, -height / scene.height, 0, height)
     page.frame(scene)
-    for each in fields_of(scene):
-        page.paint(each)
+    document, resources = pydyf.PDF(), pydyf.Dictionary({"ExtGState": page.states})
+    if is_mesh(scene):
+        document.add_object(facets := _facets(scene))
+        resources["XObject"] = pydyf.Dictionary({"facets": facets.reference})
+        page.paint_mesh("facets", outline(scene))
+    else:
+        for each in fields_of(scene):
+            page.paint(each)
 
-    document = pydyf.PDF()
     document.add_object(page.content)
     entries = {
         "Type": "/Page",
         "Parent": document.pages.reference,
         "MediaBox": pydyf.Array([0, 0, width, height]),
         "Contents": page.content.reference,
-        "Resources": pydyf.Dictionary({"ExtGState": page.states}),
+        "Resources": resources,
         # Without this, a printer would blend the shapes in its own inks, which gives other colours.
         "Group": pydyf.Dictionary({"S": "/Transparency", "CS": "/DeviceRGB"}),
     }
@@ -37,6 +43,20 @@ def to_pdf(scene: SceneData, shape: tuple[int, int]) -> bytes:
     file = io.BytesIO()
     document.write(file)
     return file.getvalue()
+
+
+def _facets(scene: SceneData) -> pydyf.Stream:
+    """As a form, which a page can draw several times."""
+    form = _Page()
+    for each in fields_of(scene):
+        form.paint(each)
+    form.content.extra |= {
+        "Type": "/XObject",
+        "Subtype": "/Form",
+        "BBox": pydyf.Array([0, 0, scene.width, scene.height]),
+        "Resources": pydyf.Dictionary({"ExtGState": form.states}),
+    }
+    return form.content
 
 
 class _Page:
@@ -57,6 +77,22 @@ class _Page:
             content.set_color_rgb(*from_hex(scene.background).tolist())
             content.rectangle(0, 0, scene.width, scene.height)
             content.fill()
+
+    def paint_mesh(self, form: str, paths: list[list[Corner]]) -> None:
+        """As the SVG does."""
+        content = self.content
+        content.push_state()
+        for first, *others in paths:
+            content.move_to(*first)
+            for corner in others:
+                content.line_to(*corner)
+        if paths:
+            content.clip()
+            content.end()
+        for _ in range(UNDERCOATS):
+            content.draw_x_object(form)
+        content.pop_state()
+        content.draw_x_object(form)
 
     def paint(self, shape: Fields) -> None:
         if _is_empty(shape):

@@ -97,3 +97,11 @@ def _check_details(details: dict[str, Any]) -> None:
         check_integer('each side of "picture_size"', side, 1, 2**31)
     if not isinstance(details.get("settings", {}), dict):
         raise ValueError('"settings" must be an object')
+    if "mesh" in details:
+        if not isinstance(details["mesh"], dict) or not isinstance(
+            details["mesh"].get("holes"), list
+        ):
+            raise ValueError('"mesh" must be an object with a list of "holes"')
+        for hole in details["mesh"]["holes"]:
+            for value in list_of('each of "holes"', hole, 6):
+                fields.coordinate(value)

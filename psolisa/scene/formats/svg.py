@@ -1,10 +1,12 @@
 """Scenes as SVG."""
 
+import zlib
 from collections.abc import Iterable
 from html import escape
 
 from psolisa.scene.data import SceneData, fields_of
 from psolisa.scene.fields import Fields
+from psolisa.scene.mesh import UNDERCOATS, is_mesh, outline
 
 
 def number(value: float) -> str:
@@ -64,7 +66,22 @@ def document(scene: SceneData, shape: tuple[int, int], elements: Iterable[str]) 
     ]
     if scene.background is not None:
         lines.append(f'<rect {frame} fill="{escape(scene.background)}"/>')
+    if is_mesh(scene):
+        elements = _seamless(scene, "\n".join(elements))
     return "\n".join([*lines, f'<g clip-path="url(#{clip})">', *elements, "</g>", "</svg>", ""])
+
+
+def _seamless(scene: SceneData, facets: str) -> list[str]:
+    """The facets, over linked copies of themselves that follow any editing."""
+    name = f"facets{zlib.crc32(facets.encode()):08x}"
+    lines, clip = [], ""
+    if paths := outline(scene):  # or the copies would make a cut-out's edge jagged
+        steps = "".join(f"M{' '.join(_numbers(',', *at) for at in path)}Z" for path in paths)
+        lines.append(f'<clipPath id="{name}-outline"><path d="{steps}"/></clipPath>')
+        clip = f' clip-path="url(#{name}-outline)"'
+    lines.append(f'<g xmlns:xlink="http://www.w3.org/1999/xlink" pointer-events="none"{clip}>')
+    lines += [f'<use xlink:href="#{name}"/>'] * UNDERCOATS
+    return [*lines, "</g>", f'<g id="{name}">', facets, "</g>"]
 
 
 def to_svg(scene: SceneData, shape: tuple[int, int]) -> str:

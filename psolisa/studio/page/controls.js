@@ -64,6 +64,7 @@ export class Controls {
   #set(name, value) {
     const settings = { ...this.#settings, [name]: value };
     delete settings[value ? EXCLUDES[name] : name];
+    if (value === "low-poly") delete settings.alpha_limit; // facets are solid
     this.changed(settings);
   }
 }

@@ -66,20 +66,27 @@ function layerFor({ left, top, right, bottom, width, height }) {
   return { context, drawn: 0 };
 }
 
-/** A replay only adds shapes, so what is already drawn is kept. */
+function paintShape(context, depth) {
+  const row = scene.rows.subarray(depth * COLUMNS, (depth + 1) * COLUMNS);
+  context.fillStyle = `rgb(${255 * row[8]} ${255 * row[9]} ${255 * row[10]})`;
+  context.globalAlpha = row[11];
+  context.beginPath();
+  DRAW[kinds[row[12]]](context, row);
+}
+
+/** A replay only adds shapes, so what is drawn is kept, unless it would leave seams. */
 function paint(region, place, count) {
   const key = JSON.stringify(region);
-  if (layers[place]?.key !== key || layers[place].drawn > count) {
+  const drawn = layers[place]?.key === key ? layers[place].drawn : Infinity;
+  if (drawn > count || (scene.undercoats && drawn < count)) {
     layers[place] = { key, ...layerFor(region) };
   }
   const layer = layers[place];
-  for (const { context } = layer; layer.drawn < count; layer.drawn++) {
-    const row = scene.rows.subarray(layer.drawn * COLUMNS, (layer.drawn + 1) * COLUMNS);
-    context.fillStyle = `rgb(${255 * row[8]} ${255 * row[9]} ${255 * row[10]})`;
-    context.globalAlpha = row[11];
-    context.beginPath();
-    DRAW[kinds[row[12]]](context, row);
+  // A mesh is drawn over copies of itself, or the background would show between its facets.
+  for (let coat = 0; coat <= scene.undercoats; coat++) {
+    for (let depth = layer.drawn; depth < count; depth++) paintShape(layer.context, depth);
   }
+  layer.drawn = count;
   return createImageBitmap(layer.context.canvas);
 }
 

@@ -97,17 +97,18 @@ export function opacity(option, set) {
 }
 
 export function kinds(option, set) {
-  const all = option.choices.at(-1);
+  const combines = (kind) => kind !== "mixed" && kind !== "low-poly";
   let chosen = [];
   const choose = (kind, adding) => {
     const others =
-      adding && kind !== all ? chosen.filter((name) => name !== kind && name !== all) : [];
+      adding && combines(kind) ? chosen.filter((name) => name !== kind && combines(name)) : [];
     const names = (others.length && chosen.includes(kind) ? others : [...others, kind]).join(",");
     set(names === option.usual ? "" : names);
   };
   const buttons = option.choices.map((kind) => {
     const each = iconButton(kind, sentence(kind), (event) => choose(kind, event.shiftKey));
-    return Object.assign(each, { value: kind, title: `${sentence(kind)}. Hold Shift to combine` });
+    const title = sentence(kind) + (combines(kind) ? ". Hold Shift to combine" : "");
+    return Object.assign(each, { value: kind, title });
   });
   const caption = make("span", { className: "caption" });
   const show = (value) => {
