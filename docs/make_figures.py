@@ -73,7 +73,9 @@ def save_timelapse() -> None:
 
 def main() -> None:
     plain = painted(100)
-    save("overview", ("The photo", PHOTO), painted(60, min_angle=20), painted(500))
+    save("overview", ("The photo", PHOTO), painted(500), painted(500, shape="low-poly"))
+    meshes = [painted(count, shape="low-poly") for count in (100, 2000)]
+    save("low-poly", *meshes, painted(500, shape="low-poly", min_angle=25))
     save("triangles", painted(20), plain, painted(2000))
     solid = painted(100, shape="circle", opaque=True)
     kinds = [painted(100, shape=kind) for kind in (*KINDS, "mixed")]

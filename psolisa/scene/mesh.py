@@ -11,7 +11,7 @@ Corner = tuple[float, ...]
 
 # A viewer smooths each facet's edge alone, so a quarter of what is behind shows between two. That
 # falls fourfold with each copy of the mesh underneath, and unlike a stroke it suits every size.
-UNDERCOATS = 3
+UNDERCOATS = 4
 
 
 def is_mesh(scene: SceneData) -> bool:

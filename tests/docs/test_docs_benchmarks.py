@@ -22,6 +22,7 @@ STAND_IN = '#!/bin/sh\nexec psolisa "$2" -o "$4" -n "$6" -q\n'
         ("against_release.py frames python --efforts fast", r"fast \| \d+\.\d\d \|"),
         ("time_limit.py frames --efforts fast", r"`fast` \| \d+ \| \d+%"),
         ("against_primeval.py strip.png strip.png", r"1,000 \| \d+\.\d\d \| 9\.45"),
+        ("low_poly.py strip.png --pairs 1", r"5,000 facets take \d"),
         ("scaling.py photo.jpg", r"the same bytes: True"),
         ("timelapse_sizes.py photo.jpg", r"`\.webm` .* [1-9]\d* MB"),
         ("batch_scaling.py --pictures 3 --fewer 2", r"Two cores are \d"),

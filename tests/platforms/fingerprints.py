@@ -18,6 +18,7 @@ LOOKS = {
     "bold": SMALL | {"palette": 5, "min_angle": 20, "inside": True, "max_size": 500},
     "transparent": SMALL | {"background": "none", "motion": "paks"},
     "box": SMALL | {"focus": "300,100,200,200"},
+    "low-poly": SMALL | {"shape": "low-poly"},
 }
 
 

@@ -39,7 +39,8 @@ class Edits(NamedTuple):
         old_edit = number[self.old_edit[old]]
         half_edges, owner = mesh.fans(pivots)
         size = len(mesh.facets)
-        more = ~np.isin(owner * size + half_edges // 3, old_edit * size + self.old[old])
+        listed, keys = np.sort(old_edit * size + self.old[old]), owner * size + half_edges // 3
+        more = np.searchsorted(listed, keys) == np.searchsorted(listed, keys, "right")
         around, owner = half_edges[more] // 3, owner[more]
 
         copies = len(mesh.vertices) + np.arange(len(chosen), dtype=np.int32)
@@ -93,7 +94,7 @@ def splits(mesh: Mesh, facets: Indices) -> Edits:
     """Each edge of these facets, with a new vertex at one of a few places along it."""
     start, end, apex = mesh.half_edges
     edge = (3 * facets[:, None] + np.arange(3)).ravel()
-    edge = np.unique(np.maximum(edge, mesh.twins[edge]))
+    edge = np.flatnonzero(np.bincount(np.maximum(edge, mesh.twins[edge])))  # once each
     edge, share = np.repeat(edge, len(_SPLIT_AT)), np.tile(_SPLIT_AT, len(edge))[:, None]
     a, b = mesh.vertices[start[edge]], mesh.vertices[end[edge]]
     vertices = np.concatenate([mesh.vertices, np.rint(a + share * (b - a)).astype(np.int32)])
@@ -114,13 +115,15 @@ def collapses(mesh: Mesh, frame: tuple[int, int], longest: float) -> tuple[Edits
     start, end, apex = mesh.half_edges
     border = mesh.twins < 0
     gone, kept = np.concatenate([start, end[border]]), np.concatenate([end, start[border]])
-    strays = mesh.on_border(frame)[gone] & (mesh.vertices[gone] != mesh.vertices[kept])
-    gone, kept = gone[~strays.any(axis=1)], kept[~strays.any(axis=1)]
-    lengths = np.sqrt(np.square(mesh.vertices[gone] - mesh.vertices[kept], dtype=float).sum(axis=1))
+    across, down = (mesh.vertices.take(gone, 0) - mesh.vertices.take(kept, 0)).T.astype(float)
+    at_side, at_end = mesh.on_border(frame).take(gone, 0).T
+    strays = at_side & (across != 0) | at_end & (down != 0)
+    gone, kept, lengths = gone[~strays], kept[~strays], np.sqrt(across**2 + down**2)[~strays]
     short = lengths * np.bincount(gone)[gone] <= longest * np.bincount(gone, lengths)[gone]
     gone, kept = gone[short], kept[short]
 
     fan, owner = mesh.fans(gone)
-    stays = (end[fan] != kept[owner]) & (apex[fan] != kept[owner])
-    new = np.column_stack([kept[owner], end[fan], apex[fan]])[stays]
+    first, second, third = kept[owner], end[fan], apex[fan]
+    stays = np.flatnonzero((second != first) & (third != first))
+    new = np.column_stack([first[stays], second[stays], third[stays]])
     return Edits(len(gone), mesh.vertices, fan // 3, owner, new, owner[stays]), kept

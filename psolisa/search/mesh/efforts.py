@@ -15,6 +15,6 @@ class MeshEffort(NamedTuple):
 
 MESH_EFFORTS = {
     "fast": MeshEffort(3, 2, cells=40, surplus=1.2, rounds=2, sweeps=1, pruning=0.12),
-    "balanced": MeshEffort(4, 2, cells=70, surplus=2.7, rounds=4, sweeps=2, pruning=0.09),
+    "balanced": MeshEffort(4, 2, cells=70, surplus=2.7, rounds=4, sweeps=2, pruning=0.1),
     "best": MeshEffort(5, 6, cells=200, surplus=5, rounds=30, sweeps=4, pruning=0.05),
 }

@@ -50,7 +50,7 @@ class Mesh:
         """For each half-edge, the one that runs the other way. On the border, -1."""
         start, end, _ = self.half_edges
         keys = np.minimum(start, end).astype(np.int64) << 32 | np.maximum(start, end)
-        order = np.argsort(keys, kind="stable")
+        order = np.argsort(keys)
         pairs = np.flatnonzero(keys[order[1:]] == keys[order[:-1]])
         twins = np.full(len(keys), -1)
         twins[order[pairs]], twins[order[pairs + 1]] = order[pairs + 1], order[pairs]

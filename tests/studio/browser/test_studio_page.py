@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -324,3 +325,22 @@ def test_it_fits_a_phone_in_either_theme(page):
     page.click("#theme")
     page.reload()
     assert brightness() > 200
+
+
+def test_low_poly_has_no_seams_on_the_page_or_in_its_svg(page, browser, tmp_path):
+    start(page)
+    page.click(".kinds button[value=low-poly]")
+    change(page, triangles=80)
+    scene = Scene.load(download(page, "Scene", tmp_path))
+    assert "mesh" in scene.details
+    drawn = on_canvas(page).convert("RGB")
+    expected = scene.to_image(max(drawn.size)).resize(drawn.size)
+    assert difference(drawn, expected) < 0.25
+
+    white = scene.with_shapes(shape | {"fill": "#fff"} for shape in scene.shapes)
+    with browser.new_context() as context:
+        viewer = context.new_page()
+        for size in (60, 600):
+            viewer.set_content(replace(white, background="#000000").to_svg(size))
+            shot = Image.open(io.BytesIO(viewer.locator("svg").screenshot()))
+            assert np.asarray(shot.convert("L")).min() >= 248

@@ -1,0 +1,107 @@
+"""A low-poly scene in each format: no seams, smooth edges, and one polygon for each facet."""
+
+import io
+import json
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pypdfium2
+import pytest
+import resvg_py
+from pictures import cut_out, landscape
+from PIL import Image, ImageFilter, ImageSequence
+
+import psolisa
+from psolisa import PsolisaError, Scene
+from psolisa.scene.formats import to_bytes
+
+
+def in_resvg(scene, size):
+    return Image.open(io.BytesIO(bytes(resvg_py.svg_to_bytes(svg_string=scene.to_svg(size)))))
+
+
+def in_pdfium(scene, size):
+    page = pypdfium2.PdfDocument(to_bytes(scene, ".pdf", size))[0]
+    return page.render(4 / 3, fill_color=(0, 0, 0, 0)).to_pil()
+
+
+viewers = pytest.mark.parametrize("view", [Scene.to_image, in_resvg, in_pdfium])
+
+
+def mesh_of(picture):
+    return psolisa.approximate(picture, 100, shape="low-poly", size=96, effort="fast").scene
+
+
+def in_white(scene):
+    return scene.with_shapes(shape | {"fill": "#fff"} for shape in scene.shapes)
+
+
+@pytest.fixture(scope="module")
+def mesh():
+    return mesh_of(landscape())
+
+
+@viewers
+@pytest.mark.parametrize("size", [48, 300, 2400])
+def test_the_background_never_shows(mesh, view, size):
+    scene = replace(in_white(mesh), background="#000000")
+    assert np.asarray(view(scene, size).convert("L")).min() >= 248
+    assert np.asarray(view(replace(scene, details={}), size).convert("L")).min() < 200
+
+
+@viewers
+def test_edges_are_smooth(mesh, view):
+    first, *others = in_white(mesh).shapes
+    image = np.asarray(
+        view(mesh.with_shapes([first | {"fill": "#000"}, *others]), 600).convert("L")
+    )
+    assert len(np.unique(image // 64)) == 4
+    assert ((image > 50) & (image < 205)).sum() > 100
+
+
+@viewers
+def test_a_cut_out_is_solid_inside_and_smooth_outside(view):
+    scene = mesh_of(cut_out())
+    exact, alpha = scene.to_image(384).getchannel("A"), view(scene, 384).getchannel("A")
+    inside = np.asarray(exact.filter(ImageFilter.MinFilter(5))) == 255
+    outside = np.asarray(exact.filter(ImageFilter.MaxFilter(5))) == 0
+    alpha = np.asarray(alpha)
+    assert (alpha[inside].min() >= 248, alpha[outside].max()) == (True, 0)
+    soft = [((each > 50) & (each < 205)).sum() for each in (alpha, np.asarray(exact))]
+    assert soft[0] > soft[1] / 3 > 100  # the copies make it crisper, and jagged would be 0
+
+
+def test_each_facet_is_one_polygon(mesh):
+    polygons = ElementTree.fromstring(mesh.to_svg()).findall(".//{*}polygon")
+    assert [len(each.get("points").split()) for each in polygons] == [3] * len(mesh)
+
+
+def test_a_saved_mesh_opens_and_is_drawn_the_same():
+    file = Path(__file__).parents[1] / "fixtures/scene-v1-mesh.json"
+    scene = Scene.load(file)
+    assert json.loads(to_bytes(scene, ".json")) == json.loads(file.read_text())
+    assert len(psolisa.approximate(cut_out(), 30, resume=scene, effort="fast").scene) in (29, 30)
+
+
+@pytest.mark.parametrize("damage", [1, {}, {"holes": [[1, 2]]}, {"holes": [["a"] * 6]}], ids=str)
+def test_damaged_holes_are_named(mesh, tmp_path, damage):
+    replace(mesh, details={"mesh": damage}).save(tmp_path / "a.json")
+    with pytest.raises(PsolisaError, match=r"holes|coordinate"):
+        Scene.load(tmp_path / "a.json")
+
+
+@pytest.mark.parametrize("live", [True, False])
+def test_a_time_lapse_shows_it_refining(psolisa_command, photo, tmp_path, live):
+    options = "--shape", "low-poly", "-n", 80, "--size", 96, "--output-size", 96, "-oa.json"
+    psolisa_command(photo, *options, *(["-oa.apng", "--snapshot-every", 20] if live else []))
+    if not live:
+        psolisa_command("animate", "a.json", "-o", "a.apng")
+    with Image.open(tmp_path / "a.apng") as film:
+        frames = [np.asarray(frame.convert("RGB"), float) for frame in ImageSequence.Iterator(film)]
+    errors = [abs(frame - landscape()).mean() for frame in frames]
+    assert len(frames) > 8
+    assert np.mean([later < earlier for earlier, later in pairwise(errors)]) > 0.7
+    assert (frames[-1] == Scene.load(tmp_path / "a.json").to_image()).all()
