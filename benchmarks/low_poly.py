@@ -54,11 +54,10 @@ def main() -> None:
         scores = [likeness(photo, **each) for photo in photos]
         figures = " | ".join(f"{score:.2f}" for score in (*scores, statistics.mean(scores)))
         print(f"| {each or 'The default'} | {figures} |", flush=True)
-    mesh = ["--shape", "low-poly"]
+    mesh: list[object] = ["--shape", "low-poly"]
     print(f"It takes {ratio(photos, mesh, [], options.pairs):.2f} of the time of triangles.")
-    print(
-        f"5,000 facets take {ratio(photos, [*mesh, '-n', '5000'], mesh, 1):.1f} times as long as 500."
-    )
+    growth = ratio(photos, [*mesh, "-n", "5000"], mesh, 1)
+    print(f"5,000 facets take {growth:.1f} times as long as 500.")
 
 
 if __name__ == "__main__":

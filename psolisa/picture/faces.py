@@ -27,7 +27,9 @@ def find_faces(pixels: NDArray[np.float32]) -> list[Face] | None:
         return None
     height, width = pixels.shape[:2]
     scale = min(1, _SIDE / max(width, height))
-    image = Image.fromarray((pixels * 255 + 0.5).astype(np.uint8)).convert("RGB")
+    levels = pixels * 255
+    levels += 0.5  # in place, to spare a second copy
+    image = Image.fromarray(levels.astype(np.uint8)).convert("RGB")
     size = max(1, round(width * scale)), max(1, round(height * scale))
     found = yunet.detect(
         np.asarray(image.resize(size, Image.Resampling.BOX)), weights, _LEAST_SCORE
