@@ -48,7 +48,8 @@ struct Strip {
         if (!rows) return;
         // Copies stay in registers. The compiler must assume that storing a pixel changes members.
         const int left = this->left, pitch = this->pitch, top = this->top, step = this->step;
-        int first[8], last[8];
+        // This aligns the caller's stack too. Clang would spill vectors across cache lines.
+        alignas(32) int first[8], last[8];
         const Float8 limit = float(pitch - 1);
         // The margins of 0.01 pixels cover rounding.
         lesser((within.left - (left - 0.49f)) * 0.125f, limit).store(first);

@@ -3,21 +3,20 @@
 import contextlib
 import re
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from pathlib import PurePath
 
-_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[1-9¹²³]) *(\..*)?", re.I)
-_FORBIDDEN = re.compile(r'[<>:"|?*\x00-\x1f]')
+_DEVICE = r"(?i)(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[1-9¹²³]) *(\..*)?"
+_FORBIDDEN = r'[<>:"|?*\x00-\x1f]'
 _CLOSE_EVENT = 2  # the keys' events come before it, and logging off and shutting down after
 
 
 def name_refusal(path: PurePath) -> str | None:
     """Why Windows cannot have such a file. It would take some for a device or a hidden stream."""
     for name in path.parts[bool(path.anchor) :]:
-        if device := _DEVICE.fullmatch(name):
+        if device := re.fullmatch(_DEVICE, name):
             return f"Windows keeps the name {device[1]} for a device"
-        if mark := _FORBIDDEN.search(name):
+        if mark := re.search(_FORBIDDEN, name):
             return f"Windows allows no {mark[0]!r} in a name"
     return None
 
@@ -29,6 +28,7 @@ def delaying_close(tell: Callable[[], None]) -> Iterator[None]:
         yield
         return
     import ctypes
+    import threading
 
     ended = threading.Event()
 
