@@ -132,7 +132,9 @@ def test_large_facets_are_fewer():
 def test_it_stops_when_told():
     reached = low_poly(triangles=400, target_psnr=28)
     assert (reached.psnr >= 28, len(reached.scene) < 399) == (True, True)
-    assert low_poly(iterations=20).iterations == 20
+    for steps in (1, 20, 21):
+        cut_short = low_poly(iterations=steps)
+        assert (cut_short.iterations, len(cut_short.scene) <= steps + 4) == (steps, True)
     assert low_poly(iterations=100).iterations == 100
     assert len(low_poly(time_limit=1).scene) in (59, 60)
     assert low_poly(backend="cuda").notes == ("Low-poly runs on the CPU alone.",)

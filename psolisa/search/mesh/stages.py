@@ -64,6 +64,9 @@ def _place(climber: MeshClimber, total: int) -> Stage:
         climber.count_steps(max(0, len(climber) - placed))
         placed = max(placed, len(climber))
         yield Pause(len(climber) / total)
+    if goal < total:  # a last step alone could not add a pair of facets
+        climber.count_steps(total)
+        yield Pause(1)
 
 
 def _rounds(climber: MeshClimber, total: int, *, repeat: bool) -> Iterator[tuple[float, float]]:
