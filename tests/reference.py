@@ -12,6 +12,7 @@ STROKES = ("line", "curve")
 
 
 def kind(shape):
+    need_complex_numbers()
     return KINDS[int(shape[12])]
 
 

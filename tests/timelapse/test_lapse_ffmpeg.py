@@ -98,8 +98,8 @@ def test_as_on_windows(wrap, monkeypatch):
             self.stdin = ClosedPipe()
 
     wrap('echo "[error] No space left on device" >&2; exit 1')
-    monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
+    monkeypatch.setattr(subprocess, "CREATE_NO_WINDOW", 0x8000000, raising=False)
     monkeypatch.setattr(subprocess, "Popen", Popen)
     with pytest.raises(OSError, match="No space left on device"):
         ffmpeg.encode([bytes(12)], Path("a.mp4"), ".mp4", (2, 2), 1)
-    assert flags == [0x200]
+    assert flags == [0x8000000]

@@ -18,8 +18,8 @@ from psolisa.scene.rows import KINDS
 from psolisa.search.problem import Problem
 from psolisa.tracking.faces import FaceTracker
 from psolisa.tracking.flow import OpticalFlow, blurred, grey_pyramid
-from psolisa.tracking.follower import ShotFollower
 from psolisa.tracking.shots import FrameDrawer
+from psolisa.tracking.stack_follower import StackFollower
 
 WIDTH, HEIGHT = 160, 96
 
@@ -158,9 +158,9 @@ def test_iterations_and_a_target_apply_to_each_frame():
 
 
 def test_a_time_limit_is_spent_on_each_frame(monkeypatch):
-    clock, rounds, one_round = itertools.count(), [], ShotFollower._round
+    clock, rounds, one_round = itertools.count(), [], StackFollower._round
     monkeypatch.setattr("time.perf_counter", lambda: len(rounds) + next(clock) / 1000)
-    monkeypatch.setattr(ShotFollower, "_round", lambda *both: rounds.append(1) or one_round(*both))
+    monkeypatch.setattr(StackFollower, "_round", lambda *both: rounds.append(1) or one_round(*both))
     follow(panning(3, 1), time_limit=5)
     assert len(rounds) == 2 * 5
 

@@ -149,7 +149,7 @@ def _cut_short(name):
 @pytest.mark.parametrize(
     ("name", "make", "words"),
     [
-        ("a.mp4", lambda name: None, "No such file"),
+        ("a.mp4", lambda name: None, "No such file|File not found"),
         ("a.mp4", lambda name: Path(name).touch(), "it is empty"),
         ("a.txt", lambda name: Path(name).write_text("words\n" * 999), "is no video"),
         ("a.mp4", lambda name: _cut_short(film(name, pan(9))), "index is lost"),
