@@ -1,4 +1,4 @@
-"""Installing where there is no compiler and no make: the PATH holds only git."""
+"""Installing where there is no compiler and no make: the PATH holds little but git."""
 
 import json
 import os
@@ -27,7 +27,7 @@ def git_url(tmp_path_factory):
 @pytest.fixture
 def run(tmp_path):
     (tools := tmp_path / "tools").mkdir()
-    for name in ("git", "git-upload-pack"):
+    for name in ("git", "git-upload-pack", "basename", "sed", "uname"):  # git calls the rest
         (tools / name).symlink_to(shutil.which(name))
     places = {"PATH": tools, "UV_TOOL_DIR": tmp_path / "uv", "UV_TOOL_BIN_DIR": tmp_path / "bin"}
     environment = os.environ | {name: str(place) for name, place in places.items()}
