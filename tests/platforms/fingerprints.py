@@ -10,7 +10,7 @@ from psolisa.native import INSTRUCTION_SETS, kernels
 from psolisa.scene.formats import to_bytes
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-SMALL = {"triangles": 40, "size": 128, "focus": "none"}
+SMALL = {"triangles": 40, "size": 128, "focus": "none", "effort": "fast"}  # qemu is slow
 LOOKS = {
     "default": {"focus": "none", "size": 256},
     **{kind: SMALL | {"shape": kind} for kind in (*KINDS, "mixed")},
