@@ -2,6 +2,7 @@
 
 TRIANGLES = 500
 OUTPUT_SIZE = 1024
+DPI = 300
 DURATION = 6  # seconds of time-lapse
 FPS = 15
 EFFORTS = ("fast", "balanced", "best")
@@ -19,3 +20,4 @@ KINDS = (
     "line",
     "curve",
 )
+STROKES = ("line", "curve")

@@ -46,6 +46,7 @@ class BatchOptions:
             shape=None if self.settings.shape == ("triangle",) else self.settings.shape,
             focus=None if self.settings.focus == ("auto",) else self.settings.focus,
             opaque=self.settings.opaque or None,
+            pen_order=self.settings.pen_order or None,
             inside=self.settings.inside or None,
             output_size=self.settings.output_size or defaults.OUTPUT_SIZE,
         )

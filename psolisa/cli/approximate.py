@@ -79,18 +79,20 @@ def approximate(
     psolisa approximate photo.jpg
     psolisa approximate photo.jpg -n 2000 -o poster.png --output-size 4096
     psolisa approximate photo.jpg --palette 6 --min-angle 20 -o bold/
-    psolisa approximate photo.jpg --shape rotated-ellipse --inside -o print.pdf
+    psolisa approximate photo.jpg --preset dots --crop A4 --output-size A4 -o print.pdf
     psolisa approximate photo.jpg -o timelapse.gif --duration 10
     psolisa approximate photo.jpg --resume output/photo.json -n 1000
     """
-    from psolisa.scene.formats import to_bytes
+    from psolisa.outputs.needs import suited_to
+    from psolisa.scene.formats import extension_of, to_bytes
     from psolisa.search.problem import Problem
 
     began = time.perf_counter()
     image = only_picture(images)
     stem = "stdin" if image == STDIO else image.stem
     wanted = destinations(output or ["output/"], stem, DEFAULT_ENDINGS)
-    outputs, moving = stills_and_timelapses(wanted, settings.output_size)
+    outputs, moving = stills_and_timelapses(wanted, settings.long_side)
+    settings = suited_to(list(map(extension_of, outputs)), settings, resumed=resume is not None)
     if as_json and STDIO in outputs:
         raise UsageError("--json and -o - both need standard output. Choose one.")
     timelapses = list(dict.fromkeys([*moving, *destinations(timelapse, stem, [".gif"])]))
@@ -126,7 +128,7 @@ def approximate(
 
         with deferred_interrupt() as interrupted:
             result = _search(problem, recording, log, interrupted, quiet)
-            write_stills(log, result.scene, outputs, None)
+            write_stills(log, result.scene, outputs)
             recording.save(result.scene, interrupted, quiet=quiet)
             if not log.files([*outputs, *timelapses]):
                 log.rescue(to_bytes(result.scene, ".json"))
@@ -148,16 +150,16 @@ def approximate(
 
 def _refusal(problem: "Problem", extension: str) -> str | None:
     """Why a format could not hold the result, which keeps any resumed shapes of other kinds."""
+    from psolisa.outputs.needs import refusal
     from psolisa.scene.data import with_rows
-    from psolisa.scene.formats import refusal, scene_refusal
+    from psolisa.scene.formats import scene_refusal
     from psolisa.scene.rows import KINDS, kinds_of
 
-    settings = problem.settings
     start = with_rows(problem.blank, problem.constraints.rounding.as_saved(problem.shapes))
     resumed = {KINDS[kind] for kind in kinds_of(problem.shapes)}
     if "quad" in resumed:  # no --shape would take them away
         return scene_refusal(extension, start)
-    return refusal(extension, resumed.union(settings.kinds), settings.stroke_width)
+    return refusal(extension, problem.settings, resumed)
 
 
 def _search(

@@ -45,8 +45,8 @@ def batch(
     from psolisa.batch.run import run_batch
 
     began = time.perf_counter()
-    settings.check_stroke_width()
-    extensions = _extensions(formats or ["svg", "json"], settings)
+    extensions = _extensions(formats or ["svg", "json"])
+    settings = _suited_to(extensions, settings)
     report = Report(say)
     with deferred_interrupt() as interrupted, progress_bar(quiet=quiet) as show:
         run_batch(
@@ -68,18 +68,26 @@ def batch(
         raise typer.Exit(1)
 
 
-def _extensions(formats: list[str], settings: Settings) -> tuple[str, ...]:
-    from psolisa.scene.formats import GEOMETRIZE, STILL_FORMATS, check_format, refusal
+def _extensions(formats: list[str]) -> tuple[str, ...]:
+    from psolisa.scene.formats import STILL_FORMATS
 
     known = {extension.split(".")[1]: extension for extension in STILL_FORMATS}
     names = (name.lower().removeprefix(".") for name in formats)
-    names = ("geometrize" if f".{name}" == GEOMETRIZE else name for name in names)
-    extensions = tuple(dict.fromkeys(known[check_choice("format", name, known)] for name in names))
+    names = (name.split(".")[0] if f".{name}" in STILL_FORMATS else name for name in names)
+    return tuple(dict.fromkeys(known[check_choice("format", name, known)] for name in names))
+
+
+def _suited_to(extensions: tuple[str, ...], settings: Settings) -> Settings:
+    from psolisa.outputs.needs import refusal, suited_to
+    from psolisa.scene.formats import check_format
+
+    settings = suited_to(extensions, settings)
+    settings.check_stroke_width()
     for extension in extensions:
-        check_format(f"*{extension}", settings.output_size)
-        if why := refusal(extension, settings.kinds, settings.stroke_width):
+        check_format(f"*{extension}", settings.long_side)
+        if why := refusal(extension, settings):
             raise UsageError(why)
-    return extensions
+    return settings
 
 
 def _summarise(report: "Report", folder: Path, seconds: float, as_json: bool, quiet: bool) -> None:

@@ -23,10 +23,11 @@ def output_option(help: str, default: str = "") -> Any:
     return option(OUTPUT, "PATH", help, "--output", "-o", default=default)
 
 
-STILLS = "A .svg, .pdf, .png, .jpg, .webp, .json or .geometrize.json"
+STILLS = "A .svg, .pdf, .png, .jpg, .webp, .json, .geometrize.json or .plot.svg"
 OutputSize = Annotated[
-    int | None, option(OUTPUT, "PX", "Long side of the outputs.", default="as in the run")
+    str | None, option(OUTPUT, "SIZE", OPTIONS["output_size"].help, default="as in the run")
 ]
+Dpi = Annotated[int | None, option(OUTPUT, "N", OPTIONS["dpi"].help, default=OPTIONS["dpi"].usual)]
 Mask = Annotated[
     Path | None,
     option(LOOK, "IMAGE", "Brighter parts of this picture get more detail. It replaces --focus."),
@@ -56,7 +57,8 @@ def with_search_options(command: Callable[..., None]) -> Callable[..., None]:
         settings = Settings(**{name: arguments.pop(name) for name in OPTIONS})
         command(settings=settings, **arguments)
 
-    shared = map(_parameter, sorted(OPTIONS, key=lambda name: GROUPS.index(OPTIONS[name].group)))
+    names = sorted(OPTIONS, key=lambda name: (GROUPS.index(OPTIONS[name].group), name != "preset"))
+    shared = map(_parameter, names)
     parameters = [*shared, *(p.replace(kind=p.KEYWORD_ONLY) for p in own.values())]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {p.name: p.annotation for p in parameters}

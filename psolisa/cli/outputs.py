@@ -45,16 +45,17 @@ def check_shapes(paths: Sequence[Path], refusal: Callable[[str], str | None]) ->
             raise UsageError(f"cannot write {path}: {why}")
 
 
-def write_stills(log: WriteLog, scene: "Scene", paths: Sequence[Path], size: int | None) -> None:
+def write_stills(log: WriteLog, scene: "Scene", paths: Sequence[Path]) -> None:
     """The scene file goes first, since the others can be made from it."""
     from psolisa.scene.formats import extension_of
 
     for path in sorted(paths, key=lambda path: extension_of(path) != ".json"):
         with log.attempt(path):
             if path == STDIO:
-                write_stdout(scene.to_svg(size))
+                write_stdout(scene.to_svg())
             else:
-                scene.save(path, size)
+                scene.save(path)
+                log.warn(path, scene)
 
 
 def write_timelapses(
@@ -78,6 +79,7 @@ def write_timelapses(
     for path in paths:
         with progress_bar(quiet=quiet) as show, log.attempt(path):
             write(replace(lapse, on_progress=partial(watch, path)), path)
+            log.warn(path, lapse.scene(-1))
 
 
 def say_written(paths: Sequence[Path], quiet: bool = False) -> None:

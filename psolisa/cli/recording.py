@@ -36,14 +36,14 @@ class Recording(ExitStack):
     ) -> None:
         if not paths:
             return
-        from psolisa.scene.data import output_shape
+        from psolisa.scene.sizes import output_shape
         from psolisa.timelapse.formats import check_format
         from psolisa.timelapse.recorder import Recorder
         from psolisa.timelapse.timeline import Timing
 
         timing = Timing.of(duration, fps)
         for path in paths:
-            check_format(path, timing, output_shape(blank, None))
+            check_format(path, timing, output_shape(blank))
         self._timelapses, self._recorder = paths, Recorder(timing)
 
     def add_plot(self, path: Path | None) -> None:
@@ -88,8 +88,8 @@ class Recording(ExitStack):
             with self._log.attempt(self._plot.path):
                 self._plot.save()
         if self._recorder is not None:
-            from psolisa.scene.data import output_shape
+            from psolisa.scene.sizes import output_shape
             from psolisa.timelapse.pacing import pace
 
-            lapse = pace(self._recorder.scenes, self._recorder.timing, output_shape(scene, None))
+            lapse = pace(self._recorder.scenes, self._recorder.timing, output_shape(scene))
             write_timelapses(self._log, lapse, self._timelapses, quiet, interrupted)

@@ -8,17 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from psolisa import defaults
+from psolisa import paper
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.footage.clip import EvenSample
+from psolisa.footage.clip import EvenSample, Frames
 from psolisa.footage.sources import open_clip
 from psolisa.footage.writers import FOLDER, Output, Writers
 from psolisa.limits import MAX_FPS, MAX_FRAMES, MAX_GIF_FPS
 from psolisa.options.settings import Settings
 from psolisa.outputs.paths import check_destinations
 from psolisa.outputs.write_log import WriteLog
-from psolisa.picture import Source
+from psolisa.picture import Source, faces, load_picture
+from psolisa.picture.crop import Box, Crop, View, resized
 from psolisa.search.colours import pick_palette
+from psolisa.search.resuming import crop_for
 from psolisa.search.working_picture import WorkingPicture
 from psolisa.system.files import StrPath
 from psolisa.tracking.shots import Frame, FrameDrawer
@@ -62,8 +64,9 @@ class VideoRun:
         self._clip = clip = open_clip(source)
         has_gif = any(output.kind == ".gif" for output in self._outputs)
         self.part = clip.excerpt(start, duration, fps, MAX_GIF_FPS if has_gif else MAX_FPS)
-        scale = (settings.output_size or defaults.OUTPUT_SIZE) / max(clip.size)
-        self._shape = max(1, round(clip.size[0] * scale)), max(1, round(clip.size[1] * scale))
+        crop = crop_for(settings, None)
+        self._view = view = crop.view(clip.size, self._faces) if crop else View.all_of(clip.size)
+        self._shape = paper.lay_out(view.size, settings.output_size, settings.dpi).picture
         for output in self._outputs:
             output.check(self._shape)
         folders = [output.path for output in self._outputs if output.kind == FOLDER]
@@ -73,7 +76,7 @@ class VideoRun:
         self._size = settings.size or FRAME_EFFORTS[settings.effort].size
         if isinstance(settings.palette, int):
             settings = replace(settings, palette=self._palette(settings.palette, settings))
-        self._shots = FrameDrawer(replace(settings, size=self._size), clip.size, mask)
+        self._shots = FrameDrawer(replace(settings, size=self._size), view, mask)
         self.log = WriteLog()
 
     def run(
@@ -88,7 +91,7 @@ class VideoRun:
             for output in self._outputs:
                 writers.start(output.path, output.writing(self._clip, self.part, self._shape))
             try:
-                with closing(self._clip.frames(self.part, self._size)) as images:
+                with closing(self._frames(self._size)) as images:
                     for image in images:
                         frame = self._shots.draw(image, interrupted)
                         if count and frame.fresh and interrupted():  # so it is half drawn
@@ -110,11 +113,35 @@ class VideoRun:
             count, rate, cuts, total / count, seconds, tuple(self.log.files()), tuple(notes)
         )
 
+    def _frames(self, size: int) -> Frames:
+        """Whole frames, in which the crop is about `size` long."""
+        return self._clip.frames(
+            self.part, round(size * max(self._clip.size) / max(self._view.size))
+        )
+
+    def _faces(self) -> list[Box]:
+        """From all of the footage, since the crop does not move."""
+        with closing(self._clip.frames(self.part, faces.CLOSE_SIDE)) as images:
+            sample = EvenSample(_PALETTE_FRAMES, images)
+        pictures = (load_picture(image, faces.CLOSE_SIDE).pixels for image in sample.items)
+        return [
+            face
+            for pixels in pictures
+            for face in resized(
+                faces.find_faces(pixels, faces.CLOSE_SIDE) or [],
+                pixels.shape[1::-1],
+                self._clip.size,
+            )
+        ]
+
     def _palette(self, count: int, settings: Settings) -> tuple[str, ...]:
         """Colours from all of the footage, which then stay the same throughout."""
         small = Settings(size=_PALETTE_SIZE, background=settings.background)
-        with closing(self._clip.frames(self.part, _PALETTE_SIZE)) as images:
+        with closing(self._frames(_PALETTE_SIZE)) as images:
             sample = EvenSample(_PALETTE_FRAMES, images)
-        pictures = [WorkingPicture.load(image, small, _PALETTE_SIZE) for image in sample.items]
+        pictures = [
+            WorkingPicture.load(image, small, _PALETTE_SIZE, crop=Crop(self._view))
+            for image in sample.items
+        ]
         pixels = np.hstack([each.pixels.reshape(1, -1, 4) for each in pictures])
         return pick_palette(pixels, count, mixed=not settings.low_poly)

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, cast
 
-from psolisa import defaults, limits
+from psolisa import defaults, limits, paper
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.options import values
 from psolisa.options.option import SWITCH, Option, number, one_of, option, whole
+from psolisa.options.presets import PRESETS
 from psolisa.options.values import Box
 
 AlphaLimit = float | Literal["auto"]
@@ -17,9 +18,7 @@ Focus = str | Sequence[float] | Sequence[str | Sequence[float]]
 # The headings of --help, in order.
 GROUPS = "Look", "Shapes", "Search", "Output", "Inner swarm", "Machine"
 LOOK, SHAPES, SEARCH, OUTPUT, SWARM, MACHINE = GROUPS
-_STROKES = ("line", "curve")
-_LEAST_PIXELS, _MOST_PIXELS = 0.1, 2 * limits.MAX_OUTPUT_SIZE
-_PIXELS = number(_LEAST_PIXELS, _MOST_PIXELS)
+_PIXELS = number(limits.MIN_LENGTH, limits.MAX_LENGTH)
 
 
 def _motions() -> tuple[str, ...]:
@@ -57,9 +56,9 @@ class Settings:
     size: int | None = option(
         SEARCH, "PX", "Long side of the working image.", whole(1, limits.MAX_WORKING_SIZE),
         "by effort")
-    output_size: int | None = option(
-        OUTPUT, "PX", "Long side of the outputs.", whole(1, limits.MAX_OUTPUT_SIZE),
-        str(defaults.OUTPUT_SIZE))
+    output_size: paper.OutputSize | None = option(
+        OUTPUT, "SIZE", "The long side in pixels, a length such as 30cm, or a paper such as A4.",
+        values.OUTPUT_SIZE, str(defaults.OUTPUT_SIZE))
     seed: int = option(
         SEARCH, "N", "The same seed draws the same.", whole(0, 2**64 - 1), "0", default=0)
     threads: int | None = option(MACHINE, "N", "Cores to use.", whole(1, limits.MAX_THREADS), "all")
@@ -102,13 +101,31 @@ class Settings:
     stroke_width: float | None = option(
         SHAPES, "PX", "Width of every line and curve, in output pixels.", _PIXELS, "fitted",
         inherited=True)
+    preset: str | None = option(
+        LOOK, "NAME", f"A look: {', '.join(PRESETS)}. Other options override it.",
+        one_of(lambda: tuple(PRESETS)))
+    crop: str | Sequence[float] | None = option(
+        LOOK, "BOX", "X,Y,W,H in the picture's pixels; or a proportion such as 1:1, 4:5 or A4, "
+        "which keeps the faces.", values.CROP)
+    dpi: int | None = option(
+        OUTPUT, "N", "Pixels to the inch, in print.", whole(1, limits.MAX_DPI),
+        f"{defaults.DPI} for a length or a paper")
+    pen_order: bool | None = option(
+        SHAPES, None, "Finish each colour of the palette before the next, as a plotter does.",
+        SWITCH, inherited=True)
     # fmt: on
 
     def __post_init__(self) -> None:
-        for name, declared in OPTIONS.items():
-            value = getattr(self, name)
-            if value is not None or getattr(Settings, name) is not None:
-                object.__setattr__(self, name, declared.values.check(name.replace("_", "-"), value))
+        self._take(vars(self))
+        scale = self.long_side / defaults.OUTPUT_SIZE
+        if self.preset:  # it leaves no trace, so that equal looks are equal settings
+            look = {
+                name: round(value * scale, 1) or 0.1 if OPTIONS[name].values is _PIXELS else value
+                for name, value in PRESETS[self.preset].items()
+            }
+            if self.shape and not self._has_strokes:
+                look.pop("stroke_width", None)
+            self._take(self._open_to(look) | {"preset": None})
         if self.opaque and self.alpha_limit not in (None, 1):
             raise UsageError("opaque shapes cannot have an alpha-limit. Leave one of them out.")
         if self.max_size and (self.min_size or 0) > self.max_size:
@@ -117,6 +134,12 @@ class Settings:
             raise UsageError("max-size must be at least twice stroke-width")
         if self.low_poly:
             self._check_low_poly()
+
+    def _take(self, given: Mapping[str, Any]) -> None:
+        for name, value in given.items():
+            if value is not None or getattr(Settings, name) is not None:
+                value = OPTIONS[name].values.check(name.replace("_", "-"), value)
+            object.__setattr__(self, name, value)
 
     def _check_low_poly(self) -> None:
         if self.alpha_limit not in (None, 1):
@@ -131,6 +154,11 @@ class Settings:
     @property
     def low_poly(self) -> bool:
         return self.shape == (defaults.LOW_POLY,)
+
+    @property
+    def long_side(self) -> int:
+        """Of the outputs' page, in pixels."""
+        return paper.long_side(self.output_size, self.dpi)
 
     @property
     def count(self) -> int:
@@ -150,6 +178,10 @@ class Settings:
         return tuple(self.shape) if self.shape and not self.low_poly else ("triangle",)
 
     @property
+    def _has_strokes(self) -> bool:
+        return any(kind in defaults.STROKES for kind in self.kinds)
+
+    @property
     def boxes(self) -> list[Box]:
         return [cast(Box, place) for place in self.focus or () if not isinstance(place, str)]
 
@@ -159,7 +191,7 @@ class Settings:
 
     def check_stroke_width(self) -> None:
         """Call this once the kinds are known, which for a resumed search is after inheriting."""
-        if self.stroke_width and not any(kind in _STROKES for kind in self.kinds):
+        if self.stroke_width and not self._has_strokes:
             raise UsageError("stroke-width is for lines and curves. Add --shape line or curve.")
 
     def saved(self, palette: Sequence[str], boxes: Sequence[Box], faces: bool) -> dict[str, Any]:
@@ -182,9 +214,9 @@ class Settings:
                 saved.setdefault(name, given[name])
         return saved
 
-    def inheriting(self, saved: Mapping[str, Any], scale: float = 1) -> "Settings":
-        """Fill in what is left open. An output pixel of the saved run is `scale` of this one's."""
-        unset: dict[str, Any] = {
+    def inheriting(self, saved: Mapping[str, Any]) -> "Settings":
+        """Fill in what is left open from a scene's settings."""
+        unset = {
             name: saved.get(name)
             for name, declared in OPTIONS.items()
             if declared.inherited and getattr(self, name) is None
@@ -192,14 +224,15 @@ class Settings:
         if isinstance(count := unset.get("triangles"), float) and count.is_integer():
             unset["triangles"] = int(count)  # as another program may have saved it
         try:
-            Settings(**unset)
+            Settings(**cast(dict[str, Any], unset))
         except UsageError as error:
             raise PsolisaError(f'the scene\'s "settings" are damaged: {error}') from error
-        for name, value in unset.items():
-            if value and OPTIONS[name].values is _PIXELS:
-                unset[name] = min(max(value * scale, _LEAST_PIXELS), _MOST_PIXELS)
-        # Of two settings that exclude each other, the one that is given now wins.
-        if self.opaque:
+        return replace(self, **self._open_to(unset))
+
+    def _open_to(self, offered: Mapping[str, Any]) -> dict[str, Any]:
+        """Those offered values that neither replace nor contradict one that is given."""
+        unset = {name: value for name, value in offered.items() if getattr(self, name) is None}
+        if self.opaque or self.low_poly:
             unset.pop("alpha_limit", None)
         if self.alpha_limit not in (None, 1):
             unset.pop("opaque", None)
@@ -210,7 +243,7 @@ class Settings:
         needed = max(self.min_size or 0, 2 * (self.stroke_width or 0))
         if (unset.get("max_size") or needed) < needed:
             del unset["max_size"]
-        return replace(self, **unset)
+        return unset
 
 
 OPTIONS: dict[str, Option] = {field.name: field.metadata["option"] for field in fields(Settings)}

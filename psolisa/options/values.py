@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
-from psolisa import defaults, limits
+from psolisa import defaults, limits, paper
 from psolisa.errors import UsageError, check_choice, check_integer, check_number
 from psolisa.options.option import Values
 
@@ -90,6 +90,27 @@ def _place(name: str, item: Any) -> str | Box:
         ) from None
 
 
+def _crop(name: str, value: Any) -> str | tuple[int, ...]:
+    if isinstance(value, str) and (word := paper.named_paper(value)):
+        return word
+    if isinstance(value, str) and value.strip().lower() == "none":
+        return "none"
+    try:
+        if isinstance(value, str) and ":" in value:
+            across, down = (check_number(name, float(part), 1e-3, 1e5) for part in value.split(":"))
+            return f"{across:g}:{down:g}"
+        parts = map(float, value.split(",")) if isinstance(value, str) else _items(value)
+        x, y, width, height = (round(check_number(name, part, 0, 1e9)) for part in parts)
+        return x, y, check_integer(name, width, 1), check_integer(name, height, 1)
+    except ValueError:
+        raise UsageError(
+            f"{name} must be a box X,Y,W,H in pixels such as 120,40,600,800, a proportion such as "
+            f"4:5, or a paper such as A4; not {value!r:.40}"
+        ) from None
+
+
+CROP = Values(str, _crop)
+OUTPUT_SIZE = Values(str, paper.check_size, 1, limits.MAX_OUTPUT_SIZE)
 ALPHA_LIMIT = Values(str, _alpha_limit, _LEAST_ALPHA, 1)
 BACKGROUND = Values(str, _background)
 PALETTE = Values(str, _palette, 1, limits.MAX_PALETTE)

@@ -21,7 +21,7 @@ def is_folder(name: StrPath) -> bool:
 
 def destinations(names: Iterable[str] | None, stem: str, usual: Sequence[str]) -> list[Path]:
     """The files that were named, once each. A folder stands for STEM with each usual ending."""
-    if stem.lower().endswith(".geometrize"):  # or its scene file would take that format's name
+    if stem.lower().endswith((".geometrize", ".plot")):  # or a file would take that format's name
         stem = "-".join(stem.rsplit(".", 1))
     paths = []
     for name in names or ():

@@ -4,10 +4,14 @@ import contextlib
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from psolisa.errors import PsolisaError
 from psolisa.system.files import SavedElsewhereError, write_bytes
 from psolisa.system.shell import command_line
+
+if TYPE_CHECKING:
+    from psolisa.scene.data import SceneData
 
 
 class WriteLog:
@@ -34,6 +38,13 @@ class WriteLog:
             self.failures.append(PsolisaError(f"out of memory for {path or 'a file'}. {advice}"))
         else:
             self.written += [] if path is None else [path]
+
+    def warn(self, path: Path, scene: "SceneData") -> None:
+        """Note anything unexpected that the file's format does to the scene."""
+        from psolisa.scene import formats
+
+        if why := formats.warning(formats.extension_of(path), scene):
+            self.notes.append(f"Warning: in {path}, {why}")
 
     def files(self, order: Sequence[Path] | None = None) -> list[Path]:
         """Where the outputs that were written are now."""

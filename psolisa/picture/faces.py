@@ -12,6 +12,7 @@ from psolisa.system.files import reason
 Face = tuple[float, float, float, float]  # x, y, width and height
 
 _SIDE = 448  # a face needs about twenty pixels of this
+CLOSE_SIDE = 800  # for a crop, which must not lose a face that is small in the whole picture
 _LEAST_SCORE = 0.75  # faces score over 0.8, and other things up to about 0.65
 
 
@@ -21,12 +22,12 @@ def why_no_detector() -> str | None:
     return weights if isinstance(weights, str) else None
 
 
-def find_faces(pixels: NDArray[np.float32]) -> list[Face] | None:
+def find_faces(pixels: NDArray[np.float32], side: int = _SIDE) -> list[Face] | None:
     """The faces in premultiplied RGBA, from left to right. None if there is no detector."""
     if isinstance(weights := _weights(), str):
         return None
     height, width = pixels.shape[:2]
-    scale = min(1, _SIDE / max(width, height))
+    scale = min(1, side / max(width, height))
     levels = pixels * 255
     levels += 0.5  # in place, to spare a second copy
     image = Image.fromarray(levels.astype(np.uint8)).convert("RGB")

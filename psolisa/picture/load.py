@@ -15,6 +15,7 @@ from psolisa import limits
 from psolisa.errors import PsolisaError, UsageError, check_integer
 from psolisa.picture import decode
 from psolisa.picture import pillow_state as pillow_state
+from psolisa.picture.crop import Box, Crop, View, resized
 from psolisa.picture.formats import HEAD_BYTES, Format, UnreadableError, identify
 from psolisa.picture.raster import Raster, Size, strips
 from psolisa.picture.samples import array_image
@@ -32,8 +33,13 @@ class Picture:
     """Height x width x 4: premultiplied sRGB and alpha, from 0 to 1."""
     notes: tuple[str, ...]
     """Sentences for the user about what could not be kept."""
-    original_size: tuple[int, int]
-    """Width and height, upright and before shrinking."""
+    view: View
+    """The part of the original that the pixels show."""
+
+    @property
+    def original_size(self) -> Size:
+        """Width and height, upright and before cropping or shrinking."""
+        return self.view.whole
 
 
 @contextlib.contextmanager
@@ -47,12 +53,21 @@ def _opened(source: StrPath | bytes) -> Iterator[tuple[IO[bytes], Format]]:
 
 
 def _read(
-    source: Source, name: str, target: Callable[[Size], Size]
-) -> tuple[Image.Image, tuple[str, ...], Size]:
-    """Return the resized picture, its notes and its full size, letting go of the full pixels."""
+    source: Source, name: str, target: Callable[[Size], Size], crop: Crop | None
+) -> tuple[Image.Image, tuple[str, ...], View]:
+    """Return the wanted part, at the size that `target` gives it, and let go of the rest."""
 
-    def finish(raster: Raster) -> tuple[Image.Image, tuple[str, ...], Size]:
-        return to_upright_srgb(raster, target(raster.size)), tuple(raster.notes), raster.size
+    def finish(raster: Raster) -> tuple[Image.Image, tuple[str, ...], View]:
+        view = crop.view(raster.size, lambda: _faces(raster)) if crop else View.all_of(raster.size)
+        image = to_upright_srgb(raster, target(view.size), view.box)
+        return image, tuple(dict.fromkeys(raster.notes)), view
+
+    def needed(whole: Size) -> Size:
+        part = crop.size_in(whole) if crop else whole
+        width, height = (
+            round(to * a / b) for to, a, b in zip(target(part), whole, part, strict=True)
+        )
+        return width, height
 
     try:
         if isinstance(source, np.ndarray):
@@ -64,7 +79,7 @@ def _read(
         if isinstance(source, str | os.PathLike | bytes):
             with _opened(source) as (file, kind), pillow_state.pillow_settings():
                 with pillow_state.decoding(kind.name):
-                    raster = decode.from_file(file, kind, target)
+                    raster = decode.from_file(file, kind, needed)
                 return finish(raster)
     except (UnreadableError, OSError) as error:
         raise PsolisaError(f"cannot read {name}: {reason(error)}") from error
@@ -75,15 +90,29 @@ def _read(
     )
 
 
+def _faces(raster: Raster) -> list[Box]:
+    from psolisa.picture import faces
+
+    small = to_upright_srgb(raster, fit(raster.size, faces.CLOSE_SIDE), (0, 0, *raster.size))
+    found = faces.find_faces(_as_floats(small), faces.CLOSE_SIDE)
+    return resized(found or [], small.size, raster.size)
+
+
 def _name(source: Source, otherwise: str) -> str:
     return os.fspath(source) if isinstance(source, str | os.PathLike) else otherwise
 
 
-def load_picture(source: Source, size: int, *, name: str | None = None) -> Picture:
+def load_picture(
+    source: Source, size: int, *, name: str | None = None, crop: Crop | None = None
+) -> Picture:
     """Read a picture, shrunk so that its long side is at most `size`. `name` is for messages."""
     size = check_integer("size", size, 1, limits.MAX_WORKING_SIZE)
     name = name or _name(source, "the picture")
-    image, notes, original_size = _read(source, name, lambda full: fit(full, size))
+    image, notes, view = _read(source, name, lambda full: fit(full, size), crop)
+    return Picture(_as_floats(image), notes, view)
+
+
+def _as_floats(image: Image.Image) -> NDArray[np.float32]:
     pixels = np.ones((image.height, image.width, 4), np.float32)
     for top, bottom in strips(image.width, 0, image.height):
         with pillow_state.pillow_settings():  # Even a crop is subject to Pillow's pixel limit.
@@ -91,15 +120,21 @@ def load_picture(source: Source, size: int, *, name: str | None = None) -> Pictu
         if image.mode == "RGBa":
             rows = np.minimum(rows, rows[..., 3:])  # Lanczos can ring colour above alpha.
         np.divide(rows, np.float32(255), out=pixels[top:bottom, :, : rows.shape[2]])
-    return Picture(pixels, notes, original_size)
+    return pixels
 
 
-def load_mask(source: Source, width: int, height: int) -> NDArray[np.float32]:
-    """Read a picture's brightness from 0 to 1, stretched to this size. Transparent is dark."""
+def load_mask(
+    source: Source, width: int, height: int, view: View | None = None
+) -> NDArray[np.float32]:
+    """Read a picture's brightness from 0 to 1, stretched to this size. Transparent is dark.
+
+    With a `view`, the mask lies over the whole picture, and is cropped as that is.
+    """
     size = (
         check_integer("width", width, 1, limits.MAX_WORKING_SIZE),
         check_integer("height", height, 1, limits.MAX_WORKING_SIZE),
     )
-    image, _, _ = _read(source, _name(source, "the mask"), lambda _: size)
+    crop = Crop(view) if view and view.crops else None
+    image, _, _ = _read(source, _name(source, "the mask"), lambda _: size, crop)
     luma = np.asarray(image)[..., :3] @ np.array(_LUMA_PER_MILLE, np.float32)
     return np.asarray(luma / np.float32(255_000), np.float32)

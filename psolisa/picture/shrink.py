@@ -5,6 +5,7 @@ import math
 from PIL import Image
 
 from psolisa.picture.colour import Converter
+from psolisa.picture.crop import Box
 from psolisa.picture.raster import Raster, Size, strips, upright
 
 _TURNS = {
@@ -48,14 +49,16 @@ def _resize(image: Image.Image, size: Size, box: tuple[float, float, float, floa
     return image.resize(size, method, box, gap)
 
 
-def to_upright_srgb(raster: Raster, size: Size) -> Image.Image:
-    """Return the picture at `size` as premultiplied sRGB: mode RGB if opaque, or else RGBa."""
+def to_upright_srgb(raster: Raster, size: Size, box: Box) -> Image.Image:
+    """Return a box of the picture at `size`, as premultiplied sRGB: RGB if opaque, or else RGBa."""
     convert = Converter(raster)
     width, height = upright(raster.image.size, raster.orientation)
+    left, top, span_x, span_y = (part / raster.draft_scale for part in box)
     # A draft's last stored row and column are only partly inside the picture.
-    span_x, span_y = (side / raster.draft_scale for side in raster.size)
-    left = width - span_x if raster.orientation in _X_REVERSED else 0
-    top = height - span_y if raster.orientation in _Y_REVERSED else 0
+    if raster.orientation in _X_REVERSED:
+        left += width - raster.size[0] / raster.draft_scale
+    if raster.orientation in _Y_REVERSED:
+        top += height - raster.size[1] / raster.draft_scale
     scale = span_y / size[1]
     reach = _LANCZOS_REACH * max(scale, 1)
 
@@ -67,8 +70,8 @@ def to_upright_srgb(raster: Raster, size: Size) -> Image.Image:
         band = Image.new(convert.mode, (size[0], last - first))
         for upper, lower in strips(max(width, size[0]), first, last):
             strip = convert(_upright_rows(raster, upper, lower))
-            box = (left, 0, left + span_x, strip.height)
-            band.paste(_resize(strip, (size[0], strip.height), box), (0, upper - first))
+            part = (left, 0, min(left + span_x, width), strip.height)
+            band.paste(_resize(strip, (size[0], strip.height), part), (0, upper - first))
         window = (0, start - first, size[0], end - first)
         result.paste(_resize(band, (size[0], rows), window), (0, row))
     return result

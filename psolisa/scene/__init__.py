@@ -6,9 +6,11 @@ from typing import Any
 
 from PIL.Image import Image
 
+from psolisa.paper import OutputSize
 from psolisa.scene import fields, formats
-from psolisa.scene.data import SceneData, fields_of, only_triangles, output_shape, with_rows
+from psolisa.scene.data import SceneData, fields_of, only_triangles, with_rows
 from psolisa.scene.formats import raster, scene_file, svg
+from psolisa.scene.sizes import page_of, sized
 from psolisa.system.files import StrPath
 
 
@@ -38,17 +40,22 @@ class Scene(SceneData):
         """Read a scene file, or Geometrize's JSON."""
         return cls(**vars(scene_file.read_scene(path)))
 
-    def save(self, path: StrPath, size: int | None = None) -> None:
-        """Write the format that the extension names, as -o does. `size` is the long side."""
-        formats.save(self, path, size)
+    def save(
+        self, path: StrPath, size: OutputSize | None = None, *, dpi: int | None = None
+    ) -> None:
+        """Write the format that the extension names, as -o does.
 
-    def to_svg(self, size: int | None = None) -> str:
-        """The text of an SVG whose long side is `size` pixels."""
-        return svg.to_svg(self, output_shape(self, size))
+        `size` is the long side in pixels, a length such as "30cm", or a paper such as "A4".
+        """
+        formats.save(sized(self, size, dpi), path)
 
-    def to_image(self, size: int | None = None) -> Image:
-        """A PIL image whose long side is `size` pixels: RGB, or RGBA with no background."""
-        return raster.to_image(self, output_shape(self, size))
+    def to_svg(self, size: OutputSize | None = None, *, dpi: int | None = None) -> str:
+        """The text of an SVG, of a size as in `save`."""
+        return svg.to_svg(self, page_of(sized(self, size, dpi)))
+
+    def to_image(self, size: OutputSize | None = None, *, dpi: int | None = None) -> Image:
+        """A PIL image, of a size as in `save`: RGB, or RGBA with no background."""
+        return raster.page_image(self, page_of(sized(self, size, dpi)))
 
     def __repr__(self) -> str:
         noun = "triangles" if only_triangles(self) else "shapes"

@@ -7,9 +7,6 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa import defaults
-from psolisa.errors import check_integer
-from psolisa.limits import MAX_OUTPUT_SIZE
 from psolisa.scene.fields import Fields, describe
 from psolisa.scene.rows import KIND, TRIANGLE_COLUMNS, Rows, from_triangles
 
@@ -82,15 +79,3 @@ def same_aspect(working: tuple[int, int], original: tuple[int, int]) -> bool:
     """Whether shrinking `original` could have given `working`, but for rounding."""
     scale = max(working) / max(original)
     return all(abs(side * scale - to) <= 1 for side, to in zip(original, working, strict=True))
-
-
-def output_shape(scene: SceneData, size: int | None) -> tuple[int, int]:
-    """Width and height in pixels, in the proportions of the original picture."""
-    if size is None:
-        size = scene.details.get("output_size", defaults.OUTPUT_SIZE)
-    size = check_integer("the output size", size, 1, MAX_OUTPUT_SIZE)
-    width, height = scene.details.get("picture_size", (scene.width, scene.height))
-    if not same_aspect((scene.width, scene.height), (width, height)):  # the frame has been edited
-        width, height = scene.width, scene.height
-    scale = size / max(width, height)
-    return max(1, round(width * scale)), max(1, round(height * scale))

@@ -13,7 +13,7 @@ from psolisa import defaults
 
 Rows = NDArray[np.float64]
 
-KINDS = defaults.KINDS
+KINDS, STROKES = defaults.KINDS, defaults.STROKES
 COLUMNS = 13
 GEOMETRY, COLOUR, OPACITY, KIND = slice(0, 8), slice(8, 11), 11, 12
 
@@ -69,3 +69,9 @@ def scaled(rows: NDArray[Any], across: float, down: float) -> NDArray[Any]:
         rows[turned, 3] *= across / np.hypot(x, y)
         rows[turned, 4] = np.degrees(np.arctan2(y, x))
     return rows
+
+
+def shifted(rows: Rows, across: float, down: float) -> Rows:
+    roles, moved = _ROLES[kinds_of(rows)], rows.copy()
+    moved[:, GEOMETRY] += across * (roles == "x") + down * (roles == "y")
+    return moved

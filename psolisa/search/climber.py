@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from psolisa.backends.target import Target
 from psolisa.native import kernels
 from psolisa.options.settings import Settings
 from psolisa.scene.colours import premultiplied
+from psolisa.scene.pens import pen_ranks, sorted_by_pen
 from psolisa.scene.rows import COLUMNS, KIND, KINDS, PARAMETERS, kinds_of
 from psolisa.search.constraints import ShapeConstraints
 from psolisa.search.draft import Draft
@@ -118,8 +120,9 @@ class Climber:
         self.evaluations += int(found["evaluations"].sum())
         edits = jobs["start"].copy()
         edits["shape"] = constraints.rounding.rounded(found["shape"])
+        allowed = self._place(edits)
         gains = self.backend.gains(edits)[:, 0].astype(np.float32) if exact else found["gain"]
-        return edits, np.where(constraints.allows(edits["shape"]), gains, -np.inf)
+        return edits, np.where(allowed, gains, -np.inf)
 
     def choose_disjoint(self, edits: Records, limit: int, eligible: int) -> NDArray[np.int8]:
         """Mark 1 the first edits that share no pixel, and -1 the others that those overlap."""
@@ -133,15 +136,29 @@ class Climber:
 
     def attempt(self, edits: Records, *, refusals_count: bool = True) -> NDArray[np.bool_]:
         """Make those of some separate edits that lower the exact error. Each is one step."""
+        allowed = self._place(edits)
         gains = self.backend.gains(edits)
-        kept = self.constraints.allows(edits["shape"]) & (gains[:, 0] > LEAST_GAIN)
+        kept = allowed & (gains[:, 0] > LEAST_GAIN)
         self.batch = (edits, kept) if refusals_count else (edits[kept], kept[kept])
         self.steps += len(self.batch[0])
         if kept.any():
             added = edits["shape"][kept & (edits["replaces"] == 0)]
             self._wins += np.bincount(kinds_of(added), minlength=len(KINDS))
-            self.adopt(self.draft.edited(edits[kept], gains[kept].sum(axis=0).tolist()))
+            draft = self.draft.edited(edits[kept], gains[kept].sum(axis=0).tolist())
+            if self.constraints.pen_order:  # only new shapes of one depth swap, and they are apart
+                draft = replace(draft, shapes=sorted_by_pen(draft.shapes))
+            self.adopt(draft)
         return kept
+
+    def _place(self, edits: Records) -> NDArray[np.bool_]:
+        """Say which edits keep the constraints. For pens, put each new shape with its colour."""
+        allowed = self.constraints.allows(edits["shape"])
+        if self.constraints.pen_order:
+            stack, ranks = pen_ranks(self.draft.shapes), pen_ranks(edits["shape"])
+            swaps = edits["replaces"] == 1
+            edits["depth"][~swaps] = np.searchsorted(stack, ranks[~swaps], "right")
+            allowed[swaps] &= ranks[swaps] == stack[edits["depth"][swaps]]
+        return allowed
 
 
 def most_useful(shapes: Floats, worth: Floats, count: int) -> Floats:

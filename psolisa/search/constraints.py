@@ -37,6 +37,7 @@ class ShapeConstraints:
         _check_sizes(settings, size, output_size)
         self.max_alpha = alpha = settings.max_alpha
         self.palette, self._min_angle = palette, settings.min_angle
+        self.pen_order = bool(settings.pen_order and len(palette) > 1)
         self.kinds = np.array([KINDS.index(kind) for kind in settings.kinds])
         # The side of one shape's share of the picture.
         spacing = math.sqrt(size[0] * size[1] / max(settings.count, defaults.TRIANGLES))

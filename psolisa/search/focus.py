@@ -7,6 +7,7 @@ import numpy as np
 from psolisa.backends.records import Floats
 from psolisa.errors import UsageError
 from psolisa.options.values import Box
+from psolisa.picture.crop import overlap
 from psolisa.picture.raster import Size
 
 _STRONGEST = 28  # extra weight in the middle of a small face
@@ -19,20 +20,13 @@ _BOX_FADE = 0.12  # of a box's size
 _FACE = ((0.5, 0.48, 0.98, 0.8, 1), (0.5, 0.4, 0.52, 0.17, 0.4), (0.5, 0.74, 0.36, 0.15, 0.3))
 
 
-def placed(boxes: Sequence[Box], picture: Size, working: Size) -> list[Box]:
-    """Boxes in the picture's pixels, as boxes in working pixels."""
+def check_boxes(boxes: Sequence[Box], picture: Size) -> None:
     for x, y, width, height in boxes:
-        if x >= picture[0] or y >= picture[1] or x + width <= 0 or y + height <= 0:
+        if not overlap((x, y, width, height), (0, 0, *picture)):
             raise UsageError(
                 f"the focus box {x:g},{y:g},{width:g},{height:g} is outside the picture, which is "
                 f"{picture[0]} x {picture[1]}"
             )
-    return resized(boxes, picture, working)
-
-
-def resized(boxes: Sequence[Box], old: Sequence[int], new: Sequence[int]) -> list[Box]:
-    across, down = new[0] / old[0], new[1] / old[1]
-    return [(x * across, y * down, w * across, h * down) for x, y, w, h in boxes]
 
 
 def weights(size: Size, faces: Sequence[Box], boxes: Sequence[Box] = ()) -> Floats | None:

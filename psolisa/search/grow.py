@@ -38,7 +38,7 @@ class _Growth:
 
     def __init__(self, climber: Climber, effort: Effort, inserted: float) -> None:
         self._climber, self._effort, self._inserted = climber, effort, inserted
-        self.failures, self._cutoff, self._exact_gains = 0, 0.0, False
+        self.failures, self._cutoff, self._exact_gains = 0, 0.0, climber.constraints.pen_order
         # Runners-up compete again as they are. Those that a winner overlapped get a swarm first.
         self._runners_up = np.empty(0, EDIT), np.empty(0, np.float32)
         self._overlapped = np.empty(0, EDIT)

@@ -19,7 +19,6 @@ from psolisa.search.classic import classic
 from psolisa.search.climber import Climber, Stage
 from psolisa.search.draft import Draft
 from psolisa.search.efforts import effort_for
-from psolisa.search.focus import resized
 from psolisa.search.problem import Problem
 from psolisa.search.progress import Progress, Result, SearchState
 from psolisa.search.schedule import schedule
@@ -77,7 +76,6 @@ class Search(ExitStack):
     def result(self) -> Result:
         """The latest report as a result. It needs no GPU, so it also works after one has failed."""
         faces, picture = self._problem.faces, self._problem.picture
-        sizes = picture.size, picture.original_size
         return Result(
             scene=self.latest.scene,
             psnr=self.latest.psnr,
@@ -86,7 +84,7 @@ class Search(ExitStack):
             seconds=time.perf_counter() - self._began,
             backend=self._climber.backend.name,
             notes=(*self._notes, *self._state.draft.notes, *self._shortfall()),
-            faces=None if faces is None else tuple(resized(faces, *sizes)),
+            faces=None if faces is None else tuple(picture.view.outwards(faces, picture.size)),
         )
 
     def _open(self, target: Target, resources: ExitStack) -> "Climber | MeshClimber":

@@ -7,6 +7,7 @@ from typing import Self
 from psolisa.backends.records import Floats
 from psolisa.options.settings import Settings
 from psolisa.picture import Source, load_picture
+from psolisa.picture.crop import Crop, View
 from psolisa.picture.raster import Size
 from psolisa.search.colours import flattened
 from psolisa.search.efforts import EFFORTS
@@ -19,20 +20,25 @@ _SHORT_LIMIT = 0.4  # seconds. With less, a large working image costs more than 
 class WorkingPicture:
     pixels: Floats
     zoom: int  # how many times it was enlarged
-    original_size: Size
+    view: View  # of the original, in whole pixels
     notes: tuple[str, ...]
     began: float  # perf_counter() when loading began, from which time limits count
 
     @classmethod
     def load(
-        cls, image: Source, settings: Settings, most: int | None = None, name: str | None = None
+        cls,
+        image: Source,
+        settings: Settings,
+        most: int | None = None,
+        name: str | None = None,
+        crop: Crop | None = None,
     ) -> Self:
         """`most` limits enlargement, and `name` is for messages."""
         began = time.perf_counter()
-        picture = load_picture(image, working_size(settings), name=name)
+        picture = load_picture(image, working_size(settings), name=name, crop=crop)
         pixels, side = picture.pixels, max(picture.pixels.shape[:2])
         zoom = 1
-        if side >= max(picture.original_size):
+        if side >= max(picture.view.size):
             zoom = max(1, min(most or _ENLARGED_SIZE, _ENLARGED_SIZE) // side)
         if zoom > 1:
             from psolisa.picture.enlarge import enlarged
@@ -40,7 +46,7 @@ class WorkingPicture:
             pixels = enlarged(pixels, zoom)
         if settings.background not in (None, "auto", "none"):
             pixels = flattened(pixels, str(settings.background))
-        return cls(pixels, zoom, picture.original_size, picture.notes, began)
+        return cls(pixels, zoom, picture.view.rounded(), picture.notes, began)
 
     @property
     def size(self) -> Size:

@@ -9,6 +9,7 @@ from PIL import Image, ImageDraw, ImageFilter
 
 from psolisa.errors import UsageError, check_number
 from psolisa.options.values import Box
+from psolisa.picture.crop import resized
 from psolisa.search import focus
 
 _SIDE = 256  # a mask is stretched to fit, and soft edges need few pixels
@@ -43,7 +44,8 @@ def mask_file(
     if painted.getbbox() is None:
         return None
     brightness = np.asarray(painted.filter(ImageFilter.GaussianBlur(_SOFTNESS))) / 255
-    places = focus.resized(faces, picture, size), focus.placed(boxes, picture, size)
+    focus.check_boxes(boxes, picture)
+    places = resized(faces, picture, size), resized(boxes, picture, size)
     if (weights := focus.weights(size, *places)) is not None:
         dark, bright = focus.mask_weights(np.array([0, 1], np.float32))
         brightness = np.maximum(brightness, (weights / weights.min() - 1) / (bright / dark - 1))

@@ -13,8 +13,8 @@ from PIL import Image
 from psolisa.errors import PsolisaError
 from psolisa.options.values import Box
 from psolisa.picture import load_picture
+from psolisa.picture.crop import resized
 from psolisa.picture.faces import find_faces
-from psolisa.search import focus
 from psolisa.studio import limits
 from psolisa.system.files import read_bytes
 
@@ -47,7 +47,7 @@ class Upload:
         picture = load_picture(data, _PREVIEW_SIDE, name=name)
         height, width = picture.pixels.shape[:2]
         found = find_faces(picture.pixels) or []
-        faces = focus.resized(found, (width, height), picture.original_size)
+        faces = resized(found, (width, height), picture.original_size)
 
         pixels = (255 * picture.pixels + 0.5).astype(np.uint8)
         image = Image.frombytes("RGBa", (width, height), pixels.tobytes()).convert("RGBA")

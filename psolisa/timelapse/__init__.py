@@ -7,7 +7,8 @@ from pathlib import Path
 from psolisa.errors import UsageError
 from psolisa.outputs.paths import check_destinations
 from psolisa.outputs.snapshots import is_snapshot_in
-from psolisa.scene.data import output_shape
+from psolisa.paper import OutputSize
+from psolisa.scene.sizes import output_shape
 from psolisa.system.files import StrPath, same_file
 from psolisa.timelapse.formats import check_format, write
 from psolisa.timelapse.pacing import pace
@@ -21,7 +22,7 @@ def animate(
     *,
     duration: float | None = None,
     fps: int | None = None,
-    size: int | None = None,
+    size: OutputSize | None = None,
 ) -> None:
     """Write a time-lapse as .gif, .webp, .png or .apng, .mp4, .webm or .svg.
 
@@ -34,7 +35,9 @@ def animate(
     write(prepare(source, [path], Timing.of(duration, fps), size), path)
 
 
-def prepare(source: Source, paths: Sequence[StrPath], timing: Timing, size: int | None) -> Timeline:
+def prepare(
+    source: Source, paths: Sequence[StrPath], timing: Timing, size: OutputSize | None
+) -> Timeline:
     """Make a timeline, after checking that it can be written to each of `paths`."""
     scenes = scenes_of(source, timing)
     shape = output_shape(scenes[-1], size)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from psolisa.paper import Page
 from psolisa.scene.data import SceneData, rows_of
 from psolisa.scene.fields import describe
 from psolisa.scene.formats.svg import document, element, number
@@ -39,7 +40,7 @@ def write(lapse: Timeline, path: Path) -> None:
     details: dict[str, Any] = {"mesh": {"holes": []}} if is_mesh(final) else {}
     bare = SceneData(final.width, final.height, None, final.triangles, details)
     elements = _elements(stack, lapse.cuts(1000), final)
-    path.write_bytes(document(bare, lapse.shape, elements).encode())
+    path.write_bytes(document(bare, Page(lapse.shape), elements).encode())
 
 
 def _appearances(scene: SceneData, final: SceneData) -> list[Appearance]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from psolisa.options.settings import Settings
 from psolisa.picture import Source
-from psolisa.picture.raster import Size
+from psolisa.picture.crop import Crop, View
 from psolisa.scene import Scene
 from psolisa.search.colours import is_opaque
 from psolisa.search.problem import Problem
@@ -33,16 +33,17 @@ class Frame:
 
 
 class FrameDrawer:
-    """Draws frames in order. Focus boxes are in the pixels of `original_size`."""
+    """Draws frames in order. Each shows the whole of `view`'s picture, at any size."""
 
-    def __init__(self, settings: Settings, original_size: Size, mask: Source | None) -> None:
-        self._settings, self._original_size, self._mask = settings, original_size, mask
+    def __init__(self, settings: Settings, view: View, mask: Source | None) -> None:
+        self._settings, self._view, self._mask = settings, view, mask
         self._count = 0
         self.notes: dict[str, None] = {}  # in order, and once each
 
     def draw(self, image: Source, interrupted: Callable[[], bool]) -> Frame:
-        picture = WorkingPicture.load(image, self._settings, self._settings.size)
-        picture = replace(picture, original_size=self._original_size)  # decoders shrink frames
+        crop = Crop(self._view) if self._view.crops else None
+        picture = WorkingPicture.load(image, self._settings, self._settings.size, crop=crop)
+        picture = replace(picture, view=self._view)  # decoders shrink frames
         self.notes |= dict.fromkeys(picture.notes)
         self._count += 1
         fresh = self._count == 1 or not self._follow(picture, interrupted)

@@ -160,5 +160,5 @@ def test_what_the_format_cannot_hold_is_refused(load, tmp_path):
     with pytest.raises(PsolisaError, match="no quads"):
         scene.with_shapes([quad | {"opacity": 1}]).save(path)
     assert not path.exists()
-    assert formats.refusal(formats.GEOMETRIZE, HELD, 1) is None
-    assert formats.refusal(".pdf", KINDS, None) is None
+    assert formats.geometrize.refusal(HELD, 1) is None
+    assert formats.scene_refusal(".pdf", scene.with_shapes([quad | {"opacity": 1}])) is None

@@ -1,27 +1,29 @@
 """A scene as a file. The extension picks the format."""
 
-from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
 
 from psolisa.errors import UsageError, unknown_format
-from psolisa.scene.data import SceneData, output_shape
-from psolisa.scene.formats import raster, scene_file, svg
+from psolisa.paper import OutputSize
+from psolisa.scene.data import SceneData
+from psolisa.scene.formats import plotter, raster, scene_file, svg
 from psolisa.scene.formats.geometrize import write as geometrize
+from psolisa.scene.sizes import output_shape, page_of, sized
 from psolisa.system.files import StrPath, write_bytes
 
 RASTER_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
-GEOMETRIZE = ".geometrize.json"
-STILL_FORMATS = (".svg", ".pdf", *RASTER_FORMATS, ".json", GEOMETRIZE)
+GEOMETRIZE, PLOT = ".geometrize.json", ".plot.svg"
+STILL_FORMATS = (".svg", ".pdf", *RASTER_FORMATS, ".json", GEOMETRIZE, PLOT)
+_WITHOUT_ALPHA = (".jpg", ".jpeg", ".gif", ".mp4", ".webm")  # with the time-lapses
 _WEBP_MAX_SIZE = 16_383
 
 
 def extension_of(path: StrPath) -> str:
-    return GEOMETRIZE if Path(path).name.lower().endswith(GEOMETRIZE) else Path(path).suffix.lower()
+    name = Path(path).name.lower()
+    return next(filter(name.endswith, (GEOMETRIZE, PLOT)), Path(name).suffix)
 
 
 def check_format(path: StrPath, size: int | None = None) -> str:
-    """Return the extension of `path` if a scene can be saved there at that size."""
+    """Return the extension of `path` if a scene can be saved there with that long side."""
     extension = extension_of(path)
     if extension not in STILL_FORMATS:
         raise unknown_format(path, STILL_FORMATS)
@@ -30,35 +32,43 @@ def check_format(path: StrPath, size: int | None = None) -> str:
     return extension
 
 
-def refusal(extension: str, kinds: Collection[str], stroke_width: float | None) -> str | None:
-    """Why a format cannot hold what a search with these settings would draw. None if it can."""
-    return geometrize.refusal(kinds, stroke_width) if extension == GEOMETRIZE else None
-
-
-def scene_refusal(extension: str, scene: SceneData, size: int | None = None) -> str | None:
+def scene_refusal(extension: str, scene: SceneData) -> str | None:
     """Why a format cannot hold a scene's shapes. None if it can."""
-    shape = output_shape(scene, size)
-    return geometrize.scene_refusal(scene, shape) if extension == GEOMETRIZE else None
+    if extension == PLOT:
+        return plotter.scene_refusal(scene)
+    return geometrize.scene_refusal(scene, output_shape(scene)) if extension == GEOMETRIZE else None
 
 
-def save(scene: SceneData, path: StrPath, size: int | None = None) -> None:
-    data = to_bytes(scene, check_format(path, max(output_shape(scene, size))), size)
-    write_bytes(path, data)
+def warning(extension: str, scene: SceneData) -> str | None:
+    """What a user should know about the scene in this format."""
+    if extension in _WITHOUT_ALPHA and raster.hides_on_white(scene):
+        return (
+            "this drawing is nearly white, and so is the ground that it gets where there is no "
+            "transparency. Draw it with a dark --background."
+        )
+    return None
 
 
-def to_bytes(scene: SceneData, extension: str, size: int | None = None) -> bytes:
+def save(scene: SceneData, path: StrPath) -> None:
+    write_bytes(path, to_bytes(scene, check_format(path, max(page_of(scene).pixels))))
+
+
+def to_bytes(scene: SceneData, extension: str, size: OutputSize | None = None) -> bytes:
     """The contents of a file with an extension that `check_format` has returned."""
-    shape = output_shape(scene, size)
+    scene = sized(scene, size)
+    page = page_of(scene)
     if extension == ".svg":
-        return svg.to_svg(scene, shape).encode()
+        return svg.to_svg(scene, page).encode()
     if extension == ".pdf":
         from psolisa.scene.formats.pdf import to_pdf
 
-        return to_pdf(scene, shape)
+        return to_pdf(scene, page)
+    if extension == PLOT:
+        if why := plotter.scene_refusal(scene):
+            raise UsageError(why)
+        return plotter.to_svg(scene, page).encode()
     if extension == GEOMETRIZE:
-        return geometrize.to_json(scene, shape).encode()
+        return geometrize.to_json(scene, page.picture).encode()
     if extension == ".json":
-        if size is not None:
-            scene = replace(scene, details={**scene.details, "output_size": max(shape)})
         return scene_file.to_json(scene).encode()
-    return raster.raster_bytes(scene, shape, RASTER_FORMATS[extension])
+    return raster.raster_bytes(scene, page, RASTER_FORMATS[extension])

@@ -1,4 +1,4 @@
-"""Scenes as vector PDF: one page, which is the frame."""
+"""Scenes as vector PDF: one page."""
 
 import cmath
 import io
@@ -6,35 +6,41 @@ import math
 
 import pydyf
 
+from psolisa.paper import INCH, Page
 from psolisa.scene.colours import from_hex
 from psolisa.scene.data import SceneData, fields_of
 from psolisa.scene.fields import Fields, radii_of
 from psolisa.scene.mesh import UNDERCOATS, Corner, is_mesh, outline
 
-_POINTS_PER_PIXEL = 72 / 96  # so that the page is as large as the SVG prints
+_POINTS_PER_INCH = 72
+_PIXELS_PER_INCH = 96  # so that a page with no true size is as large as the SVG prints
 _ARC = 0.5519  # a cubic's handles, as a share of the radius, that best follow a quarter circle
 
 
-def to_pdf(scene: SceneData, shape: tuple[int, int]) -> bytes:
-    width, height = (side * _POINTS_PER_PIXEL for side in shape)
-    page = _Page()
-    page.content.set_matrix(width / scene.width, 0, 0, -height / scene.height, 0, height)
-    page.frame(scene)
-    document, resources = pydyf.PDF(), pydyf.Dictionary({"ExtGState": page.states})
+def to_pdf(scene: SceneData, page: Page) -> bytes:
+    width, height = (side * (_POINTS_PER_INCH / _PIXELS_PER_INCH) for side in page.pixels)
+    if page.millimetres:
+        width, height = (length * _POINTS_PER_INCH / INCH for length in page.millimetres)
+    left, top, across, down = page.view(scene.width, scene.height)
+    across, down = width / across, height / down
+    canvas = _Canvas()
+    canvas.content.set_matrix(across, 0, 0, -down, abs(left) * across, height + top * down)
+    canvas.frame(scene)
+    document, resources = pydyf.PDF(), pydyf.Dictionary({"ExtGState": canvas.states})
     if is_mesh(scene):
         document.add_object(facets := _facets(scene))
         resources["XObject"] = pydyf.Dictionary({"facets": facets.reference})
-        page.paint_mesh("facets", outline(scene))
+        canvas.paint_mesh("facets", outline(scene))
     else:
         for each in fields_of(scene):
-            page.paint(each)
+            canvas.paint(each)
 
-    document.add_object(page.content)
+    document.add_object(canvas.content)
     entries = {
         "Type": "/Page",
         "Parent": document.pages.reference,
         "MediaBox": pydyf.Array([0, 0, width, height]),
-        "Contents": page.content.reference,
+        "Contents": canvas.content.reference,
         "Resources": resources,
         # Without this, a printer would blend the shapes in its own inks, which gives other colours.
         "Group": pydyf.Dictionary({"S": "/Transparency", "CS": "/DeviceRGB"}),
@@ -47,7 +53,7 @@ def to_pdf(scene: SceneData, shape: tuple[int, int]) -> bytes:
 
 def _facets(scene: SceneData) -> pydyf.Stream:
     """As a form, which a page can draw several times."""
-    form = _Page()
+    form = _Canvas()
     for each in fields_of(scene):
         form.paint(each)
     form.content.extra |= {
@@ -59,7 +65,7 @@ def _facets(scene: SceneData) -> pydyf.Stream:
     return form.content
 
 
-class _Page:
+class _Canvas:
     """Its coordinates are the scene's, and points are complex numbers."""
 
     def __init__(self) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from psolisa import paper
 from psolisa.errors import PsolisaError, check_integer
 from psolisa.limits import MAX_OUTPUT_SIZE, MAX_SCENE_BYTES
 from psolisa.scene import fields
@@ -35,10 +36,17 @@ def read_scene(path: StrPath) -> SceneData:
     try:
         with open_to_read(path) as file:
             data = file.read(MAX_SCENE_BYTES + 1)
-        document = _decode(data)
-        return (geometrize.parse if geometrize.recognises(document) else _parse)(document)
     except (OSError, ValueError) as error:
         raise PsolisaError(f"cannot read the scene {path}: {reason(error)}") from error
+    return from_bytes(data, path)
+
+
+def from_bytes(data: bytes, name: object) -> SceneData:
+    try:
+        document = _decode(data)
+        return (geometrize.parse if geometrize.recognises(document) else _parse)(document)
+    except ValueError as error:
+        raise PsolisaError(f"cannot read the scene {name}: {error}") from error
 
 
 def _decode(data: bytes) -> Any:
@@ -95,6 +103,10 @@ def _check_details(details: dict[str, Any]) -> None:
     check_integer('"output_size"', details.get("output_size", 1), 1, MAX_OUTPUT_SIZE)
     for side in list_of('"picture_size"', details.get("picture_size", [1, 1]), 2):
         check_integer('each side of "picture_size"', side, 1, 2**31)
+    if "print_size" in details:
+        _check_print_size(details["print_size"])
+    if "crop" in details:
+        _check_crop(details["crop"])
     if not isinstance(details.get("settings", {}), dict):
         raise ValueError('"settings" must be an object')
     if "mesh" in details:
@@ -105,3 +117,24 @@ def _check_details(details: dict[str, Any]) -> None:
         for hole in details["mesh"]["holes"]:
             for value in list_of('each of "holes"', hole, 6):
                 fields.coordinate(value)
+
+
+def _check_print_size(saved: Any) -> None:
+    try:
+        saved["size"] = paper.check_size('"size"', _whole(field(saved, "size")))
+        saved["dpi"] = paper.check_dpi('"dpi"', _whole(field(saved, "dpi")))
+        paper.long_side(saved["size"], saved["dpi"])
+    except ValueError as error:
+        raise ValueError(f'"print_size": {error}') from None
+
+
+def _check_crop(saved: Any) -> None:
+    try:
+        saved["of"] = list_of('"of"', _whole(field(saved, "of")), 2)
+        saved["box"] = list_of('"box"', _whole(field(saved, "box")), 4)
+        for axis, side in enumerate(saved["of"]):
+            side = check_integer('each side in "of"', side, 1, 2**31)
+            start = check_integer("the box's corner", saved["box"][axis], 0, side - 1)
+            check_integer("the box's side", saved["box"][2 + axis], 1, side - start)
+    except ValueError as error:
+        raise ValueError(f'"crop": {error}') from None

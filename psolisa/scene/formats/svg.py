@@ -4,9 +4,12 @@ import zlib
 from collections.abc import Iterable
 from html import escape
 
+from psolisa.paper import Page
 from psolisa.scene.data import SceneData, fields_of
 from psolisa.scene.fields import Fields
 from psolisa.scene.mesh import UNDERCOATS, is_mesh, outline
+
+_NAMESPACE = 'xmlns="http://www.w3.org/2000/svg"'
 
 
 def number(value: float) -> str:
@@ -53,17 +56,23 @@ def _numbers(between: str, *values: float) -> str:
     return between.join(map(number, values))
 
 
-def document(scene: SceneData, shape: tuple[int, int], elements: Iterable[str]) -> str:
+def opening(scene: SceneData, page: Page, *attributes: str) -> str:
+    """The first tag. Its view is the frame, and any margins around that."""
+    width, height = map(str, page.pixels)
+    if page.millimetres:
+        width, height = (f"{round(length, 3):g}mm" for length in page.millimetres)
+    view = _numbers(" ", *(round(part, 4) for part in page.view(scene.width, scene.height)))
+    size = f'width="{width}" height="{height}" viewBox="{view}" preserveAspectRatio="none"'
+    return f"<svg {' '.join([_NAMESPACE, *attributes, size])}>"
+
+
+def document(scene: SceneData, page: Page, elements: Iterable[str]) -> str:
     """Put elements on the scene's background and inside its frame."""
     frame = f'width="{scene.width:d}" height="{scene.height:d}"'
     # Editors show what overhangs the page unless it is clipped. Pictures pasted into one web
     # page share their ids, so frames share an id only if they are the same.
     clip = f"frame{scene.width}x{scene.height}"
-    lines = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{shape[0]}" height="{shape[1]}" '
-        f'viewBox="0 0 {scene.width} {scene.height}" preserveAspectRatio="none">',
-        f'<clipPath id="{clip}"><rect {frame}/></clipPath>',
-    ]
+    lines = [opening(scene, page), f'<clipPath id="{clip}"><rect {frame}/></clipPath>']
     if scene.background is not None:
         lines.append(f'<rect {frame} fill="{escape(scene.background)}"/>')
     if is_mesh(scene):
@@ -84,5 +93,5 @@ def _seamless(scene: SceneData, facets: str) -> list[str]:
     return [*lines, "</g>", f'<g id="{name}">', facets, "</g>"]
 
 
-def to_svg(scene: SceneData, shape: tuple[int, int]) -> str:
-    return document(scene, shape, map(element, fields_of(scene)))
+def to_svg(scene: SceneData, page: Page) -> str:
+    return document(scene, page, map(element, fields_of(scene)))

@@ -11,10 +11,14 @@ race.SECONDS = 0.05
 check, invoke = Settings.__post_init__, Command.invoke
 
 
+def shrunk(value, most):
+    return min(value or most, most) if not isinstance(value, str) else most
+
+
 def check_then_shrink(self):
     check(self)
     for name, most in SEARCH.items():
-        object.__setattr__(self, name, min(getattr(self, name) or most, most))
+        object.__setattr__(self, name, shrunk(getattr(self, name), most))
     object.__setattr__(self, "min_size", self.min_size and min(self.min_size, 16))
 
 
@@ -22,7 +26,7 @@ def shrink_then_invoke(self, context):
     options = context.params
     for name, most in OPTIONS.items():
         if name in options and not (name == "steps" and options.get("image")):
-            options[name] = min(options[name] or most, most)
+            options[name] = shrunk(options[name], most)
     return invoke(self, context)
 
 
