@@ -22,7 +22,7 @@ studio: install $(VENV)/.studio
 test: install $(VENV)/.dev
 	$(BIN)/python -m pytest
 
-# Needs npm, and Chromium or Chrome on the PATH.
+# Needs npm, Firefox, and Chromium or Chrome on the PATH.
 test-studio: install $(VENV)/.dev $(VENV)/.browser-tools
 	$(BIOME) ci --error-on-warnings
 	$(BIN)/python -m pytest tests/studio/browser
@@ -51,7 +51,7 @@ install: $(VENV)/.installed
 wheels: $(VENV)/.tools
 	for target in $$($(call FROM_HOOK,*TARGETS)); do $(MAKE) $(VENV)/.wheel-$$target || exit; done
 
-$(VENV)/.wheel-%: pyproject.toml $(KERNELS) $(shell find psolisa -name '*.py') | $(VENV)/.tools
+$(VENV)/.wheel-%: pyproject.toml $(KERNELS) $(shell find psolisa -name '*.py' -o -path '*/page/*') | $(VENV)/.tools
 	rm -f dist/*-$*.whl
 	PSOLISA_TARGET=$* $(BIN)/python -m hatchling build --target wheel
 	@touch $@
@@ -83,11 +83,12 @@ $(VENV)/.studio: pyproject.toml | $(VENV)/.installed
 	@$(PIP) install $(EDITABLE) ".[studio]"
 	@touch $@
 
-# Biome's version is fixed, since each release has new rules and may format differently.
+# Each release of Biome and axe has new rules. Later Playwrights send commands that Firefox ESR lacks.
 $(VENV)/.browser-tools: Makefile | $(VENV)/.tools
-	@echo "Fetching Playwright, and Biome to lint the page."
-	@$(PIP) install playwright
-	@npm install --prefix $(VENV) --no-save --no-audit --no-fund --loglevel=error @biomejs/biome@2.6.11
+	@echo "Fetching Playwright, and Biome and axe to check the page."
+	@$(PIP) install playwright==1.64.1
+	@npm install --prefix $(VENV) --no-save --no-audit --no-fund --loglevel=error \
+	  @biomejs/biome@2.6.11 axe-core@4.14.1
 	@touch $@
 
 include tests/platforms/platforms.mk

@@ -1,10 +1,13 @@
-"""Retake the screenshots of docs/studio.md, with the tools that `make test-studio` installs."""
+"""Redraw the studio's thumbnails and screenshots. It needs what `make test-studio` installs."""
 
 import io
 import sys
 from pathlib import Path
 
 from PIL import Image
+
+import psolisa
+from psolisa.options.presets import PRESETS
 
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT / "benchmarks"))
@@ -22,8 +25,19 @@ LOOKS = [
 ]
 
 
-def main() -> None:
-    with running_studio(ROOT / "examples/kingfisher.jpg") as (address, _), chromium() as browser:
+def draw_looks() -> None:
+    for name in PRESETS:
+        scene = psolisa.approximate(ROOT / "examples/kingfisher.jpg", preset=name).scene
+        head = scene.to_image(1024).crop((370, 110, 610, 290))
+        thumbnail = head.resize((176, 132), Image.Resampling.LANCZOS)
+        thumbnail.save(ROOT / f"psolisa/studio/page/look-{name}.webp", quality=85)
+
+
+def take_screenshots() -> None:
+    with (
+        running_studio(ROOT / "examples/kingfisher.jpg") as (address, _),
+        chromium() as browser,
+    ):
         viewport = {"width": 1320, "height": 820}
         page = browser.new_page(viewport=viewport, device_scale_factor=1.25, color_scheme="dark")
         page.set_default_timeout(300_000)
@@ -63,4 +77,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    draw_looks()
+    take_screenshots()

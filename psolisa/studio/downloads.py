@@ -1,43 +1,105 @@
 """A result as a file."""
 
 import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
-from psolisa.errors import check_choice
+from psolisa import paper
+from psolisa.errors import PsolisaError, check_choice, check_integer
 from psolisa.scene import Scene, formats
+from psolisa.scene.data import first_shapes
+from psolisa.scene.pens import in_pen_order
+from psolisa.scene.sizes import page_of, sized
+from psolisa.studio.request import typed_value
+from psolisa.system.files import reason
 from psolisa.timelapse import animate
+from psolisa.timelapse.timeline import Timing
 
 
-class Download(NamedTuple):
+class Format(NamedTuple):
     ending: str
     title: str
     use: str
     moving: bool = False
 
 
-DOWNLOADS = (
-    Download(".svg", "SVG", "Sharp at any size"),
-    Download(".png", "PNG", "Pixels"),
-    Download(".pdf", "PDF", "For print"),
-    Download(".gif", "GIF", "Time-lapse, for chats", moving=True),
-    Download(".mp4", "MP4", "Time-lapse, for social media", moving=True),
-    Download(".json", "Scene", "To resume or render later"),
-    Download(formats.GEOMETRIZE, "Geometrize JSON", "For tools that read Geometrize's shapes"),
+FORMATS = (
+    Format(".svg", "SVG", "Sharp at any size"),
+    Format(".pdf", "PDF", "For print"),
+    Format(".png", "PNG", "Exact pixels"),
+    Format(".jpg", "JPEG", "For sharing"),
+    Format(".webp", "WebP", "For the web"),
+    Format(formats.PLOT, "Plotter SVG", "A layer for each pen"),
+    Format(".json", "Scene", "To reopen later"),
+    Format(formats.GEOMETRIZE, "Geometrize JSON", "For game importers"),
+    Format(".gif", "GIF", "For chats", moving=True),
+    Format(".mp4", "MP4", "For social media", moving=True),
 )
+_MOVING = {each.ending: each.moving for each in FORMATS}
 
 
-def refusals(scene: Scene) -> dict[str, str]:
-    """The formats that cannot hold this scene, and why."""
-    reasons = {ending: formats.scene_refusal(ending, scene) for ending, *_ in DOWNLOADS}
-    return {ending: reason for ending, reason in reasons.items() if reason}
+@dataclass(frozen=True)
+class Download:
+    """A format, and the options of `psolisa render` that go with it."""
+
+    ending: str
+    output_size: paper.OutputSize | None = None
+    dpi: int | None = None
+    first: int | None = None
+    duration: float | None = None
+
+    @classmethod
+    def read(cls, query: Mapping[str, str]) -> Self:
+        ending = check_choice("the format", query.get("ending", ""), _MOVING)
+        size = dpi = first = duration = None
+        if "size" in query:
+            size = paper.check_size("output-size", query["size"])
+        if "dpi" in query:
+            dpi = paper.check_dpi("dpi", typed_value(int, query["dpi"]))
+        if "first" in query:
+            first = check_integer("first", typed_value(int, query["first"]), 0)
+        if "duration" in query and _MOVING[ending]:
+            Timing.of(duration := typed_value(float, query["duration"]), None)
+        paper.long_side(size, dpi)
+        return cls(ending, size, dpi, first, duration)
+
+    @property
+    def flags(self) -> list[str]:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        del given["ending"]
+        pairs = ((f"--{name.replace('_', '-')}", str(value)) for name, value in given.items())
+        return [word for pair in pairs for word in pair]
+
+    @property
+    def as_drawn(self) -> bool:
+        """Whether a search would write the same. Its time-lapse and its plot would differ."""
+        return not self.flags and not _MOVING[self.ending] and self.ending != formats.PLOT
+
+    def contents(self, scene: Scene, scratch: Path | None) -> bytes:
+        scene = sized(scene, self.output_size, self.dpi)
+        scene = scene if self.first is None else first_shapes(scene, self.first)
+        if not _MOVING[self.ending]:
+            formats.check_format(f"this{self.ending}", max(page_of(scene).pixels))
+            return formats.to_bytes(scene, self.ending)
+        try:
+            with tempfile.TemporaryDirectory(dir=scratch) as folder:
+                animate(
+                    scene, path := Path(folder, f"time-lapse{self.ending}"), duration=self.duration
+                )
+                return path.read_bytes()
+        except OSError as error:
+            raise PsolisaError(f"cannot make a time-lapse: {reason(error)}") from error
 
 
-def contents(scene: Scene, ending: str, size: int | None, scratch: Path) -> bytes:
-    known = {download.ending: download for download in DOWNLOADS}
-    if not known[check_choice("the format", ending, known)].moving:
-        return formats.to_bytes(scene, ending, size)
-    with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        path = Path(folder, f"time-lapse{ending}")
-        animate(scene, path, size=size)
-        return path.read_bytes()
+def remarks(scene: Scene) -> dict[str, Any]:
+    """The formats that cannot hold this scene, and those that spoil it, each with the reason."""
+    unfit = {ending: formats.scene_refusal(ending, scene) for ending in _MOVING}
+    if not unfit[formats.PLOT] and in_pen_order(scene) is not scene:
+        unfit[formats.PLOT] = "a plotter finishes each pen in turn. Switch on pen-order"
+    warnings = {ending: formats.warning(ending, scene) for ending in _MOVING}
+    return {
+        name: {ending: why for ending, why in reasons.items() if why}
+        for name, reasons in (("unfit", unfit), ("warnings", warnings))
+    }

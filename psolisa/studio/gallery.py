@@ -1,37 +1,75 @@
-"""The pictures and results that the studio keeps, in memory and within its limits."""
+"""The pictures and results that the studio has. A result leaves only when it is deleted."""
 
 import threading
+from dataclasses import replace
 from typing import Any
 
 from psolisa.errors import PsolisaError
 from psolisa.studio import limits
 from psolisa.studio.result import RunResult
+from psolisa.studio.store import Store, in_memory
 from psolisa.studio.upload import Upload
 
 
 class Gallery:
-    """The oldest go first, and a picture takes its results with it."""
+    """A result that the disk will not take stays in memory, and is tried again with the next."""
 
-    def __init__(self) -> None:
-        self._pictures: dict[str, Upload] = {}
-        self._results: dict[str, RunResult] = {}
-        self._lock = threading.RLock()
+    def __init__(self, store: Store) -> None:
+        self._store, self._lock = store, threading.RLock()
+        results, self.notes = store.load()
+        self._results = {result.id: result for result in results}
+        self._pictures: dict[str, Upload] = {}  # the one that was last used is last
+        self._deleted: RunResult | None = None
+        self.problem: str | None = None  # why some results are not saved
+        for result in results:
+            self.add_picture(result.picture)
 
     def add_picture(self, picture: Upload) -> None:
         with self._lock:
-            pictures = self._pictures
-            pictures[picture.id] = pictures.pop(picture.id, picture)
-            while len(pictures) > 1 and self._crowded():
-                del pictures[next(iter(pictures))]
-            self._results = {k: w for k, w in self._results.items() if w.picture.id in pictures}
+            self._pictures.pop(picture.id, None)
+            self._pictures[picture.id] = picture
+            if len(self._pictures) > limits.MAX_UNUSED_PICTURES:
+                used = {result.picture.id for result in self._results.values()}
+                unused = [name for name in self._pictures if name not in used]
+                for name in unused[: -limits.MAX_UNUSED_PICTURES]:
+                    del self._pictures[name]
 
-    def add_result(self, result: RunResult) -> None:
+    def add_result(self, result: RunResult) -> RunResult:
         with self._lock:
-            self.add_picture(result.picture)
             self._results.pop(result.id, None)
-            self._results[result.id] = result
-            if len(self._results) > limits.MAX_RESULTS:
-                del self._results[next(iter(self._results))]
+            # Its picture's files may have been deleted while it was being drawn.
+            picture = self._pictures.get(result.picture.id, result.picture)
+            self._results[result.id] = replace(result, picture=picture)
+            self.problem = None
+            for each in [each for each in self._results.values() if not each.saved]:
+                try:
+                    self._results[each.id] = self._store.save(each)
+                except PsolisaError as error:
+                    self.problem = f"{error}. Download what you want to keep."
+            self.add_picture(self._results[result.id].picture)
+            return self._results[result.id]
+
+    def delete(self, name: Any) -> None:
+        with self._lock:
+            result = self.result(name)
+            try:
+                deleted = in_memory(result)
+            except PsolisaError:  # its files have gone already
+                deleted = None
+            self._store.delete(result)
+            del self._results[result.id]
+            self._deleted = deleted
+            if deleted and deleted.picture.data is not None:  # the page may still be drawing it
+                self._pictures[deleted.picture.id] = deleted.picture
+            elif not any(each.picture.id == result.picture.id for each in self._results.values()):
+                del self._pictures[result.picture.id]
+
+    def restore(self, name: Any) -> RunResult:
+        """Undo the latest deletion."""
+        with self._lock:
+            if self._deleted is None or self._deleted.id != name:
+                raise PsolisaError("only the result that was deleted last can be brought back")
+            return self.add_result(self._deleted)
 
     def picture(self, name: Any) -> Upload:
         with self._lock:
@@ -50,8 +88,6 @@ class Gallery:
             return {
                 "pictures": [picture.summary for picture in self._pictures.values()],
                 "works": [result.summary for result in self._results.values()],
+                "folder": str(self._store.folder),
+                "problem": self.problem,
             }
-
-    def _crowded(self) -> bool:
-        held = sum(len(picture.data) for picture in self._pictures.values())
-        return len(self._pictures) > limits.MAX_PICTURES or held > limits.MAX_PICTURE_BYTES

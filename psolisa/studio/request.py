@@ -1,11 +1,16 @@
 """The search's options as the page sees them, and a run as the page asks for it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
 from psolisa.errors import UsageError, check_choice
+from psolisa.options.presets import PRESETS
 from psolisa.options.settings import LOOK, OPTIONS, SHAPES, Settings
+from psolisa.picture.crop import View
+from psolisa.scene import Scene
+from psolisa.search.resuming import inherited_settings
 from psolisa.studio.brush import Stroke
 
 _FIRST = (LOOK, SHAPES)  # groups
@@ -29,6 +34,10 @@ def controls() -> list[dict[str, Any]]:
     ]
 
 
+def looks() -> dict[str, dict[str, str | bool]]:
+    return {name: texts_of(values) for name, values in PRESETS.items()}
+
+
 @dataclass(frozen=True)
 class RunRequest:
     texts: dict[str, str | bool]  # as typed. A seed has more digits than JavaScript's numbers
@@ -44,15 +53,53 @@ class RunRequest:
         in_order = {name: values[name] for name in OPTIONS if name in values}
         return cls(texts, in_order, tuple(map(Stroke.read, strokes)))
 
+    @classmethod
+    def like(cls, scene: Scene, view: View) -> Self:
+        """The look of a scene that shows this view of a picture. Resuming it adds the rest."""
+        look = inherited_settings(Settings(), scene)
+        values = {name: getattr(look, name) for name in OPTIONS if OPTIONS[name].inherited}
+        values |= {"focus": None, "crop": view.box if view.crops else None}
+        values["alpha_limit"] = None if look.max_alpha == 1 else look.max_alpha
+        values["background"] = None if look.background == "auto" else look.background
+        return cls.read(texts_of(values), [])
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(**self.values)
+
+
+def texts_of(values: Mapping[str, Any]) -> dict[str, str | bool]:
+    """As the page's controls hold them."""
+    given = {name: each for name, each in values.items() if each is not None and each is not False}
+    return {name: value is True or _word(value) for name, value in given.items()}
+
 
 def flags(values: dict[str, Any]) -> list[str]:
     """The words that give these values on a command line."""
-    words = []
+    words, settings = [], Settings(**values)
+    for preset, look in PRESETS.items():
+        short = {"preset": preset} | {name: values[name] for name in values if name not in look}
+        if look and look.keys() <= values.keys() and _settings_or_none(short) == settings:
+            values = short
+            break
     for name, value in values.items():
         flag = OPTIONS[name].flags[-1] if OPTIONS[name].flags else f"--{name.replace('_', '-')}"
         for item in value if isinstance(value, list) else [value]:
-            words += [flag] if item is True else [flag, str(item).removesuffix(".0")]
+            words += [flag] if item is True else [flag, _word(item)]
     return words
+
+
+def _settings_or_none(values: dict[str, Any]) -> Settings | None:
+    try:
+        return Settings(**values)
+    except UsageError:
+        return None
+
+
+def _word(value: object) -> str:
+    return (
+        ",".join(map(_word, value)) if isinstance(value, tuple) else str(value).removesuffix(".0")
+    )
 
 
 def _value(name: str, text: Any) -> Any:
@@ -63,7 +110,11 @@ def _value(name: str, text: Any) -> Any:
         raise UsageError(f"{name} must be {'true' if typed is bool else 'text'}, or left out")
     if typed == list[str]:
         return ",".join(part.strip() for part in text.split(",")).split() or [text]
+    return typed_value(typed, text)
+
+
+def typed_value(typed: type, text: str) -> Any:
     try:
         return typed(text)
     except ValueError:
-        return text  # for Settings to refuse, with the range that it takes
+        return text  # for its check to refuse, with the range that it takes

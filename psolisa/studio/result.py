@@ -1,31 +1,33 @@
-"""Making one result, and the commands that would make it again."""
+"""A finished drawing, with all that is needed to carry on from it or to make it again."""
 
-from collections.abc import Callable
+import functools
+import time
 from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from psolisa.options.settings import Settings
 from psolisa.scene import Scene
-from psolisa.scene.data import rows_of
-from psolisa.search.api import approximate
-from psolisa.search.progress import Progress, Result
-from psolisa.studio.brush import mask_file
-from psolisa.studio.downloads import refusals
-from psolisa.studio.request import RunRequest, flags
-from psolisa.studio.upload import Upload, fingerprint
+from psolisa.scene.formats import scene_file
+from psolisa.scene.sizes import output_shape
+from psolisa.search.resuming import saved_view
+from psolisa.studio.contents import Contents, read
+from psolisa.studio.downloads import Download, remarks
+from psolisa.studio.request import RunRequest
+from psolisa.studio.upload import Upload
 from psolisa.system.shell import command_line
 
-_OUTPUT = Path("output")
+
+class Step(NamedTuple):
+    """One search, as a command."""
+
+    name: str  # of its result
+    words: tuple[str, ...]  # after psolisa, and still without an output
 
 
-class Commands(NamedTuple):
-    """Searches that each resume the one before, and the files they read besides the picture."""
+class History(NamedTuple):
+    """Searches that each resume the one before. There are none if no command could repeat it."""
 
-    earlier: tuple[str, ...]  # whole commands
-    last: tuple[str | Path, ...]  # words, still without an output. Empty if it cannot be repeated
-    files: dict[str, bytes | Scene]
+    steps: tuple[Step, ...]
+    files: dict[str, Contents]  # that they read, besides the picture
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +35,30 @@ class RunResult:
     id: str
     picture: Upload
     request: RunRequest
-    search: Result
-    history: Commands
+    scene_file: Contents
+    history: History
+    facts: dict[str, Any]  # for the page, so that listing the results reads no scene
+    made: float  # seconds since 1970
+
+    @classmethod
+    def of(
+        cls,
+        id: str,
+        picture: Upload,
+        request: RunRequest,
+        scene: Scene,
+        history: History,
+        **facts: Any,
+    ) -> Self:
+        facts = {"psnr": None, "notes": [], "faces": None, **facts, **remarks(scene)}
+        facts |= {
+            "count": len(scene),
+            "outputSize": max(output_shape(scene)),
+            "crop": crop_of(scene),
+        }
+        facts["palette"] = scene.details.get("settings", {}).get("palette")
+        text = scene_file.to_json(scene).encode()
+        return cls(id, picture, request, text, history, facts, time.time())
 
     @property
     def name(self) -> str:
@@ -42,78 +66,64 @@ class RunResult:
         return f"{self.picture.stem}-{self.id}"
 
     @property
-    def files(self) -> dict[str, bytes | Scene]:
-        """What the command reads."""
-        if not self.history.last:
-            return {f"{self.name}.json": self.search.scene}
+    def scene(self) -> Scene:
+        return _parsed(self.scene_file, self.name)
+
+    @property
+    def saved(self) -> bool:
+        return not isinstance(self.scene_file, bytes)
+
+    @property
+    def files(self) -> dict[str, Contents]:
+        """What the commands read."""
+        if not self.history.steps or self.picture.data is None:
+            return {f"{self.name}.json": self.scene_file}
         return {self.picture.name: self.picture.data, **self.history.files}
 
-    def command_lines(self, ending: str = ".svg") -> tuple[str, ...]:
-        words = self.history.last or ("render", Path(f"{self.name}.json"))
-        output = _OUTPUT / f"{self.name}{ending}"
-        return *self.history.earlier, command_line("psolisa", *words, "-o", output)
+    @property
+    def scene_path(self) -> str:
+        """Where a command finds the scene."""
+        return f"output/{self.name}.json" if self.history.steps else as_word(f"{self.name}.json")
 
-    def resumed(self, words: list[str | Path], files: dict[str, bytes | Scene]) -> Commands:
-        """The history of a search that starts from this result."""
-        scene = Path(f"{self.name}.json")
-        if not self.history.last:
-            return Commands((), (*words, "--resume", scene), self.files | files)
-        last = *words, "--resume", _OUTPUT / scene
-        return Commands(self.command_lines(".json"), last, self.history.files | files)
+    def command(self, download: Download) -> str:
+        """The lines that write the very bytes of this download."""
+        steps, output = self.history.steps, f"output/{self.name}{download.ending}"
+        lines = [[*words, "-o", f"output/{name}.json"] for name, words in steps]
+        if steps and download.as_drawn:
+            lines[-1][-1] = output
+        else:
+            if output == self.scene_path:  # which render would refuse to overwrite
+                output = f"output/{self.name}-copy.json"
+            lines.append(["render", self.scene_path, *download.flags, "-o", output])
+        return "\n".join(command_line("psolisa", *words) for words in lines)
 
-    @cached_property
+    @functools.cached_property
     def summary(self) -> dict[str, Any]:
         return {
+            **self.facts,
             "id": self.id,
             "name": self.name,
             "picture": self.picture.id,
             "settings": self.request.texts,
             "strokes": [stroke._asdict() for stroke in self.request.strokes],
-            "count": len(self.search.scene),
-            "psnr": self.search.psnr,
-            "notes": self.search.notes,
-            "faces": self.search.faces,
-            "palette": self.search.scene.details["settings"]["palette"],
-            "outputSize": self.search.scene.details["output_size"],
-            "unfit": refusals(self.search.scene),
-            "command": "\n".join(self.command_lines()),
-            "repeatable": bool(self.history.last),
+            "command": self.command(Download(".svg")),
+            "repeatable": bool(self.history.steps),
             "files": list(self.files),
+            "saved": self.saved,
         }
 
 
-def run_search(
-    picture: Upload, request: RunRequest, start: RunResult | None, watch: Callable[[Progress], bool]
-) -> RunResult:
-    """Search until the end, or until `watch` returns True."""
-    values, mask = dict(request.values), _mask(picture, request)
-    files: dict[str, bytes | Scene] = {}
-    if mask is not None:
-        values.pop("focus", None)  # the mask holds it
-        files[f"{picture.stem}-mask-{fingerprint(mask)}.png"] = mask
-    stopped = False
-
-    def callback(progress: Progress) -> bool:
-        nonlocal stopped
-        stopped = watch(progress)
-        return stopped
-
-    resume = None if start is None else start.search.scene
-    result = approximate(picture.data, mask=mask, resume=resume, callback=callback, **values)
-
-    words: list[str | Path] = ["approximate", Path(picture.name), *flags(values)]
-    for name in files:
-        words += ["--mask", Path(name)]
-    if stopped or "time_limit" in values:  # no command would stop at the same step
-        history = Commands((), (), {})
-    else:
-        history = start.resumed(words, files) if start else Commands((), tuple(words), files)
-    asked = repr((picture.id, words, start and start.id, stopped))
-    identity = fingerprint(asked.encode(), rows_of(result.scene).tobytes())
-    return RunResult(identity, picture, request, result, history)
+def as_word(name: str) -> str:
+    """A file's name, such that no command takes it for an option."""
+    return f"./{name}" if name.startswith("-") else name
 
 
-def _mask(picture: Upload, request: RunRequest) -> bytes | None:
-    settings = Settings(**request.values)
-    faces = picture.faces if settings.finds_faces else []
-    return mask_file(request.strokes, picture.size, faces, settings.boxes)
+def crop_of(scene: Scene) -> list[float]:
+    """Left, top, width and height, as shares of the whole picture."""
+    view = saved_view(scene)
+    return list(view.on((1, 1)).box) if view else [0, 0, 1, 1]
+
+
+@functools.lru_cache(4)
+def _parsed(contents: Contents, name: str) -> Scene:
+    return Scene(**vars(scene_file.from_bytes(read(contents), name)))

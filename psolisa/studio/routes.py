@@ -1,6 +1,7 @@
 """What the page can ask for. Things are named by their ids, and never by a path."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,19 +15,27 @@ from starlette.types import Receive, Scope, Send
 
 from psolisa.defaults import KINDS
 from psolisa.errors import PsolisaError, UsageError
+from psolisa.options.settings import Settings
+from psolisa.picture.crop import View
 from psolisa.scene import formats
-from psolisa.studio import downloads, limits
+from psolisa.search.resuming import crop_for
+from psolisa.studio import limits
+from psolisa.studio.contents import read
+from psolisa.studio.downloads import FORMATS, Download
 from psolisa.studio.gallery import Gallery
-from psolisa.studio.request import RunRequest, controls
+from psolisa.studio.opening import open_file
+from psolisa.studio.request import RunRequest, controls, looks
+from psolisa.studio.result import RunResult
 from psolisa.studio.runs import Run, Runs, message
-from psolisa.studio.upload import Upload
+from psolisa.studio.upload import read_upload
+from psolisa.system.file_types import VIDEOS
 
 _HERE = Path(__file__).parent
 _BYTES = "application/octet-stream"
-_THUMBNAIL_SIDE = 192
+_THUMBNAIL_SIDE, _PREVIEW_SIDE = 192, 2048
 # Python asks the system for these, and some Windows machines call a script plain text.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
-_TYPES |= {".svg": "image/svg+xml"}
+_TYPES |= {".svg": "image/svg+xml", ".webp": "image/webp"}
 
 
 def _example() -> Path:
@@ -36,7 +45,7 @@ def _example() -> Path:
 
 
 class Routes:
-    def __init__(self, gallery: Gallery, runs: Runs, scratch: Path) -> None:
+    def __init__(self, gallery: Gallery, runs: Runs, scratch: Path | None) -> None:
         self._gallery, self._runs, self._scratch = gallery, runs, scratch
         self._page = {
             file.name: file for file in (_HERE / "page").iterdir() if file.suffix in _TYPES
@@ -49,11 +58,16 @@ class Routes:
             Route("/example", self.open_example, methods=["POST"]),
             Route("/pictures", self.upload, methods=["POST"]),
             Route("/pictures/{id}/preview", self.preview),
+            Route("/pictures/{id}/crop", self.crop),
             Route("/runs", self.run, methods=["POST"]),
             Route("/runs/{number:int}/stop", self.stop, methods=["POST"]),
             Route("/works/{id}/shapes", self.shapes),
             Route("/works/{id}/thumbnail", self.thumbnail),
+            Route("/works/{id}/preview", partial(self.thumbnail, side=_PREVIEW_SIDE)),
             Route("/works/{id}/download", self.download),
+            Route("/works/{id}/command", self.command),
+            Route("/works/{id}/delete", self.delete, methods=["POST"]),
+            Route("/works/{id}/restore", self.restore, methods=["POST"]),
             Route("/works/{id}/files/{place:int}", self.needed_file),
             Route("/", self.page),
             Route("/{name}", self.page),
@@ -71,7 +85,9 @@ class Routes:
         return JSONResponse(
             {
                 "controls": controls(),
-                "downloads": [download._asdict() for download in downloads.DOWNLOADS],
+                "downloads": [each._asdict() for each in FORMATS],
+                "looks": looks(),
+                "videos": sorted(VIDEOS),
                 "kinds": KINDS,
                 "maxUploadBytes": limits.MAX_UPLOAD_BYTES,
             }
@@ -81,16 +97,27 @@ class Routes:
         return JSONResponse(self._gallery.summary() | {"searches": len(self._runs)})
 
     def open_example(self, request: Request) -> Response:
-        return self._opened(Upload.read(_example()))
+        return JSONResponse(open_file(self._gallery, _example().name, read_upload(_example())))
 
     async def upload(self, request: Request) -> Response:
         data = await _body(request, limits.MAX_UPLOAD_BYTES)
-        name = request.query_params.get("name", "")
-        return self._opened(await run_in_threadpool(Upload.of, name, data))
+        name, scene = request.query_params.get("name", ""), request.query_params.get("scene")
+        waiting = self._gallery.result(scene) if scene else None
+        return JSONResponse(await run_in_threadpool(open_file, self._gallery, name, data, waiting))
 
     def preview(self, request: Request) -> Response:
         picture = self._gallery.picture(request.path_params["id"])
-        return Response(picture.preview, media_type=picture.preview_type)
+        if picture.preview is None:
+            raise HTTPException(404)
+        data = read(picture.preview)
+        return Response(data, media_type="image/png" if data[1:4] == b"PNG" else "image/jpeg")
+
+    def crop(self, request: Request) -> Response:
+        """Where the largest box of some proportion goes."""
+        picture = self._gallery.picture(request.path_params["id"])
+        crop = crop_for(Settings(crop=request.query_params.get("to", "none")), None)
+        view = crop.view(picture.size, lambda: picture.faces) if crop else View.all_of(picture.size)
+        return JSONResponse(view.box)
 
     async def run(self, request: Request) -> Response:
         sent = _object(await _body(request, limits.MAX_REQUEST_BYTES))
@@ -105,30 +132,34 @@ class Routes:
         return JSONResponse({})
 
     def shapes(self, request: Request) -> Response:
-        scene = self._gallery.result(request.path_params["id"]).search.scene
-        return Response(message({}, scene), media_type=_BYTES)
+        return Response(message({}, self._result(request).scene), media_type=_BYTES)
 
-    def thumbnail(self, request: Request) -> Response:
-        scene = self._gallery.result(request.path_params["id"]).search.scene
-        return Response(formats.to_bytes(scene, ".png", _THUMBNAIL_SIDE), media_type="image/png")
+    def thumbnail(self, request: Request, side: int = _THUMBNAIL_SIDE) -> Response:
+        data = formats.to_bytes(self._result(request).scene, ".png", side)
+        return Response(data, media_type="image/png")
 
     def download(self, request: Request) -> Response:
-        scene = self._gallery.result(request.path_params["id"]).search.scene
-        ending, size = request.query_params.get("ending", ""), request.query_params.get("size")
-        asked = RunRequest.read({} if size is None else {"output_size": size}, [])
-        data = downloads.contents(scene, ending, asked.values.get("output_size"), self._scratch)
-        return Response(data, media_type=_BYTES)
+        scene, download = self._result(request).scene, Download.read(request.query_params)
+        return Response(download.contents(scene, self._scratch), media_type=_BYTES)
+
+    def command(self, request: Request) -> Response:
+        return JSONResponse(self._result(request).command(Download.read(request.query_params)))
+
+    def delete(self, request: Request) -> Response:
+        self._gallery.delete(request.path_params["id"])
+        return JSONResponse({})
+
+    def restore(self, request: Request) -> Response:
+        return JSONResponse(self._gallery.restore(request.path_params["id"]).summary)
 
     def needed_file(self, request: Request) -> Response:
-        files = self._gallery.result(request.path_params["id"]).files
+        files = self._result(request).files
         if (file := dict(enumerate(files.values())).get(request.path_params["place"])) is None:
             raise HTTPException(404)
-        data = file if isinstance(file, bytes) else formats.to_bytes(file, ".json")
-        return Response(data, media_type=_BYTES)
+        return Response(read(file), media_type=_BYTES)
 
-    def _opened(self, picture: Upload) -> Response:
-        self._gallery.add_picture(picture)
-        return JSONResponse(picture.summary)
+    def _result(self, request: Request) -> RunResult:
+        return self._gallery.result(request.path_params["id"])
 
 
 class _RunStream(StreamingResponse):

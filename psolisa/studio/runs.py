@@ -13,9 +13,10 @@ from psolisa.scene import Scene
 from psolisa.scene.data import rows_of
 from psolisa.scene.mesh import UNDERCOATS, is_mesh
 from psolisa.search.progress import Progress
+from psolisa.studio.drawing import run_search
 from psolisa.studio.gallery import Gallery
 from psolisa.studio.request import RunRequest
-from psolisa.studio.result import RunResult, run_search
+from psolisa.studio.result import RunResult, crop_of
 from psolisa.studio.upload import Upload
 
 # Seconds between messages. Drawing one takes the browser time from the cores that are searching.
@@ -27,9 +28,14 @@ def message(head: dict[str, Any], scene: Scene | None = None) -> bytes:
     """Two lengths, then that much JSON and that much of scene/rows.py's rows. All little-endian."""
     rows = b""
     if scene is not None:
-        paper = {"width": scene.width, "height": scene.height, "background": scene.background}
-        paper["undercoats"] = UNDERCOATS if is_mesh(scene) else 0
-        head, rows = head | {"scene": paper}, rows_of(scene).astype("<f4").tobytes()
+        frame: dict[str, Any] = {
+            "width": scene.width,
+            "height": scene.height,
+            "background": scene.background,
+        }
+        frame["crop"] = crop_of(scene)
+        frame["undercoats"] = UNDERCOATS if is_mesh(scene) else 0
+        head, rows = head | {"scene": frame}, rows_of(scene).astype("<f4").tobytes()
     text = json.dumps(head).encode()
     return b"".join([len(text).to_bytes(4, "little"), len(rows).to_bytes(4, "little"), text, rows])
 
@@ -37,7 +43,7 @@ def message(head: dict[str, Any], scene: Scene | None = None) -> bytes:
 class Run:
     """Only the latest report is held, so a slow page slows nothing and fills no memory."""
 
-    outcome: "Future[RunResult]"
+    outcome: "Future[tuple[RunResult, Scene]]"
 
     def __init__(self, number: int) -> None:
         self.number = number
@@ -61,13 +67,13 @@ class Run:
                 shown, due = state, time.monotonic() + _PAUSE + _PAUSE_PER_SHAPE * latest.triangles
             await asyncio.sleep(_POLL)
         try:
-            result = self.outcome.result()
+            result, scene = self.outcome.result()
         except PsolisaError as error:
             yield message({"error": str(error)})
         except MemoryError:
-            yield message({"error": "out of memory. Try a smaller size, under More settings."})
+            yield message({"error": "out of memory. Try a smaller --size."})
         else:
-            yield message({"work": result.summary}, result.search.scene)
+            yield message({"work": result.summary}, scene)
 
 
 class Runs:
@@ -88,11 +94,9 @@ class Runs:
     def start(self, picture: Upload, asked: RunRequest, start: RunResult | None) -> Run:
         run = Run(next(self._numbers))
 
-        def search() -> RunResult:
-            result = run_search(picture, asked, start, run.watch)
-            if not run.abandoned:
-                self._gallery.add_result(result)
-            return result
+        def search() -> tuple[RunResult, Scene]:
+            result, scene = run_search(picture, asked, start, run.watch)
+            return result if run.abandoned else self._gallery.add_result(result), scene
 
         self._open[run.number] = run
         run.outcome = self._searcher.submit(search)

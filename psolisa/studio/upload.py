@@ -1,6 +1,5 @@
 """A picture that the user has opened."""
 
-import hashlib
 import io
 import re
 from dataclasses import dataclass
@@ -10,12 +9,13 @@ from typing import Any, Self
 import numpy as np
 from PIL import Image
 
-from psolisa.errors import PsolisaError
+from psolisa.errors import PsolisaError, UsageError
 from psolisa.options.values import Box
 from psolisa.picture import load_picture
 from psolisa.picture.crop import resized
 from psolisa.picture.faces import find_faces
 from psolisa.studio import limits
+from psolisa.studio.contents import Contents, fingerprint, read
 from psolisa.system.files import read_bytes
 
 _PREVIEW_SIDE = 1600
@@ -23,27 +23,18 @@ _LONGEST_STEM = 60  # letters, which leaves room in a file name for what downloa
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
-def fingerprint(*parts: bytes) -> str:
-    """A short name that only the same contents get."""
-    digest = hashlib.sha256()
-    for part in parts:
-        digest.update(part)
-    return digest.hexdigest()[:8]
-
-
 @dataclass(frozen=True, eq=False)
 class Upload:
     id: str
     name: str
-    data: bytes  # searched as it came, so that the command line reads the very same pixels
     size: tuple[int, int]
     faces: list[Box]
-    preview: bytes  # since browsers show neither TIFF nor HEIC
-    preview_type: str
+    # Neither is there for a scene that was opened without its picture.
+    data: Contents | None = None  # as it came, so that the command line reads the very same pixels
+    preview: Contents | None = None  # a JPEG or a PNG, since browsers show neither TIFF nor HEIC
 
     @classmethod
     def of(cls, name: str, data: bytes) -> Self:
-        name = _file_name(name)
         picture = load_picture(data, _PREVIEW_SIDE, name=name)
         height, width = picture.pixels.shape[:2]
         found = find_faces(picture.pixels) or []
@@ -56,17 +47,13 @@ class Upload:
             image.convert("RGB").save(file, "JPEG", quality=95, subsampling=0)
         else:
             image.save(file, "PNG", compress_level=1)
-        preview = file.getvalue(), "image/jpeg" if opaque else "image/png"
         identity = fingerprint(name.encode(), data)
-        return cls(identity, name, data, picture.original_size, faces, *preview)
+        return cls(identity, name, picture.original_size, faces, data, file.getvalue())
 
-    @classmethod
-    def read(cls, path: Path) -> Self:
-        data = read_bytes(path, limits.MAX_UPLOAD_BYTES + 1)
-        if len(data) > limits.MAX_UPLOAD_BYTES:
-            limit = f"{limits.MAX_UPLOAD_BYTES / 1e6:g} MB"
-            raise PsolisaError(f"{path} is over the studio's limit of {limit}. Shrink it first.")
-        return cls.of(path.name, data)
+    def original(self) -> bytes:
+        if self.data is None:
+            raise UsageError("this scene came without its picture. Add that to draw on.")
+        return read(self.data)
 
     @property
     def stem(self) -> str:
@@ -74,10 +61,24 @@ class Upload:
 
     @property
     def summary(self) -> dict[str, Any]:
-        return {"id": self.id, "name": self.name, "size": self.size, "faces": self.faces}
+        return {
+            "id": self.id,
+            "name": self.name,
+            "size": self.size,
+            "faces": self.faces,
+            "missing": self.data is None,
+        }
 
 
-def _file_name(name: str) -> str:
+def read_upload(path: Path) -> bytes:
+    data = read_bytes(path, limits.MAX_UPLOAD_BYTES + 1)
+    if len(data) > limits.MAX_UPLOAD_BYTES:
+        limit = f"{limits.MAX_UPLOAD_BYTES / 1e6:g} MB"
+        raise PsolisaError(f"{path} is over the studio's limit of {limit}. Shrink it first.")
+    return data
+
+
+def file_name(name: str) -> str:
     """A name with no folder, and nothing in it that would upset a terminal."""
     name = _UNPRINTABLE.sub("_", name.rpartition("/")[2])
     return name if name.strip(".- ") else "picture"

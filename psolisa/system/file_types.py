@@ -4,10 +4,10 @@ from pathlib import Path
 
 from psolisa.system.files import StrPath
 
-_VIDEOS = {".3gp", ".avi", ".flv", ".m2ts", ".m4v", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg"}
-_VIDEOS |= {".3g2", ".asf", ".dv", ".mjpeg", ".mjpg", ".mts", ".mxf", ".ogv", ".vob", ".webm"}
-_VIDEOS |= {".wmv", ".y4m"}
+VIDEOS = {".3gp", ".avi", ".flv", ".m2ts", ".m4v", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg"}
+VIDEOS |= {".3g2", ".asf", ".dv", ".mjpeg", ".mjpg", ".mts", ".mxf", ".ogv", ".vob", ".webm"}
+VIDEOS |= {".wmv", ".y4m"}
 
 
 def is_video(path: StrPath) -> bool:
-    return Path(path).suffix.lower() in _VIDEOS
+    return Path(path).suffix.lower() in VIDEOS

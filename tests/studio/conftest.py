@@ -10,6 +10,6 @@ sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))  # for studio_rig
 
 
 @pytest.fixture
-def studio():
-    with Server() as server:
+def studio(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("studio")) as server:
         yield Client(server.address)

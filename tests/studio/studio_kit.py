@@ -12,6 +12,7 @@ from urllib.parse import urlencode, urlsplit
 
 from pictures import landscape
 from PIL import Image
+from systems import words_of
 
 PATIENCE = 120  # seconds; it only keeps a failing test from hanging
 SMALL = {"triangles": "12", "size": "64", "effort": "fast"}
@@ -32,13 +33,18 @@ def eventually(condition):
         time.sleep(0.02)
 
 
-def svg_from(command, folder):
-    """Paste a command into a shell, and return the one SVG that it writes."""
+def written_by(command, folder):
+    """Paste a command into a shell, and return the file that it writes last."""
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     for line in command.splitlines():
         subprocess.run(line, shell=True, cwd=folder, env=os.environ | {"PATH": path}, check=True)
-    (written,) = (folder / "output").glob("*.svg")
-    return written.read_bytes()
+    return (folder / words_of(line)[-1]).read_bytes()
+
+
+def assert_the_command_gives_the_download(studio, work, folder):
+    for place, name in enumerate(work["files"]):
+        (folder / name).write_bytes(studio.read(f"works/{work['id']}/files/{place}"))
+    assert written_by(work["command"], folder) == studio.download(work, ".svg")
 
 
 class Refused(Exception):
@@ -76,8 +82,10 @@ class Client:
     def json(self, path, body=None):
         return json.loads(self.read(path, body))
 
-    def upload(self, data=None, name="photo.png"):
-        return self.json(f"pictures?{urlencode({'name': name})}", png() if data is None else data)
+    def upload(self, data=None, name="photo.png", **more):
+        return self.json(
+            f"pictures?{urlencode({'name': name, **more})}", png() if data is None else data
+        )
 
     def download(self, work, ending, **more):
         return self.read(f"works/{work['id']}/download?{urlencode({'ending': ending, **more})}")

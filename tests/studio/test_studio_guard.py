@@ -1,9 +1,9 @@
-"""What the studio refuses, and how much it keeps."""
+"""What the studio refuses."""
 
 import re
 
 import pytest
-from studio_kit import SMALL, Refused, png
+from studio_kit import Refused, png
 
 from psolisa.studio import limits
 
@@ -91,23 +91,3 @@ def test_a_bad_picture_is_named_and_not_kept(studio, data):
     with pytest.raises(Refused, match=r"cannot read bad\.png: "):
         studio.upload(data, "bad.png")
     assert studio.json("gallery")["pictures"] == []
-
-
-def test_the_oldest_results_make_room(studio, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_RESULTS", 2)
-    picture = studio.upload()
-    works = [studio.draw(picture, SMALL | {"seed": seed}) for seed in "1233"]
-    assert studio.json("gallery")["works"] == works[1:3]  # the same again is kept once
-
-
-@pytest.mark.parametrize(
-    ("limit", "value"), [("MAX_PICTURES", 2), ("MAX_PICTURE_BYTES", 2 * len(png()))]
-)
-def test_the_least_recent_picture_goes_with_its_results(studio, monkeypatch, limit, value):
-    monkeypatch.setattr(limits, limit, value)
-    first, second = studio.upload(name="1.png"), studio.upload(name="2.png")
-    studio.draw(second)
-    kept = studio.draw(first)
-    third = studio.upload(name="3.png")
-    gallery = studio.json("gallery")
-    assert (gallery["pictures"], gallery["works"]) == ([first, third], [kept])

@@ -24,7 +24,8 @@ def test_it_opens_the_browser_at_the_address_that_it_prints(tmp_path):
     opened = tmp_path / "opened"
     note = f"import pathlib, sys; pathlib.Path({str(opened)!r}).write_text(sys.argv[1])"
     browser = program(tmp_path / "browser", note)
-    command, environment = [sys.executable, "-m", "psolisa", "studio"], {"BROWSER": str(browser)}
+    command = [sys.executable, "-m", "psolisa", "studio", "--folder", tmp_path / "kept"]
+    environment = {"BROWSER": str(browser)}
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | environment) as process:
         try:
             address = process.stdout.readline()
@@ -41,7 +42,8 @@ def test_a_wrong_start_says_why(psolisa_command, studio, tmp_path):
         (["--port", studio.port], 1, f"cannot listen on port {studio.port}"),
         (["--port", 70_000], 2, "port must be a whole number"),
     ]:
-        assert message in psolisa_command("studio", "--no-browser", *words, code=code).stderr
+        done = psolisa_command("studio", "--no-browser", "--folder", "kept", *words, code=code)
+        assert message in done.stderr
 
 
 def test_help_imports_no_server():

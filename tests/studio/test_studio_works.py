@@ -1,12 +1,13 @@
 """Results: the command that is shown for them, the brush and the downloads."""
 
 import io
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
 from pictures import cut_out
 from PIL import Image
-from studio_kit import DAB, SMALL, Refused, png, svg_from
+from studio_kit import DAB, SMALL, Refused, assert_the_command_gives_the_download, png, written_by
 from systems import WINDOWS
 
 from psolisa.options.settings import OPTIONS
@@ -24,12 +25,6 @@ STYLED = {
     "stroke_width": "20",
     "output_size": "300",
 }
-
-
-def assert_the_command_gives_the_download(studio, work, folder):
-    for place, name in enumerate(work["files"]):
-        (folder / name).write_bytes(studio.read(f"works/{work['id']}/files/{place}"))
-    assert svg_from(work["command"], folder) == studio.download(work, ".svg")
 
 
 @pytest.mark.parametrize(
@@ -69,6 +64,25 @@ def test_a_stopped_run_is_drawn_from_its_scene(studio, tmp_path, add_more):
     assert_the_command_gives_the_download(studio, work, tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("ending", "more"),
+    [
+        (".pdf", {"size": "a4"}),
+        (".jpg", {"size": "5cm", "dpi": "100", "first": "3"}),
+        (".json", {"first": "3"}),
+        (".plot.svg", {}),
+        (".gif", {"duration": "1.5", "size": "64"}),
+    ],
+)
+def test_each_download_has_its_command(studio, tmp_path, ending, more):
+    look = studio.json("setup")["looks"]["pen"] | {"size": "32", "crop": "1:1", "iterations": "9"}
+    work = studio.draw(studio.upload(), look)
+    command = studio.json(f"works/{work['id']}/command?{urlencode({'ending': ending, **more})}")
+    assert "--preset pen --iterations" in command
+    (tmp_path / "photo.png").write_bytes(png())
+    assert written_by(command, tmp_path) == studio.download(work, ending, **more)
+
+
 def test_every_option_has_a_control(studio):
     assert {control["name"] for control in studio.json("setup")["controls"]} == set(OPTIONS)
 
@@ -104,10 +118,13 @@ def test_paint_that_is_rubbed_out_leaves_no_mask():
 
 def test_a_download_that_cannot_be_made_says_why(studio):
     work = studio.draw(studio.upload(), SMALL | {"shape": "quad"})
-    assert list(work["unfit"]) == [".geometrize.json"]
+    assert set(work["unfit"]) == {".geometrize.json", ".plot.svg"}
     for ending, more, message in [
         (".geometrize.json", {}, "no quads"),
         (".png", {"size": "99999"}, "size must be a whole number from 1 to"),
+        (".pdf", {"size": "A0", "dpi": "600"}, "past the limit"),
+        (".gif", {"duration": "long"}, "duration must be a number"),
+        (".svg", {"first": "-1"}, "first must be"),
         ("/a.gif", {}, "format must be one of"),
     ]:
         with pytest.raises(Refused, match=message):

@@ -1,10 +1,12 @@
 // Talking to routes.py. Addresses are relative, so each carries the page's token.
 
-const GONE = "The studio is not answering. Is `psolisa studio` still running?";
+export class Disconnected extends Error {
+  message = "The studio is not answering. Is `psolisa studio` still running?";
+}
 
 async function ask(path, options) {
   const response = await fetch(path, options).catch(() => {
-    throw new Error(GONE);
+    throw new Disconnected();
   });
   if (!response.ok) throw new Error(await response.text());
   if (response.headers.get("content-type") === "application/problem+json") {
@@ -26,7 +28,7 @@ export async function* messages(path, options) {
     const bytes = new Uint8Array(length);
     for (let filled = 0; filled < length; ) {
       if (!chunk.length) chunk = (await reader.read().catch(() => ({}))).value;
-      if (!chunk) throw new Error(GONE);
+      if (!chunk) throw new Disconnected();
       const part = chunk.subarray(0, length - filled);
       bytes.set(part, filled);
       filled += part.length;

@@ -10,7 +10,9 @@ const INK = "#ff3d7f";
 const [stage, canvas, sizer] = ["stage", "paint", "brush-size"].map(byId);
 
 export class Brush {
+  #picture = null;
   #strokes = [];
+  #cleared = []; // the strokes that each Clear took away, for Undo
   #erases = false;
   #at = [0.5, 0.5];
 
@@ -19,6 +21,7 @@ export class Brush {
     this.viewer = viewer;
     this.changed = changed;
     toggle(byId("brush"), (on) => {
+      if (on && stage.classList.contains("cropping")) byId("crop-tool").click();
       stage.classList.toggle("brushing", on);
       this.#moveTo(this.#at);
       tell(on && !this.#strokes.length ? "Paint where you want more detail." : "");
@@ -26,8 +29,12 @@ export class Brush {
     toggle(byId("erase"), (on) => {
       this.#erases = on;
     });
-    byId("undo").onclick = () => changed(this.#strokes.slice(0, -1));
-    byId("clear").onclick = () => changed([]);
+    byId("undo").onclick = () =>
+      changed(this.#strokes.length ? this.#strokes.slice(0, -1) : this.#cleared.pop());
+    byId("clear").onclick = () => {
+      this.#cleared.push(this.#strokes);
+      changed([]);
+    };
     sizer.oninput = () => {
       slide(sizer);
       stage.style.setProperty("--brush-cursor", 2 * this.#radius);
@@ -44,13 +51,17 @@ export class Brush {
     whileOn("keydown", (event) => this.#press(event));
   }
 
-  show(strokes, [width, height]) {
-    if (strokes === this.#strokes) return;
+  show(strokes, picture) {
+    if (picture.id !== this.#picture) this.#cleared = [];
+    else if (strokes === this.#strokes) return;
+    this.#picture = picture.id;
+    const [width, height] = picture.size;
     const scale = SIDE / Math.max(width, height);
     [canvas.width, canvas.height] = [width, height].map((side) => Math.ceil(side * scale));
     this.#strokes = strokes;
     for (const stroke of strokes) draw(stroke, stroke.points);
-    byId("undo").disabled = byId("clear").disabled = !strokes.length;
+    byId("clear").disabled = !strokes.length;
+    byId("undo").disabled = !strokes.length && !this.#cleared.length;
   }
 
   get #radius() {
@@ -62,12 +73,12 @@ export class Brush {
   }
 
   #follow(event) {
-    const [{ x, y, w, h }, [across, down]] = [this.viewer.box, onStage(event)];
+    const [{ x, y, w, h }, [across, down]] = [this.viewer.whole, onStage(event)];
     this.#moveTo([(across - x) / w, (down - y) / h]);
   }
 
   #moveTo(point) {
-    const { x, y, w, h } = this.viewer.box;
+    const { x, y, w, h } = this.viewer.whole;
     this.#at = point.map((share) => Number(clamp(share, -1, 2).toFixed(3)));
     byId("brush-cursor").style.left = `${x + w * point[0]}px`;
     byId("brush-cursor").style.top = `${y + h * point[1]}px`;

@@ -1,7 +1,9 @@
 // The panel, built from the options that the server lists.
 
-import { byId, make, sentence } from "./dom.js";
+import { byId, make } from "./dom.js";
+import { Looks } from "./looks.js";
 import * as widgets from "./widgets.js";
+import { helpOf, titleOf } from "./words.js";
 
 // These stand in the open, in this order. Every other option gets a plain widget, folded away.
 const IN_FRONT = {
@@ -11,11 +13,17 @@ const IN_FRONT = {
   opaque: widgets.checkbox,
   palette: widgets.palette,
   background: widgets.background,
-  effort: widgets.choice,
   seed: widgets.seed,
+  effort: widgets.choice,
 };
-const TITLES = { triangles: "Count", target_psnr: "Target PSNR" };
-const EXCLUDES = { opaque: "alpha_limit", alpha_limit: "opaque" }; // setting one clears the other
+const ELSEWHERE = ["preset", "output_size", "dpi"]; // with the looks, and with the downloads
+const HEADINGS = { Shapes: "Shapes", Look: "Picture", Search: "Search" };
+const LAST_HEADING = "Engine";
+// A setting that cannot go with the others is set aside, and comes back when it can.
+const APPLIES = {
+  alpha_limit: ({ opaque, shape }) => !opaque && shape !== "low-poly",
+  stroke_width: ({ shape }) => /line|curve|mixed/.test(shape),
+};
 
 function plainWidget(option) {
   if (option.switch) return widgets.checkbox;
@@ -24,28 +32,33 @@ function plainWidget(option) {
 
 export class Controls {
   #settings = {};
+  #setAside = {};
   #shows = new Map();
 
   /** `changed` gets all the settings after each edit. */
-  constructor(options, changed) {
+  constructor({ controls: options, looks }, changed) {
     this.changed = changed;
+    this.looks = new Looks(looks, (settings) => {
+      this.#setAside = {};
+      changed(settings);
+    });
     for (const name in IN_FRONT) {
       const option = options.find((each) => each.name === name);
       byId("controls").append(this.#control(option, IN_FRONT[name]));
     }
-    const rest = options.filter(({ name }) => !IN_FRONT[name]);
-    for (const group of new Set(rest.map((option) => option.group))) {
-      byId("rest").append(make("h2", {}, group));
-      for (const option of rest.filter((each) => each.group === group)) {
-        const control = this.#control(option, plainWidget(option));
-        control.append(make("small", { className: "wide" }, option.help));
-        byId("rest").append(control);
-      }
+    const rest = options.filter(({ name }) => !IN_FRONT[name] && !ELSEWHERE.includes(name));
+    for (const heading of [...Object.values(HEADINGS), LAST_HEADING]) {
+      const group = rest.filter((each) => (HEADINGS[each.group] ?? LAST_HEADING) === heading);
+      byId("rest").append(
+        make("h2", {}, heading),
+        ...group.map((option) => this.#control(option, plainWidget(option))),
+      );
     }
   }
 
   show(settings, result) {
     this.#settings = settings;
+    this.looks.show(settings);
     for (const [name, show] of this.#shows) show(settings[name] ?? "", result);
     byId("rest").classList.toggle(
       "changed",
@@ -54,17 +67,27 @@ export class Controls {
   }
 
   #control(option, widget) {
-    const title = TITLES[option.name] ?? sentence(option.name);
+    const title = titleOf(option.name);
     const { parts, show } = widget(option, (value) => this.#set(option.name, value));
     this.#shows.set(option.name, show);
-    const label = make("label", { htmlFor: option.name, title: option.help }, title);
-    return make("div", { className: "control", role: "group", ariaLabel: title }, label, ...parts);
+    const label = make("label", { htmlFor: option.name }, title);
+    const help = make("small", { className: "wide", id: `${option.name}-help` }, helpOf(option));
+    const control = make("div", { className: "control", role: "group", ariaLabel: title });
+    control.setAttribute("aria-describedby", help.id);
+    control.append(label, ...parts, help);
+    return control;
   }
 
   #set(name, value) {
-    const settings = { ...this.#settings, [name]: value };
-    delete settings[value ? EXCLUDES[name] : name];
-    if (value === "low-poly") delete settings.alpha_limit; // facets are solid
+    const settings = { ...this.#setAside, ...this.#settings, [name]: value };
+    if (!value) delete settings[name];
+    else if (name === "alpha_limit") delete settings.opaque;
+    this.#setAside = {};
+    for (const [other, applies] of Object.entries(APPLIES)) {
+      if (other === name || !settings[other] || applies(settings)) continue;
+      this.#setAside[other] = settings[other];
+      delete settings[other];
+    }
     this.changed(settings);
   }
 }

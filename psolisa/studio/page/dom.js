@@ -1,6 +1,10 @@
 // Making elements. Text only ever goes in as text, so a file's name cannot become markup.
 
-const SVG = "http://www.w3.org/2000/svg";
+// Icons are copied in. Firefox can leave one that links to the file blank while a run streams.
+const ICONS = new DOMParser().parseFromString(
+  await (await fetch("icons.svg")).text(),
+  "image/svg+xml",
+);
 
 export const byId = (id) => document.getElementById(id);
 
@@ -11,12 +15,13 @@ export function make(tag, properties = {}, ...children) {
 }
 
 export function icon(name) {
-  const [svg, use] = ["svg", "use"].map((tag) => document.createElementNS(SVG, tag));
-  use.setAttribute("href", `icons.svg#${name}`);
+  const svg = document.createElementNS(ICONS.documentElement.namespaceURI, "svg");
+  const outline = document.importNode(ICONS.getElementById(name));
+  outline.removeAttribute("id");
   svg.setAttribute("viewBox", "0 0 24 24");
   svg.classList.add("icon");
   svg.ariaHidden = "true";
-  svg.append(use);
+  svg.append(outline);
   return svg;
 }
 
@@ -42,7 +47,13 @@ export function toggle(element, changed) {
   };
 }
 
-export const percent = (share) => `${100 * share}%`;
+/** Lay an element over a box of its parent, given as shares. */
+export function place(element, [left, top, width, height]) {
+  for (const [side, share] of Object.entries({ left, top, width, height })) {
+    element.style[side] = `${100 * share}%`;
+  }
+}
+
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 export const counted = (count, noun) =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

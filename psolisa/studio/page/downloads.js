@@ -2,9 +2,14 @@
 
 import * as api from "./api.js";
 import { button, byId, make } from "./dom.js";
-import { reporting } from "./message.js";
+import { reporting, tell } from "./message.js";
+import { inPageWords } from "./words.js";
 
 const KEEP_MILLISECONDS = 60_000; // for the browser to finish saving
+const SETTLE_MILLISECONDS = 150; // for the time-lapse bar to come to rest
+// The fields that shape a download, for each of its parameters.
+const STILL_FIELDS = { size: "still-size", dpi: "still-dpi" };
+const MOVING_FIELDS = { size: "moving-size", duration: "moving-length" };
 
 const save = reporting(async (source, path, name) => {
   if (source.ariaBusy === "true") return;
@@ -16,21 +21,25 @@ const save = reporting(async (source, path, name) => {
   } finally {
     source.ariaBusy = false;
   }
-});
+}, inPageWords);
 
 export class Downloads {
   #result = null;
   #rows = [];
-  #size = make("input", {
-    type: "text",
-    inputMode: "numeric",
-    ariaLabel: "Long side of the PNG, in pixels",
-  });
+  #first = null;
+  #command = "";
+  #timer = 0;
+  /** That of the latest download, which the command is for. */
+  #format;
 
   constructor(formats) {
-    byId("downloads").append(...formats.map((format) => this.#row(format)));
+    this.#format = this.usual = formats[0];
+    for (const format of formats) {
+      byId(format.moving ? "moving-formats" : "still-formats").append(this.#row(format));
+    }
+    byId("downloads").onchange = () => this.#update();
     byId("copy").onclick = reporting(async () => {
-      await navigator.clipboard.writeText(this.#result.command);
+      await navigator.clipboard.writeText(this.#command);
       byId("copy").textContent = "Copied";
     });
   }
@@ -43,21 +52,18 @@ export class Downloads {
     if (running) byId("downloads").togglePopover(false);
     if (!result || result === this.#result) return;
     this.#result = result;
-    this.#size.placeholder = result.outputSize;
+    this.#format = this.usual;
+    byId("still-size").placeholder = byId("moving-size").placeholder = result.outputSize;
     for (const { format, source, note } of this.#rows) {
-      source.disabled = format.ending in result.unfit;
-      note.textContent = result.unfit[format.ending] ?? format.use;
+      const { ending, use } = format;
+      const warning = result.warnings[ending] && "White on white: choose a background";
+      source.disabled = ending in result.unfit;
+      source.classList.toggle("warned", Boolean(warning));
+      note.textContent = inPageWords(result.unfit[ending] ?? warning ?? use);
     }
-    const lines = result.command.split("\n").length;
-    byId("reproduce-title").textContent = lines > 1 ? `As ${lines} commands` : "As a command";
-    byId("copy").textContent = "Copy";
-    // Each flag is one box with its value, so that no line breaks at a hyphen.
-    const parts = result.command.split(/(\n| (?=-))/).map((part, place, all) => {
-      const className = all[place - 1] === "\n" ? "next" : "";
-      return part.trim() ? make("span", { className }, part) : part;
-    });
-    byId("command").replaceChildren(...parts);
-    const lead = result.repeatable ? "Run it beside " : "This run was cut short, so draw it from ";
+    const lead = result.repeatable
+      ? "Run it beside "
+      : "No search would repeat this, so draw it from ";
     const files = result.files.flatMap((name, place) => {
       const link = button(
         { title: "Download", onclick: () => save(link, `works/${result.id}/files/${place}`, name) },
@@ -66,21 +72,74 @@ export class Downloads {
       return place ? [" and ", link] : [link];
     });
     byId("needs").replaceChildren(lead, ...files);
+    this.#update();
+  }
+
+  /** Downloads hold what is on the screen: this many shapes, or all if it is null. */
+  limitTo(first) {
+    if (first === this.#first) return;
+    this.#first = first;
+    byId("partly").hidden = first === null;
+    byId("partly").textContent = `Only the first ${first?.toLocaleString("en")}, as on the screen.`;
+    byId("command").ariaBusy = true;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#update(), SETTLE_MILLISECONDS);
+  }
+
+  get #query() {
+    const { ending, moving } = this.#format;
+    const query = new URLSearchParams({ ending });
+    for (const [name, id] of Object.entries(moving ? MOVING_FIELDS : STILL_FIELDS)) {
+      const text = byId(id).value.replace(/,(?=\d{3})|\s/g, "");
+      if (text) query.set(name, text);
+    }
+    if (this.#first !== null) query.set("first", this.#first);
+    return String(query);
+  }
+
+  #update = reporting(async () => {
+    const [result, query] = [this.#result, this.#query];
+    if (!result) return;
+    byId("command").ariaBusy = true;
+    let command = result.command;
+    try {
+      if (query !== `ending=${this.usual.ending}`) {
+        command = await api.get(`works/${result.id}/command?${query}`);
+      }
+    } finally {
+      if (this.#isCurrent(result, query)) this.#showCommand(command);
+    }
+  }, inPageWords);
+
+  #isCurrent(result, query) {
+    return result === this.#result && query === this.#query;
+  }
+
+  #showCommand(command) {
+    this.#command = command;
+    const lines = command.split("\n").length;
+    byId("reproduce-title").textContent = lines > 1 ? `As ${lines} commands` : "As a command";
+    byId("copy").textContent = "Copy";
+    // Each flag is one box with its value, so that no line breaks at a hyphen.
+    const parts = command.split(/(\n| (?=-))/).map((part, place, all) => {
+      const className = all[place - 1] === "\n" ? "next" : "";
+      return part.trim() ? make("span", { className }, part) : part;
+    });
+    byId("command").replaceChildren(...parts);
+    byId("command").ariaBusy = false;
   }
 
   #row(format) {
-    const { ending } = format;
-    const sized = ending === ".png";
     const note = make("small");
     const source = button({}, make("span", {}, format.title), note);
     source.onclick = () => {
-      const size = sized && this.#size.value.replace(/[, ]/g, "");
-      const query = new URLSearchParams(size ? { ending, size } : { ending });
-      save(source, `works/${this.#result.id}/download?${query}`, this.#result.name + ending);
+      const { id, name, warnings } = this.#result;
+      this.#format = format;
+      this.#update();
+      tell(inPageWords(warnings[format.ending] ?? ""));
+      save(source, `works/${id}/download?${this.#query}`, name + format.ending);
     };
     this.#rows.push({ format, source, note });
-    if (!sized) return make("li", {}, source);
-    this.#size.onkeydown = (event) => event.key === "Enter" && source.click();
-    return make("li", {}, source, make("label", {}, this.#size, "px"));
+    return make("li", {}, source);
   }
 }

@@ -1,6 +1,6 @@
 // The drawing on the stage. The painter has one job at a time, and then gets only the newest.
 
-import { byId, percent } from "./dom.js";
+import { byId, place } from "./dom.js";
 import { tell } from "./message.js";
 
 export class Drawing {
@@ -43,8 +43,7 @@ export class Drawing {
     byId("detail").hidden = !detail;
     if (detail) {
       const { left, top, right, bottom } = regions[1];
-      const place = { left, top, width: right - left, height: bottom - top };
-      for (const side in place) byId("detail").style[side] = percent(place[side]);
+      place(byId("detail"), [left, top, right - left, bottom - top]);
       put(detail, byId("detail"));
     }
     drawing.classList.toggle("clear", !scene.background);

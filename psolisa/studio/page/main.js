@@ -9,6 +9,7 @@ import { Studio } from "./studio.js";
 const SHORTCUTS = {
   b: "brush",
   c: "compare",
+  x: "crop-tool",
   "+": "zoom-in",
   "=": "zoom-in",
   "-": "zoom-out",
@@ -42,6 +43,6 @@ listenForShortcuts();
 reporting(async () => {
   const setup = await api.get("setup");
   const studio = new Studio(setup);
-  listenForPictures(setup.maxUploadBytes, (picture) => studio.open(picture));
+  listenForPictures(setup, studio);
   await studio.restore();
 })();

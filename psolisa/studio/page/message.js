@@ -4,20 +4,23 @@ import { byId } from "./dom.js";
 
 const box = byId("message");
 
-export function tell(text, kind = "note") {
+/** `undo` is a function, offered as a button. */
+export function tell(text, kind = "note", undo = null) {
   box.className = kind;
   box.hidden = !text;
   box.firstElementChild.textContent = text;
+  byId("take-back").hidden = !undo;
+  byId("take-back").onclick = undo;
 }
 
-/** Wrap an action so that its failure is shown on the page. */
+/** Wrap an action so that its failure is shown on the page, after any change of wording. */
 export const reporting =
-  (action) =>
+  (action, reworded = String) =>
   async (...parts) => {
     try {
       await action(...parts);
     } catch (error) {
-      tell(error.message, "error");
+      tell(reworded(error.message), "error");
     }
   };
 

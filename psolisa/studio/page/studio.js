@@ -2,15 +2,18 @@
 
 import * as api from "./api.js";
 import { Brush } from "./brush.js";
+import { Comparison } from "./compare.js";
 import { Controls } from "./controls.js";
-import { byId, counted } from "./dom.js";
+import { Cropper } from "./crop.js";
+import { byId } from "./dom.js";
 import { Downloads } from "./downloads.js";
 import { Drawing } from "./drawing.js";
 import { reporting, tell } from "./message.js";
-import { ResultList } from "./results.js";
+import { describe, ResultList } from "./results.js";
 import { Runner } from "./runner.js";
 import { Timeline } from "./timeline.js";
 import { Viewer } from "./viewer.js";
+import { inPageWords } from "./words.js";
 
 const SAVED = "workspace";
 
@@ -28,15 +31,27 @@ export class Studio {
   constructor(setup) {
     const drawing = new Drawing(setup.kinds);
     this.viewer = new Viewer(drawing);
-    this.timeline = new Timeline(drawing);
-    this.brush = new Brush(this.viewer, (strokes) => this.#run({ strokes }));
-    this.controls = new Controls(setup.controls, (settings) => this.#run({ settings }));
-    this.results = new ResultList(reporting((id) => this.#recall(id)));
     this.downloads = new Downloads(setup.downloads);
+    this.timeline = new Timeline(drawing, (count) => this.downloads.limitTo(count));
+    this.brush = new Brush(this.viewer, (strokes) => this.#run({ strokes }));
+    this.cropper = new Cropper(this.viewer, (crop) => this.#crop(crop));
+    this.comparison = new Comparison();
+    this.controls = new Controls(setup, (settings) => this.#run({ settings }));
+    this.results = new ResultList({
+      chosen: reporting((id) => this.#recall(id)),
+      compared: (id) => this.comparison.with(id) || tell("That result is of another picture."),
+      deleted: reporting((id) => this.#delete(id)),
+    });
     this.runner = new Runner(this);
     this.mostShapes = setup.controls.find(({ name }) => name === "triangles").high;
     byId("more").onclick = () => this.#addMore();
     byId("stop").onclick = reporting(async () => (await this.runner.stop()) || this.#cancel());
+    byId("delete").onclick = reporting(() => this.#delete(this.#kept.result.id));
+  }
+
+  /** The result on the stage, if it is a scene that has no picture yet. */
+  get loneScene() {
+    return (this.#picture?.missing && this.#kept?.result.id) || "";
   }
 
   /** Carry on where this tab left off, or else with the latest picture. */
@@ -57,17 +72,25 @@ export class Studio {
   }
 
   /** Settings carry over to a new picture, but for those that point at parts of the old one. */
-  open(picture) {
-    const { focus, ...settings } = this.#request.settings;
+  async open({ work: result, ...picture }) {
+    if (result) {
+      await this.#refresh();
+      await this.#recall(result.id);
+      if (picture.missing) tell("To draw on this scene, drop the picture that it was made from.");
+      return this.#warnIfUnsaved(result);
+    }
+    const { focus, crop, ...settings } = this.#request.settings;
+    const passedOver = this.loneScene;
     this.#showPicture(picture);
     this.#run({ settings: focus === "none" ? { ...settings, focus } : settings, strokes: [] });
+    if (passedOver) tell("This picture has other proportions than the scene, so it starts afresh.");
   }
 
   progress({ scene, psnr, fraction = 0, queued }) {
     if (queued) tell("Waiting for the run in another tab.");
     if (scene) {
       if (this.#queued) tell("");
-      this.timeline.show(scene, psnr);
+      this.#showScene(scene, psnr);
     }
     this.#queued = queued;
     this.timeline.progress(fraction);
@@ -76,15 +99,20 @@ export class Studio {
   finished({ work: result, scene }) {
     this.#kept = { result, scene };
     this.#showKept();
-    if (result.notes.length || this.#queued) tell(result.notes.join("\n"));
-    byId("announcement").textContent =
-      `Finished: ${counted(result.count, "shape")}, ${result.psnr.toFixed(2)} dB`;
-    reporting(() => this.#refresh())();
+    if (result.notes.length || this.#queued) tell(inPageWords(result.notes.join("\n")));
+    byId("announcement").textContent = `Finished: ${describe(result)}`;
+    reporting(async () => {
+      await this.#refresh();
+      this.#warnIfUnsaved(result);
+    })();
   }
 
   failed(error) {
+    const before = sessionStorage.getItem(SAVED);
     this.#showKept();
-    tell(error.message, "error");
+    // Firefox cuts the connection as a reload begins, and that run should start again.
+    if (error instanceof api.Disconnected) sessionStorage.setItem(SAVED, before);
+    tell(inPageWords(error.message), "error");
   }
 
   #run(changes) {
@@ -96,6 +124,11 @@ export class Studio {
     tell("");
     this.timeline.progress(0);
     this.#render();
+  }
+
+  #crop(crop) {
+    const { crop: _, ...settings } = this.#request.settings;
+    this.#run({ settings: crop ? { ...settings, crop } : settings });
   }
 
   #addMore() {
@@ -125,13 +158,39 @@ export class Studio {
     const { scene } = (await api.messages(`works/${id}/shapes`).next()).value;
     if (action !== this.#action) return;
     this.runner.cancel();
-    if (result.picture !== this.#picture.id) {
+    this.cropper.cancel();
+    if (result.picture !== this.#picture?.id) {
       this.#showPicture(this.#gallery.pictures.find((picture) => picture.id === result.picture));
     }
     this.#kept = { result, scene };
     this.#adopt(result);
     this.#showKept();
     tell("");
+  }
+
+  /** If it was on the stage, the one before it takes its place. */
+  async #delete(id) {
+    const place = this.#gallery.works.findIndex((each) => each.id === id);
+    await api.post(`works/${id}/delete`);
+    await this.#refresh();
+    if (id === this.#kept?.result.id) {
+      this.#kept = null;
+      const next = this.#gallery.works[Math.max(0, place - 1)];
+      if (next && !this.#running) await this.#recall(next.id);
+      else if (!this.#running) this.#picture = null;
+      this.#render();
+    }
+    const undo = reporting(async () => {
+      await api.post(`works/${id}/restore`);
+      await this.#refresh();
+      await this.#recall(id);
+    });
+    tell("The result is deleted.", "note", undo);
+  }
+
+  #warnIfUnsaved({ saved }) {
+    const { problem } = this.#gallery;
+    if (!saved && problem) tell(`This result is not saved: ${problem}`, "error");
   }
 
   #adopt({ settings, strokes }) {
@@ -142,15 +201,22 @@ export class Studio {
     this.#picture = picture;
     this.#kept = null;
     this.timeline.show(null);
+    this.cropper.open(picture);
     this.viewer.open(picture);
+    this.comparison.show(picture, this.#gallery.works);
     byId("name").textContent = picture.name;
     byId("dimensions").textContent = picture.size.join(" × ");
     document.title = `${picture.name} · PSOlisa studio`;
   }
 
+  #showScene(scene, psnr) {
+    if (scene) this.viewer.cropTo(scene.crop);
+    this.timeline.show(scene, psnr);
+  }
+
   #showKept() {
     this.#running = false;
-    this.timeline.show(this.#kept?.scene ?? null, this.#kept?.result.psnr);
+    this.#showScene(this.#kept?.scene ?? null, this.#kept?.result.psnr);
     this.timeline.rest();
     this.#render();
   }
@@ -159,6 +225,8 @@ export class Studio {
     this.#gallery = await api.get("gallery");
     this.results.show(this.#gallery.works);
     this.results.mark(!this.#running && this.#kept?.result.id);
+    if (this.#picture) this.comparison.show(this.#picture, this.#gallery.works);
+    byId("folder").textContent = this.#gallery.folder;
   }
 
   #render() {
@@ -166,15 +234,22 @@ export class Studio {
     const result = this.#kept?.result;
     const hadFocus = document.activeElement === byId(running ? "more" : "stop");
     document.body.dataset.state = picture ? (running ? "drawing" : "done") : "empty";
-    if (!picture) return;
+    if (!picture) {
+      byId("name").textContent = byId("dimensions").textContent = "";
+      return sessionStorage.removeItem(SAVED);
+    }
     this.controls.show(request.settings, result);
-    this.brush.show(request.strokes, picture.size);
+    this.brush.show(request.strokes, picture);
     this.downloads.show(result, running);
     this.results.mark(!running && result?.id);
     const sought = /auto/.test(request.settings.focus ?? "auto") && !request.settings.classic;
     this.viewer.markFaces(sought ? (result?.faces ?? picture.faces) : []);
     byId("more-count").textContent = `Add ${this.#extra.toLocaleString("en")} more`;
     byId("more").disabled = !result || !this.#extra;
+    byId("delete").disabled = !result || running;
+    for (const id of ["options", "brush", "crop-tool"]) byId(id).disabled = picture.missing;
+    byId("more").hidden = picture.missing;
+    byId("add-picture").hidden = !picture.missing;
     if (hadFocus) byId(running ? "stop" : "more").focus(); // each takes the other's place
     sessionStorage.setItem(
       SAVED,

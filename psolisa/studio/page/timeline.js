@@ -13,8 +13,10 @@ export class Timeline {
   #psnr = 0;
   #replay = 0;
 
-  constructor(drawing) {
+  /** `moved` gets how many shapes show, or null for all of them. */
+  constructor(drawing, moved) {
     this.drawing = drawing;
+    this.moved = moved;
     scrub.oninput = () => {
       this.#pause();
       this.#seek(scrub.value / scrub.max);
@@ -47,6 +49,7 @@ export class Timeline {
     byId("count").textContent = counted(count, "shape");
     byId("psnr").textContent = count === this.#total ? score : outOf;
     scrub.ariaValueText = `${counted(count, "shape")} ${outOf}`;
+    this.moved(count === this.#total ? null : count);
   }
 
   #seek(share) {

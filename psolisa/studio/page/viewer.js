@@ -1,10 +1,11 @@
 // Where the picture lies on the stage: zoom, pan, the wipe and the marks on faces.
 
-import { byId, clamp, counted, make, percent, toggle } from "./dom.js";
+import { byId, clamp, counted, make, place, toggle } from "./dom.js";
 
 const MAX_ZOOM = 32;
 const STEP = Math.SQRT2;
 const TOOLS_HEIGHT = 60;
+const UNCROPPED = [0, 0, 1, 1];
 const WHOLE = { left: 0, top: 0, right: 1, bottom: 1 };
 
 export const ARROWS = {
@@ -21,8 +22,13 @@ export class Viewer {
   #zoom = 1;
   #wipe = 0.5;
   #seen = WHOLE;
-  /** The picture's box on the stage, in pixels. */
+  #showsWhole = false;
+  /** The box on the stage, in pixels, of what is shown of the picture. */
   box = { x: 0, y: 0, w: 1, h: 1 };
+  /** That of the whole picture, which under a crop is larger. */
+  whole = this.box;
+  /** The part that is drawn, as shares of the picture. */
+  crop = UNCROPPED;
 
   constructor(drawing) {
     this.drawing = drawing;
@@ -34,8 +40,20 @@ export class Viewer {
 
   open(picture) {
     this.#size = picture.size;
-    byId("original").firstElementChild.src = `pictures/${picture.id}/preview`;
-    byId("workspace").style.setProperty("--aspect", picture.size[0] / picture.size[1]);
+    this.crop = UNCROPPED;
+    if (!picture.missing)
+      byId("photo").src = byId("uncropped").src = `pictures/${picture.id}/preview`;
+    this.zoomBy(0);
+  }
+
+  cropTo(crop) {
+    if (crop.join() === this.crop.join()) return;
+    this.crop = crop;
+    this.zoomBy(0);
+  }
+
+  showWhole(whole) {
+    this.#showsWhole = whole;
     this.zoomBy(0);
   }
 
@@ -43,8 +61,7 @@ export class Viewer {
     const [width, height] = this.#size;
     const marks = faces.map(([x, y, w, h]) => {
       const mark = make("div");
-      const place = { left: x / width, top: y / height, width: w / width, height: h / height };
-      for (const side in place) mark.style[side] = percent(place[side]);
+      place(mark, [x / width, y / height, w / width, h / height]);
       return mark;
     });
     byId("faces").replaceChildren(...marks);
@@ -69,18 +86,26 @@ export class Viewer {
   }
 
   #place() {
+    const crop = this.#showsWhole ? UNCROPPED : this.crop;
+    const size = this.#size.map((side, axis) => side * crop[2 + axis]);
+    byId("workspace").style.setProperty("--aspect", size[0] / size[1]);
     const { clientWidth: width, clientHeight: height } = stage;
     if (!width || !height) return;
     const margin = Math.min(24, width / 32);
     const room = [width - 2 * margin, Math.max(40, height - margin - TOOLS_HEIGHT)];
-    const fit = Math.min(room[0] / this.#size[0], room[1] / this.#size[1]);
-    const [w, h] = this.#size.map((side) => Math.max(1, Math.round(side * fit * this.#zoom)));
+    const fit = Math.min(room[0] / size[0], room[1] / size[1]);
+    const [w, h] = size.map((side) => Math.max(1, Math.round(side * fit * this.#zoom)));
     // A side that fits is centred. One that does not can be moved until its end shows.
     const settle = (at, spare) =>
       Math.round(margin + (spare >= 0 ? spare / 2 : clamp(at - margin, spare, 0)));
     const [x, y] = [settle(this.box.x, room[0] - w), settle(this.box.y, room[1] - h)];
     this.box = { x, y, w, h };
-    for (const name in this.box) stage.style.setProperty(`--${name}`, `${this.box[name]}px`);
+    const [across, down] = [w / crop[2], h / crop[3]];
+    this.whole = { x: x - crop[0] * across, y: y - crop[1] * down, w: across, h: down };
+    for (const name in this.box) {
+      stage.style.setProperty(`--${name}`, `${this.box[name]}px`);
+      stage.style.setProperty(`--whole-${name}`, `${this.whole[name]}px`);
+    }
     stage.classList.toggle("zoomed", this.#zoom > 1);
     byId("fit").textContent = this.#zoom > 1 ? `${Number(this.#zoom.toFixed(1))}×` : "Fit";
 
@@ -88,9 +113,7 @@ export class Viewer {
     const [top, bottom] = [-y, height - y].map((edge) => clamp(edge / h, 0, 1));
     this.#seen = { left, top, right, bottom };
     const dots = (length) => Math.max(1, Math.round(length * devicePixelRatio));
-    const regions = [
-      { ...WHOLE, width: dots(this.#size[0] * fit), height: dots(this.#size[1] * fit) },
-    ];
+    const regions = [{ ...WHOLE, width: dots(size[0] * fit), height: dots(size[1] * fit) }];
     if (this.#zoom > 1) {
       regions.push({
         ...this.#seen,
@@ -134,7 +157,6 @@ export class Viewer {
 
   #listenForWipe() {
     const wipe = byId("wipe");
-    toggle(byId("compare"), (on) => stage.classList.toggle("comparing", on));
     wipe.onpointerdown = (down) => {
       down.stopPropagation();
       drag(wipe, down, (event) => {

@@ -71,7 +71,9 @@ export function count(option, set) {
   }
   const usable = stops.filter((n) => Number.isInteger(n) && n >= option.low && n <= option.high);
   const typed = field(option, (text) => set(text.replace(/[, ]/g, "")));
-  const bar = slider("Count", 0, usable.length - 1, () => set(String(usable[bar.value])));
+  const bar = slider("Number of shapes", 0, usable.length - 1, () =>
+    set(String(usable[bar.value])),
+  );
   const show = (value) => {
     typed.show(value);
     slide(
@@ -83,15 +85,22 @@ export function count(option, set) {
   return { parts: [...typed.parts, bar], show };
 }
 
+/** The field is in per cent, so 30 means 30%. Only a number under 1 is a share, as in a command. */
 export function opacity(option, set) {
-  const typed = field({ ...option, usual: `${100 * option.usual}%` }, set);
-  const bar = slider("Alpha limit in per cent", 1, 100 * option.high, () =>
-    set(bar.value === bar.max ? "" : `${bar.value}%`),
-  );
+  const inPerCent = (text) => {
+    const number = Number(text || Number.NaN);
+    return Number.isNaN(number)
+      ? text
+      : `${number < 1 ? Number((100 * number).toFixed(4)) : number}%`;
+  };
+  const full = `${100 * option.usual}%`;
+  const setPerCent = (text) => set(text === full ? "" : text);
+  const typed = field({ ...option, usual: full }, (text) => setPerCent(inPerCent(text)));
+  const bar = slider("Opacity limit in per cent", 1, 100, () => setPerCent(`${bar.value}%`));
   const show = (value) => {
-    const number = Number.parseFloat(value || option.usual);
-    typed.show(value);
-    if (!Number.isNaN(number)) slide(bar, value.endsWith("%") ? number : 100 * number);
+    const number = Number.parseFloat(inPerCent(value) || full);
+    typed.show(inPerCent(value));
+    if (!Number.isNaN(number)) slide(bar, number);
   };
   return { parts: [...typed.parts, bar], show };
 }
@@ -107,8 +116,7 @@ export function kinds(option, set) {
   };
   const buttons = option.choices.map((kind) => {
     const each = iconButton(kind, sentence(kind), (event) => choose(kind, event.shiftKey));
-    const title = sentence(kind) + (combines(kind) ? ". Hold Shift to combine" : "");
-    return Object.assign(each, { value: kind, title });
+    return Object.assign(each, { value: kind });
   });
   const caption = make("span", { className: "caption" });
   const show = (value) => {
@@ -121,7 +129,7 @@ export function kinds(option, set) {
 
 export function seed(option, set) {
   const typed = field(option, set);
-  const shuffle = iconButton("dice", "Try another seed", () =>
+  const shuffle = iconButton("dice", "Try another variation", () =>
     set(String(1 + Math.floor(9999 * Math.random()))),
   );
   return { parts: [make("div", { className: "row" }, shuffle, ...typed.parts)], show: typed.show };

@@ -1,87 +1,39 @@
-"""The page in Chromium, used as an artist would use it."""
+"""The page, used as an artist would use it."""
 
-import base64
 import io
 import json
 from dataclasses import replace
 
 import numpy as np
+import pypdfium2
 import pytest
+from page_kit import (
+    DRAWING,
+    assert_the_command_gives_the_download,
+    change,
+    choose,
+    difference,
+    download,
+    drag,
+    give,
+    on_canvas,
+    point,
+    shown,
+    start,
+    start_endless,
+)
 from pictures import cut_out, landscape
-from PIL import Image
+from PIL import Image, ImageSequence
 from playwright.sync_api import expect
-from studio_kit import ENDLESS, png, svg_from
-from studio_rig import FINISHED, type_in
+from studio_kit import png
+from studio_rig import FINISHED
 
 from psolisa import Scene
 from psolisa.scene.rows import KINDS
 from psolisa.studio import limits, upload
 
-DRAWING = "body[data-state=drawing]"
-GIVE_FILE = """([how, name, data]) => {
-  const files = new DataTransfer();
-  files.items.add(new File([Uint8Array.from(atob(data), (c) => c.charCodeAt(0))], name));
-  dispatchEvent(how === "drop" ? new DragEvent(how, { dataTransfer: files })
-                               : new ClipboardEvent(how, { clipboardData: files }));
-}"""
 
-
-def choose(page, name, data):
-    with page.expect_file_chooser() as chooser:
-        page.locator("#choose:visible, #open:visible").click()
-    chooser.value.set_files({"name": name, "mimeType": "image/png", "buffer": data})
-
-
-def change(page, **settings):
-    type_in(page, **settings)
-    page.wait_for_selector(FINISHED)
-
-
-def start(page, name="photo.png", pixels=None):
-    """Open a picture, and leave a quick result of 20 shapes."""
-    choose(page, name, png(pixels))
-    expect(page.locator("#name")).to_have_text(name)
-    change(page, size=96, triangles=20)
-
-
-def start_endless(page):
-    type_in(page, iterations=ENDLESS["iterations"], triangles=37)
-    page.wait_for_selector(f"{DRAWING} #drawing[data-shapes='37']")
-
-
-def on_canvas(page, name="whole"):
-    page.wait_for_selector("#drawing[aria-busy=false]")
-    address = page.evaluate("(id) => document.getElementById(id).toDataURL()", name)
-    return Image.open(io.BytesIO(base64.b64decode(address.partition(",")[2])))
-
-
-def difference(one, other):
-    """Between two pictures, in mean levels of premultiplied colour."""
-    one, other = (np.asarray(each.convert("RGBA").convert("RGBa"), float) for each in (one, other))
-    return np.abs(one - other).mean()
-
-
-def save(page, control, folder):
-    with page.expect_download() as download:
-        control.click()
-    path = folder / download.value.suggested_filename
-    download.value.save_as(path)
-    return path
-
-
-def download(page, title, folder):
-    if not page.is_visible("#downloads"):
-        page.click("#save")
-    return save(page, page.locator(f"#downloads button:has(span:text-is('{title}'))"), folder)
-
-
-def assert_the_command_gives_the_download(page, folder):
-    for link in page.locator("#needs button").all():
-        save(page, link, folder)
-    command = page.text_content("#command")
-    assert svg_from(command, folder) == download(page, "SVG", folder).read_bytes()
-
-
+@pytest.mark.also_in_firefox
 def test_the_example_is_drawn_live(page, tmp_path):
     page.evaluate("""() => {
       const drawing = document.getElementById("drawing");
@@ -100,7 +52,7 @@ def test_the_example_is_drawn_live(page, tmp_path):
 @pytest.mark.parametrize("how", ["drop", "paste"])
 def test_a_picture_arrives_and_its_name_stays_text(page, how):
     name = "<img src=x onerror=alert(1)> & 'b'.png"
-    page.evaluate(GIVE_FILE, [how, name, base64.b64encode(png()).decode()])
+    give(page, name, png(), how)
     expect(page.locator("#name")).to_have_text(name)
     change(page, size=48, triangles=5)
     assert page.text_content("#needs button") == name
@@ -149,14 +101,14 @@ def test_every_control_in_front_reaches_the_command(page, tmp_path):
         assert words in command
         assert absent not in command
 
-    page.get_by_role("slider", name="Count").press("ArrowRight")
+    page.get_by_role("slider", name="Number of shapes").press("ArrowRight")
     gives("-n 25 ")
     page.get_by_role("button", name="Circle").click()
     page.get_by_role("button", name="Quad").click(modifiers=["Shift"])
     gives("--shape circle,quad")
     page.check("#opaque")
     gives("--opaque")
-    page.get_by_role("slider", name="Alpha limit").fill("40")
+    page.get_by_role("slider", name="Opacity limit").fill("40")
     gives("--alpha-limit 40%", absent="--opaque")
     page.get_by_role("button", name="Picked").click()
     gives("--palette 6")
@@ -167,7 +119,7 @@ def test_every_control_in_front_reaches_the_command(page, tmp_path):
     gives("--background '#abcdef'")
     page.get_by_role("button", name="Fast").click()
     gives("--effort fast")
-    page.get_by_label("Try another seed").click()
+    page.get_by_label("Try another variation").click()
     gives("--seed ")
     page.select_option("#motion", "constricted")
     gives("--motion constricted")
@@ -176,6 +128,7 @@ def test_every_control_in_front_reaches_the_command(page, tmp_path):
     expect(page.locator("#copy")).to_have_text("Copied")
     assert page.evaluate("navigator.clipboard.readText()") == page.text_content("#command")
     assert_the_command_gives_the_download(page, tmp_path)
+    page.click("#save")
     expect(page.get_by_role("button", name="Geometrize has no quads")).to_be_disabled()
 
 
@@ -184,22 +137,19 @@ def test_the_page_draws_every_kind_as_the_renderer_does(page, tmp_path):
     for kind in KINDS:
         page.click(f".kinds [value={kind}]")
         page.wait_for_selector(FINISHED)
-        shown, scene = on_canvas(page), Scene.load(download(page, "Scene", tmp_path))
+        drawn, scene = on_canvas(page), Scene.load(download(page, "Scene", tmp_path))
         page.keyboard.press("Escape")
         assert {shape["kind"] for shape in scene.shapes} == {kind}
-        assert difference(shown, scene.to_image(shown.width)) < 0.6, kind
+        assert difference(drawn, scene.to_image(drawn.width)) < 0.6, kind
 
 
+@pytest.mark.also_in_firefox
 def test_the_brush_paints_a_mask_that_spares_the_faces(page, tmp_path, monkeypatch):
     monkeypatch.setattr(upload, "find_faces", lambda pixels: [(64, 8, 20, 20)])
     start(page)
     plain = page.text_content("#command")
     page.click("#brush")
-    box = page.locator("#drawing").bounding_box()
-    page.mouse.move(box["x"] + 0.1 * box["width"], box["y"] + 0.8 * box["height"])
-    page.mouse.down()
-    page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 0.8 * box["height"], steps=5)
-    page.mouse.up()
+    drag(page, point(page, "#drawing", 0.1, 0.8), point(page, "#drawing", 0.4, 0.8))
     page.wait_for_selector("#needs button:nth-of-type(2)")
     assert page.text_content("#face-count") == "1 face"
     expect(page.locator("#faces")).to_have_css("opacity", "0.9")
@@ -208,23 +158,52 @@ def test_the_brush_paints_a_mask_that_spares_the_faces(page, tmp_path, monkeypat
     stroke, face, elsewhere = map(mask.getpixel, [(64, 137), (197, 45), (64, 40)])
     assert (stroke, elsewhere) == (255, 0)
     assert face > 50
-    page.keyboard.press("Escape")
+    painted = page.text_content("#command")
+    page.click("#clear")
+    expect(page.locator("#command")).to_have_text(plain)
+    page.click("#undo")
+    expect(page.locator("#command")).to_have_text(painted)
     page.click("#undo")
     expect(page.locator("#command")).to_have_text(plain)
 
 
-def test_every_download(page, tmp_path):
+@pytest.mark.also_in_firefox
+def test_every_download(page, studio, tmp_path):
     start(page)
-    change(page, output_size=120)
     scene = Scene.load(download(page, "Scene", tmp_path))
-    assert download(page, "SVG", tmp_path).read_text() == scene.to_svg()
-    page.get_by_label("Long side of the PNG").fill("1,500")
-    assert difference(Image.open(download(page, "PNG", tmp_path)), scene.to_image(1500)) == 0
-    assert download(page, "PDF", tmp_path).read_bytes().startswith(b"%PDF-")
+    page.fill("#still-size", "1,500")
+    assert download(page, "SVG", tmp_path).read_text() == scene.to_svg(1500)
+    for title, most in (("PNG", 0), ("WebP", 0), ("JPEG", 1)):
+        assert difference(Image.open(download(page, title, tmp_path)), scene.to_image(1500)) <= most
     assert len(json.loads(download(page, "Geometrize JSON", tmp_path).read_text())["shapes"]) == 21
-    assert Image.open(download(page, "GIF", tmp_path)).n_frames > 5
+    page.fill("#moving-size", "120")
+    page.fill("#moving-length", "2")
+    frames = ImageSequence.Iterator(Image.open(download(page, "GIF", tmp_path)))
+    assert sum(frame.info["duration"] for frame in frames) == 2000
     assert download(page, "MP4", tmp_path).read_bytes()[4:8] == b"ftyp"
-    assert len(list(tmp_path.iterdir())) == page.locator("#downloads button").count()
+    assert len(list(tmp_path.iterdir())) + 1 == page.locator("#downloads button:enabled").count()
+
+    results = studio.json("gallery")["works"]
+    page.fill("#still-size", "A4")
+    pdf = assert_the_command_gives_the_download(page, tmp_path, "PDF")
+    assert pypdfium2.PdfDocument(pdf)[0].get_size() == pytest.approx((841.89, 595.28), abs=0.01)
+    assert studio.json("gallery")["works"] == results
+
+
+@pytest.mark.also_in_firefox
+def test_a_download_holds_what_is_on_the_screen(page, tmp_path):
+    start(page)
+    page.locator("#scrub").fill("170")
+    expect(page.locator("#count")).to_have_text("13 shapes")
+    assert assert_the_command_gives_the_download(page, tmp_path).read_text().count("<polygon") == 13
+
+
+def test_a_white_logo_is_warned_of(page, tmp_path):
+    start(page, pixels=np.dstack([np.full((96, 96, 3), 255, np.uint8), cut_out()[..., 3]]))
+    page.click("#save")
+    expect(page.locator("#downloads .warned")).to_have_count(3)
+    download(page, "JPEG", tmp_path)
+    expect(page.get_by_role("alert")).to_contain_text("with a dark Background")
 
 
 def test_bad_input_is_explained_and_the_result_stays(page, monkeypatch):
@@ -238,11 +217,12 @@ def test_bad_input_is_explained_and_the_result_stays(page, monkeypatch):
     choose(page, "huge.png", bytes(100_001))
     expect(message).to_contain_text("up to 0.1 MB")
     change(page, triangles="lots")
-    expect(message).to_contain_text("must be a whole number")
+    expect(message).to_contain_text("Number of shapes must be a whole number")
     assert difference(on_canvas(page), before) == 0
     expect(page.locator("#save")).to_be_enabled()
 
 
+@pytest.mark.also_in_firefox
 def test_stop_and_keep_then_add_more(page, tmp_path):
     start(page)
     start_endless(page)
@@ -255,6 +235,7 @@ def test_stop_and_keep_then_add_more(page, tmp_path):
     assert_the_command_gives_the_download(page, tmp_path)
 
 
+@pytest.mark.also_in_firefox
 def test_a_reload_loses_nothing(page):
     start(page)
     page.click("#brush")
@@ -278,6 +259,7 @@ def test_a_reload_loses_nothing(page):
     page.wait_for_selector(f"{DRAWING} #drawing[data-shapes='37']")
 
 
+@pytest.mark.also_in_firefox
 def test_compare_zoom_and_replay_by_keyboard(page, tmp_path):
     start(page)
     scene, whole = Scene.load(download(page, "Scene", tmp_path)), on_canvas(page)
@@ -286,10 +268,9 @@ def test_compare_zoom_and_replay_by_keyboard(page, tmp_path):
     page.press("#stage", "c")
     page.keyboard.press("Tab")
     page.keyboard.press("End")
-    page.wait_for_function("() => document.querySelector('#original img').complete")
-    shown = Image.open(io.BytesIO(page.locator("#drawing").screenshot()))
-    original = Image.fromarray(landscape()).resize(shown.size, Image.Resampling.BILINEAR)
-    assert difference(shown, original) < 0.7 * difference(whole.resize(shown.size), original)
+    left = shown(page)
+    original = Image.fromarray(landscape()).resize(left.size, Image.Resampling.BILINEAR)
+    assert difference(left, original) < 0.7 * difference(whole.resize(left.size), original)
     page.keyboard.press("c")
 
     page.press("#scrub", "Home")

@@ -1,0 +1,80 @@
+"""Making a result: by a search, or from a scene file that the user has opened."""
+
+from collections.abc import Callable
+
+from psolisa.errors import UsageError
+from psolisa.picture.crop import View
+from psolisa.scene import Scene
+from psolisa.scene.data import rows_of
+from psolisa.scene.formats import scene_file
+from psolisa.scene.sizes import picture_size
+from psolisa.search import resuming
+from psolisa.search.api import approximate
+from psolisa.search.progress import Progress
+from psolisa.studio.brush import mask_file
+from psolisa.studio.contents import Contents, fingerprint, read
+from psolisa.studio.request import RunRequest, flags
+from psolisa.studio.result import History, RunResult, Step, as_word
+from psolisa.studio.upload import Upload
+
+
+def run_search(
+    picture: Upload, request: RunRequest, start: RunResult | None, watch: Callable[[Progress], bool]
+) -> tuple[RunResult, Scene]:
+    """Search until the end, or until `watch` returns True."""
+    values, settings = dict(request.values), request.settings
+    faces = picture.faces if settings.finds_faces else []
+    mask = mask_file(request.strokes, picture.size, faces, settings.boxes)
+    files: dict[str, Contents] = {}
+    if mask is not None:
+        values.pop("focus", None)  # the mask holds it
+        files[f"{picture.stem}-mask-{fingerprint(mask)}.png"] = mask
+    words = ["approximate", as_word(picture.name), *flags(values)]
+    for name in files:
+        words += ["--mask", as_word(name)]
+    stopped = False
+
+    def callback(progress: Progress) -> bool:
+        nonlocal stopped
+        stopped = watch(progress)
+        return stopped
+
+    resume = None
+    if start is not None:  # read now, since it may be deleted during the search
+        needed = start.history.files if start.history.steps else start.files
+        resume, files = start.scene, {name: read(each) for name, each in needed.items()} | files
+    found = approximate(picture.original(), mask=mask, resume=resume, callback=callback, **values)
+
+    earlier: tuple[Step, ...] = ()
+    if start is not None:
+        words += ["--resume", start.scene_path]
+        earlier = start.history.steps
+    asked = repr((picture.id, words, stopped))
+    identity = fingerprint(asked.encode(), rows_of(found.scene).tobytes())
+    history = History((*earlier, Step(f"{picture.stem}-{identity}", tuple(words))), files)
+    if stopped or "time_limit" in values:  # no command would stop at the same step
+        history = History((), {})
+    facts = {"psnr": found.psnr, "notes": found.notes, "faces": found.faces}
+    return RunResult.of(identity, picture, request, found.scene, history, **facts), found.scene
+
+
+def open_scene(name: str, data: bytes) -> RunResult:
+    """An empty picture of the right size stands for the one that the scene was made from."""
+    scene = Scene(**vars(scene_file.from_bytes(data, name)))
+    view = resuming.saved_view(scene)
+    size = view.whole if view else picture_size(scene)
+    return _opened(scene, Upload(fingerprint(name.encode(), data), name, size, []))
+
+
+def with_picture(result: RunResult, picture: Upload) -> RunResult | None:
+    """A scene that was opened alone, ready to be drawn on. None if it is of another picture."""
+    try:
+        return _opened(result.scene, picture)
+    except UsageError:
+        return None
+
+
+def _opened(scene: Scene, picture: Upload) -> RunResult:
+    place = resuming.place_of(scene, View.all_of(picture.size))
+    identity = fingerprint(picture.id.encode(), scene_file.to_json(scene).encode())
+    return RunResult.of(identity, picture, RunRequest.like(scene, place), scene, History((), {}))

@@ -1,0 +1,39 @@
+"""What the studio does with a file that it is given."""
+
+from typing import Any
+
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.studio.drawing import open_scene, with_picture
+from psolisa.studio.gallery import Gallery
+from psolisa.studio.result import RunResult, as_word
+from psolisa.studio.upload import Upload, file_name
+from psolisa.system.file_types import is_video
+from psolisa.system.shell import command_line
+
+
+def open_file(
+    gallery: Gallery, name: str, data: bytes, waiting: RunResult | None = None
+) -> dict[str, Any]:
+    """Return a picture's summary, with a result's as "work" if there is one to show.
+
+    `waiting` is a scene that was opened alone. It takes the picture if that has its proportions.
+    """
+    name, result = file_name(name), None
+    if name.lower().endswith(".json") or data[:64].lstrip().startswith((b"{", b"[")):
+        result = gallery.add_result(open_scene(name, data))
+        return result.picture.summary | {"work": result.summary}
+    try:
+        picture = Upload.of(name, data)
+    except PsolisaError as error:
+        if not is_video(name):
+            raise
+        line = command_line("psolisa", "video", as_word(name))
+        raise UsageError(
+            f"that is a video. To redraw it, type this in a terminal: {line}"
+        ) from error
+    gallery.add_picture(picture)
+    if waiting and waiting.picture.data is None and (result := with_picture(waiting, picture)):
+        if (result := gallery.add_result(result)).saved or not waiting.saved:
+            gallery.delete(waiting.id)
+        return picture.summary | {"work": result.summary}
+    return picture.summary

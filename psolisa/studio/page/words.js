@@ -1,0 +1,56 @@
+// What the page calls each option, and the server's messages in those words.
+
+import { sentence } from "./dom.js";
+
+// A title and a line of help. Any other option keeps the words of the command line.
+const WORDS = {
+  triangles: ["Number of shapes", "Few are abstract; many are lifelike."],
+  shape: ["Shape", "Hold Shift to combine several."],
+  alpha_limit: ["Opacity limit", "Lower is softer, like thin glazes."],
+  opaque: ["Solid shapes", "Nothing shows through, like cut paper."],
+  palette: ["Colours", "Use any, a few from the picture, or your own."],
+  background: ["Background", "What lies behind the shapes."],
+  effort: ["Effort", "More takes longer, and comes a little closer."],
+  seed: ["Variation", "Each number gives another arrangement."],
+  min_angle: ["Sharpest corner", "In degrees. 20 gives bold, chunky shapes."],
+  min_size: ["Smallest shape", "Its length, in a picture 1024 long."],
+  max_size: ["Largest shape", "Its length, in a picture 1024 long."],
+  stroke_width: ["Pen width", "Of lines and curves, in a picture 1024 long."],
+  inside: ["Stay in the frame", "No shape overhangs the edge."],
+  pen_order: ["One pen at a time", "Finish each colour before the next, as a plotter does."],
+  focus: ["Detail on", "auto for faces, none, or boxes as left,top,width,height."],
+  crop: ["Crop", "left,top,width,height in pixels, or a proportion such as 4:5."],
+  time_limit: ["Time limit", "Keep improving it for this many seconds."],
+  target_psnr: ["Stop at likeness", "In dB, as shown under the picture."],
+  iterations: ["Steps", "How many times a shape is placed or looked at again."],
+  size: ["Working size", "Long side, in pixels, of the copy that is studied."],
+  threads: ["Processor cores", "Fewer leave room for other work."],
+  backend: ["Processor", "cuda is an NVIDIA graphics card."],
+  motion: ["Swarm motion", "The rule by which the search moves."],
+  topology: ["Swarm neighbours", "Who learns from whom in the search."],
+  particles: ["Swarm size", "How many guesses each search holds."],
+  classic: ["Classic method", "The slow, original method of 2009."],
+  output_size: ["Size"],
+  dpi: ["Dots per inch"],
+  duration: ["Length"],
+};
+const PHRASES = [
+  [/Draw it with --preset pen/g, "Choose the Pen look"],
+  [/Add --shape line or curve/g, "Choose one of those as the Shape"],
+  [/ \(-n\)/g, ""],
+  [/^opaque shapes/, "Solid shapes"],
+];
+// An option is named as a flag, with a hyphen in it, or as the subject of the sentence.
+const NAMED =
+  /--([a-z-]*[a-z])|(?<![\w/.-])([a-z]+-[a-z]+)(?![\w/-]|\.\w)|^([a-z]+)(?= (?:must|needs|is) )/gm;
+
+export const titleOf = (name) => WORDS[name]?.[0] ?? sentence(name);
+export const helpOf = (option) => WORDS[option.name]?.[1] ?? option.help;
+
+export function inPageWords(message) {
+  const plain = PHRASES.reduce((text, [from, to]) => text.replace(from, to), message);
+  return plain.replace(NAMED, (whole, ...names) => {
+    const name = names.slice(0, 3).find(Boolean).replaceAll("-", "_");
+    return Object.hasOwn(WORDS, name) ? WORDS[name][0] : whole;
+  });
+}

@@ -1,0 +1,116 @@
+"""What an artist does on the page."""
+
+import base64
+import io
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+from studio_kit import ENDLESS, eventually, png, written_by
+from studio_rig import FINISHED, type_in
+
+DRAWING = "body[data-state=drawing]"
+GIVE_FILE = """([how, name, data]) => {
+  const files = new DataTransfer();
+  files.items.add(new File([Uint8Array.from(atob(data), (c) => c.charCodeAt(0))], name));
+  const part = how === "drop" ? "dataTransfer" : "clipboardData";
+  dispatchEvent(Object.assign(new Event(how), { [part]: files }));
+}"""
+downloads = None  # the browsers' folder, which conftest.py sets
+
+
+def choose(page, name, data):
+    page.set_input_files("#file", {"name": name, "mimeType": "image/png", "buffer": data})
+
+
+def change(page, **settings):
+    type_in(page, **settings)
+    page.wait_for_selector(FINISHED)
+
+
+def start(page, name="photo.png", pixels=None):
+    """Open a picture, and leave a quick result of 20 shapes."""
+    choose(page, name, png(pixels))
+    expect(page.locator("#name")).to_have_text(name)
+    change(page, size=96, triangles=20)
+
+
+def start_endless(page):
+    type_in(page, iterations=ENDLESS["iterations"], triangles=37)
+    page.wait_for_selector(f"{DRAWING} #drawing[data-shapes='37']")
+
+
+def on_canvas(page, name="whole"):
+    page.wait_for_selector("#drawing[aria-busy=false]")
+    address = page.evaluate("(id) => document.getElementById(id).toDataURL()", name)
+    return Image.open(io.BytesIO(base64.b64decode(address.partition(",")[2])))
+
+
+def screenshot(page, **options):
+    """Playwright would hide the caret with a style that the page's policy forbids."""
+    return Image.open(io.BytesIO(page.screenshot(caret="initial", **options)))
+
+
+def shown(page):
+    page.wait_for_function(
+        "() => [...document.querySelectorAll('#stage img')].every((each) => each.complete)"
+    )
+    return screenshot(page, clip=page.locator("#drawing").bounding_box())
+
+
+def difference(one, other):
+    """Between two pictures, in mean levels of premultiplied colour."""
+    one, other = (np.asarray(each.convert("RGBA").convert("RGBa"), float) for each in (one, other))
+    return np.abs(one - other).mean()
+
+
+def save(page, control, folder):
+    if page.context.browser.browser_type.name == "firefox":  # it tells Playwright of no blob
+        before = set(downloads.iterdir())
+        control.click()
+
+        def finished():
+            new = set(downloads.iterdir()) - before
+            return len(new) == 1 and [f for f in new if f.suffix != ".part" and f.stat().st_size]
+
+        eventually(finished)
+        (file,) = finished()
+        return file.replace(folder / file.name)
+    with page.expect_download() as download:
+        control.click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def download(page, title, folder):
+    if not page.is_visible("#downloads"):
+        page.click("#save")
+    return save(page, page.locator(f"#downloads button:has(span:text-is('{title}'))"), folder)
+
+
+def assert_the_command_gives_the_download(page, folder, title="SVG"):
+    page.keyboard.press("Escape")
+    for link in page.locator("#needs button").all():
+        save(page, link, folder)
+    downloaded = download(page, title, folder)
+    command = page.text_content("#command[aria-busy=false]")
+    assert written_by(command, folder) == downloaded.read_bytes()
+    page.keyboard.press("Escape")
+    return downloaded
+
+
+def give(page, name, data, how="drop"):
+    page.evaluate(GIVE_FILE, [how, name, base64.b64encode(data).decode()])
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=4)
+    page.mouse.up()
+
+
+def point(page, selector, across=0.5, down=0.5):
+    box = page.locator(selector).bounding_box()
+    return round(box["x"] + across * box["width"]), round(box["y"] + down * box["height"])
