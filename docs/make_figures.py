@@ -8,6 +8,7 @@ from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 import psolisa
 from psolisa.defaults import KINDS
+from psolisa.options.presets import PRESETS
 
 IMAGES = Path(__file__).parent / "images"
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -74,6 +75,8 @@ def save_timelapse() -> None:
 def main() -> None:
     plain = painted(100)
     save("overview", ("The photo", PHOTO), painted(500), painted(500, shape="low-poly"))
+    looks = {name: psolisa.approximate(PHOTO, preset=name).scene for name in PRESETS}
+    save("looks", *((f"--preset {name}", each.to_image(2 * WIDTH)) for name, each in looks.items()))
     meshes = [painted(count, shape="low-poly") for count in (100, 2000)]
     save("low-poly", *meshes, painted(500, shape="low-poly", min_angle=25))
     save("triangles", painted(20), plain, painted(2000))

@@ -5,7 +5,6 @@ from concurrent.futures import Future
 from dataclasses import dataclass, fields, replace
 from typing import Protocol
 
-from psolisa import defaults
 from psolisa.errors import PsolisaError
 from psolisa.options.settings import Settings
 from psolisa.scene.formats import to_bytes
@@ -33,23 +32,8 @@ class BatchOptions:
     extensions: tuple[str, ...]
 
     def fingerprint(self) -> bytes:
-        """Equal for options that draw the same, whether or not a default is spelt out.
-
-        A later setting counts only where it is used, so that adding one redoes no finished batch.
-        """
-        settings = replace(
-            self.settings,
-            threads=None,
-            triangles=self.settings.count,
-            alpha_limit=self.settings.max_alpha,
-            background=self.settings.background or "auto",
-            shape=None if self.settings.shape == ("triangle",) else self.settings.shape,
-            focus=None if self.settings.focus == ("auto",) else self.settings.focus,
-            opaque=self.settings.opaque or None,
-            pen_order=self.settings.pen_order or None,
-            inside=self.settings.inside or None,
-            output_size=self.settings.output_size or defaults.OUTPUT_SIZE,
-        )
+        """A later setting counts only where it is used, so adding one redoes no finished batch."""
+        settings = self.settings.spelt_out()
         later = sorted(
             field.name
             for field in fields(settings)

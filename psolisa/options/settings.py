@@ -116,7 +116,7 @@ class Settings:
     # fmt: on
 
     def __post_init__(self) -> None:
-        self._take(vars(self))
+        self._take({name: getattr(self, name) for name in OPTIONS})
         scale = self.long_side / defaults.OUTPUT_SIZE
         if self.preset:  # it leaves no trace, so that equal looks are equal settings
             look = {
@@ -188,6 +188,22 @@ class Settings:
     @property
     def finds_faces(self) -> bool:
         return "auto" in (self.focus or ["auto"])
+
+    def spelt_out(self) -> "Settings":
+        """Equal for settings that draw the same, whether or not a default is given."""
+        return replace(
+            self,
+            threads=None,
+            triangles=self.count,
+            alpha_limit=self.max_alpha,
+            background=self.background or "auto",
+            shape=None if self.shape == ("triangle",) else self.shape,
+            focus=None if self.focus == ("auto",) else self.focus,
+            opaque=self.opaque or None,
+            pen_order=self.pen_order or None,
+            inside=self.inside or None,
+            output_size=self.output_size or defaults.OUTPUT_SIZE,
+        )
 
     def check_stroke_width(self) -> None:
         """Call this once the kinds are known, which for a resumed search is after inheriting."""

@@ -13,6 +13,7 @@ from video_kit import animation, redraw
 import psolisa
 from psolisa.backends.target import Target
 from psolisa.options.settings import Settings
+from psolisa.picture.crop import View
 from psolisa.scene.data import rows_of
 from psolisa.scene.rows import KINDS
 from psolisa.search.problem import Problem
@@ -48,7 +49,7 @@ def rgba(picture):
 
 def follow(pictures, mask=None, **options):
     settings = Settings(**{"triangles": 60, "size": WIDTH, "focus": "none"} | options)
-    shots = FrameDrawer(settings, (WIDTH, HEIGHT), mask)
+    shots = FrameDrawer(settings, View.all_of((WIDTH, HEIGHT)), mask)
     return [shots.draw(picture, lambda: False) for picture in pictures]
 
 
