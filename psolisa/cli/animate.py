@@ -10,8 +10,10 @@ from psolisa import defaults
 from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import OutputSize, Quiet, option, output_option
 from psolisa.cli.outputs import report, write_timelapses
+from psolisa.cli.terminal import say
 from psolisa.outputs.paths import check_destinations, destinations
 from psolisa.outputs.write_log import WriteLog
+from psolisa.system.shell import command_line
 
 TIMELAPSE = "Time-lapse"
 FORMATS = ".gif, .webp, .png, .mp4, .webm or .svg; repeatable."
@@ -38,7 +40,7 @@ def animate(
     psolisa animate output/photo.json -o build-up.gif
     psolisa animate output/photo.json -o build-up.webp --duration 10 --fps 24
     """
-    from psolisa.outputs.snapshots import scene_files
+    from psolisa.outputs.snapshots import is_video_folder, scene_files
     from psolisa.timelapse import prepare
     from psolisa.timelapse.timeline import Timing
 
@@ -46,6 +48,9 @@ def animate(
     paths = destinations(output, source.stem or "timelapse", [".gif"])
     if os.path.isdir(source):  # noqa: PTH112, since Path.is_dir can raise
         lapse, inputs = prepare(source, paths, timing, output_size), scene_files(source)
+        if is_video_folder(source):
+            line = command_line("psolisa", "render", source, "-o", paths[0])
+            say(f"A time-lapse drops and holds frames. For the video at its own speed, run: {line}")
     else:
         scene, file = open_scene(source)
         lapse, inputs = prepare(scene, paths, timing, output_size), [source, file]

@@ -1,11 +1,14 @@
 """psolisa render"""
 
+import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from psolisa.cli.animate import Duration, Fps
+from psolisa import defaults
+from psolisa.cli.animate import TIMELAPSE, Duration
 from psolisa.cli.inputs import open_scene
 from psolisa.cli.options import STILLS, Dpi, OutputSize, Quiet, option, output_option
 from psolisa.cli.outputs import (
@@ -15,14 +18,22 @@ from psolisa.cli.outputs import (
     write_stills,
     write_timelapses,
 )
-from psolisa.cli.terminal import say
+from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import UsageError, check_integer
 from psolisa.options.settings import OUTPUT
 from psolisa.outputs.paths import DEFAULT_ENDINGS, check_destinations, destinations
 from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import same_file
 
-_OUTPUTS = f"{STILLS}; a .gif, .mp4 or .webm of the scene building up; or a folder/. Repeatable."
+if TYPE_CHECKING:
+    from psolisa.scene import Scene
+
+_SCENE = "A run's .json, or Geometrize's; or a video's folder of frames."
+_OUTPUTS = (
+    f"{STILLS}; a .gif, .mp4 or .webm of the scene building up; or a folder/. For a video's "
+    "frames, any output of psolisa video. Repeatable."
+)
+_USUAL_FPS = f"{defaults.FPS}, or the video's"
 _REORDERED = (
     "A plotter finishes each pen before the next, so these strokes overlap differently from the "
     "scene's. For a closer likeness, search with the .plot.svg as an output."
@@ -30,7 +41,7 @@ _REORDERED = (
 
 
 def render(
-    scene: Annotated[Path, typer.Argument(metavar="SCENE", help="A run's .json, or Geometrize's.")],
+    scene: Annotated[Path, typer.Argument(metavar="SCENE", help=_SCENE)],
     output: Annotated[list[str], output_option(_OUTPUTS)],
     output_size: OutputSize = None,
     dpi: Dpi = None,
@@ -38,10 +49,12 @@ def render(
         int | None, option(OUTPUT, "N", "Draw only this many shapes, from the bottom.")
     ] = None,
     duration: Duration = None,
-    fps: Fps = None,
+    fps: Annotated[
+        float | None, option(TIMELAPSE, "N", "Frames a second.", default=_USUAL_FPS)
+    ] = None,
     quiet: Quiet = False,
 ) -> None:
-    """Export a saved scene at any size.
+    """Export a saved scene, or a video's saved frames, at any size.
 
     psolisa render output/photo.json -o poster.png --output-size 6000
     psolisa render output/photo.json -o print.pdf --output-size A3
@@ -52,10 +65,15 @@ def render(
     from psolisa.scene.pens import in_pen_order
     from psolisa.scene.sizes import page_of, sized
 
+    def prepared(saved: "Scene") -> "Scene":
+        saved = sized(saved, output_size, dpi)
+        return saved if first is None else first_shapes(saved, check_integer("first", first, 0))
+
+    if os.path.isdir(scene) and _is_video(scene):  # noqa: PTH112, since Path.is_dir can raise
+        _render_video(scene, output, prepared, fps, duration, quiet)
+        return
     loaded, file = open_scene(scene)
-    loaded = sized(loaded, output_size, dpi)
-    if first is not None:
-        loaded = first_shapes(loaded, check_integer("first", first, 0))
+    loaded = prepared(loaded)
     named = [Path(name) for name in output]
     paths = [  # the scene's own folder has its .json already
         path
@@ -73,7 +91,8 @@ def render(
         from psolisa.timelapse import prepare
         from psolisa.timelapse.timeline import Timing
 
-        lapse = prepare(loaded, timelapses, Timing.of(duration, fps), None)
+        rate = cast(int, int(fps) if fps is not None and fps.is_integer() else fps)
+        lapse = prepare(loaded, timelapses, Timing.of(duration, rate), None)
     elif duration is not None or fps is not None:
         raise UsageError("--duration and --fps shape a time-lapse. Add -o NAME.gif.")
     log = WriteLog()
@@ -81,3 +100,31 @@ def render(
     if lapse is not None:
         write_timelapses(log, lapse, timelapses, quiet)
     report(log, quiet)
+
+
+def _is_video(folder: Path) -> bool:
+    from psolisa.outputs.snapshots import is_video_folder
+
+    return is_video_folder(folder)
+
+
+def _render_video(
+    folder: Path,
+    outputs: list[str],
+    prepared: Callable[["Scene"], "Scene"],
+    fps: float | None,
+    duration: float | None,
+    quiet: bool,
+) -> None:
+    from psolisa.footage.saved_frames import render_frames
+
+    def watch(done: int, total: int) -> bool:
+        show(done / total, f"frame {done:,} of {total:,}")
+        return interrupted()
+
+    with deferred_interrupt() as interrupted, progress_bar(quiet=quiet) as show:
+        log = render_frames(folder, outputs, prepared, fps=fps, duration=duration, watch=watch)
+    report(log, quiet)
+    if interrupted():
+        say("Interrupted. The frames so far are saved.")
+        raise typer.Exit(INTERRUPTED)

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 _TIME = "Time"
 _SOURCE = "A video; an animated GIF, WebP or PNG; or a folder of numbered frames."
-_OUTPUTS = "An .mp4, .webm or .gif; or a folder/ for a scene and an SVG of each frame. Repeatable."
+_OUTPUTS = (
+    "An .mp4, .webm, .mov or .gif; numbered PNGs such as art/####.png; or a folder/ for a scene "
+    "and an SVG of each frame. Repeatable."
+)
 
 
 @with_search_options
@@ -30,6 +33,9 @@ def video(
     fps: Annotated[
         float | None, option(_TIME, "N", "Frames a second.", default="the video's; 24 for a folder")
     ] = None,
+    resume: Annotated[
+        bool, option(_TIME, None, "Carry on where the same command was stopped.", "--resume")
+    ] = False,
     mask: Mask = None,
     as_json: AsJson = False,
     quiet: Quiet = False,
@@ -41,24 +47,30 @@ def video(
     psolisa video clip.mp4 -o art.mp4
     psolisa video clip.mp4 -o loop.gif --start 0.2 --duration 3 --fps 12 --output-size 480
     psolisa video clip.mp4 -o art.webm -n 200 --shape ellipse --palette 6
+    psolisa video clip.mp4 -o art.mp4 --resume
     psolisa video frames -o svg-frames/
     """
     from psolisa.footage.run import VideoRun
 
     outputs = output or [f"output/{Path(source).absolute().stem}.mp4"]
-    run = VideoRun(source, outputs, settings, mask, start, duration, fps)
-    expected = run.part.expected
+    run = VideoRun(source, outputs, settings, mask, (start, duration, fps), resume)
+    expected, saved = run.part.expected, run.journal.count
 
-    def tell(frame: "Frame") -> None:
+    def replayed(frame: "Frame") -> None:
+        show(0, f"writing saved frame {frame.number:,} of {saved:,}")
+
+    def drawn(frame: "Frame") -> None:
         total = f" of {max(expected, frame.number):,}" if expected else ""
         status = f"frame {frame.number:,}{total}, {frame.psnr:.2f} dB"
-        show(frame.number / expected if expected else 0, status)
+        show((frame.number - saved) / max(1, expected - saved) if expected else 0, status)
         if interrupted():
             say("Saving the frames so far. Press Ctrl-C again to do without them.")
 
-    with deferred_interrupt() as interrupted, progress_bar(quiet=quiet) as show:
+    if saved and not quiet:
+        say(f"Carrying on after frame {saved:,}.")
+    with run, deferred_interrupt() as interrupted, progress_bar(quiet=quiet) as show:
         show(0, "frame 1")
-        report = run.run(tell, interrupted)
+        report = run.run(drawn, interrupted, say, replayed)
 
     for note in report.notes:
         say(note)
@@ -68,7 +80,10 @@ def video(
         say_written(report.outputs)
     if as_json:
         write_json(vars(report) | {"seconds": round(report.seconds, 3)})
-    raise_failures(run.log)
     if interrupted():
         say("Interrupted. The frames so far are saved.")
+    if run.journal.path.exists():
+        say(f"To carry on, add --resume to the same command. It reads {run.journal.path}")
+    raise_failures(run.log)
+    if interrupted():
         raise typer.Exit(INTERRUPTED)

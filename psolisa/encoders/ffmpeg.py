@@ -1,4 +1,4 @@
-"""Any stream of frames as MP4 or WebM, through the ffmpeg that imageio ships."""
+"""Any stream of frames as MP4, WebM or ProRes, through the ffmpeg that imageio ships."""
 
 import contextlib
 import errno
@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, cast
 
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.system.extras import require
@@ -19,11 +19,18 @@ from psolisa.system.processes import start_in_own_group
 CODECS = {
     ".mp4": "-f mp4 -c:v libx264 -preset veryfast -crf 18 -movflags +faststart",
     ".webm": "-f webm -c:v libvpx-vp9 -deadline realtime -cpu-used 6 -crf 24 -b:v 0",
+    ".mov": "-f mov -c:v prores_ks -profile:v 4444 -qscale:v 4 -vendor apl0 -movflags +write_colr",
+}
+_WITH_ALPHA = {".webm": "yuva420p", ".mov": "yuva444p10le"}
+_SOUND = {
+    ".mp4": "-f mp4 -c:a aac -movflags +faststart",
+    ".webm": "-f webm -c:a libopus",
+    ".mov": "-f mov -c:a pcm_s24le -movflags +write_colr",
 }
 
 # Untagged, a video's colours depend on each player's guess.
 _COLOUR = (
-    "scale=out_color_matrix=bt709:flags=accurate_rnd,format=yuv420p,"
+    "scale=out_color_matrix=bt709:flags=accurate_rnd,format={},"
     "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1:range=tv"
 )
 _OVERRIDE = "IMAGEIO_FFMPEG_EXE"
@@ -34,13 +41,14 @@ _ERROR = re.compile(r"\[(?:error|fatal|panic)\] (?:.*\] )?(.+)")
 _LOG_BYTES = 1 << 20
 
 
-def find(purpose: str = "MP4 or WebM", otherwise: str = "write a GIF") -> str:
+def find() -> str:
+    purpose = "Writing MP4, WebM or MOV"
     try:
         return str(require("imageio_ffmpeg", "video", purpose).get_ffmpeg_exe())
     except RuntimeError as error:
         raise PsolisaError(
             f"{purpose} needs ffmpeg, and the 'video' extra has none for this machine. "
-            f"Install ffmpeg, or {otherwise}."
+            "Install ffmpeg, or write a GIF."
         ) from error
 
 
@@ -83,15 +91,34 @@ def encode(
 
 @contextlib.contextmanager
 def encoding(
-    path: Path, extension: str, shape: tuple[int, int], fps: int | Fraction
+    path: Path, extension: str, shape: tuple[int, int], fps: int | Fraction, alpha: bool = False
 ) -> Iterator[Callable[[bytes], None]]:
-    """Yield a function that takes one frame. It, or the end of the block, may raise OSError.
+    """Yield a function that takes an RGB or RGBA frame. It, or the block, may raise OSError."""
+    given = "rgba" if alpha else "rgb24"
+    stored = _WITH_ALPHA[extension] if alpha or extension == ".mov" else "yuv420p"
+    source = f"-f rawvideo -pix_fmt {given} -s {shape[0]}x{shape[1]} -r {fps} -i -"
+    with _feeding(
+        f"{source} -vf {_COLOUR.format(stored)} {CODECS[extension]}".split(), path
+    ) as write:
+        yield write
 
-    imageio's own writer ignores ffmpeg's exit code, so it misses a full disk.
-    """
-    source = f"-f rawvideo -pix_fmt rgb24 -s {shape[0]}x{shape[1]} -r {fps} -i -"
-    options = f"-y {source} -vf {_COLOUR} {CODECS[extension]} -fflags +bitexact"
-    with FfmpegProcess([*options.split(), f"file:{path}"], stdin=subprocess.PIPE) as run:
+
+def add_sound(
+    silent: Path, samples: Iterable[bytes], rate: int, layout: str, path: Path, extension: str
+) -> None:
+    """Copy a video, with these 32-bit samples for its sound, or raise OSError."""
+    source = f"-f f32le -ar {rate} -ch_layout {layout} -i -"
+    rest = f"-map 1:v -map 0:a -c:v copy {_SOUND[extension]}"
+    with _feeding([*source.split(), "-i", f"file:{silent}", *rest.split()], path) as write:
+        for chunk in samples:
+            write(chunk)
+
+
+@contextlib.contextmanager
+def _feeding(options: list[str], path: Path) -> Iterator[Callable[[bytes], None]]:
+    """imageio's own writer ignores ffmpeg's exit code, so it misses a full disk."""
+    arguments = ["-y", *options, "-fflags", "+bitexact", f"file:{path}"]
+    with _Process(arguments) as run:
         pipe = cast(IO[bytes], run.process.stdin)
 
         def finish(whole: bool) -> None:
@@ -112,16 +139,18 @@ def encoding(
         finish(whole=True)
 
 
-class FfmpegProcess(contextlib.AbstractContextManager["FfmpegProcess"]):
+class _Process(contextlib.AbstractContextManager["_Process"]):
     """One ffmpeg, which ends with the block. Its log is a file, so it can never fill a pipe."""
 
-    def __init__(self, arguments: list[str], level: str = "error", **streams: Any) -> None:
+    def __init__(self, arguments: list[str]) -> None:
         with contextlib.ExitStack() as undo:
             self._log = undo.enter_context(tempfile.TemporaryFile())
             try:
                 self.process = start_in_own_group(
-                    [find(), "-v", f"level+{level}", *arguments],
-                    **{"stdout": self._log, "stderr": self._log} | streams,
+                    [find(), "-v", "level+error", *arguments],
+                    stdin=subprocess.PIPE,
+                    stdout=self._log,
+                    stderr=self._log,
                     env=os.environ | {"AV_LOG_FORCE_NOCOLOR": "1"},
                     restore_signals=False,  # so that a file-size limit is an error with a message
                 )
@@ -133,7 +162,7 @@ class FfmpegProcess(contextlib.AbstractContextManager["FfmpegProcess"]):
         with self._log, _unless_closed(), self.process:
             self.process.kill()
 
-    def log(self) -> str:
+    def _read_log(self) -> str:
         """The start and the end of the log. Ask only once ffmpeg has ended."""
         length = self._log.seek(0, os.SEEK_END)
         self._log.seek(0)
@@ -141,17 +170,18 @@ class FfmpegProcess(contextlib.AbstractContextManager["FfmpegProcess"]):
         self._log.seek(max(len(head), length - _LOG_BYTES))
         return (head + self._log.read()).decode(errors="replace").strip()
 
-    def first_error(self) -> str | None:
-        """The first error in the log, though ffmpeg may have carried on."""
-        found = _ERROR.search(self.log())
-        return found[1].strip() if found else None
-
     def wait(self) -> None:
         """Wait for the end, and raise OSError if it is a bad one."""
-        code, log = self.process.wait(), self.log()
-        if code or _FAILED_WRITE.search(log):
-            why = self.first_error() or log.rpartition("\n")[2].strip() or f"exit code {code}"
+        if why := failure(self.process.wait(), self._read_log()):
             raise OSError(f"ffmpeg failed ({why})")
+
+
+def failure(code: int, log: str) -> str | None:
+    """What went wrong, if anything did."""
+    if not code and not _FAILED_WRITE.search(log):
+        return None
+    found = _ERROR.search(log)
+    return (found[1] if found else log.rpartition("\n")[2]).strip() or f"exit code {code}"
 
 
 def _fits(width: int, height: int) -> bool:

@@ -24,6 +24,7 @@ def video(
     duration: float | None = None,
     fps: float | None = None,
     mask: Source | None = None,
+    resume: bool = False,
     callback: Callable[[Frame], object] | None = None,
     **options: Any,
 ) -> Report:
@@ -32,14 +33,17 @@ def video(
         video("clip.mp4", "art.mp4", triangles=300, duration=5)
 
     `source` is a video, an animated picture or a folder of numbered frames. Each `output` is an
-    .mp4, a .webm, a .gif, or a folder for a scene and an SVG of every frame. The options are those
-    of `psolisa video --help`. `callback` gets each `Frame`, and stops the work by returning True.
+    .mp4, a .webm, a .mov, a .gif, numbered PNGs such as "art/####.png", or a folder for a scene and
+    an SVG of every frame. The options are those of `psolisa video --help`. `callback` gets each new
+    `Frame`, and stops the work by returning True.
+
     Bad input raises `PsolisaError`. Before a later failure or Ctrl-C is raised, the outputs are
     completed with the frames so far.
     """
     outputs = [output] if isinstance(output, str | os.PathLike) else output
-    run = VideoRun(source, outputs, Settings(triangles, **options), mask, start, duration, fps)
-    report = run.run(partial(asks_to_stop, callback))
+    settings = Settings(triangles, **options)
+    with VideoRun(source, outputs, settings, mask, (start, duration, fps), resume) as run:
+        report = run.run(partial(asks_to_stop, callback))
     if run.log.failures:
         raise run.log.failures[0]
     return report

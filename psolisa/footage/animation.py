@@ -1,8 +1,9 @@
 """An animated GIF, WebP, PNG or AVIF, read through imageio. None of them needs ffmpeg."""
 
 import contextlib
-import math
-from collections.abc import Generator
+import itertools
+from collections import Counter
+from collections.abc import Generator, Iterator
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, cast
@@ -11,7 +12,8 @@ import imageio.v3 as imageio
 from PIL import Image
 
 from psolisa import limits
-from psolisa.footage.clip import Clip, Excerpt, Frames
+from psolisa.decoders.timing import Excerpt, rate_for, steady
+from psolisa.footage.clip import Clip, Frames
 from psolisa.picture import pillow_state as pillow_state
 from psolisa.picture.formats import Format, UnreadableError, open_as
 from psolisa.picture.raster import check_size
@@ -27,38 +29,32 @@ class Animation(Clip):
     def __init__(self, path: Path, kind: Format) -> None:
         super().__init__(path)
         self._kind, self._length, self.count = kind, Fraction(0), 0
-        delays = set()
+        delays = Counter[Fraction]()
         try:
             for image, delay in self._read():
                 self.size, self.count = image.size, self.count + 1
+                self.has_alpha = self.has_alpha or image.getchannel("A").getextrema()[0] != 255
                 self._length += delay
-                delays.add(delay)
+                delays[delay] += 1
         except UnreadableError:
             if self.count < 2:
                 raise
             self.note_damage(f"after frame {self.count:,}")
-        common = math.lcm(*(delay.denominator for delay in delays))
-        self.rate = Fraction(common, math.gcd(*(int(delay * common) for delay in delays)))
-        if self.rate > limits.MAX_FPS:
-            is_even = max(delays) < 2 * min(delays)  # as 30, 30, 40 ms stand for 30 a second
-            rate = self.count / self._length if is_even else 1 / min(delays)
-            self.rate = rate.limit_denominator(1001)
+        self.rate = rate_for(delays) if delays else Fraction(1)
 
     def seconds(self, rate: Fraction) -> Fraction:
         return self._length
 
     def frames(self, part: Excerpt, size: int) -> Frames:
-        """Each is the picture that shows in the middle of its time."""
-        end, done, total = Fraction(0), 0, part.expected or 0
+        def timed() -> Iterator[tuple[Fraction, Image.Image | None]]:
+            begins = Fraction(0)
+            for image, delay in itertools.islice(pictures, self.count):  # any more are damaged
+                yield begins, image
+                begins += delay
+            yield begins, None
+
         with contextlib.closing(self._read()) as pictures:
-            for number, (image, delay) in enumerate(pictures, 1):
-                end += delay
-                due = math.ceil((end - part.start) * part.rate - Fraction(1, 2))
-                while done < (total if number == self.count else min(due, total)):
-                    yield image
-                    done += 1
-                if done == total:
-                    return
+            yield from steady(timed(), part)
 
     def _read(self) -> Generator[tuple[Image.Image, Fraction], None, None]:
         # Given a name, imageio would look in it for an address, a camera or a zip file.

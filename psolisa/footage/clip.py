@@ -2,15 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterable
 from fractions import Fraction
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from psolisa import limits
+from psolisa.decoders.timing import Excerpt, exact_rate
 from psolisa.errors import PsolisaError, UsageError, check_number
 from psolisa.picture import Source
+from psolisa.system.files import sampled_digest
 
 Frames = Generator[Source, None, None]
 Item = TypeVar("Item")
@@ -19,20 +20,10 @@ _LEAST_FPS = 0.1
 _LATEST = 1e6  # seconds
 
 
-@dataclass(frozen=True)
-class Excerpt:
-    """Evenly spaced frames."""
-
-    start: Fraction  # seconds
-    rate: Fraction
-    most: int  # frames
-    expected: int | None  # frames, if the footage tells its length
-
-
 class Clip(ABC):
     size: tuple[int, int]  # as it is shown: upright, and in square pixels
     rate: Fraction  # frames a second that suit it
-    has_sound = False
+    has_alpha = False
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -46,6 +37,10 @@ class Clip(ABC):
     def frames(self, part: Excerpt, size: int) -> Frames:
         """Read frames one at a time. They need be no larger than `size`."""
 
+    def digest(self) -> str:
+        """Changes if the footage does, but not if it is moved or copied."""
+        return file_digest(self.path)
+
     def unreadable(self, why: str) -> PsolisaError:
         return PsolisaError(f"cannot read {self.path}: {why}")
 
@@ -56,35 +51,45 @@ class Clip(ABC):
     def excerpt(
         self, start: float, duration: float | None, fps: float | None, max_fps: int
     ) -> Excerpt:
-        begin = Fraction(check_number("start", start, 0, _LATEST)).limit_denominator(10**6)
-        if fps is None:
-            rate = self.rate / math.ceil(self.rate / max_fps)
-        else:
-            rate = exact_rate(check_number("fps", fps, _LEAST_FPS, limits.MAX_FPS))
-        if rate > max_fps:
-            raise UsageError(f"a GIF plays at most {max_fps} frames a second. Lower the fps.")
-        wanted = expected = None
-        if duration is not None:
-            wanted = max(1, round(check_number("duration", duration, 0.001, _LATEST) * rate))
-        if (length := self.seconds(rate)) is not None:
-            if begin >= length:
-                raise UsageError(f"start is past the end of {self.path}, at {float(length):g} s")
-            expected = max(1, round((length - begin) * rate))
-        expected = min(filter(None, (expected, wanted)), default=None)
-        if (expected or 0) > limits.MAX_FRAMES:
-            raise UsageError(
-                f"{self.path} would make {expected:,} frames, past the limit of "
-                f"{limits.MAX_FRAMES:,}. Take a part with --start and --duration."
-            )
-        return Excerpt(begin, rate, min(wanted or limits.MAX_FRAMES, limits.MAX_FRAMES), expected)
+        return excerpt_of(self.path, self.rate, self.seconds, start, duration, fps, max_fps)
 
 
-def exact_rate(fps: float) -> Fraction:
-    """29.97 and its kin stand for 30000/1001 and so on."""
-    television = Fraction(1000 * round(fps), 1001)
-    if fps > 20 and abs(fps - television) < 0.005:
-        return television
-    return Fraction(fps).limit_denominator(1000)
+def excerpt_of(
+    path: Path,
+    own_rate: Fraction,
+    seconds: Callable[[Fraction], Fraction | None],
+    start: float,
+    duration: float | None,
+    fps: float | None,
+    max_fps: int,
+) -> Excerpt:
+    """`seconds` gives the footage's length when it is read at some rate, if that is known."""
+    begin = Fraction(check_number("start", start, 0, _LATEST)).limit_denominator(10**6)
+    rate = own_rate / math.ceil(own_rate / max_fps) if fps is None else checked_rate(fps)
+    if rate > max_fps:
+        raise UsageError(f"a GIF plays at most {max_fps} frames a second. Lower the fps.")
+    wanted = expected = None
+    if duration is not None:
+        wanted = max(1, round(check_number("duration", duration, 0.001, _LATEST) * rate))
+    if (length := seconds(rate)) is not None:
+        if begin >= length:
+            raise UsageError(f"start is past the end of {path}, at {float(length):g} s")
+        expected = max(1, round((length - begin) * rate))
+    expected = min(filter(None, (expected, wanted)), default=None)
+    if (expected or 0) > limits.MAX_FRAMES:
+        raise UsageError(
+            f"{path} would make {expected:,} frames, past the limit of "
+            f"{limits.MAX_FRAMES:,}. Take a part with --start and --duration."
+        )
+    return Excerpt(begin, rate, min(wanted or limits.MAX_FRAMES, limits.MAX_FRAMES), expected)
+
+
+def checked_rate(fps: float) -> Fraction:
+    return exact_rate(check_number("fps", fps, _LEAST_FPS, limits.MAX_FPS))
+
+
+def file_digest(path: Path) -> str:
+    return sampled_digest([path], 256, 1 << 16)
 
 
 class EvenSample(Generic[Item]):

@@ -5,9 +5,12 @@ import re
 from fractions import Fraction
 from pathlib import Path
 
+from psolisa.decoders.timing import Excerpt
 from psolisa.errors import PsolisaError
-from psolisa.footage.clip import Clip, Excerpt, Frames
+from psolisa.footage.clip import Clip, Frames
 from psolisa.picture import load_picture, looks_like_picture
+from psolisa.search.colours import is_opaque
+from psolisa.system.files import sampled_digest
 
 FPS = 24
 
@@ -28,10 +31,14 @@ class Folder(Clip):
         if others := sorted({*pictures} - {*self.files}):
             more = f", and {len(others) - 1:,} more like it" if others[1:] else ""
             self.notes[f"Left out {others[0]}, which has no number{more}."] = None
-        self.size = load_picture(self.files[0], 1).original_size
+        first = load_picture(self.files[0], 64)
+        self.size, self.has_alpha = first.original_size, not is_opaque(first.pixels)
 
     def seconds(self, rate: Fraction) -> Fraction:
         return len(self.files) / rate
+
+    def digest(self) -> str:
+        return sampled_digest(self.files, 8, 1 << 13)
 
     def frames(self, part: Excerpt, size: int) -> Frames:
         first = math.floor(part.start * part.rate)

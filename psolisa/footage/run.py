@@ -1,37 +1,38 @@
 """One video, from its file to its outputs."""
 
+import hashlib
+import os
 import time
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from psolisa import paper
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.footage.clip import EvenSample, Frames
+from psolisa.footage import outputs as kinds
+from psolisa.footage.journal import ENDING, Journal
+from psolisa.footage.movie import Movie
+from psolisa.footage.sampling import choose_palette, choose_view
 from psolisa.footage.sources import open_clip
-from psolisa.footage.writers import FOLDER, Output, Writers
-from psolisa.limits import MAX_FPS, MAX_FRAMES, MAX_GIF_FPS
+from psolisa.footage.timing_file import Origin
+from psolisa.footage.writers import Film, Writers
+from psolisa.limits import MAX_FRAMES
 from psolisa.options.settings import Settings
-from psolisa.outputs.paths import check_destinations
 from psolisa.outputs.write_log import WriteLog
-from psolisa.picture import Source, faces, load_picture
-from psolisa.picture.crop import Box, Crop, View, resized
-from psolisa.search.colours import pick_palette
-from psolisa.search.resuming import crop_for
-from psolisa.search.working_picture import WorkingPicture
+from psolisa.picture import Source, load_mask
+from psolisa.picture.crop import View
 from psolisa.system.files import StrPath
 from psolisa.tracking.shots import Frame, FrameDrawer
 from psolisa.tracking.stack_follower import FRAME_EFFORTS
 
-_PALETTE_FRAMES, _PALETTE_SIZE = 32, 96
+_LONGEST_NAME = 230  # bytes, which leaves room for the endings of the journal and its lock
 
 
 @dataclass(frozen=True)
 class Report:
-    """A finished video. `psnr` is the mean over its frames, at the working size."""
+    """A finished video. `psnr` is the mean over its frames that are not blank."""
 
     frames: int
     fps: float
@@ -40,9 +41,10 @@ class Report:
     seconds: float
     outputs: tuple[Path, ...]
     notes: tuple[str, ...]  # what the user should know, such as that the source was damaged
+    resumed: int = 0  # how many of the frames an earlier run had drawn
 
 
-class VideoRun:
+class VideoRun(ExitStack):
     """Reads and checks everything, so that whatever is wrong is said before the search starts."""
 
     def __init__(
@@ -51,97 +53,151 @@ class VideoRun:
         outputs: Sequence[StrPath],
         settings: Settings,
         mask: Source | None,
-        start: float,
-        duration: float | None,
-        fps: float | None,
+        span: tuple[float, float | None, float | None],  # start, duration and fps
+        resume: bool = False,
     ) -> None:
-        self._began = time.perf_counter()
+        super().__init__()
+        self._began, self.log = time.perf_counter(), WriteLog()
         if settings.classic:
             raise UsageError("classic draws each picture from nothing, so it cannot follow a video")
-        self._outputs = list(dict.fromkeys(map(Output.named, outputs)))
-        if not self._outputs:
-            raise UsageError("a video needs an output")
+        self._outputs = kinds.named_outputs(outputs)
         self._clip = clip = open_clip(source)
-        has_gif = any(output.kind == ".gif" for output in self._outputs)
-        self.part = clip.excerpt(start, duration, fps, MAX_GIF_FPS if has_gif else MAX_FPS)
-        crop = crop_for(settings, None)
-        self._view = view = crop.view(clip.size, self._faces) if crop else View.all_of(clip.size)
-        self._shape = paper.lay_out(view.size, settings.output_size, settings.dpi).picture
-        for output in self._outputs:
-            output.check(self._shape)
-        folders = [output.path for output in self._outputs if output.kind == FOLDER]
-        files = [output.path for output in self._outputs if output.kind != FOLDER]
-        inputs = clip.path, mask if isinstance(mask, str | Path) else None
-        check_destinations([], inputs, files, folders)
-        self._size = settings.size or FRAME_EFFORTS[settings.effort].size
-        if isinstance(settings.palette, int):
-            settings = replace(settings, palette=self._palette(settings.palette, settings))
-        self._shots = FrameDrawer(replace(settings, size=self._size), view, mask)
-        self.log = WriteLog()
+        self.part = clip.excerpt(*span, kinds.most_fps(self._outputs))
+        kinds.check_paths(
+            self._outputs, [clip.path, mask if isinstance(mask, str | Path) else None]
+        )
+        with ExitStack() as held:
+            self.journal = held.enter_context(Journal(_journal_path(self._outputs)))
+            self.journal.lock()
+            self._plan(settings, mask, resume)
+            self.push(held.pop_all())
 
     def run(
-        self, callback: Callable[[Frame], object], interrupted: Callable[[], bool] = lambda: False
+        self,
+        callback: Callable[[Frame], object],
+        interrupted: Callable[[], bool] = lambda: False,
+        tell: Callable[[str], None] | None = None,
+        replayed: Callable[[Frame], None] = lambda frame: None,
     ) -> Report:
         """Go on to the end, or to whatever stops it, and complete the files with the frames so far.
 
-        Once there is a frame, failures and Ctrl-C are not raised but left in the log.
+        Once there is a frame, failures and Ctrl-C are not raised but left in the log. `tell` gets
+        any note that should not wait for the end, and `replayed` each frame of an earlier run.
         """
-        count, cuts, total = 0, -1, 0.0
-        with Writers(self.log) as writers:
+        self._tell, tally, finished = tell or self.log.notes.append, _Tally(), False
+        with Writers(self._film, self.log) as writers:
             for output in self._outputs:
-                writers.start(output.path, output.writing(self._clip, self.part, self._shape))
+                writers.start(output)
             try:
-                with closing(self._frames(self._size)) as images:
-                    for image in images:
-                        frame = self._shots.draw(image, interrupted)
-                        if count and frame.fresh and interrupted():  # so it is half drawn
-                            break
+                with closing(self._frames(interrupted)) as frames:
+                    for frame in frames:
                         writers.write(frame.scene)
-                        count, cuts, total = count + 1, cuts + frame.fresh, total + frame.psnr
-                        if callback(frame) or interrupted() or not writers.open:
+                        tally.add(frame)
+                        if frame.number <= self.journal.count:
+                            replayed(frame)  # to stop among these would shorten the outputs
+                        elif callback(frame) or interrupted() or not writers.open:
+                            finished = frame.number == self.part.most
                             break
+                    else:
+                        finished = not interrupted()
             except (PsolisaError, MemoryError, KeyboardInterrupt) as error:
-                if not count:
+                if tally.count < max(1, self.journal.count):
                     raise
                 self.log.failures.insert(0, error)
             writers.finish()
-        notes = [*self._clip.notes, *self._shots.notes, *self.log.notes]
-        if count == MAX_FRAMES:
-            notes.append(f"Stopped at the limit of {count:,} frames.")
-        rate, seconds = float(self.part.rate), time.perf_counter() - self._began
+        if finished and not self.log.failures:
+            self.journal.discard()
+        return self._report(tally)
+
+    def _plan(self, settings: Settings, mask: Source | None, resume: bool) -> None:
+        clip, part = self._clip, self.part
+        asked = {"source": clip.digest(), "mask": _digest_of(mask), **vars(settings.spelt_out())}
+        asked |= {"backend": None, "start": float(part.start), "fps": float(part.rate)}
+        asked["duration"] = None if part.most == MAX_FRAMES else float(part.most / part.rate)
+        if (head := self.journal.resume(asked) if resume else None) is None:
+            view = choose_view(clip, part, settings)
+            head = {"asked": asked, "view": view}
+            self.log.notes += ["There was no stopped run to resume, so all was drawn."] * resume
+        self._head: dict[str, Any] = head
+        self._view = view = View(*map(tuple, head["view"]))
+
+        shape = paper.lay_out(view.size, settings.output_size, settings.dpi).picture
+        self._names = {each: each.seen_from(self.journal.path.parent) for each in self._outputs}
+        begun = [each for each, name in self._names.items() if name in self.journal.outputs]
+        kinds.check_outputs(self._outputs, shape, begun)
+        if "palette" not in head:
+            head["palette"] = choose_palette(clip, part, view, settings)
+        self._size = settings.size or FRAME_EFFORTS[settings.effort].size
+        settings = replace(settings, size=self._size, palette=head["palette"])
+        self._drawer = FrameDrawer(settings, view, mask)
+
+        sound = clip if isinstance(clip, Movie) and clip.sound_layout else None
+        clear = settings.background == "none" or (
+            settings.background in (None, "auto") and clip.has_alpha
+        )
+        origin = Origin(
+            part.rate, part.start, (clip.path,) if sound else (), str(asked["source"]), clear
+        )
+        self._film = Film(shape, origin, sound, self.journal.count)
+
+    def _frames(self, interrupted: Callable[[], bool]) -> Generator[Frame, None, None]:
+        """Those that were saved, and then new ones, each once it is saved too."""
+        last = None
+        for last in self.journal.frames():
+            yield last
+        part = self.part.after(last.number - 1) if last else self.part
+        images = self._clip.frames(part, self._view.whole_side(self._size))
+        with closing(images), closing(self._drawer.draw_all(images, interrupted, last)) as frames:
+            saving = True
+            for frame in frames:
+                try:
+                    if frame.number == self.journal.count + 1:
+                        self._begin_journal()
+                    if saving:
+                        self.journal.add(frame)
+                except PsolisaError as error:
+                    saving = False
+                    self._tell(f"Warning: {error}. If this run stops, it cannot resume from there.")
+                yield frame
+
+    def _begin_journal(self) -> None:
+        if note := self.journal.begin(self._head, list(self._names.values())):
+            self._tell(note)
+
+    def _report(self, tally: "_Tally") -> Report:
+        notes = [*self._clip.notes, *self._drawer.notes, *self.log.notes]
+        if tally.count == MAX_FRAMES:
+            notes.append(f"Stopped at the limit of {tally.count:,} frames.")
+        seconds, files = time.perf_counter() - self._began, tuple(self.log.files())
         return Report(
-            count, rate, cuts, total / count, seconds, tuple(self.log.files()), tuple(notes)
-        )
+            tally.count, float(self.part.rate), tally.cuts, tally.psnr, seconds, files,
+            tuple(notes), self.journal.count,
+        )  # fmt: skip
 
-    def _frames(self, size: int) -> Frames:
-        """Whole frames, in which the crop is about `size` long."""
-        return self._clip.frames(
-            self.part, round(size * max(self._clip.size) / max(self._view.size))
-        )
 
-    def _faces(self) -> list[Box]:
-        """From all of the footage, since the crop does not move."""
-        with closing(self._clip.frames(self.part, faces.CLOSE_SIDE)) as images:
-            sample = EvenSample(_PALETTE_FRAMES, images)
-        pictures = (load_picture(image, faces.CLOSE_SIDE).pixels for image in sample.items)
-        return [
-            face
-            for pixels in pictures
-            for face in resized(
-                faces.find_faces(pixels, faces.CLOSE_SIDE) or [],
-                pixels.shape[1::-1],
-                self._clip.size,
-            )
-        ]
+class _Tally:
+    def __init__(self) -> None:
+        self.count = self.cuts = 0
+        self._sums = {False: [0.0, 0], True: [0.0, 0]}  # of PSNR and frames, for blank or not
 
-    def _palette(self, count: int, settings: Settings) -> tuple[str, ...]:
-        """Colours from all of the footage, which then stay the same throughout."""
-        small = Settings(size=_PALETTE_SIZE, background=settings.background)
-        with closing(self._frames(_PALETTE_SIZE)) as images:
-            sample = EvenSample(_PALETTE_FRAMES, images)
-        pictures = [
-            WorkingPicture.load(image, small, _PALETTE_SIZE, crop=Crop(self._view))
-            for image in sample.items
-        ]
-        pixels = np.hstack([each.pixels.reshape(1, -1, 4) for each in pictures])
-        return pick_palette(pixels, count, mixed=not settings.low_poly)
+    def add(self, frame: Frame) -> None:
+        self.cuts += frame.fresh and self.count > 0
+        self.count += 1
+        self._sums[frame.blank][0] += frame.psnr
+        self._sums[frame.blank][1] += 1
+
+    @property
+    def psnr(self) -> float:
+        """A blank frame is matched perfectly with no shape at all, which says nothing."""
+        return next(total / count for total, count in self._sums.values() if count)
+
+
+def _journal_path(outputs: Sequence[kinds.Output]) -> Path:
+    """The same in whatever order the outputs are given."""
+    first = min(outputs, key=lambda output: (output.kind == kinds.FOLDER, output.path.name))
+    path = first.path / "video" if first.kind == kinds.FOLDER else first.path
+    return path.with_name(os.fsencode(path.name)[:_LONGEST_NAME].decode(errors="ignore") + ENDING)
+
+
+def _digest_of(mask: Source | None) -> str | None:
+    return None if mask is None else hashlib.sha256(load_mask(mask, 256, 256).tobytes()).hexdigest()

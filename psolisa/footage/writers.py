@@ -2,82 +2,137 @@
 
 import contextlib
 import itertools
-import os
 import pickle
-import re
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
+from psolisa.decoders.messages import SAMPLE_RATE
 from psolisa.encoders import ffmpeg, gif
 from psolisa.encoders.palette import Palette
-from psolisa.errors import PsolisaError, UsageError, unknown_format
-from psolisa.footage.clip import Clip, EvenSample, Excerpt
+from psolisa.errors import PsolisaError
+from psolisa.footage import timing_file
+from psolisa.footage.clip import EvenSample
 from psolisa.footage.movie import Movie
-from psolisa.outputs.paths import is_folder
+from psolisa.footage.outputs import FOLDER, SEQUENCE, Output
+from psolisa.footage.timing_file import Origin
 from psolisa.outputs.write_log import WriteLog
+from psolisa.paper import Page
 from psolisa.scene import Scene
-from psolisa.scene.formats.raster import on_white, to_image
-from psolisa.system.files import StrPath, move_over, reason, replacing
+from psolisa.scene.formats.raster import on_white, raster_bytes, to_image
+from psolisa.system.files import move_over, reason, replacing, write_bytes
 
 Write = Callable[[Scene], None]
 
-FOLDER = "/"
-_ENDINGS = (*ffmpeg.CODECS, ".gif")
-_FRAME_NAME = re.compile(r"[0-9]{6}\.(json|svg)", re.IGNORECASE)
 _PALETTE_FRAMES = 32
 
 
-@dataclass(frozen=True)
-class Output:
-    path: Path
-    kind: str  # an ending, or FOLDER
+class Film(NamedTuple):
+    """What all of a run's outputs have in common."""
 
-    @classmethod
-    def named(cls, name: StrPath) -> "Output":
-        path = Path(name)
-        if is_folder(name) or (not path.suffix and str(name) != "-"):  # such as .frames
-            return cls(path, FOLDER)
-        if path.suffix.lower() not in _ENDINGS:
-            raise unknown_format(path, _ENDINGS, ", or in / for a folder of frames")
-        return cls(path, path.suffix.lower())
+    shape: tuple[int, int]
+    origin: Origin
+    sound: Movie | None
+    saved: int = 0  # frames that an earlier run may have written already
 
-    def check(self, shape: tuple[int, int]) -> None:
-        """Fail now, not after a long search."""
-        if self.kind in ffmpeg.CODECS:
-            ffmpeg.check(self.path, shape)
-        with contextlib.suppress(OSError):
-            if self.kind == FOLDER and any(map(_FRAME_NAME.fullmatch, os.listdir(self.path))):  # noqa: PTH208
-                raise UsageError(
-                    f"{self.path} has another run's frames. Move them, or name another folder."
-                )
 
-    def writing(
-        self, clip: Clip, part: Excerpt, shape: tuple[int, int]
-    ) -> contextlib.AbstractContextManager[Write]:
-        if self.kind == FOLDER:
-            return _folder(self.path)
-        if self.kind == ".gif":
-            return _gif(self.path, part, shape)
-        return _movie(self, clip, part, ffmpeg.even(shape))
+class Writers(contextlib.ExitStack):
+    """Feeds several outputs. One that fails is noted in the log, and the others go on."""
+
+    def __init__(self, film: Film, log: WriteLog) -> None:
+        super().__init__()
+        self._film, self._log = film, log
+        self.open: dict[Path, tuple[contextlib.ExitStack, Write]] = {}
+        self._on_white: list[Path] = []
+        self._last: Scene | None = None
+
+    def start(self, output: Output) -> None:
+        film, block = self._film, self.enter_context(contextlib.ExitStack())
+        alpha = output.kind in (".mov", ".webm") and film.origin.transparent
+        if output.kind in (FOLDER, SEQUENCE):
+            writing = _files(output, film)
+        elif output.kind == ".gif":
+            writing = _gif(output.path, film.origin.rate, film.shape)
+        else:
+            writing = _movie(output, film, alpha or output.kind == ".mov", self._log.notes)
+        self._on_white += [] if alpha else [output.path]
+        self.open[output.path] = block, block.enter_context(writing)
+
+    def write(self, scene: Scene) -> None:
+        self._last = scene
+        for path, (block, write) in list(self.open.items()):
+            try:
+                write(scene)
+            except (OSError, MemoryError, PsolisaError):
+                del self.open[path]
+                with self._log.attempt(path), block:  # the writer names its file, and clears up
+                    raise
+
+    def finish(self) -> None:
+        for path, (block, _) in self.open.items():
+            with self._log.attempt(path):
+                block.close()
+                if path in self._on_white and self._last is not None:
+                    self._log.warn(path, self._last)
 
 
 @contextlib.contextmanager
-def _folder(path: Path) -> Iterator[Write]:
+def _in_background(write: Write) -> Iterator[Write]:
+    """Write one frame while the next is being searched. A failure comes with the next."""
+    writing: Future[None] | None = None
+
+    def hand_over(scene: Scene) -> None:
+        nonlocal writing
+        if writing is not None:
+            writing.result()
+        writing = thread.submit(write, scene)
+
+    with ThreadPoolExecutor(1) as thread:
+        yield hand_over
+        if writing is not None:
+            writing.result()
+
+
+def _once(draw: Callable[[Scene], bytes]) -> Callable[[Scene], bytes]:
+    """A frame that stays is not drawn again."""
+    last: tuple[Scene | None, bytes] = None, b""
+
+    def drawn(scene: Scene) -> bytes:
+        nonlocal last
+        if scene is not last[0]:
+            last = scene, draw(scene)
+        return last[1]
+
+    return drawn
+
+
+@contextlib.contextmanager
+def _files(output: Output, film: Film) -> Iterator[Write]:
     numbers = itertools.count(1)
+    png = _once(lambda scene: raster_bytes(scene, Page(film.shape), "PNG"))
 
     def write(scene: Scene) -> None:
         number = next(numbers)
+        if output.kind == SEQUENCE:
+            if number > film.saved or not output.file_of(number).exists():
+                write_bytes(output.file_of(number), png(scene))
+            return
+        if number == 1:
+            timing_file.save(output.path, film.origin)
         for ending in ("json", "svg"):  # the scene first, since it can redraw the picture
-            scene.save(path / f"{number:06d}.{ending}")
+            path = output.path / f"{number:06d}.{ending}"
+            if number > film.saved or not path.exists():
+                scene.save(path)
 
-    yield write
+    with _in_background(write) as hand_over:
+        yield hand_over
 
 
 @contextlib.contextmanager
-def _gif(path: Path, part: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
+def _gif(path: Path, rate: Fraction, shape: tuple[int, int]) -> Iterator[Write]:
     """One palette has to suit the whole film, so the scenes wait on disk until the end."""
     sample, count = EvenSample[Scene](_PALETTE_FRAMES), 0
     with replacing(path) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
@@ -92,66 +147,41 @@ def _gif(path: Path, part: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
         palette = Palette.choose(sample.items, [(scene, 1) for scene in sample.items])
         spool.seek(0)
         frames = (palette.indices(to_image(pickle.load(spool), shape)) for _ in range(count))
-        starts = (round(100 * frame / part.rate) for frame in itertools.count())
+        starts = (round(100 * frame / rate) for frame in itertools.count())
         delays = (end - start for start, end in itertools.pairwise(starts))
         gif.encode(frames, delays, scratch, shape, palette)
 
 
 @contextlib.contextmanager
-def _movie(output: Output, clip: Clip, part: Excerpt, shape: tuple[int, int]) -> Iterator[Write]:
+def _movie(output: Output, film: Film, alpha: bool, notes: list[str]) -> Iterator[Write]:
     """The sound is added last, when the picture's length is known whatever ended it."""
-    drawing: Future[None] | None = None
-    count = 0
+    shape, (rate, start, *_), count = ffmpeg.even(film.shape), film.origin, 0
+
+    @_once
+    def pixels(scene: Scene) -> bytes:
+        image = (
+            to_image(scene, shape).convert("RGBA") if alpha else to_image(on_white(scene), shape)
+        )
+        return image.tobytes()
+
+    def write(scene: Scene) -> None:
+        nonlocal count
+        feed(pixels(scene))
+        count += 1
+
     with replacing(output.path) as scratch:
         with (
-            ThreadPoolExecutor(1) as painter,
-            ffmpeg.encoding(scratch, output.kind, shape, part.rate) as feed,
+            ffmpeg.encoding(scratch, output.kind, shape, rate, alpha) as feed,
+            _in_background(write) as hand_over,
         ):
-
-            def write(scene: Scene) -> None:
-                """Draw and encode this frame while the next is being searched."""
-                nonlocal drawing, count
-                if drawing is not None:
-                    drawing.result()
-                drawing = painter.submit(lambda: feed(to_image(on_white(scene), shape).tobytes()))
-                count += 1
-
-            yield write
-            if drawing is not None:
-                drawing.result()
-        if isinstance(clip, Movie) and clip.has_sound:
+            yield hand_over
+        if film.sound is not None and (layout := film.sound.sound_layout):
             dubbed = scratch.with_stem(f"{scratch.stem}-sound")
             try:
-                clip.add_sound(scratch, dubbed, output.kind, part, count)
+                with contextlib.closing(film.sound.sound(start, count / rate)) as samples:
+                    ffmpeg.add_sound(scratch, samples, SAMPLE_RATE, layout, dubbed, output.kind)
                 move_over(dubbed, scratch)
             except OSError as error:
-                clip.notes[f"Warning: {output.path} has no sound, since {reason(error)}."] = None
+                notes.append(f"Warning: {output.path} has no sound, since {reason(error)}.")
             finally:
                 dubbed.unlink(missing_ok=True)
-
-
-class Writers(contextlib.ExitStack):
-    """Feeds several outputs. One that fails is noted in the log, and the others go on."""
-
-    def __init__(self, log: WriteLog) -> None:
-        super().__init__()
-        self._log = log
-        self.open: dict[Path, tuple[contextlib.ExitStack, Write]] = {}
-
-    def start(self, path: Path, writing: contextlib.AbstractContextManager[Write]) -> None:
-        block = self.enter_context(contextlib.ExitStack())
-        self.open[path] = block, block.enter_context(writing)
-
-    def write(self, scene: Scene) -> None:
-        for path, (block, write) in list(self.open.items()):
-            try:
-                write(scene)
-            except (OSError, MemoryError, PsolisaError):
-                del self.open[path]
-                with self._log.attempt(path), block:  # the writer names its file, and clears up
-                    raise
-
-    def finish(self) -> None:
-        for path, (block, _) in self.open.items():
-            with self._log.attempt(path):
-                block.close()

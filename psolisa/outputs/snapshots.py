@@ -14,6 +14,7 @@ from psolisa.search.progress import Progress
 from psolisa.system.files import StrPath, check_writable, real_path, reason, same_file
 from psolisa.system.locks import try_lock
 
+VIDEO_TIMING = ".psolisa-video"  # no .json, which programs would take for one more scene
 _NAME = re.compile(r"[0-9]{6,}\.(json|png)", re.IGNORECASE)
 
 
@@ -65,6 +66,11 @@ def scene_files(folder: Path) -> list[Path]:
         return sorted(files, key=lambda path: int(path.stem))
     advice = "Make some with --snapshot-every."
     raise PsolisaError(f"{folder} has no snapshots such as 000100.json. {advice}")
+
+
+def is_video_folder(folder: Path) -> bool:
+    """A video's frames are named as snapshots are, but have an SVG beside each and not a PNG."""
+    return any(os.path.lexists(folder / name) for name in (VIDEO_TIMING, "000001.svg"))
 
 
 def is_snapshot_in(folder: StrPath, path: StrPath) -> bool:

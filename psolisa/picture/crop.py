@@ -35,6 +35,10 @@ class View(NamedTuple):
     def crops(self) -> bool:
         return self.box != (0, 0, *self.whole)
 
+    def whole_side(self, side: int) -> int:
+        """The long side of a copy of the picture in which this part's is `side`."""
+        return round(side * max(self.whole) / max(self.size))
+
     def on(self, whole: Size) -> "View":
         return View(resized([self.box], self.whole, whole)[0], whole)
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from psolisa.errors import PsolisaError
+from psolisa.system.parts import clear_stale_parts, part_name
 from psolisa.system.windows import name_refusal
 
 StrPath = str | os.PathLike[str]
@@ -40,6 +41,14 @@ def real_path(path: StrPath) -> Path:
         return Path(os.path.realpath(path))
     except OSError:
         return Path(path).absolute()
+
+
+def relative_path(path: StrPath, folder: StrPath) -> str:
+    """From the folder, so that the two can be moved together."""
+    try:
+        return Path(os.path.relpath(real_path(path), real_path(folder))).as_posix()
+    except ValueError:  # on another Windows drive
+        return str(real_path(path))
 
 
 def _destination(path: Path) -> Path:
@@ -121,7 +130,7 @@ def _scratch_beside(path: Path) -> Iterator[tuple[Path, Path]]:
     scratch = None
     try:
         real = _destination(path)
-        scratch = real.with_name(f".psolisa-{os.urandom(6).hex()}.part")
+        scratch = real.with_name(part_name())
         yield scratch, real
     except OSError as error:
         why = "its path is too long for Windows" if _too_long(error) else reason(error)
@@ -171,6 +180,24 @@ def read_bytes(path: StrPath, most: int = -1) -> bytes:
         raise PsolisaError(f"cannot read {path}: out of memory. Shrink it first") from None
 
 
+def sampled_digest(paths: Sequence[Path], blocks: int, size: int) -> str:
+    """Tells changed files from the same ones by evenly spaced blocks, however large they are."""
+    import hashlib
+
+    digest = hashlib.sha256()
+    for path in paths:
+        try:
+            with open_to_read(path) as file:
+                digest.update(str(length := file.seek(0, os.SEEK_END)).encode())
+                count = min(blocks, -(-length // size))
+                for block in range(count):
+                    file.seek(max(0, length - size) * block // max(1, count - 1))
+                    digest.update(file.read(size))
+        except OSError as error:
+            raise PsolisaError(f"cannot read {path}: {reason(error)}") from error
+    return digest.hexdigest()[:32]
+
+
 def write_bytes(path: StrPath, data: bytes) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(data)
@@ -179,6 +206,7 @@ def write_bytes(path: StrPath, data: bytes) -> None:
 def check_writable(path: StrPath) -> None:
     """Fail now, not after a long search, if `path` cannot be written."""
     with _scratch_beside(Path(path)) as (scratch, real):
+        clear_stale_parts(real.parent)
         scratch.touch()
         # Only the disk knows how long a name may be.
         size = len(real.name if sys.platform == "win32" else os.fsencode(real.name))

@@ -1,14 +1,43 @@
-"""Starting other programs."""
+"""Starting other programs, and asking after them."""
 
-import subprocess
-from typing import Any
+import os
+import sys
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import subprocess
+
+_SYNCHRONIZE, _STILL_WAITING, _ACCESS_DENIED = 0x100000, 0x102, 5  # Windows' codes
 
 
-def start_in_own_group(command: list[str], **options: Any) -> subprocess.Popen[bytes]:
+def start_in_own_group(command: list[str], **options: Any) -> "subprocess.Popen[bytes]":
     """Ctrl-C, or closing the terminal, then reaches only this process, which ends the other."""
+    import subprocess
+
     return subprocess.Popen(
         command,
         start_new_session=True,  # Windows ignores this, and needs a hidden console of its own
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         **options,
     )
+
+
+def machine_name() -> str:
+    return os.environ.get("COMPUTERNAME", "") if sys.platform == "win32" else os.uname().nodename
+
+
+def is_running(process: int) -> bool:
+    if sys.platform == "win32":  # where os.kill would press Ctrl-C
+        import ctypes
+
+        windows = ctypes.WinDLL("kernel32", use_last_error=True)
+        if not (handle := windows.OpenProcess(_SYNCHRONIZE, False, process)):
+            return ctypes.get_last_error() == _ACCESS_DENIED
+        running = windows.WaitForSingleObject(handle, 0) == _STILL_WAITING
+        windows.CloseHandle(handle)
+        return bool(running)
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return True

@@ -1,10 +1,14 @@
 """A video as a row of shots. Each opens with a still picture's search, and is then followed."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from psolisa.backends.records import Floats
 from psolisa.options.settings import Settings
 from psolisa.picture import Source
 from psolisa.picture.crop import Crop, View
@@ -13,12 +17,13 @@ from psolisa.search.colours import is_opaque
 from psolisa.search.problem import Problem
 from psolisa.search.run import Search
 from psolisa.search.working_picture import WorkingPicture
-from psolisa.tracking.flow import OpticalFlow, grey_pyramid
+from psolisa.tracking.flow import GreyPyramid, OpticalFlow, grey_pyramid
 from psolisa.tracking.mesh_follower import MeshFollower
 from psolisa.tracking.stack_follower import StackFollower
 
 _CUT = 0.2  # the share of two frames' contrast that motion leaves unexplained
 _JUMP = 0.15  # in the mean colour, which is more than a fade
+_BLANK = 0.005  # the spread of a frame that is one colour, but for noise
 _FLAT = 0.02**2  # a variance that is no contrast at all
 
 
@@ -30,6 +35,16 @@ class Frame:
     scene: Scene
     psnr: float
     fresh: bool  # whether it was drawn from nothing, as the first is and each one after a cut
+    blank: bool = False  # whether the source is one plain colour there
+
+
+class _Prepared(NamedTuple):
+    """All that can be known of a frame before the one before it is drawn."""
+
+    picture: WorkingPicture
+    repeats: bool  # the frame before, exactly
+    flow: OpticalFlow | None  # None after a cut
+    blank: bool
 
 
 class FrameDrawer:
@@ -37,47 +52,97 @@ class FrameDrawer:
 
     def __init__(self, settings: Settings, view: View, mask: Source | None) -> None:
         self._settings, self._view, self._mask = settings, view, mask
-        self._count = 0
         self.notes: dict[str, None] = {}  # in order, and once each
 
-    def draw(self, image: Source, interrupted: Callable[[], bool]) -> Frame:
-        crop = Crop(self._view) if self._view.crops else None
-        picture = WorkingPicture.load(image, self._settings, self._settings.size, crop=crop)
-        picture = replace(picture, view=self._view)  # decoders shrink frames
-        self.notes |= dict.fromkeys(picture.notes)
-        self._count += 1
-        fresh = self._count == 1 or not self._follow(picture, interrupted)
-        if fresh:
-            self._start_shot(picture, interrupted)
-        return Frame(self._count, self._follower.scene, self._follower.psnr, fresh)
+    def draw_all(
+        self, images: Iterable[Source], interrupted: Callable[[], bool], last: Frame | None = None
+    ) -> Generator[Frame, None, None]:
+        """`last` is a frame that was drawn earlier, whose image is the first of these."""
+        prepared = self._prepared(images)
+        if last is not None and (frame := next(prepared, None)):
+            self._follow_from(Problem(frame.picture, self._settings, mask=self._mask), last.scene)
+        frame = next(prepared, None)
+        with ThreadPoolExecutor(1) as reader:
+            while frame is not None:
+                coming = reader.submit(next, prepared, None)
+                last = self._draw(frame, last, interrupted)
+                if last.number > 1 and last.fresh and interrupted():  # so it is half drawn
+                    return
+                wait([coming])  # reading changes Pillow's settings, which the caller must not see
+                yield last
+                frame = coming.result()
 
-    def _start_shot(self, picture: WorkingPicture, interrupted: Callable[[], bool]) -> None:
+    def _draw(self, frame: _Prepared, last: Frame | None, interrupted: Callable[[], bool]) -> Frame:
+        number = last.number + 1 if last else 1
+        if last and frame.repeats:
+            return replace(last, number=number, fresh=False)
+        picture = replace(frame.picture, began=time.perf_counter())
+        self.notes |= dict.fromkeys(picture.notes)
+        fresh = not self._follow(picture, frame.flow, number, interrupted)
+        if fresh:
+            self._start_shot(picture, number == 1 and not frame.blank, interrupted)
+        return Frame(number, self._follower.scene, self._follower.psnr, fresh, frame.blank)
+
+    def _prepared(self, images: Iterable[Source]) -> Iterator[_Prepared]:
+        settings, crop = self._settings, Crop(self._view) if self._view.crops else None
+        last, source, before = None, None, GreyPyramid()
+        for image in images:
+            if last and image is source:
+                yield last._replace(repeats=True)
+                continue
+            picture = WorkingPicture.load(image, settings, settings.size, crop=crop)
+            picture, source = replace(picture, view=self._view), image  # decoders shrink frames
+            if last and np.array_equal(picture.pixels, last.picture.pixels):
+                yield last._replace(repeats=True)
+                continue
+            greys, pixels = grey_pyramid(picture.pixels), picture.pixels
+            blank = bool(
+                greys[-1].std() < _BLANK
+                and np.ptp(pixels[::4, ::4], axis=(0, 1)).max() < 4 * _BLANK
+            )
+            flow = None
+            if last and _may_follow(pixels, last.picture.pixels):
+                flow = OpticalFlow(before, greys, picture.size)
+                if flow.unexplained > _CUT * (greys[-1].var() + before[-1].var() + _FLAT):
+                    flow = None
+            before = greys
+            yield (last := _Prepared(picture, False, flow, blank))
+
+    def _start_shot(
+        self, picture: WorkingPicture, tells: bool, interrupted: Callable[[], bool]
+    ) -> None:
+        """Only one shot `tells` of its search, since the others would say much the same."""
         problem = Problem(picture, self._settings, mask=self._mask)
         with Search(problem) as search:
             result = search.run(lambda _: interrupted())
-        if self._count == 1:  # later shots would say much the same
-            self.notes |= dict.fromkeys(
-                note if note in problem.notes else f"Frame 1: {note}" for note in result.notes
-            )
+        self.notes |= dict.fromkeys(problem.notes)
+        if tells:
+            own = (note for note in result.notes if note not in problem.notes)
+            self.notes |= dict.fromkeys(f"Frame 1: {note}" for note in own)
+        self._follow_from(problem, result.scene)
+
+    def _follow_from(self, problem: Problem, scene: Scene) -> None:
         finds_faces = self._mask is None and self._settings.finds_faces
         follower = MeshFollower if self._settings.low_poly else StackFollower
-        self._follower = follower(problem, result.scene, finds_faces)
-        self._pixels, self._greys = picture.pixels, grey_pyramid(picture.pixels)
+        self._follower = follower(problem, scene, finds_faces)
 
-    def _follow(self, picture: WorkingPicture, interrupted: Callable[[], bool]) -> bool:
-        """Carry the shot into this frame. False if there is a cut."""
-        pixels, before = picture.pixels, self._pixels
-        if np.array_equal(pixels, before):
-            return True
-        has_holes = self._follower.background is not None and not is_opaque(pixels)
-        if pixels.shape != before.shape or has_holes:
+    def _follow(
+        self,
+        picture: WorkingPicture,
+        flow: OpticalFlow | None,
+        number: int,
+        interrupted: Callable[[], bool],
+    ) -> bool:
+        """Carry the shot into this frame. False if there is a cut, or holes open in the picture."""
+        if flow is None or (
+            self._follower.background is not None and not is_opaque(picture.pixels)
+        ):
             return False
-        if np.abs((pixels[::8, ::8] - before[::8, ::8]).mean(axis=(0, 1))).max() > _JUMP:
-            return False
-        greys = grey_pyramid(pixels)
-        flow = OpticalFlow(self._greys, greys, picture.size)
-        if flow.unexplained > _CUT * (greys[-1].var() + self._greys[-1].var() + _FLAT):
-            return False
-        self._follower.follow(picture, flow, self._count, interrupted)
-        self._pixels, self._greys = pixels, greys
+        self._follower.follow(picture, flow, number, interrupted)
         return True
+
+
+def _may_follow(pixels: Floats, before: Floats) -> bool:
+    if pixels.shape != before.shape:
+        return False
+    return bool(np.abs((pixels[::8, ::8] - before[::8, ::8]).mean(axis=(0, 1))).max() <= _JUMP)

@@ -50,7 +50,7 @@ def rgba(picture):
 def follow(pictures, mask=None, **options):
     settings = Settings(**{"triangles": 60, "size": WIDTH, "focus": "none"} | options)
     shots = FrameDrawer(settings, View.all_of((WIDTH, HEIGHT)), mask)
-    return [shots.draw(picture, lambda: False) for picture in pictures]
+    return list(shots.draw_all(pictures, lambda: False))
 
 
 def drawn(frames):

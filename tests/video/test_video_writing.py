@@ -12,16 +12,11 @@ import pytest
 from pictures import cut_out, landscape
 from PIL import Image, ImageSequence
 from systems import AS_A_JOB, press_ctrl_c, program, words_of
-from video_kit import FLAGS, animation, ffmpeg, film, heard, pan, played, redraw
+from video_kit import FLAGS, animation, ffmpeg, film, heard, pan, played, read, redraw, with_sound
 
 import psolisa
 from psolisa import PsolisaError, Scene, footage
 from psolisa.encoders.ffmpeg import find
-
-
-def with_sound(name, frames, seconds):
-    """Silence, and then a tone from 0.6 s on."""
-    return film(name, pan(frames), f"-f lavfi -i aevalsrc=gte(t\\,0.6)*sin(2000*t):d={seconds}")
 
 
 def test_every_output_shows_the_scenes():
@@ -33,7 +28,7 @@ def test_every_output_shows_the_scenes():
     drawn = np.array([frame.scene.to_image() for frame in frames], int)
     for name in names[:3]:
         assert np.abs(played(name) - drawn).mean() < 3
-    assert len(list(Path("frames").iterdir())) == 10
+    assert len(list(Path("frames").glob("0*"))) == 10
     assert Scene.load("frames/000005.json") == frames[-1].scene
     assert Path("frames/000005.svg").read_text() == frames[-1].scene.to_svg()
     assert "yuv420p(tv, bt709/bt709/iec61966-2-1" in ffmpeg("-i a.mp4 -f null -").stderr.decode()
@@ -70,7 +65,7 @@ def test_a_gifs_delays_add_up():
         assert [f.info["duration"] for f in ImageSequence.Iterator(gif)] == [30, 40, 30] * 2
 
 
-@pytest.mark.parametrize("name", ["a.mp4", "a.webm"])
+@pytest.mark.parametrize("name", ["a.mp4", "a.webm", "a.mov"])
 @pytest.mark.parametrize(
     ("source", "sound", "options", "seconds"),
     [
@@ -98,9 +93,16 @@ def test_sound_that_cannot_be_read_costs_no_picture():
     assert len(played("out.mp4")) == 3
 
 
-def test_transparency_is_kept_in_scenes_and_white_in_a_video():
+def test_transparency_is_kept_where_a_format_has_it():
     animation("in.png", [np.roll(cut_out(), shift, axis=1) for shift in range(3)], 100)
-    redraw("in.png", ["out.mp4", "frames/"])
+    redraw("in.png", ["out.mp4", "frames/", "out.webm", "out.mov", "pixels/f%03d.png", "b.png"])
+    drawn = Scene.load("frames/000003.json").to_image()
+    assert Image.open("pixels/f003.png").tobytes() == drawn.tobytes()
+    assert Image.open("b-000003.png").tobytes() == drawn.tobytes()
+    for name, most in (("out.mov", 0.5), ("out.webm", 3)):
+        pair = [np.asarray(each.convert("RGBa"), int) for each in (read(name)[2], drawn)]
+        assert np.abs(pair[0] - pair[1]).mean() < most
+    assert "prores (4444)" in ffmpeg("-i out.mov -f null -").stderr.decode()
     assert Scene.load("frames/000003.json").background is None
     assert played("out.mp4")[-1, 0, 0].min() > 240
 
@@ -116,6 +118,7 @@ def test_transparency_is_kept_in_scenes_and_white_in_a_video():
         ([], {}, "needs an output"),
         ("in.mp4/a.mp4", {}, "cannot write"),
         ("used", {}, "another run's frames"),
+        ("used/##.png", {}, "another run's frames"),
         ("a.gif", {"fps": 60}, "at most 50"),
         ("a.mp4", {"fps": 0}, "fps must be"),
         ("a.mp4", {"start": 9}, "past the end"),
@@ -128,7 +131,7 @@ def test_transparency_is_kept_in_scenes_and_white_in_a_video():
 def test_a_wrong_request_is_refused_and_replaces_nothing(output, options, words):
     film("in.mp4", pan(3))
     Path("used").mkdir()
-    for name in ("a.mp4", "used/000001.svg"):
+    for name in ("a.mp4", "used/000001.svg", "used/01.png"):
         Path(name).write_text("mine")
     with pytest.raises(PsolisaError, match=words):
         redraw("in.mp4", output, **options)
@@ -159,7 +162,7 @@ def test_an_output_that_fails_costs_no_other(monkeypatch, tmp_path_factory):
     with pytest.raises(PsolisaError, match=r"cannot write a\.mp4.*No space left"):
         redraw("in.mp4", ["a.mp4", "a.gif"])
     assert len(played("a.gif")) == 6
-    assert sorted(path.name for path in Path().iterdir()) == ["a.gif", "in.mp4"]
+    assert sorted(path.name for path in Path().iterdir()) == ["a.gif", "a.gif.resume", "in.mp4"]
 
 
 def test_ctrl_c_in_a_program_leaves_the_frames_so_far():
@@ -226,7 +229,7 @@ def test_running_out_of_memory_for_one_output_costs_no_other(monkeypatch, when):
     with pytest.raises(PsolisaError, match=r"out of memory for a\.gif"):
         redraw("in.mp4", ["a.gif", "a.mp4"])
     assert len(played("a.mp4")) == 3
-    assert sorted(path.name for path in Path().iterdir()) == ["a.mp4", "in.mp4"]
+    assert sorted(path.name for path in Path().iterdir()) == ["a.gif.resume", "a.mp4", "in.mp4"]
 
 
 def test_a_callback_that_stops_the_video_by_accident_is_warned_of():

@@ -42,6 +42,11 @@ def film(name, frames, options="", fps=10):
     return name
 
 
+def with_sound(name, frames, seconds):
+    """Silence, and then a tone from 0.6 s on."""
+    return film(name, pan(frames), f"-f lavfi -i aevalsrc=gte(t\\,0.6)*sin(2000*t):d={seconds}")
+
+
 def animation(name, frames, delays, **options):
     first, *rest = map(Image.fromarray, frames)
     first.save(name, save_all=True, append_images=rest, duration=delays, **options)

@@ -1,0 +1,85 @@
+"""A folder of a video's frames, drawn again with no search."""
+
+import contextlib
+import functools
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from psolisa.decoders.timing import steady
+from psolisa.errors import PsolisaError, UsageError
+from psolisa.footage import outputs as kinds
+from psolisa.footage import timing_file
+from psolisa.footage.clip import checked_rate, excerpt_of, file_digest
+from psolisa.footage.movie import Movie
+from psolisa.footage.timing_file import Origin
+from psolisa.footage.writers import Film, Writers
+from psolisa.outputs.snapshots import scene_files
+from psolisa.outputs.write_log import WriteLog
+from psolisa.scene import Scene
+from psolisa.scene.sizes import output_shape
+from psolisa.system.files import StrPath
+
+
+def render_frames(
+    folder: Path,
+    names: Sequence[StrPath],
+    prepare: Callable[[Scene], Scene],
+    *,
+    fps: float | None,
+    duration: float | None,
+    watch: Callable[[int, int], bool],
+) -> WriteLog:
+    """`watch` gets how many frames are done and how many there are, and may stop the work."""
+    log, outputs, numbers = (
+        WriteLog(),
+        kinds.named_outputs(names),
+        [int(path.stem) for path in scene_files(folder) if int(path.stem)],
+    )
+    if not numbers:
+        raise PsolisaError(f"{folder} has no frames such as 000001.json")
+    origin = timing_file.load(folder)
+    if origin is None:
+        if fps is None:
+            raise UsageError(f"{folder} does not say how fast its frames go. Add --fps.")
+        origin = Origin(checked_rate(fps))
+        log.notes.append("There is no sound, since the folder does not name its source.")
+    length = numbers[-1] / origin.rate
+    part = excerpt_of(
+        folder, origin.rate, lambda _: length, 0, duration, fps, kinds.most_fps(outputs)
+    )
+    if missing := numbers[-1] - len(numbers):
+        log.notes.append(f"Frames missing from {folder}: {missing:,}. Others take their place.")
+
+    @functools.lru_cache(1)
+    def scene(number: int) -> Scene:
+        return prepare(Scene.load(folder / f"{number:06d}.json"))
+
+    first = scene(numbers[0])
+    kinds.check_paths(outputs, [folder, *origin.sources])
+    kinds.check_outputs(outputs, output_shape(first))
+    timed = [((number - 1) / origin.rate, number) for number in numbers]
+    clear = origin.transparent or first.background is None
+    origin = origin._replace(rate=part.rate, transparent=clear)
+    if sound := _sound(origin, log):
+        origin = origin._replace(sources=(sound.path,))
+    with Writers(Film(output_shape(first), origin, sound), log) as writers:
+        for output in outputs:
+            writers.start(output)
+        for done, number in enumerate(steady([*timed, (length, None)], part), 1):
+            writers.write(scene(number))
+            if watch(done, part.expected or done) or not writers.open:
+                break
+        writers.finish()
+    return log
+
+
+def _sound(origin: Origin, log: WriteLog) -> Movie | None:
+    """The source, if it is still there and still the same."""
+    for path in filter(os.path.isfile, origin.sources):
+        with contextlib.suppress(PsolisaError):
+            if file_digest(path) == origin.digest:
+                return Movie(path)
+    if origin.sources:
+        log.notes.append(f"There is no sound, since {origin.sources[0]} has gone or changed.")
+    return None
