@@ -45,6 +45,7 @@ def survey(video: Container, most_pixels: int) -> dict[str, Any]:
     return {
         "size": size[::-1] if ("transpose", "cclock_flip") in turn else size,
         "turn": turn,
+        "hd": first.width >= _HD[0] or first.height >= _HD[1],  # once, so that colours never jump
         "alpha": first.format.has_palette or any(part.is_alpha for part in first.format.components),
         "rate": str(rate),
         "length": length and str(length),
@@ -52,7 +53,13 @@ def survey(video: Container, most_pixels: int) -> dict[str, Any]:
 
 
 def frames(
-    video: Container, part: Excerpt, shape: list[int], turn: Filters, alpha: bool, most_pixels: int
+    video: Container,
+    part: Excerpt,
+    shape: list[int],
+    turn: Filters,
+    hd: bool,
+    alpha: bool,
+    most_pixels: int,
 ) -> Iterator[tuple[dict[str, Any], bytes]]:
     """Each frame's colour codes and pixels. One that repeats the last has neither."""
     chain, before = None, None
@@ -61,12 +68,8 @@ def frames(
             yield {}, b""
             continue
         if chain is None or chain.form != _form(frame):
-            untagged_hd = frame.colorspace == _UNTAGGED and (
-                frame.width >= _HD[0] or frame.height >= _HD[1]
-            )
-            scale = (
-                f"{shape[0]}:{shape[1]}:flags={_SCALING}" + ":in_color_matrix=bt709" * untagged_hd
-            )
+            guess = ":in_color_matrix=bt709" if hd and frame.colorspace == _UNTAGGED else ""
+            scale = f"{shape[0]}:{shape[1]}:flags={_SCALING}{guess}"
             rgb = "rgba" if alpha else "rgb24"
             chain = _Chain(frame, [*turn, ("scale", scale), ("format", rgb)])
         (plane,), before = list(chain.push(frame))[-1].planes, frame

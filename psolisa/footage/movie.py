@@ -28,7 +28,8 @@ class Movie(Clip):
         except OSError as error:
             raise self.unreadable(reason(error)) from error
         self.size, self.rate = tuple(found["size"]), Fraction(found["rate"])
-        self.has_alpha, self._turn = found["alpha"], found["turn"]
+        self.has_alpha = found["alpha"]
+        self._form = {name: found[name] for name in ("turn", "hd", "alpha")}
         self._length = found["length"] and Fraction(found["length"])
         self.sound_layout: str | None = found["layout"]
 
@@ -39,10 +40,8 @@ class Movie(Clip):
         shape, mode, image = fit(self.size, size), "RGBA" if self.has_alpha else "RGB", None
         notes: list[str] = []
         to_srgb = functools.cache(lambda primaries, curve: cicp.transform(primaries, curve, notes))
-        answers = self._decoder.ask(
-            "frames", part=part, shape=shape, turn=self._turn, alpha=self.has_alpha,
-            most_pixels=limits.MAX_VIDEO_PIXELS,
-        )  # fmt: skip
+        asked = {"part": part, "shape": shape, "most_pixels": limits.MAX_VIDEO_PIXELS}
+        answers = self._decoder.ask("frames", **asked, **self._form)
         try:
             with contextlib.closing(answers):
                 for head, pixels in answers:

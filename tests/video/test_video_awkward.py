@@ -93,7 +93,7 @@ def test_a_cover_is_not_the_picture():
     [("-c:v libx264 -bf 0", 90), ("-vf setfield=tff -flags +ildct+ilme -q:v 2", 0)],
 )
 def test_sizes_that_change_in_turned_or_interlaced_video(options, turn):
-    sizes = "64x48", "192x144", "32x32"
+    sizes = "64x48", "1280x720", "32x32"
     name = joined(
         "all.ts", *(film(f"{s}.ts", [QUARTERS] * 8, f"-s {s} {options}", 25) for s in sizes)
     )
