@@ -26,6 +26,8 @@ void check_place(const Painter &painter, const Edit &edit) {
     check(edit.depth >= 0 && edit.depth + (edit.replaces != 0) <= painter.size(), "no such depth");
 }
 
+void check_level(int index) { check(index >= 0 && index < Painter::levels, "no such level"); }
+
 // The pyramid must outlive the painter.
 Painter *new_painter(Floats pyramid, int width, int height, int threads) {
     return new Painter({pyramid.data(), width, height}, threads);
@@ -47,6 +49,7 @@ void painter_propose(Painter &painter, Array<const Job> jobs, Packed<Style> styl
     check(found.size() == jobs.size());
     for (const Job &job : jobs) {
         check_place(painter, job.start);
+        check_level(job.level);
         const Level level = painter.target().level(job.level);
         check(job.left >= 0 && job.width > 0 && job.width % 8 == 0 && job.top >= 0 &&
                   job.height > 0 && job.left + job.width <= level.pitch &&
@@ -64,6 +67,7 @@ void painter_gains(Painter &painter, Array<const Edit> edits, Array<double, any,
 }
 
 void painter_errors(Painter &painter, int index, bool weighted, Array<float> tiles) {
+    check_level(index);
     const Level level = painter.target().level(index);
     check(tiles.size() == (level.width + 7) / 8 * ((level.height + 7) / 8));
     painter.errors(index, weighted, tiles.data());

@@ -2,7 +2,7 @@
 // add, so they can be accepted together.
 #pragma once
 
-#include "cpu/strip.h"
+#include "cpu/footprint.h"
 
 namespace psolisa {
 
@@ -29,7 +29,8 @@ private:
         for (int top = first; go_on && top < height_ && top < prepared.box.bottom; top += 8) {
             const Strip strip(0, width_, top, height_);
             unsigned char *flags = taken_.data() + size_t(top) * strip.pitch;
-            strip.each_block(prepared, [&](const Block &block) { visit(flags[block.index]); });
+            each_block_of(prepared, strip,
+                          [&](const auto &, const Block &block) { visit(flags[block.index]); });
         }
     }
 

@@ -2,9 +2,12 @@
 // Every sum is added up in a fixed order, so no answer depends on the number of threads.
 #pragma once
 
-#include "cpu/pool.h"
-#include "cpu/renderer.h"
+#include <cstring>
+#include <optional>
+
 #include "cpu/backprop.h"
+#include "cpu/canvas.h"
+#include "cpu/renderer.h"
 
 namespace psolisa {
 
@@ -15,6 +18,8 @@ Proposal search_job(const Job &job, const Level &level, const Table &table, cons
 
 class Painter {
 public:
+    static constexpr int levels = 16;  // more than any pyramid has
+
     Painter(const Pyramid &target, int threads)
         : target_(target), pool_(threads), workers_(pool_.size()) {}
 
@@ -25,6 +30,10 @@ public:
     Rgba<float> &background() { return stack_.background; }
 
     void load(const Shape *shapes, int count, const Rgba<float> &background, int facets = -1) {
+        const bool only_adds = count >= size() && facets < 0 &&
+                               same(&background, &stack_.background, 1) &&
+                               same(shapes, shapes_.data(), size());
+        if (!only_adds) forget_canvases();
         shapes_.assign(shapes, shapes + count);
         stack_.assign(shapes, count);
         stack_.background = background, stack_.facets = facets;
@@ -33,24 +42,33 @@ public:
     void propose(const Job *jobs, int count, const Style &style, const float *palette,
                  const SwarmSettings &settings, const swarm::Rules &rules, Proposal *found) {
         const int room = swarm::Swarm<float>::storage(rules.particles, max_swarm_dims);
+        double cells[levels] = {};
+        for (const Job *job = jobs; job < jobs + count; ++job)
+            cells[job->level] += is_on_top(job->start) * job->width * job->height;
+        std::optional<Level> canvases[levels];
+        for (int index = 0; index < levels; ++index) canvases[index] = canvas(index, cells[index]);
         pool_.run(count, [&](int i, int thread) {
             Worker &worker = workers_[thread];
             const Level level = target_.level(jobs[i].level);
-            const Table table = worker.renderer.tabulate(stack_, level, jobs[i]);
+            const Table table = worker.renderer.tabulate(
+                stack_, level, jobs[i], for_edit(canvases[jobs[i].level], jobs[i].start));
             found[i] = search_job(jobs[i], level, table, style, palette, settings, rules,
                                   at_least(worker.swarm, room));
         });
     }
 
     void gains(const Edit *edits, int count, Change<double> *gains) {
+        const std::optional<Level> finest = canvas(0, 1);
         pool_.run(count, [&](int i, int thread) {
-            gains[i] = workers_[thread].renderer.gain(stack_, target_.level(0), edits[i]);
+            gains[i] = workers_[thread].renderer.gain(stack_, target_.level(0), edits[i],
+                                                      for_edit(finest, edits[i]));
         });
     }
 
     // The error in each tile of 8 x 8 cells.
     void errors(int index, bool weighted, float *tiles) {
         const Level level = target_.level(index);
+        const std::optional<Level> kept = canvas(index, index || is_deep() ? 1e30 : 0);
         pool_.run((level.height + 7) / 8, [&](int i, int thread) {
             const Strip strip(0, level.width, 8 * i, level.height);
             float *row = tiles + i * strip.pitch;
@@ -59,7 +77,10 @@ public:
                 row[block.column / 8] +=
                     total(level.error(pixels, block.column, block.row, weighted));
             };
-            workers_[thread].renderer.draw(stack_, strip, level.scale, add);
+            if (!kept) return workers_[thread].renderer.draw(stack_, strip, level.scale, add);
+            strip.each_block([&](const Block &block) {
+                add(block, kept->colour<Float8>(block.column, block.row));
+            });
         });
     }
 
@@ -67,6 +88,7 @@ public:
     // Returns the background's gradient.
     template <class Change> Gradient backpropagate(const Rows &rows, Change change) {
         const float scale = target_.level(rows.level).scale;
+        forget_canvases();
         const int strips = each_strip(rows, gradient_parts_, &Backprop::gradient_sums);
         pool_.run((size() + group - 1) / group, [&](int i, int) {
             const int first = i * group, end = lesser(first + group, size());
@@ -94,7 +116,11 @@ public:
     }
 
 private:
-    static constexpr int group = 64;  // of shapes that one thread takes at a time
+    static constexpr int group = 32;  // of shapes that one thread takes at a time
+    static constexpr int deep = 24;
+    static constexpr int largest_canvas = 1 << 22;  // cells, of 16 bytes each
+    // A large stack's strips are cut into pieces, so that there are enough for 64 threads.
+    static constexpr int wanted_pieces = 80, shapes_per_cut = 500, narrowest_piece = 96;
 
     struct alignas(64) Worker {
         Renderer renderer;
@@ -104,18 +130,61 @@ private:
 
     template <class T> using Contributions = std::vector<std::vector<Contribution<T>>>;
 
+    template <class T> static bool same(const T *one, const T *other, int count) {
+        return !count || !std::memcmp(one, other, count * sizeof(T));
+    }
+
+    bool is_on_top(const Edit &edit) const { return edit.depth == size(); }
+
+    const Level *for_edit(const std::optional<Level> &canvas, const Edit &edit) const {
+        return canvas && is_on_top(edit) ? &*canvas : nullptr;
+    }
+
+    // Whether the shapes' boxes overlap so much that the finest canvas is worth its memory.
+    bool is_deep() const {
+        const Box frame = {0, 0, float(target_.width), float(target_.height)};
+        double area = 0;
+        for (int depth = 0; depth < size(); ++depth) {
+            const Box &box = stack_[depth].box;
+            const Point sides =
+                frame.nearest({box.right, box.bottom}) - frame.nearest({box.left, box.top});
+            area += sides.x * sides.y;
+        }
+        return area > deep * frame.right * frame.bottom;
+    }
+
+    // A level's canvas, if that is quicker than painting this many cells anew. The pixels are the
+    // same either way.
+    std::optional<Level> canvas(int index, double cells) {
+        if (cells == 0 || stack_.facets >= 0) return {};
+        const Level level = target_.level(index);
+        const double area = double(level.width) * level.height;
+        if (area > largest_canvas || (!canvases_[index].is_begun() && cells < area)) return {};
+        return canvases_[index].update(stack_, level, pool_);
+    }
+
+    void forget_canvases() {
+        for (Canvas &canvas : canvases_) canvas.forget();
+    }
+
     // Fills in each strip's contributions, and returns how many strips there are.
     template <class T, class Pass>
     int each_strip(const Rows &rows, Contributions<T> &parts, Pass pass) {
         const Level level = target_.level(rows.level);
         const int height = 8 * rows.step;
         const int strips = (level.height - rows.first + height - 1) / height;
-        at_least(parts, strips);
-        pool_.run(strips, [&](int i, int thread) {
-            const Strip strip(0, level.width, rows.first + i * height, level.height, rows.step);
+        const int cuts = std::min({(wanted_pieces + strips - 1) / greater(strips, 1),
+                                   size() / shapes_per_cut, level.width / narrowest_piece});
+        const int width = (level.width / greater(cuts, 1) + 8) / 8 * 8;
+        const int across = (level.width + width - 1) / width;
+        at_least(parts, strips * across);
+        pool_.run(strips * across, [&](int i, int thread) {
+            const int left = i % across * width, top = rows.first + i / across * height;
+            const Strip strip(left, lesser(width, level.width - left), top, level.height,
+                              rows.step);
             (workers_[thread].backprop.*pass)(stack_, level, strip, parts[i]);
         });
-        return strips;
+        return strips * across;
     }
 
     // Adds the strips' sums for some depths. Each strip lists its own from the bottom up.
@@ -135,6 +204,7 @@ private:
     std::vector<Worker> workers_;
     std::vector<Shape> shapes_;
     Stack stack_;
+    Canvas canvases_[levels];
     Contributions<GradientSums<float>> gradient_parts_;
     Contributions<float> worth_parts_;
 };

@@ -3,7 +3,8 @@
 
 #include <algorithm>
 
-#include "cpu/strip.h"
+#include "cpu/footprint.h"
+#include "cpu/stack.h"
 #include "objectives/shape_search.h"
 
 namespace psolisa {
@@ -14,20 +15,20 @@ public:
     template <class Visit>
     void draw(const Stack &stack, const Strip &strip, float scale, Visit visit) {
         stack.gather(strip.box(), scale, layers_);
-        const PartialRender<Float8> *partial = stack.facets < 0
-                                                   ? render(stack, strip, {stack.size(), 0, {}})
-                                                   : render_mesh(stack, strip);
-        strip.each_block([&](const Block &block) { visit(block, partial[block.index].below); });
+        if (stack.facets < 0) render(stack, strip, {stack.size(), 0, {}}, nullptr);
+        else render_mesh(stack, strip);
+        strip.each_block([&](const Block &block) { visit(block, below_[block.index]); });
     }
 
-    // The prefix sums over a job's window. They last until the next call.
-    Table tabulate(const Stack &stack, const Level &level, const Job &job) {
+    // The prefix sums over a job's window. They last until the next call. Here and in `gain`, an
+    // edit on top of the stack may be given the `canvas` of its level.
+    Table tabulate(const Stack &stack, const Level &level, const Job &job, const Level *canvas) {
         Float8 *aligned = at_least(table_, Table::storage(job.width, job.height) / 8 + 1);
         const Table table(reinterpret_cast<float *>(aligned), job.width, job.height);
-        stack.gather(job.window(), level.scale, layers_);
+        if (!canvas) stack.gather(job.window(), level.scale, layers_);
         for (int top = job.top; top < job.top + job.height; top += 8) {
             const Strip strip(job.left, job.width, top, job.top + job.height);
-            const PartialRender<Float8> *partial = render(stack, strip, job.start);
+            const Partial partial = render(stack, strip, job.start, canvas);
             Float8 eight = 0.0f;
             float ninth = 0;
             strip.each_block([&](const Block &block) PSO_INLINE {
@@ -51,15 +52,16 @@ public:
     }
 
     // How much an edit lowers the exact, anti-aliased error.
-    Change<double> gain(const Stack &stack, const Level &level, const Edit &edit) {
+    Change<double> gain(const Stack &stack, const Level &level, const Edit &edit,
+                        const Level *canvas) {
         const Replacement swap(edit.replaces ? stack[edit.depth] : PreparedShape{},
                                prepare(edit.shape), level);
-        stack.gather(swap.area(), 1, layers_);
+        if (!canvas) stack.gather(swap.area(), 1, layers_);
         Change<double> gain = {};
         for (int top = swap.top; top < swap.bottom && swap.left < swap.right; top += 8) {
             Strip strip(swap.left, swap.right - swap.left, top, swap.bottom);
             strip.spans = around(strip, swap);
-            const PartialRender<Float8> *partial = render(stack, strip, edit);
+            const Partial partial = render(stack, strip, edit, canvas);
             Change<Float8> sum = {0.0f, 0.0f};
             strip.each_block([&](const Block &block) {
                 const Change<Float8> change =
@@ -72,70 +74,89 @@ public:
     }
 
 private:
+    // A strip's partial render. Its two sides lie apart, since most work is on one of them.
+    struct Partial {
+        const Rgba<Float8> *below, *above;
+
+        PSO_FN PartialRender<Float8> operator[](int i) const { return {below[i], above[i]}; }
+    };
+
     // The spans that hold both shapes of a swap.
     static Spans around(const Strip &strip, const Replacement &swap) {
         Spans both = {1e30f, -1e30f};
         for (const PreparedShape *prepared : {&swap.old, &swap.next}) {
-            const Spans own = narrowed(strip.spans, *prepared, strip.y);
-            both.left = if_less(own.left, own.right, lesser(both.left, own.left), both.left);
-            both.right = if_less(own.left, own.right, greater(both.right, own.right), both.right);
+            const Spans own = prepared->with_outline([&](const auto &outline) {
+                return narrowed(strip.spans, outline, prepared->box, strip.y);
+            });
+            Spans parts[2] = {own, own};
+            if (prepared->form == PreparedShape::Form::stroke)
+                prepared->stroke.crossings(own, strip.y, parts[0], parts[1]);
+            for (const auto &[left, right] : parts)
+                both = {if_less(left, right, lesser(both.left, left), both.left),
+                        if_less(left, right, greater(both.right, right), both.right)};
         }
         return both;
     }
 
     // The gathered layers under and over an edit's place.
-    const PartialRender<Float8> *render(const Stack &stack, const Strip &strip, const Edit &edit) {
-        PartialRender<Float8> *partial = at_least(partial_, strip.blocks());
-        const PartialRender<Float8> blank = {spread<Float8>(stack.background), spread<Float8>({})};
-        strip.each_block([&](const Block &block) { partial[block.index] = blank; });
+    Partial render(const Stack &stack, const Strip &strip, const Edit &edit, const Level *canvas) {
+        Rgba<Float8> *below = at_least(below_, strip.blocks()),
+                     *above = at_least(above_, strip.blocks());
+        const Rgba<Float8> blank = spread<Float8>(stack.background);
+        strip.each_block([&](const Block &block) {
+            below[block.index] = canvas ? canvas->colour<Float8>(block.column, block.row) : blank;
+            above[block.index] = spread<Float8>({});
+        });
+        if (canvas) return {below, above};
+        const Box area = strip.tight_box();
         for (const Layer &layer : layers_) {
-            if (edit.replaces && layer.depth == edit.depth) continue;
-            const auto side = layer.depth < edit.depth ? &PartialRender<Float8>::below
-                                                       : &PartialRender<Float8>::above;
+            if (!layer.prepared.box.meets(area) || (edit.replaces && layer.depth == edit.depth))
+                continue;
+            Rgba<Float8> *side = layer.depth < edit.depth ? below : above;
             const Fill fill = layer.prepared.fill;  // copies cannot alias the pixels
-            layer.prepared.with_outline([&](const auto outline) PSO_INLINE {
-                strip.each_block(layer.prepared, [&](const Block &block) PSO_INLINE {
-                    paint(partial[block.index].*side, outline, fill, block.x, block.y);
-                });
-            });
+            each_block_of(layer.prepared, strip,
+                          [&](const auto &outline, const Block &block) PSO_INLINE {
+                              paint(side[block.index], outline, fill, block.x, block.y);
+                          });
         }
-        return partial;
+        return {below, above};
     }
 
     // Painted one over another, facets would let the background through along every edge. So a
     // pixel is the mean of those that touch it, each weighted by how much of it they cover.
-    const PartialRender<Float8> *render_mesh(const Stack &stack, const Strip &strip) {
-        PartialRender<Float8> *partial = at_least(partial_, strip.blocks());
-        const PartialRender<Float8> blank = {spread<Float8>({}), spread<Float8>({})};
-        strip.each_block([&](const Block &block) { partial[block.index] = blank; });
+    void render_mesh(const Stack &stack, const Strip &strip) {
+        Rgba<Float8> *sums = at_least(below_, strip.blocks());
+        Float8 *weights = at_least(weights_, strip.blocks());
+        strip.each_block([&](const Block &block) {
+            sums[block.index] = spread<Float8>({}), weights[block.index] = 0.0f;
+        });
         for (const Layer &layer : layers_) {
             const Edges<3> edges = layer.prepared.three_edges;
             const Fill fill = layer.prepared.fill;
             const float solid = layer.depth < stack.facets;
-            strip.each_block(layer.prepared, [&](const Block &block) PSO_INLINE {
+            const Spans spans = narrowed(strip.spans, edges, layer.prepared.box, strip.y);
+            strip.each_block(strip.touching(spans), [&](const Block &block) PSO_INLINE {
                 Float8 weight = 1.0f;
                 for (const Float8 &share : Edges<3>::Cover<Float8>(edges, block.x, block.y).share)
                     weight = weight * greater(share, 0.0f);
-                Rgba<Float8> &sum = partial[block.index].below;
-                partial[block.index].above.a += weight;
+                Rgba<Float8> &sum = sums[block.index];
+                weights[block.index] += weight;
                 weight = weight * solid;
                 sum.r += weight * fill.colour[0], sum.g += weight * fill.colour[1];
                 sum.b += weight * fill.colour[2], sum.a += weight;
             });
         }
         strip.each_block([&](const Block &block) {
-            PartialRender<Float8> &pixel = partial[block.index];
+            Rgba<Float8> &pixel = sums[block.index];
             // The weights come to less than this only where a facet has been taken away.
-            const Float8 all = greater(pixel.above.a, 0.4f);
-            pixel.below =
-                over(pixel.below * (Float8(1.0f) / all), spread<Float8>(stack.background));
+            const Float8 all = greater(weights[block.index], 0.4f);
+            pixel = over(pixel * (Float8(1.0f) / all), spread<Float8>(stack.background));
         });
-        return partial;
     }
 
     std::vector<Layer> layers_;
-    std::vector<PartialRender<Float8>> partial_;
-    std::vector<Float8> table_;
+    std::vector<Rgba<Float8>> below_, above_;
+    std::vector<Float8> table_, weights_;
 };
 
 }  // namespace psolisa

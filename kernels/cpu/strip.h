@@ -1,6 +1,7 @@
 // The CPU paints eight rows at a time, eight pixels to a block, so its scratch stays in cache.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "paint/pixel.h"
@@ -9,21 +10,18 @@ namespace psolisa {
 
 PSO_FN int lowest_bit(u32 bits) { return __builtin_ctz(bits); }
 
-// The part of the spans, on rows centred on y, where a shape can have coverage.
-PSO_FN Spans narrowed(Spans spans, const PreparedShape &prepared, Float8 y) {
-    const Box &box = prepared.box;
-    spans = {greater(spans.left, box.left), lesser(spans.right, box.right)};
-    prepared.with_outline([&](const auto &outline) PSO_INLINE { spans = outline.reach(spans, y); });
-    spans.right = if_less(greater(Float8(box.top) - y, y - box.bottom), 0.0f, spans.right, -1e30f);
-    return spans;
-}
-
 // Eight pixels of a row.
 struct Block {
     int index;        // into a strip's scratch
     int column, row;  // of the first pixel
-    Float8 x;           // pixel centres
-    float y;
+    Float8 x, y;      // pixel centres
+};
+
+// For each of a strip's rows, some blocks side by side. There are none where first >= end.
+struct Runs {
+    Float8 first, end;
+
+    PSO_FN u32 rows() const { return lanes_less(first, end); }  // a bit for each that has some
 };
 
 struct Strip {
@@ -42,95 +40,67 @@ struct Strip {
         return {float(left), float(top), float(left + 8 * pitch), float(top + 7 * step + 1)};
     }
 
-    // Calls visit(block) for each block with a pixel centre in the spans, top row first.
-    template <class Visit> PSO_FN void each_block(const Spans &within, Visit visit) const {
-        u32 rows = lanes_less(within.left, within.right);
-        if (!rows) return;
+    // The part of that box that the spans reach.
+    Box tight_box() const {
+        float lefts[8], rights[8];
+        if_less(spans.left, spans.right, spans.left, 1e30f).store(lefts);
+        if_less(spans.left, spans.right, spans.right, -1e30f).store(rights);
+        return {*std::min_element(lefts, lefts + 8) - 1, box().top,
+                *std::max_element(rights, rights + 8) + 1, box().bottom};
+    }
+
+    // The blocks that have a pixel centre in the spans.
+    PSO_FN Runs touching(const Spans &within) const {
+        // The margins of 0.01 pixels cover rounding.
+        const Float8 last = block_at(within.right - 0.49f, pitch - 1);
+        return {block_at(within.left + 0.49f, pitch - 1),
+                if_less(within.left, within.right, last + 1.0f)};
+    }
+    // Those that have every pixel centre there.
+    PSO_FN Runs inside(const Spans &within) const {
+        return {block_at(within.left + 7.51f, pitch), block_at(within.right + 0.49f, pitch)};
+    }
+
+    // Calls visit(block) for each, top row first.
+    template <class Visit> PSO_FN void each_block(const Runs &runs, Visit visit) const {
         // Copies stay in registers. The compiler must assume that storing a pixel changes members.
         const int left = this->left, pitch = this->pitch, top = this->top, step = this->step;
         // This aligns the caller's stack too. Clang would spill vectors across cache lines.
-        alignas(32) int first[8], last[8];
-        const Float8 limit = float(pitch - 1);
-        // The margins of 0.01 pixels cover rounding.
-        lesser((within.left - (left - 0.49f)) * 0.125f, limit).store(first);
-        greater((within.right - (left + 0.49f)) * 0.125f, 0.0f).store(last);
-        for (; rows; rows &= rows - 1) {
+        alignas(32) int first[8], end[8];
+        runs.first.store(first), runs.end.store(end);
+        for (u32 rows = runs.rows(); rows; rows &= rows - 1) {
             const int i = lowest_bit(rows), row = top + i * step, column = left + 8 * first[i];
             Block block = {i * pitch + first[i], column, row, Float8::ramp() + (column + 0.5f),
                            row + 0.5f};
-            for (const int end = i * pitch + last[i]; block.index <= end;
+            for (const int last = i * pitch + end[i]; block.index < last;
                  ++block.index, block.column += 8, block.x += 8.0f)
                 visit(block);
         }
     }
-    template <class Visit> PSO_FN void each_block(Visit visit) const { each_block(spans, visit); }
-    template <class Visit>
-    PSO_FN void each_block(const PreparedShape &prepared, Visit visit) const {
-        if (prepared.box.top < top + 7 * step + 1 && top < prepared.box.bottom)
-            each_block(narrowed(spans, prepared, y), visit);
-    }
-};
-
-// A shape that knows its place in the stack.
-struct Layer {
-    PreparedShape prepared;
-    int depth;
-};
-
-// A scene's shapes, and a quick way to those that touch an area.
-class Stack {
-public:
-    Rgba<float> background;
-    int facets = -1;  // For a mesh, how many shapes are solid. The triangles after them are holes.
-
-    void assign(const Shape *shapes, int count) {
-        prepared_.resize(count);
-        boxes_.assign((count + 7) / 8, {});
-        for (int i = 0; i < count; ++i) set(i, shapes[i]);
+    template <class Visit> PSO_FN void each_block(Visit visit) const {
+        each_block(touching(spans), visit);
     }
 
-    void set(int depth, const Shape &shape) {
-        const Box &box = (prepared_[depth] = prepare(shape)).box;
-        Boxes &eight = boxes_[depth / 8];
-        eight.left[depth % 8] = box.left, eight.top[depth % 8] = box.top;
-        eight.right[depth % 8] = box.right, eight.bottom[depth % 8] = box.bottom;
-    }
-
-    int size() const { return int(prepared_.size()); }
-    const PreparedShape &operator[](int depth) const { return prepared_[depth]; }
-
-    // Lists, bottom first, the layers that touch an area of a level, scaled to that level.
-    void gather(const Box &area, float scale, std::vector<Layer> &layers) const {
-        layers.clear();
-        // A coarse cell's soft edge reaches further than a fine one's.
-        const float soft = 1 / scale - 1;
-        const Box near_area = Box{area.left / scale, area.top / scale, area.right / scale,
-                                  area.bottom / scale}.grown(soft, soft);
-        const Float8 left = near_area.left, top = near_area.top;
-        const Float8 right = near_area.right, bottom = near_area.bottom;
-        for (int group = 0; group < int(boxes_.size()); ++group) {
-            const Boxes &eight = boxes_[group];
-            const Float8 gap = greater(
-                greater(Float8::load(eight.left) - right, left - Float8::load(eight.right)),
-                greater(Float8::load(eight.top) - bottom, top - Float8::load(eight.bottom)));
-            for (u32 near = lanes_less(gap, 0.0f); near; near &= near - 1) {
-                const int depth = 8 * group + lowest_bit(near);
-                if (depth >= size()) break;
-                // Testing before scaling spares a copy of each one that misses.
-                if (!prepared_[depth].touches(near_area)) continue;
-                layers.push_back({prepared_[depth], depth});
-                if (scale != 1) layers.back().prepared.shrink(scale);
-            }
+    // Writes the blocks' indices, and returns their end. It may write `list_overrun` more.
+    PSO_FN int *list(const Runs &runs, int *indices) const {
+        alignas(32) float first[8];
+        alignas(32) int count[8];
+        (runs.first + Float8::ramp() * float(pitch)).store(first);
+        greater(runs.end - runs.first, 0.0f).store(count);
+        // Short runs take no branch. One that depended on their length would mostly be missed.
+        for (int i = 0; i < 8; indices += count[i++]) {
+            const Float8 eight = Float8::ramp() + first[i];
+            eight.store(indices);
+            for (int k = 8; k < count[i]; k += 8) (eight + float(k)).store(indices + k);
         }
+        return indices;
     }
+    static constexpr int list_overrun = 8;
 
 private:
-    struct Boxes {
-        float left[8], top[8], right[8], bottom[8];
-    };
-
-    std::vector<PreparedShape> prepared_;
-    std::vector<Boxes> boxes_;
+    PSO_FN Float8 block_at(Float8 x, int most) const {
+        return truncate(lesser(greater((x - float(left)) * 0.125f, 0.0f), float(most)));
+    }
 };
 
 // Grows a scratch buffer if it is too small. Its contents are then unspecified.

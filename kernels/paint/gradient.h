@@ -44,9 +44,9 @@ template <class F> PSO_FN Rgba<F> residual_of(Rgba<F> composite, const Rgba<floa
 // Prepares a pixel for the way up, and adds to the background's sums. It then holds the error's
 // slope in r, g and b. Its fourth number is that slope dotted with the picture so far, which is all
 // that the way up needs of the layers below.
-template <class F>
-PSO_FN void begin_upward(Rgba<F> &pixel, const Rgba<float> &background, const Level &level, int x,
-                       int y, GradientSums<F> &sums) {
+template <class F> PSO_FN void begin_upward(Rgba<F> &pixel, const Rgba<float> &background,
+                                            const Level &level, int x, int y,
+                                            GradientSums<F> &sums) {
     const F through = pixel.a;
     pixel = residual_of(pixel, background, level, x, y) * (level.weight<F>(x, y) * F(2.0f));
     pixel.a = dot(pixel, spread<F>({background.r, background.g, background.b, background.a - 1}));
@@ -56,7 +56,7 @@ PSO_FN void begin_upward(Rgba<F> &pixel, const Rgba<float> &background, const Le
 
 // One layer on the way up.
 template <class F, class Outline> PSO_FN void upward_step(Rgba<F> &pixel, const Outline &outline,
-                                                          const Fill &fill, F through, F x, float y,
+                                                          const Fill &fill, F through, F x, F y,
                                                           GradientSums<F> &sums) {
     const typename Outline::template Cover<F> cover(outline, x, y);
     const F seen = through * cover.all;
@@ -73,7 +73,7 @@ template <class F, class Outline> PSO_FN void upward_step(Rgba<F> &pixel, const 
 // without it. `below` starts as the background.
 template <class F, class Outline> PSO_FN F loss_without(Rgba<F> &below, const Rgba<F> &residual,
                                                         const Outline &outline, const Fill &fill,
-                                                        F through, F x, float y) {
+                                                        F through, F x, F y) {
     const Rgba<F> before = below;
     paint(below, outline, fill, x, y);
     const Rgba<F> undo = (before - below) * through;

@@ -30,12 +30,12 @@ template <class F> PSO_FN Rgba<F> over(const Rgba<F> &top, const Rgba<F> &bottom
 }
 
 // The share that an outline covers of the pixel whose centre is (x, y).
-template <class F, class Outline> PSO_FN F coverage(const Outline &outline, F x, float y) {
+template <class F, class Outline> PSO_FN F coverage(const Outline &outline, F x, F y) {
     return typename Outline::template Cover<F>(outline, x, y).all;
 }
 
 template <class F, class Outline>
-PSO_FN void paint(Rgba<F> &pixel, const Outline &outline, const Fill &fill, F x, float y) {
+PSO_FN void paint(Rgba<F> &pixel, const Outline &outline, const Fill &fill, F x, F y) {
     const F alpha = coverage(outline, x, y) * F(fill.opacity);
     pixel.r += alpha * (F(fill.colour[0]) - pixel.r);
     pixel.g += alpha * (F(fill.colour[1]) - pixel.g);
@@ -43,7 +43,7 @@ PSO_FN void paint(Rgba<F> &pixel, const Outline &outline, const Fill &fill, F x,
     pixel.a += alpha * (F(1.0f) - pixel.a);
 }
 
-template <class F> PSO_FN void paint(Rgba<F> &pixel, const PreparedShape &prepared, F x, float y) {
+template <class F> PSO_FN void paint(Rgba<F> &pixel, const PreparedShape &prepared, F x, F y) {
     prepared.with_outline([&](const auto &outline) { paint(pixel, outline, prepared.fill, x, y); });
 }
 
@@ -120,7 +120,7 @@ struct Replacement {
 template <class F> struct PartialRender {
     Rgba<F> below, above;
 
-    PSO_FN Rgba<F> with(const PreparedShape &prepared, F x, float y) const {
+    PSO_FN Rgba<F> with(const PreparedShape &prepared, F x, F y) const {
         Rgba<F> pixel = below;
         paint(pixel, prepared, x, y);
         return over(above, pixel);
@@ -129,7 +129,7 @@ template <class F> struct PartialRender {
     // What a swap adds to the exact error of pixel (column, row), whose centre is at x.
     PSO_FN Change<F> change(const Replacement &swap, const Level &level, int column, int row,
                             F x) const {
-        const float y = row + 0.5f;
+        const F y = row + 0.5f;
         const Change<F> after = level.errors(with(swap.next, x, y), column, row);
         const Change<F> before = level.errors(with(swap.old, x, y), column, row);
         return {after.weighted - before.weighted, after.plain - before.plain};

@@ -54,17 +54,23 @@ struct EllipseOutline {
         return {greater(spans.left, own.left), lesser(spans.right, own.right)};
     }
 
+    // There, (1 - level) times even the least pitch is over half a pixel.
+    PSO_FN Spans interior(Spans spans, Float8 y) const {
+        const float share = greater(1 - 0.52f * greater(per_radius.x, per_radius.y), 0.0f);
+        const Spans own = EllipsePiece(centre, axis, radii * share).spans(y);
+        return {greater(spans.left, own.left), lesser(spans.right, own.right)};
+    }
+
     // The outline is where `level` is 1. To first order the distance to it is (1 - level) times
     // `pitch`, and (1 + level) times that to the far side, which matters where the ellipse is thin.
     template <class F> struct Cover {
         F u, v, level, pitch, inner, outer, all;
 
-        PSO_FN Cover(const EllipseOutline &ellipse, F x, float y) {
-            const F dx = x - F(ellipse.centre.x);
-            const float dy = y - ellipse.centre.y,
-                        most = greater(ellipse.per_radius.x, ellipse.per_radius.y);
-            u = dx * F(ellipse.axis.x) + F(dy * ellipse.axis.y);
-            v = F(dy * ellipse.axis.x) - dx * F(ellipse.axis.y);
+        PSO_FN Cover(const EllipseOutline &ellipse, F x, F y) {
+            const F dx = x - F(ellipse.centre.x), dy = y - F(ellipse.centre.y);
+            const float most = greater(ellipse.per_radius.x, ellipse.per_radius.y);
+            u = dx * F(ellipse.axis.x) + dy * F(ellipse.axis.y);
+            v = dy * F(ellipse.axis.x) - dx * F(ellipse.axis.y);
             const F a = u * F(ellipse.per_radius.x), b = v * F(ellipse.per_radius.y);
             const F da = a * F(ellipse.per_radius.x), db = b * F(ellipse.per_radius.y);
             // The small terms give the centre the pitch of the shorter radius.
@@ -78,7 +84,7 @@ struct EllipseOutline {
         }
 
         // By u, by v, by each radius, and by the angle.
-        PSO_FN void add_gradient(const EllipseOutline &ellipse, F force, F, float, F *sums) const {
+        PSO_FN void add_gradient(const EllipseOutline &ellipse, F force, F, F, F *sums) const {
             const F on_inner = if_less(inner, F(1.0f), force),
                     on_outer = if_less(outer, F(1.0f), force);
             const F scale = pitch / (level * level), both = on_inner + on_outer;
@@ -121,7 +127,7 @@ struct Ellipse : Centred {
     }
 
     static PSO_FN void gradient(const Shape &shape, const Outline &, const float *sums, float scale,
-                              float *gradient) {
+                                float *gradient) {
         for (int k = 0; k < 2; ++k) {
             const float swell =
                 shape.kind() == Kind::circle ? (sums[2] + sums[3]) / 2 : sums[2 + k];

@@ -29,15 +29,21 @@ template <int N> struct Edges {
         return spans;
     }
 
+    PSO_FN Spans interior(Spans spans, Float8 y) const {
+        for (const HalfPlane &each : edge)
+            spans = HalfPlane{each.a, each.b, each.c - 1.01f}.cut(spans, y);
+        return spans;
+    }
+
     // The sum of the shares inside each edge keeps thin shapes thin. Their product would overstate
     // them. A share needs no floor: one below zero takes the sum below zero too.
     template <class F> struct Cover {
         F share[N], all;
 
-        PSO_FN Cover(const Edges &edges, F x, float y) {
+        PSO_FN Cover(const Edges &edges, F x, F y) {
             for (int k = 0; k < N; ++k) {
                 const HalfPlane &edge = edges.edge[k];
-                share[k] = lesser(F(edge.a) * x + F(edge.b * y + edge.c), F(1.0f));
+                share[k] = lesser(F(edge.a) * x + (F(edge.b) * y + F(edge.c)), F(1.0f));
             }
             F sum = share[0];
             for (int k = 1; k < N - 1; ++k) sum += share[k];
@@ -45,11 +51,11 @@ template <int N> struct Edges {
         }
 
         // The force on each edge, and its moment.
-        PSO_FN void add_gradient(const Edges &edges, F force, F x, float y, F *sums) const {
+        PSO_FN void add_gradient(const Edges &edges, F force, F x, F y, F *sums) const {
             for (int k = 0; k < N; ++k) {
                 const F on_edge = if_less(share[k], F(1.0f), force);
                 sums[2 * k] += on_edge;
-                sums[2 * k + 1] += on_edge * (x * F(edges.edge[k].b) - F(edges.edge[k].a * y));
+                sums[2 * k + 1] += on_edge * (x * F(edges.edge[k].b) - F(edges.edge[k].a) * y);
             }
         }
     };
@@ -181,7 +187,7 @@ template <int N> struct Polygon {
 
     // An edge is a lever: its two ends share the force by where along it the force acts.
     static PSO_FN void gradient(const Shape &shape, const Outline &edges, const float *sums,
-                              float scale, float *gradient) {
+                                float scale, float *gradient) {
         for (int k = 0; k < N; ++k) {
             const Point along = {edges.edge[k].b, -edges.edge[k].a};
             const float whole = sums[2 * k], from = dot(along, shape.point(k)) * scale;
@@ -327,8 +333,7 @@ private:
         for (int k = 0; k < 4; ++k) {
             const Point in = side(shape, k), out = side(shape, (k + 1) % 4);
             const float bend = cross(in, out), least = dot(in, out) > 0 ? 0.01f : sine;
-            wide &=
-                (bend * area > 0) & (bend * bend > least * least * dot(in, in) * dot(out, out));
+            wide &= (bend * area > 0) & (bend * bend > least * least * dot(in, in) * dot(out, out));
         }
         return wide;
     }
@@ -350,7 +355,7 @@ struct Rectangle : Centred {
     }
 
     static PSO_FN void gradient(const Shape &shape, const Outline &edges, const float *sums,
-                              float scale, float *gradient) {
+                                float scale, float *gradient) {
         float ends[8], torque = 0;
         Quad::gradient(corners(shape), edges, sums, scale, ends);
         for (int k = 0; k < 4; ++k) {

@@ -17,6 +17,7 @@
 //
 //   scaled, meets, reach      Itself on a coarser level; whether it may touch a box; the part of
 //                             some spans where it may have coverage.
+//   interior                  The part that it covers whole. A stroke has `crossings` instead.
 //   Cover<F>                  The share `all` of a pixel that it covers. `add_gradient` takes the
 //                             error's slope in that share, and adds to `sum_count` running sums.
 #pragma once

@@ -27,6 +27,40 @@ struct StrokeOutline {
         return side_bound(1).cut(side_bound(-1).cut(spans, y), y);
     }
 
+    // On each row, the stroke lies within two spans: a curve can cross a row twice.
+    PSO_FN void crossings(const Spans &within, Float8 y, Spans &first, Spans &second) const {
+        const float margin = radius + 0.55f, up = bend.y < 0 ? -1.0f : 1.0f;
+        // Seen so that the curve opens upwards: its height is least at t = `lowest`.
+        const float a = up * bend.y, b = up * lead.y;
+        if (a < 1e-3f * fabsf(b) + 1e-3f) {  // too flat to solve, and so taken as straight
+            const float slack = margin + a, pace = 0.5f / (fabsf(b) > 1e-6f ? b : 1e-6f);
+            const Float8 height = (y - start.y) * up;
+            const Float8 one = (height - slack) * pace, other = (height + slack) * pace;
+            first = part_between(within, lesser(one, other), greater(one, other), margin);
+            second = {1.0f, 0.0f};
+            return;
+        }
+        const float lowest = -b / a;
+        const Float8 rise = (y - start.y) * (up / a) + lowest * lowest;
+        const float slack = margin / a + 4e-7f * lowest * lowest;  // the second covers rounding
+        const Float8 near = square_root(greater(rise - slack, 0.0f));
+        const Float8 far =
+            if_less(rise + slack, 0.0f, -1.0f, square_root(greater(rise + slack, 0.0f)));
+        first = part_between(within, lowest - far, lowest - near, margin);
+        second = part_between(within, lowest + near, lowest + far, margin);
+    }
+
+    // The range of x that the middle line takes between two values of t, and a margin.
+    PSO_FN Spans part_between(const Spans &within, Float8 low, Float8 high, float margin) const {
+        low = greater(low, 0.0f), high = lesser(high, 1.0f);
+        const auto x_at = [&](Float8 t) { return (t * bend.x + 2 * lead.x) * t + start.x; };
+        const float turning = bend.x == 0 ? 0 : -lead.x / bend.x;
+        const Float8 p = x_at(low), q = x_at(high), r = x_at(lesser(greater(low, turning), high));
+        const Float8 right = lesser(within.right, greater(greater(p, q), r) + margin);
+        return {greater(within.left, lesser(lesser(p, q), r) - margin),
+                if_less(high, low, -1e30f, right)};
+    }
+
     // A line beside the chord, with the whole stroke on its inner side.
     PSO_FN HalfPlane side_bound(float side) const {
         const Point inward = across(unit(lead * 2 + bend)) * side;
@@ -38,7 +72,7 @@ struct StrokeOutline {
         F t, dx, dy;  // the nearest point of the middle line, and the way from there to the pixel
         F distance, inner, outer, all;
 
-        PSO_FN Cover(const StrokeOutline &stroke, F x, float y) {
+        PSO_FN Cover(const StrokeOutline &stroke, F x, F y) {
             approach(stroke, 0, stroke.split, x, y);
             if (stroke.split < 1) {
                 const Cover first = *this;
@@ -47,13 +81,18 @@ struct StrokeOutline {
                 evaluate(stroke, x, y);
                 distance = lesser(first.distance, distance);
             }
-            inner = lesser(F(stroke.radius + 0.5f) - distance, F(1.0f));
-            outer = lesser(F(stroke.radius + 0.5f) + distance, F(1.0f));
-            all = greater(inner + outer - F(1.0f), F(0.0f));
+            cover(stroke);
+        }
+
+        // The same, given its `t` from before.
+        PSO_FN Cover(const StrokeOutline &stroke, F x, F y, F known) : t(known) {
+            evaluate(stroke, x, y);
+            distance = square_root(dx * dx + dy * dy);
+            cover(stroke);
         }
 
         // By x and y of the start, of the end and of the control point, and by the radius.
-        PSO_FN void add_gradient(const StrokeOutline &, F force, F, float, F *sums) const {
+        PSO_FN void add_gradient(const StrokeOutline &, F force, F, F, F *sums) const {
             const F on_inner = if_less(inner, F(1.0f), force),
                     on_outer = if_less(outer, F(1.0f), force);
             const F towards = (on_inner - on_outer) / greater(distance, F(1e-6f));
@@ -65,16 +104,22 @@ struct StrokeOutline {
         }
 
     private:
-        PSO_FN void evaluate(const StrokeOutline &stroke, F x, float y) {
+        PSO_FN void cover(const StrokeOutline &stroke) {
+            inner = lesser(F(stroke.radius + 0.5f) - distance, F(1.0f));
+            outer = lesser(F(stroke.radius + 0.5f) + distance, F(1.0f));
+            all = greater(inner + outer - F(1.0f), F(0.0f));
+        }
+
+        PSO_FN void evaluate(const StrokeOutline &stroke, F x, F y) {
             dx = x - F(stroke.start.x) - (F(2 * stroke.lead.x) + F(stroke.bend.x) * t) * t;
-            dy = F(y - stroke.start.y) - (F(2 * stroke.lead.y) + F(stroke.bend.y) * t) * t;
+            dy = y - F(stroke.start.y) - (F(2 * stroke.lead.y) + F(stroke.bend.y) * t) * t;
         }
 
         // Finds the nearest point between two values of t, starting from the nearest on the chord.
-        PSO_FN void approach(const StrokeOutline &stroke, float low, float high, F x, float y) {
+        PSO_FN void approach(const StrokeOutline &stroke, float low, float high, F x, F y) {
             const Point from = stroke.at(low), chord = stroke.at(high) - from;
             const Point pace = chord * ((high - low) / greater(dot(chord, chord), 1e-12f));
-            t = (x - F(from.x)) * F(pace.x) + F((y - from.y) * pace.y + low);
+            t = (x - F(from.x)) * F(pace.x) + ((y - F(from.y)) * F(pace.y) + F(low));
             for (int pass = 0;; ++pass) {
                 t = lesser(greater(t, F(low)), F(high));
                 evaluate(stroke, x, y);
@@ -188,7 +233,7 @@ struct Stroke {
     }
 
     static PSO_FN void gradient(const Shape &shape, const Outline &, const float *sums, float scale,
-                              float *gradient) {
+                                float *gradient) {
         const Point u = unit(chord(shape));
         for (int k = 0; k < 3; ++k) {
             const float gearing = k < 2 ? scale : curves(shape) ? 2 * scale : 0;
@@ -209,7 +254,7 @@ struct Stroke {
 private:
     static PSO_FN StrokeOutline middle_line(const Shape &shape) {
         const Point bent = control_offset(shape);
-        return {shape.point(0), chord(shape) * 0.5f + bent, bent * -2, width(shape) / 2, 1,
+        return {shape.point(0),       chord(shape) * 0.5f + bent, bent * -2, width(shape) / 2, 1,
                 curves(shape) ? 2 : 0};
     }
 };

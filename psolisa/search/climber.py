@@ -18,7 +18,7 @@ from psolisa.scene.pens import pen_ranks, sorted_by_pen
 from psolisa.scene.rows import COLUMNS, KIND, KINDS, PARAMETERS, kinds_of
 from psolisa.search.constraints import ShapeConstraints
 from psolisa.search.draft import Draft
-from psolisa.search.efforts import Effort
+from psolisa.search.efforts import Effort, effort_for
 from psolisa.search.rng import Rng
 from psolisa.search.swarm_settings import swarm_settings
 
@@ -72,6 +72,9 @@ class Climber:
 
     def __len__(self) -> int:
         return len(self.draft.shapes)
+
+    def effort(self, name: str) -> Effort:
+        return effort_for(self._settings, name)
 
     def allowed(self, steps: int) -> int:
         """How many of these steps the budget still allows."""

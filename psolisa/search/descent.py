@@ -10,10 +10,9 @@ from psolisa.backends.target import Target
 from psolisa.search.climber import Climber
 from psolisa.search.efforts import Effort
 
-_MEAN_DECAY, _SQUARE_DECAY, _NESTEROV = 0.7, 0.977, 0.16
+_SQUARE_DECAY, _NESTEROV = 0.977, 0.16
 _WARM_UP_STEPS = 4
-_EDGE_RATE = 0.15  # of the spacing between shapes
-_COLOUR_RATE, _OPACITY_RATE = 0.026, 0.1
+_OPACITY_RATE = 0.1
 _CORNER_LIMIT = 3.6  # how much further than its edges a corner may move
 _STIFFNESS = 0.13  # damps steps along large gradients; see kernels/paint/descent.h
 _PHOTO_RMS = 0.03  # the root-mean-square error of an easy photo with 500 shapes
@@ -31,18 +30,18 @@ def plan(
     # Flat artwork comes far closer than a photo can, and steps made for photos would undo that.
     rms = math.sqrt(climber.draft.error / (3 * target.width * target.height))
     scale = min(1, rms * math.pow(len(shapes) / 500, 0.25) / _PHOTO_RMS)
-    rate = scale * _EDGE_RATE * alpha**0.2  # faint shapes are not held back by stiffness
+    rate = scale * effort.outline_rate * alpha**0.2  # faint shapes are not held back by stiffness
     outline_rates = rate * spacing * np.sqrt(np.sqrt(sizes / np.float32(spacing)))
 
     planned, taken = np.zeros(steps, STEP), np.arange(1, steps + 1)
     rates, bias = speed * _rates(steps), np.sqrt(1 - _SQUARE_DECAY**taken)
-    planned["mean_decay"], planned["square_decay"] = _MEAN_DECAY, _SQUARE_DECAY
-    planned["rate"] = rates * bias / (1 - _MEAN_DECAY**taken)
+    planned["mean_decay"], planned["square_decay"] = effort.momentum, _SQUARE_DECAY
+    planned["rate"] = rates * bias / (1 - effort.momentum**taken)
     planned["nesterov"], planned["limit"] = _NESTEROV, _CORNER_LIMIT * rates
     planned["stiffness"] = _STIFFNESS / (rms * rms * spacing + 1e-10) / bias
     # Faint fills are rounded coarsely, so the last polish fits the outlines to them as they are.
     fixed_fills = final and constraints.coverage_penalty
-    planned["colour"] = 0 if constraints.palette or fixed_fills else scale * _COLOUR_RATE
+    planned["colour"] = 0 if constraints.palette or fixed_fills else scale * effort.colour_rate
     planned["background"] = planned["colour"] * climber.free_background
     planned["opacity"] = 0 if fixed_fills else scale * _OPACITY_RATE * math.sqrt(alpha)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from psolisa import defaults
 from psolisa.options.settings import Settings
 
+_FAINT = 0.15  # an alpha limit
 _MOST_SCALED = 2.5  # times the rounds, for few shapes
 
 
@@ -32,6 +33,12 @@ class Effort(NamedTuple):
     polish_cells: float  # cells across a typical shape, on the level that is polished
     polish_rows: float  # that a gradient looks at, across a typical shape
 
+    inserted: float = 0.3  # share of a round's new shapes that are sought inside the stack
+    reach: float = 0.45  # half a window's side, as a share of a typical shape's
+    outline_rate: float = 0.15  # of the spacing between shapes
+    colour_rate: float = 0.026
+    momentum: float = 0.7  # Adam's decay of the mean slope
+    late_rate: float = 0.53  # scales the learning rates of the last round's polish
     fills_gpu: bool = False  # with more swarms, so that its picture is no longer the CPU's
 
 
@@ -52,20 +59,44 @@ EFFORTS = {
     "best": Effort(
         size=1024, cost=20,
         window_cells=48, particles=10, steps=12, samples=8, swarms=8, batch=0.4,
-        instalments=10, revisit=0.1, rounds=122, turnover=0.08, first_rate=1.8,
+        instalments=10, revisit=0.1, rounds=76, turnover=0.08, first_rate=1.8,
         polish=120, repolish=105, finish=200, last_rate=0.25, polish_cells=28, polish_rows=5,
         fills_gpu=True,
     ),
 }
+# Faint shapes are large and lie deep, so a polish needs fewer rows of each, and nothing is gained
+# by looking inside the stack. What pays is many small rounds.
+_FAINT_EFFORT = EFFORTS["balanced"]._replace(
+    window_cells=52, particles=6, steps=14, swarms=2.8, reach=0.52, inserted=0, revisit=0,
+    instalments=8, rounds=18, turnover=0.075, first_rate=1.9, late_rate=0.4,
+    polish=30, repolish=80, finish=60, polish_cells=18, polish_rows=3.2,
+    outline_rate=0.19, colour_rate=0.015, momentum=0.84,
+)
 # fmt: on
 
 
-def effort_for(settings: Settings) -> Effort:
-    """The default takes more rounds over few shapes, which are quick, and over mixed ones."""
-    effort = EFFORTS[settings.effort]
-    if settings.effort != "balanced":
+def effort_for(settings: Settings, name: str | None = None) -> Effort:
+    """The effort of this name, or else the settings' own, as it suits their look and count."""
+    name, fewer = name or settings.effort, defaults.TRIANGLES / settings.count
+    effort, palette = EFFORTS[name], settings.palette
+    if palette and (settings.pen_order or (isinstance(palette, tuple) and len(palette) == 1)):
+        effort = effort._replace(inserted=0)  # a new shape's depth is fixed, or does not matter
+    if name != "balanced":
         return effort
-    scale = min(max(defaults.TRIANGLES / settings.count, 1), _MOST_SCALED)
+    if settings.max_alpha <= _FAINT:
+        return _faint(min(fewer, 1))
+    # Few shapes are quick, and so get more rounds. Mixed ones need more.
+    scale = min(max(fewer, 1), _MOST_SCALED)
     if len(settings.kinds) > 1:
         scale, effort = 4, effort._replace(swarms=1.3 * effort.swarms)
     return effort._replace(rounds=round(scale * effort.rounds), cost=scale * effort.cost)
+
+
+def _faint(fewer: float) -> Effort:
+    """The more there are, the deeper they lie, and the less each round and each row adds."""
+    effort, coarser = _FAINT_EFFORT, max(fewer, 0.25) ** 0.25
+    return effort._replace(
+        rounds=max(round(effort.rounds * fewer), 4),
+        polish_cells=effort.polish_cells * coarser,
+        polish_rows=effort.polish_rows * coarser**0.5,
+    )

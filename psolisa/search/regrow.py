@@ -10,9 +10,6 @@ from psolisa.search.grow import grow
 from psolisa.search.polish import polish
 from psolisa.search.trim import TipTrimmer
 
-_INSERTED = 0.3  # share of the new shapes that are sought inside the stack
-_LAST_RATE = 0.53  # in the last round
-
 
 def regrow(
     climber: Climber,
@@ -33,10 +30,12 @@ def regrow(
         if not climber.allowed(1):
             break
         grown = start + (end - start) / 3
-        yield from as_part(grow(climber, effort, most, _INSERTED, deadline), start, grown, best)
+        yield from as_part(
+            grow(climber, effort, most, effort.inserted, deadline), start, grown, best
+        )
         trims = end == 1 and time.perf_counter() < deadline
         shapes = trimmer.trimmed(climber) if trims else climber.draft.shapes
-        speed = _LAST_RATE + (effort.first_rate - _LAST_RATE) * (1 - end)
+        speed = effort.late_rate + (effort.first_rate - effort.late_rate) * (1 - end)
         polishing = polish(
             climber, effort, effort.repolish, speed=speed, keep=total,
             start=shapes, mobility=trimmer.mobility(shapes), deadline=deadline,

@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterator
 
 from psolisa.search.climber import Climber, Stage
-from psolisa.search.efforts import EFFORTS
 from psolisa.search.grow import grow
 from psolisa.search.polish import polish
 from psolisa.search.regrow import regrow
@@ -21,7 +20,7 @@ _TIME_NEEDED = {"best": 40, "balanced": 1.5}
 def timed(climber: Climber, total: int, began: float, limit: float) -> Stage:
     """Its progress is that of each stage. For the whole, the caller uses the elapsed time."""
     end = began + limit - _SPARED * max(0, limit - 0.3)
-    start, effort, trimmer = time.perf_counter(), EFFORTS["fast"], TipTrimmer()
+    start, effort, trimmer = time.perf_counter(), climber.effort("fast"), TipTrimmer()
     for goal in growth_goals(climber, effort, total):
         before, placed = time.perf_counter(), len(climber)
         yield from grow(climber, effort, goal)
@@ -35,7 +34,7 @@ def timed(climber: Climber, total: int, began: float, limit: float) -> Stage:
         placing = max(placing, climber.seconds_per_polish_step * 200, 2e-4 * total)
     name = next((name for name, least in _TIME_NEEDED.items() if left > least * placing), None)
     if name is not None and len(climber):
-        effort, deadline = EFFORTS[name], end - _FINISH * left
+        effort, deadline = climber.effort(name), end - _FINISH * left
         rounds = _rounds(climber, total, deadline)
         yield from regrow(climber, effort, total, rounds, trimmer, deadline)
     if climber.allowed(1) and len(climber) == total:  # then nothing but the clock ends the search

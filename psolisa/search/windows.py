@@ -9,8 +9,7 @@ from psolisa.search.climber import Climber
 from psolisa.search.efforts import Effort
 
 _ERROR_POWER = 1.55  # of a tile's error, in its chance of a window
-_REACH = 0.45  # half a window's side, as a share of a typical shape's
-_VARY = 1.7  # the most that a window is larger or smaller than that
+_VARY = 1.7  # the most that a window is larger or smaller than the effort's reach
 
 Points = NDArray[np.floating]
 
@@ -56,7 +55,7 @@ def jobs_for_new_shapes(
     style = climber.constraints.style
     least = max(3, 0.65 * (style.min_size or 0), 2 * (style.stroke_width or 0))
     side *= climber.constraints.max_alpha**-0.12  # a faint shape has to be large to count
-    reach = np.maximum(_REACH * side * _VARY ** (2 * rng.uniforms(count, 1) - 1), least)
+    reach = np.maximum(effort.reach * side * _VARY ** (2 * rng.uniforms(count, 1) - 1), least)
 
     starts = climber.blank_edits(count)
     anywhere = rng.keys(count) % (len(climber) + 1)
