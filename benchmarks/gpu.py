@@ -1,6 +1,7 @@
 """Count what a default run asks of the GPU, and what it leaves to the host.
 
 python benchmarks/gpu.py [PHOTO [TRIANGLES]]
+python benchmarks/gpu.py [PHOTO] --shape-tests        (on the stand-in alone)
 
 It runs on a GPU or on the stand-in driver. `psolisa doctor --benchmark` is the one for speed.
 """
@@ -11,14 +12,17 @@ import time
 from collections import Counter
 from pathlib import Path
 
+import shape_tests
+
 import psolisa
 from psolisa.backends.cuda import compiler
 from psolisa.backends.cuda.context import Traffic, the_context
 from psolisa.backends.cuda.device import WARP, Device
 from psolisa.backends.cuda.selfcheck import self_check
 
-PHOTO = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).parents[1] / "examples/kingfisher.jpg"
-TRIANGLES = int(sys.argv[2]) if len(sys.argv) > 2 else None
+WORDS = [word for word in sys.argv[1:] if word != "--shape-tests"]
+PHOTO = WORDS[0] if WORDS else Path(__file__).parents[1] / "examples/kingfisher.jpg"
+TRIANGLES = int(WORDS[1]) if WORDS[1:] else None
 STAGES = ("grow", "polish", "revisit")
 
 # A multiprocessor of sm_75. Each quarter has its own registers, given out eight to a thread.
@@ -27,8 +31,7 @@ QUARTER_REGISTERS, MAX_WARPS = 16_384, 32
 
 def registers() -> dict[str, int]:
     logs = (
-        compiler.build(module, "sm_75", "--ptxas-options=-v")[1]
-        for module in ("paint", "Triangle", "functions")
+        compiler.register_report(module, "sm_75") for module in ("paint", "Triangle", "functions")
     )
     found = re.findall(r"properties for (\w+).*?Used (\d+) registers", "".join(logs), re.DOTALL)
     return {kernel: int(count) for kernel, count in found}
@@ -46,14 +49,15 @@ def stage() -> str:
 
 
 def watched(method, seconds: list[float], waits: Counter[str]):
-    """Note the processor time inside a Device's method, and which stage it waits for."""
+    """Note the time inside a Device's method, where kernels run, and the stage that it holds up."""
 
     def call(device, *arguments, **options):
         began, before = time.thread_time(), device.context.traffic.waits
-        method(device, *arguments, **options)
+        answer = method(device, *arguments, **options)
         seconds.append(time.thread_time() - began)
         if device.context.traffic.waits > before:
             waits[stage()] += 1
+        return answer
 
     return call
 
@@ -69,7 +73,7 @@ def main() -> None:
     timed("cpu")  # the first run also imports
     cpu, cpu_seconds = timed("cpu")
     in_device, waits = [], Counter()
-    for name in ("launch", "download", "wait"):
+    for name in ("download", "wait"):
         setattr(Device, name, watched(getattr(Device, name), in_device, waits))
     traffic = the_context().traffic = Traffic()
     gpu, gpu_seconds = timed("cuda")
@@ -94,6 +98,6 @@ def main() -> None:
 
 if __name__ == "__main__":
     try:
-        main()
+        shape_tests.report(PHOTO) if "--shape-tests" in sys.argv else main()
     except psolisa.PsolisaError as error:
         sys.exit(f"error: {error}")

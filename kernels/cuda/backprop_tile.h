@@ -37,9 +37,10 @@ struct Footprint {
 // It mirrors _PASS in psolisa/backends/cuda/descent.py.
 struct BackpropPass {
     Pyramid target;
+    Bins bins;  // in the level's cells
     AdamState *states;
-    PreparedShape *prepared;      // scaled to the level
-    Footprint *footprints;  // the background's is the last
+    PreparedShape *prepared;  // scaled to the level
+    Footprint *footprints;    // the background's is the last
     float *slots;
     u32 *tally;  // the slots that this pass has asked for; then the most that did not fit
     u32 room;    // how many slots there are
@@ -64,9 +65,12 @@ struct BackpropPass {
     // Whether tile (x, y) fills its slot for that layer.
     PSO_FN bool touches(int depth, int x, int y) const {
         if (!footprints[depth].holds(x, y)) return false;
+        return depth == count || prepared[depth].touches(area(x, y));
+    }
+
+    PSO_FN Box area(int x, int y) const {
         const float left = 8 * x, top = rows.first + 8 * rows.step * y;
-        return depth == count ||
-               prepared[depth].touches({left, top, left + 8, top + (7 * rows.step + 1)});
+        return {left, top, left + 8, top + (7 * rows.step + 1)};
     }
 
     // The block adds up a layer's slots of N sums.
@@ -75,6 +79,7 @@ struct BackpropPass {
         float own[N] = {};
         for (int i = int(threadIdx.x); i < print.size(); i += tile_cells) {
             const int x = print.left + i % print.across, y = print.top + i / print.across;
+            PSO_COUNT_TEST();
             if (!touches(depth, x, y)) continue;
             for (int k = 0; k < N; ++k) own[k] += slots[N * print.slot(x, y) + k];
         }
@@ -92,9 +97,9 @@ public:
     PSO_FN BackpropTile(const BackpropPass &pass, int index)
         : level(pass.level()), tile_x(index % pass.tiles_across()),
           tile_y(index / pass.tiles_across()), column(8 * tile_x + int(threadIdx.x) % 8),
-          row(pass.rows.first + (8 * tile_y + int(threadIdx.x) / 8) * pass.rows.step),
-          pass_(pass),
-          layers_(pass.count, [&](int depth) { return pass.touches(depth, tile_x, tile_y); }) {}
+          row(pass.rows.first + (8 * tile_y + int(threadIdx.x) / 8) * pass.rows.step), pass_(pass),
+          layers_(pass.bins, pass.area(tile_x, tile_y),
+                  [&](int depth) { return pass.touches(depth, tile_x, tile_y); }) {}
 
     PSO_FN bool has_cell() const { return row < level.height; }
     PSO_FN float x() const { return column + 0.5f; }

@@ -3,6 +3,11 @@
 
 #include "common/portable.h"
 
+// The stand-in driver counts the times that a shape is compared with a part of the picture.
+#ifndef PSO_COUNT_TEST
+#define PSO_COUNT_TEST()
+#endif
+
 namespace psolisa {
 
 struct ThreadBlock {

@@ -1,4 +1,5 @@
 // Every kernel of a search but the swarms, which are in swarms.h.
+#include "cuda/binning.h"
 #include "cuda/polish.h"
 #include "cuda/windows.h"
 

@@ -1,44 +1,63 @@
 // The GPU paints in tiles of 8 x 8 cells: a block to a tile, and a thread to a cell.
 #pragma once
 
-#include "cuda/block.h"
+#include "cuda/bins.h"
 #include "paint/pixel.h"
 
 namespace psolisa {
 
 constexpr int tile_cells = 64;
 
-// The depths of the layers that touch a block's tile, a bit each in dynamic shared memory.
+// The depths of the layers that touch a block's tile, a bit each in dynamic shared memory. After
+// those words come more, with a bit for each word that is not empty.
 class Layers {
 public:
-    // The threads test the whole stack together, so that each then paints only the few that matter.
-    template <class Touches> PSO_FN Layers(int count, Touches touches) : words_((count + 31) / 32) {
-        for (int word = int(threadIdx.x); word < words_; word += tile_cells) bits()[word] = 0;
+    // The threads test the shapes in the bins that reach `area` together, so that each then paints
+    // only the few that matter.
+    template <class Touches> PSO_FN Layers(const Bins &bins, const Box &area, Touches touches)
+        : words_(bins.words) {
+        for (int i = int(threadIdx.x); i < groups(); i += tile_cells) filled()[i] = 0;
         __syncthreads();
-        for (int depth = int(threadIdx.x); depth < count; depth += tile_cells)
-            if (touches(depth)) atomicOr(bits() + depth / 32, 1u << depth % 32);
+        const Bins::Range range = bins.range(area);
+        for (int word = int(threadIdx.x); word < words_; word += tile_cells) {
+            u32 touching = 0;
+            for (u32 near = bins.word(range, word); near; near &= near - 1) {
+                PSO_COUNT_TEST();
+                touching |= u32(touches(32 * word + lowest(near))) << lowest(near);
+            }
+            bits()[word] = touching;
+            if (touching) atomicOr(filled() + word / 32, 1u << word % 32);
+        }
         __syncthreads();
     }
 
     template <class Visit> PSO_FN void upwards(Visit visit) const {
-        for (int word = 0; word < words_; ++word)
-            for (u32 left = bits()[word]; left; left &= left - 1)
-                visit(32 * word + __ffs(int(left)) - 1);
+        for (int group = 0; group < groups(); ++group)
+            for (u32 words = filled()[group]; words; words &= words - 1) {
+                const int word = 32 * group + lowest(words);
+                for (u32 left = bits()[word]; left; left &= left - 1)
+                    visit(32 * word + lowest(left));
+            }
     }
 
     // From the top, as far as the layer at `last`.
     template <class Visit> PSO_FN void downwards(int last, Visit visit) const {
-        for (int word = words_ - 1; word >= last / 32; --word)
-            for (u32 left = bits()[word]; left;) {
-                const int bit = 31 - __clz(int(left));
-                if (32 * word + bit < last) return;
-                visit(32 * word + bit);
-                left ^= 1u << bit;
+        for (int group = groups() - 1; group >= 0; --group)
+            for (u32 words = filled()[group]; words; words ^= 1u << highest(words)) {
+                const int word = 32 * group + highest(words);
+                for (u32 left = bits()[word]; left; left ^= 1u << highest(left)) {
+                    if (32 * word + highest(left) < last) return;
+                    visit(32 * word + highest(left));
+                }
             }
     }
 
 private:
+    static PSO_FN int lowest(u32 bits) { return __ffs(int(bits)) - 1; }
+    static PSO_FN int highest(u32 bits) { return 31 - __clz(int(bits)); }
     static PSO_FN u32 *bits() { return reinterpret_cast<u32 *>(dynamic_shared); }
+    PSO_FN u32 *filled() const { return bits() + words_; }
+    PSO_FN int groups() const { return (words_ + 31) / 32; }
 
     int words_;
 };

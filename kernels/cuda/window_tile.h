@@ -9,9 +9,9 @@ namespace psolisa {
 // The target and the stack that is loaded. It mirrors _SCENE in psolisa/backends/cuda/backend.py.
 struct DeviceScene {
     Pyramid target;
+    Bins bins;  // in working pixels
     const PreparedShape *shapes;
     Rgba<float> background;
-    int count;
 };
 
 // Where a job's tiles and its table begin, among those of a batch.
@@ -51,7 +51,7 @@ public:
         const float size = 1 / level.scale;
         const Box wide = box_.grown(1, 1);
         const Box near = {wide.left * size, wide.top * size, wide.right * size, wide.bottom * size};
-        const Layers layers(scene.count, [&](int depth) {
+        const Layers layers(scene.bins, near, [&](int depth) {
             const PreparedShape &prepared = scene.shapes[depth];
             const bool lifted = job.start.replaces && depth == job.start.depth;
             return !lifted && prepared.box.meets(near) && meets(prepared.scaled(level.scale));

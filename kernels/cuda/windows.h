@@ -63,6 +63,14 @@ extern "C" __global__ void sum_gains(const Offsets *offsets, const float *tiles,
     add_up(own, sums + 2 * blockIdx.x);
 }
 
+// A thread to a shape: hides it, if it is a new one that `sum_gains` found to be no help. `edits`
+// has each shape's edit, or -1.
+extern "C" __global__ void hide_refused(const int *edits, const float *gains, float least,
+                                        int count, PreparedShape *prepared) {
+    const int i = thread_number();
+    if (i < count && edits[i] >= 0 && !(gains[2 * edits[i]] > least)) prepared[i] = {};
+}
+
 // The error of each tile, for jobs whose place is the top of the stack.
 extern "C" __global__ void tile_errors(DeviceScene scene, const Job *jobs, const Offsets *offsets,
                                        int count, float *errors, int weighted, int first_tile) {

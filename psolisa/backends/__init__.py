@@ -12,7 +12,7 @@ _WORTH_MEASURING = 10  # a search so long that a GPU's owner should hear how to 
 
 
 def open_gpu(
-    choice: str, target: Target, warn: Callable[[str], None], *, work: float = 1
+    choice: str, target: Target, warn: Callable[[str], None], *, work: float = 1, shapes: int = 1
 ) -> Backend | None:
     """The GPU back end, if --backend asks for it or allows it. None leaves the work to the CPU.
 
@@ -21,7 +21,7 @@ def open_gpu(
     if choice == "cpu" or (choice == "auto" and importlib.util.find_spec("pycuda") is None):
         return None
     try:
-        return _open_if_quicker(target, warn, work) if choice == "auto" else _open(target)
+        return _open_if_quicker(target, warn, work, shapes) if choice == "auto" else _open(target)
     except PsolisaError as error:
         from psolisa.backends.cuda.driver import NoGpuError
 
@@ -38,12 +38,14 @@ def gpu_is_lost() -> bool:
     return context is not None and bool(context.is_lost())
 
 
-def _open_if_quicker(target: Target, warn: Callable[[str], None], work: float) -> Backend | None:
+def _open_if_quicker(
+    target: Target, warn: Callable[[str], None], work: float, shapes: int
+) -> Backend | None:
     """Only a measurement on this machine shows that. Without one, the driver is left alone."""
     from psolisa.backends.cuda import crossover
 
     measured = crossover.load()
-    if measured and work >= measured.work and measured.holds():
+    if measured and work >= measured.work and shapes <= measured.most_shapes and measured.holds():
         from psolisa.backends.cuda.selfcheck import self_check
 
         if self_check() == measured.gpu:

@@ -70,6 +70,9 @@ class CpuBackend:
     def polish(self, steps: Records) -> None:
         self._polisher.take(steps)
 
+    def wait(self) -> None:
+        """Nothing is ever queued here."""
+
     def polished(self) -> Polished:
         count = self._polisher.size()
         shapes, background = np.empty((count, COLUMNS), np.float32), np.empty(4, np.float32)

@@ -36,7 +36,10 @@ class Backend(Protocol):
         """Start a descent from the stack. `outline_rates` has each shape's rate for its outline."""
 
     def polish(self, steps: Records) -> None:
-        """Take some STEPs, or queue them. Only `polished` may come between two calls."""
+        """Take some STEPs, or queue them. Only `wait` and `polished` may come between."""
+
+    def wait(self) -> None:
+        """Return once no step is queued."""
 
     def polished(self) -> Polished:
         """Where the steps so far have led."""

@@ -29,6 +29,7 @@ STEP = np.dtype(
     + [(name, "f4") for name in ("colour", "opacity", "background", "limit")]
 )
 
+LEAST_GAIN = 1e-5  # that an edit needs: about one pixel, one 8-bit step closer in one channel
 SWARM_DIMS = 12  # the most that a family's swarm has
 _FAR = 1e9
 

@@ -7,9 +7,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from psolisa.batch import database
+from psolisa.batch import database, local
 from psolisa.batch.ledger import Ledger
-from psolisa.batch.local import MAX_GPU_WORKERS, LocalWorkers
+from psolisa.batch.local import LocalWorkers
 from psolisa.batch.plan import Plan, Planned
 from psolisa.batch.report import Report
 from psolisa.batch.task import BatchOptions, Outcome, Task, Workers, digest
@@ -45,10 +45,6 @@ def run_batch(
     options = BatchOptions(settings, None if mask is None else read_bytes(mask), extensions)
     if options.mask is not None:
         load_mask(options.mask, 1, 1)  # Refuse a bad one now, not for every picture.
-    if scheduler is None and settings.backend == "cuda":
-        from psolisa.backends.cuda.selfcheck import self_check
-
-        self_check()  # Likewise a GPU that cannot be used.
     with (
         closing(_open_workers(scheduler, settings)) as workers,
         database.opened(folder, report.say) as records,
@@ -76,7 +72,11 @@ def run_batch(
 def _open_workers(scheduler: str | None, settings: Settings) -> Workers:
     if scheduler is None:
         cores = settings.threads or core_count()
-        return LocalWorkers(min(cores, MAX_GPU_WORKERS) if settings.backend == "cuda" else cores)
+        if settings.backend == "cuda":  # a GPU that cannot be used is refused now, and only once
+            from psolisa.backends.cuda.check_apart import check_apart
+
+            cores = min(cores, 1 if check_apart().exclusive else local.MAX_GPU_WORKERS)
+        return LocalWorkers(cores)
     from psolisa.batch.cluster import ClusterWorkers
 
     return ClusterWorkers(scheduler, settings.threads)

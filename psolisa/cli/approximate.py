@@ -1,7 +1,10 @@
 """psolisa approximate"""
 
+import contextlib
+import importlib
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable
 from functools import partial
@@ -106,6 +109,7 @@ def approximate(
     elif snapshot_dir is not None:
         raise UsageError("--snapshot-dir needs snapshots to hold. Add --snapshot-every N.")
 
+    _load_ahead()
     start, resume = (None, None) if resume is None else open_scene(resume)
     if image == STDIO:
         problem = Problem(_read_stdin(), settings, mask=mask, resume=start, name="standard input")
@@ -146,6 +150,17 @@ def approximate(
     if interrupted():
         say("Interrupted. The work so far is saved.")
         raise typer.Exit(INTERRUPTED)
+
+
+def _load_ahead() -> None:
+    """Import what comes later, while the picture is decoded and its faces are found."""
+
+    def load() -> None:
+        with contextlib.suppress(Exception):  # whatever needs it will fail again, and say why
+            importlib.import_module("psolisa.search.run")
+            importlib.import_module("PIL.Image").preinit()
+
+    threading.Thread(target=load).start()
 
 
 def _refusal(problem: "Problem", extension: str) -> str | None:

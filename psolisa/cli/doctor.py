@@ -102,9 +102,9 @@ def _check_cpu() -> str:
 
 
 def _check_cuda() -> str:
-    from psolisa.backends.cuda.selfcheck import self_check
+    from psolisa.backends.cuda.check_apart import check_apart
 
-    return f"{self_check()} passed its self-check"
+    return f"{check_apart().name} passed its self-check"
 
 
 def _check_auto() -> str:
@@ -115,5 +115,6 @@ def _check_auto() -> str:
         if measured and measured.holds():
             if math.isinf(measured.work):
                 return f"uses the CPU, which the benchmark chose over {measured.gpu}"
-            return f"uses {measured.gpu} from {measured.work:.1f} times the work of a default run"
+            size = f"{measured.work:.1f} times the work of a default run"
+            return f"uses {measured.gpu} from {size}, up to {measured.most_shapes:,} shapes"
     return "uses the CPU, until `psolisa doctor --benchmark` finds a GPU quicker"

@@ -1,5 +1,6 @@
 """The hill climber: it asks swarms for edits, and keeps those that lower the exact error."""
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.backends.protocol import Backend
-from psolisa.backends.records import EDIT, Floats, Records
+from psolisa.backends.records import EDIT, LEAST_GAIN, Floats, Records
 from psolisa.backends.target import Target
 from psolisa.native import kernels
 from psolisa.options.settings import Settings
@@ -25,7 +26,6 @@ from psolisa.search.swarm_settings import swarm_settings
 MAX_BATCH = 1024  # keeps the pauses, and so Ctrl-C, well under a second apart
 _FREEDOM_POWER = 3.5  # a kind's odds are its success rate times this power of its free parameters
 _EXPLORATION = 1.5  # keeps every kind in play, most of all when there are few
-LEAST_GAIN = 1e-5  # about one pixel, one 8-bit step closer in one channel
 
 
 class Pause(NamedTuple):
@@ -61,6 +61,7 @@ class Climber:
         self.target, self.backend, self.constraints = target, backend, constraints
         self._settings, self.free_background = settings, free_background
         self._measures_twice = plain_error and target.weighted
+        self._swarm_for = functools.cache(functools.partial(swarm_settings, settings))
         self.rng = Rng(settings.seed)
         self.budget = settings.iterations or math.inf
         self.steps = self.evaluations = 0
@@ -118,8 +119,7 @@ class Climber:
     def propose(self, jobs: Records, effort: Effort, exact: bool = False) -> tuple[Records, Floats]:
         """Run the jobs' swarms. Return their rounded edits, and gains, estimated or exact."""
         jobs["key"], constraints = self.rng.keys(len(jobs)), self.constraints
-        swarm = swarm_settings(self._settings, effort)
-        found = self.backend.propose(jobs, constraints.style, swarm)
+        found = self.backend.propose(jobs, constraints.style, self._swarm_for(effort))
         self.evaluations += int(found["evaluations"].sum())
         edits = jobs["start"].copy()
         edits["shape"] = constraints.rounding.rounded(found["shape"])

@@ -34,6 +34,8 @@ class Effort(NamedTuple):
     polish_rows: float  # that a gradient looks at, across a typical shape
 
     inserted: float = 0.3  # share of a round's new shapes that are sought inside the stack
+    winner_share: float = 0.8  # of its batch's cutoff, that a new shape must gain
+    shortfall: float = 0  # share of an instalment or a round that is not worth another batch
     reach: float = 0.45  # half a window's side, as a share of a typical shape's
     outline_rate: float = 0.15  # of the spacing between shapes
     colour_rate: float = 0.026
@@ -52,9 +54,10 @@ EFFORTS = {
     ),
     "balanced": Effort(
         size=1024, cost=1,
-        window_cells=39, particles=8, steps=8, samples=8, swarms=4.2, batch=0.63,
-        instalments=6, revisit=0.01, rounds=5, turnover=0.13, first_rate=1.6,
-        polish=40, repolish=65, finish=28, last_rate=0.34, polish_cells=20, polish_rows=5,
+        window_cells=39, particles=8, steps=8, samples=8, swarms=4, batch=1,
+        instalments=4, revisit=0.01, rounds=5, turnover=0.14, first_rate=1.6,
+        winner_share=0.6, shortfall=0.45,
+        polish=55, repolish=65, finish=28, last_rate=0.34, polish_cells=20, polish_rows=5,
     ),
     "best": Effort(
         size=1024, cost=20,
@@ -68,6 +71,7 @@ EFFORTS = {
 # by looking inside the stack. What pays is many small rounds.
 _FAINT_EFFORT = EFFORTS["balanced"]._replace(
     window_cells=52, particles=6, steps=14, swarms=2.8, reach=0.52, inserted=0, revisit=0,
+    batch=0.63, winner_share=0.8, shortfall=0.2,
     instalments=8, rounds=18, turnover=0.075, first_rate=1.9, late_rate=0.4,
     polish=30, repolish=80, finish=60, polish_cells=18, polish_rows=3.2,
     outline_rate=0.19, colour_rate=0.015, momentum=0.84,

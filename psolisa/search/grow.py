@@ -13,7 +13,6 @@ from psolisa.search.windows import jobs_around, jobs_for_new_shapes
 
 _PATIENCE = 12  # batches that may find nothing before the picture counts as finished
 # A batch's cutoff is the gain of the last candidate that would win if none overlapped.
-_WINNER_SHARE = 0.8  # of the cutoff, that a winner needs
 _GIVE_UP_SHARE = 0.9  # of the previous cutoff, that a swarm must be on course for
 _MIN_PASS_RATE = 0.8  # of winners in the exact check, for the estimates to stay in use
 _RUNNERS_UP = 6  # kept for each place in a batch
@@ -21,11 +20,21 @@ _FREEDOM_BONUS = 0.5  # polish adds more to a kind with more free parameters, by
 
 
 def grow(
-    climber: Climber, effort: Effort, total: int, inserted: float = 0, deadline: float = math.inf
+    climber: Climber,
+    effort: Effort,
+    total: int,
+    inserted: float = 0,
+    deadline: float = math.inf,
+    *,
+    roughly: bool = False,
 ) -> Stage:
-    """Add shapes on top of the stack, and a share `inserted` of them at random depths."""
+    """Add shapes on top of the stack, and a share `inserted` of them at random depths.
+
+    Where `roughly` this many will do, the last few get no batch of their own.
+    """
     first, growth = len(climber), _Growth(climber, effort, inserted)
-    while growth.failures < _PATIENCE and time.perf_counter() < deadline:
+    enough = total - roughly * effort.shortfall * (total - first)
+    while len(climber) < enough and growth.failures < _PATIENCE and time.perf_counter() < deadline:
         batch = min(math.ceil(effort.batch * (len(climber) + 1)), MAX_BATCH // 2)
         if (wanted := climber.allowed(min(batch, total - len(climber)))) <= 0:
             return
@@ -63,7 +72,7 @@ class _Growth:
 
     def add_winners(self, edits: Records, gains: Floats, wanted: int) -> None:
         cutoff = gains[:wanted][-1]
-        eligible = int(np.count_nonzero(gains >= _WINNER_SHARE * cutoff))
+        eligible = int(np.count_nonzero(gains >= self._effort.winner_share * cutoff))
         marks = self._climber.choose_disjoint(edits, wanted, max(1, eligible))
         kept = self._climber.attempt(edits[marks == 1], refusals_count=False)
         winners = edits[marks == 1][kept]

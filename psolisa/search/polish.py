@@ -65,6 +65,8 @@ def _take_steps(climber: Climber, plan: Records, deadline: float) -> Stage:
     while step < len(plan):
         chunk = plan[step : step + _STEPS_AT_ONCE]
         climber.backend.polish(chunk)
+        if deadline < math.inf:  # or the clock would time only the queueing
+            climber.backend.wait()
         step, taken = step + len(chunk), taken + len(chunk)
         climber.seconds_per_polish_step = (time.perf_counter() - began) / taken
         yield Pause(step / (len(plan) + 1))

@@ -30,9 +30,9 @@ def regrow(
         if not climber.allowed(1):
             break
         grown = start + (end - start) / 3
-        yield from as_part(
-            grow(climber, effort, most, effort.inserted, deadline), start, grown, best
-        )
+        full = len(climber) >= total
+        growing = grow(climber, effort, most, effort.inserted, deadline, roughly=full)
+        yield from as_part(growing, start, grown, best)
         trims = end == 1 and time.perf_counter() < deadline
         shapes = trimmer.trimmed(climber) if trims else climber.draft.shapes
         speed = effort.late_rate + (effort.first_rate - effort.late_rate) * (1 - end)

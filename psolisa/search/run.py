@@ -97,7 +97,13 @@ class Search(ExitStack):
                 self._notes.append("Low-poly runs on the CPU alone.")
             cpu = resources.enter_context(closing(CpuBackend(target, threads)))
             return MeshClimber(problem, target, cpu, problem.resumed)
-        backend = open_gpu(settings.backend, target, self._notes.append, work=_work(settings))
+        backend = open_gpu(
+            settings.backend,
+            target,
+            self._notes.append,
+            work=_work(settings),
+            shapes=settings.count,
+        )
         backend = backend or CpuBackend(target, threads)
         resources.callback(backend.close)
         start, free = (problem.shapes, problem.blank.background), problem.free_background

@@ -48,7 +48,7 @@ def _stages(climber: Climber, effort: Effort, total: int) -> Iterator[tuple[floa
 
     for goal in goals:
         if climber.allowed(1):
-            yield unit / 2, grow(climber, effort, goal)
+            yield unit / 2, grow(climber, effort, goal, roughly=goal < total)
             yield unit / 2, polish(climber, effort, effort.polish)
     while rounds and len(climber) and climber.allowed(1):
         yield 0, revisit(climber, effort, math.ceil(effort.revisit * len(climber)))

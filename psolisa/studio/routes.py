@@ -19,7 +19,7 @@ from psolisa.options.settings import Settings
 from psolisa.picture.crop import View
 from psolisa.scene import formats
 from psolisa.search.resuming import crop_for
-from psolisa.studio import limits
+from psolisa.studio import example_photo, limits
 from psolisa.studio.contents import read
 from psolisa.studio.downloads import FORMATS, Download
 from psolisa.studio.gallery import Gallery
@@ -36,12 +36,6 @@ _THUMBNAIL_SIDE, _PREVIEW_SIDE = 192, 2048
 # Python asks the system for these, and some Windows machines call a script plain text.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _TYPES |= {".svg": "image/svg+xml", ".webp": "image/webp"}
-
-
-def _example() -> Path:
-    """It is inside an installed package, and in examples/ in a checkout."""
-    installed = _HERE / "kingfisher.jpg"
-    return installed if installed.exists() else _HERE.parents[1] / "examples" / installed.name
 
 
 class Routes:
@@ -97,7 +91,9 @@ class Routes:
         return JSONResponse(self._gallery.summary() | {"searches": len(self._runs)})
 
     def open_example(self, request: Request) -> Response:
-        return JSONResponse(open_file(self._gallery, _example().name, read_upload(_example())))
+        return JSONResponse(
+            open_file(self._gallery, (photo := example_photo()).name, read_upload(photo))
+        )
 
     async def upload(self, request: Request) -> Response:
         data = await _body(request, limits.MAX_UPLOAD_BYTES)

@@ -11,6 +11,8 @@ from types import ModuleType
 from psolisa.errors import PsolisaError
 from psolisa.system.shell import command_line
 
+_PIP = sys.executable, "-m", "pip", "install"
+
 
 def install_hint(extra: str) -> str:
     """Name the extra's own packages, not PSOlisa.
@@ -18,16 +20,23 @@ def install_hint(extra: str) -> str:
     That works whether PSOlisa came from a checkout, a git URL, a folder or a wheel, even if the
     source has gone since, and it compiles nothing again.
     """
+    if (command := installer()) is not None:
+        return f"Run: {command_line(*command, *requirements(extra))}"
+    # Windows PowerShell has no &&.
+    return f"Run: {get_pip()}\nand then: {command_line(*_PIP, *requirements(extra))}"
+
+
+def installer() -> tuple[str, ...] | None:
+    """The command that installs packages for this Python, if there is one."""
     import shutil
 
-    pip, packages = (sys.executable, "-m", "pip", "install"), requirements(extra)
     if find_spec("pip") is not None:
-        return f"Run: {command_line(*pip, *packages)}"
-    if shutil.which("uv"):
-        return f"Run: {command_line('uv', 'pip', 'install', '--python', sys.executable, *packages)}"
-    # Windows PowerShell has no &&.
-    first = command_line(sys.executable, "-m", "ensurepip")
-    return f"Run: {first}\nand then: {command_line(*pip, *packages)}"
+        return _PIP
+    return ("uv", "pip", "install", "--python", sys.executable) if shutil.which("uv") else None
+
+
+def get_pip() -> str:
+    return command_line(sys.executable, "-m", "ensurepip")
 
 
 def requirements(extra: str) -> list[str]:

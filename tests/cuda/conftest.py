@@ -46,6 +46,6 @@ def measured(own_cache):
 
     def store(work, **changes):
         gpu = "stand-in driver, not a GPU (sm_75)"
-        Crossover(work, gpu, core_count(), fingerprint())._replace(**changes).save()
+        Crossover(work, 10_000, gpu, core_count(), fingerprint())._replace(**changes).save()
 
     return store

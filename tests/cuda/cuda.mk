@@ -13,7 +13,7 @@ CUDA_TESTS := STAND_IN=$(STAND_IN) XDG_CACHE_HOME=$(abspath $(VENV)/cache) \
 .PHONY: test-cuda
 
 test-cuda: install $(VENV)/.dev
-	$(MAKE) -j2 $(VENV)/.cuda $(STAND_IN)/kernels.so
+	$(MAKE) -j2 $(VENV)/.cuda $(STAND_IN)/kernels.so $(STAND_IN)/libcuda.so $(STAND_IN)/nvrtc-12
 	$(ON_DRIVER) $(CUDA_TESTS) tests/cuda
 	$(ON_STAND_IN) STAND_IN_REVERSE=1 $(CUDA_TESTS) tests/cuda/test_cuda_contract.py
 
@@ -26,7 +26,11 @@ $(VENV)/.cuda: psolisa/backends/cuda/install.py | $(VENV)/.installed $(STAND_IN)
 
 $(CUDA_INCLUDE)/cuda.h: | $(VENV)/.installed
 	$(PIP) install --no-deps --target $(STAND_IN)/headers \
-	  $$($(BIN)/python -c 'from psolisa.backends.cuda.install import HEADERS; print(*HEADERS)')
+	  $$($(BIN)/python -c 'from psolisa.backends.cuda.install import HEADERS; print(*HEADERS[13])')
+
+# For the tests of older cards and drivers, which add it to their path.
+$(STAND_IN)/nvrtc-12: | $(VENV)/.installed
+	$(PIP) install --no-deps --target $@ 'nvidia-cuda-nvrtc-cu12==12.8.*'
 
 # PyCUDA links against the whole driver interface, so the rest of it answers "not supported".
 $(STAND_IN)/libcuda.so: $(STAND_IN_SOURCE)/driver.cpp $(STAND_IN_SOURCE)/launch.h \

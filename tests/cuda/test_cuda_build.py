@@ -1,5 +1,6 @@
 """What NVRTC makes of the kernels, the cache that keeps it, and the install."""
 
+import os
 import re
 import subprocess
 import time
@@ -7,17 +8,17 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 
 import pytest
-from cuda_support import stand_in
+from cuda_support import run_script, stand_in
 
 from psolisa import PsolisaError
-from psolisa.backends.cuda import compiler, nvrtc
+from psolisa.backends.cuda import compiler, install, nvrtc
 from psolisa.scene.rows import KINDS
 
 
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_89", "sm_120"])
 def test_kernels_compile_with_no_warnings_and_no_spills(architecture):
     def log_of(module):
-        return compiler.build(module, architecture, "--ptxas-options=-v")[1]
+        return compiler.register_report(module, architecture)
 
     with ThreadPoolExecutor(2) as pool:
         for log in pool.map(log_of, [*compiler.SEARCH_MODULES, "functions"]):
@@ -73,8 +74,8 @@ def test_a_cache_that_cannot_be_written_is_done_without(builds, tmp_path):
 
 
 def test_all_that_the_compiler_says_is_shown(monkeypatch):
-    with pytest.raises(PsolisaError, match=r"(?s)kernels for sm_1:.*gpu-architecture.*sm_75"):
-        compiler.build("paint", "sm_1")
+    with pytest.raises(PsolisaError, match=r"(?s)kernels for sm_999:.*gpu-architecture.*newest"):
+        compiler.build("paint", "sm_999")
     source = b"#warning a first remark\n#warning a second\n#error the real cause\n"
     monkeypatch.setattr(compiler, "_sources", lambda: {"cuda/paint.cu": source})
     with pytest.raises(PsolisaError, match=r"(?s)a first remark.*the real cause"):
@@ -89,6 +90,47 @@ def test_the_documented_install_needs_only_the_driver():
 
 
 def test_the_install_looks_at_the_driver_first(psolisa_command):
-    run = psolisa_command("doctor", "--install-cuda", env=stand_in(version=12080), code=1)
-    assert "driver 580 or later" in run.stderr
+    run = psolisa_command("doctor", "--install-cuda", env=stand_in(version=11080), code=1)
+    assert "driver 525 or later" in run.stderr
     assert run.stdout == b""
+
+
+@pytest.mark.parametrize(
+    ("version", "architecture", "wanted"),
+    [(13000, 75, "nvrtc>=13"), (13000, 60, "nvrtc-cu12>=12.8"), (12040, 89, "nvrtc-cu12>=12.8")],
+)
+def test_the_install_chooses_by_card_and_driver(version, architecture, wanted):
+    script = """
+        from psolisa.backends.cuda import install
+
+        calls = []
+        install._pip = lambda *words: calls.append(words)
+        install.install()
+        answer(*calls)
+    """
+    headers, _, last = run_script(script, version=version, architecture=architecture)
+    assert [wanted in word for word in last if "nvrtc" in word] == [True]
+    assert ("cu12" in headers[-1]) == ("cu12" in wanted)
+
+
+@pytest.mark.parametrize(("version", "architecture"), [(13000, 60), (12040, 75)])
+def test_nvrtc_13_does_not_shadow_a_12_that_works(photo, monkeypatch, version, architecture):
+    monkeypatch.setenv("PYTHONPATH", f"{os.environ['STAND_IN']}/nvrtc-12")
+    script = """
+        from psolisa.backends.cuda import context, nvrtc
+
+        drawn = small(backend="cuda")
+        answer(drawn.backend, nvrtc.wheel_for(context.the_context().architecture).version[:4])
+    """
+    assert run_script(script, photo, version=version, architecture=architecture) == ["cuda", "12.8"]
+
+
+def test_with_no_installer_the_install_says_how_to_get_one(monkeypatch):
+    monkeypatch.setattr(install, "installer", lambda: None)
+    with pytest.raises(PsolisaError, match="-m ensurepip"):
+        install._pip("pycuda")
+
+
+def test_a_report_of_registers_never_comes_from_nvrtcs_cache(monkeypatch):
+    monkeypatch.setattr(compiler, "build", lambda module, architecture, *words: (b"", words))
+    assert "--no-cache" in compiler.register_report("paint", "sm_75")

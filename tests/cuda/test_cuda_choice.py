@@ -1,5 +1,6 @@
 """When the GPU is used, who shares it, and the benchmark that decides."""
 
+import contextlib
 import json
 import math
 import re
@@ -13,8 +14,10 @@ from pathlib import Path
 import pytest
 from cuda_support import SMALL, run_script, stand_in
 
-from psolisa.backends.cuda import crossover
-from psolisa.backends.cuda.crossover import Race, crossing
+from psolisa import PsolisaError
+from psolisa.backends.cuda import benchmark, crossover
+from psolisa.backends.cuda.check_apart import Gpu
+from psolisa.backends.cuda.crossover import Race, winning_range
 from psolisa.batch import local
 
 ROOT = Path(__file__).parents[2]
@@ -61,7 +64,7 @@ def test_a_measurement_of_something_else_does_not_count(measured, change):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "[]", '{"work": 1}', '{"work":[],"gpu":1,"cores":1,"kernels":1}']
+    "text", ["", "[]", '{"work": 1}', '{"work":[],"most_shapes":1,"gpu":1,"cores":1,"kernels":1}']
 )
 def test_a_damaged_measurement_is_none(own_cache, text):
     (own_cache / "crossover.json").write_text(text)
@@ -69,18 +72,39 @@ def test_a_damaged_measurement_is_none(own_cache, text):
 
 
 @pytest.mark.parametrize(
-    ("gpu_seconds", "work"),
+    ("gpu_seconds", "work", "most_shapes"),
     [
-        ((0.5, 1), 1),
-        ((1.4, 3), 2),  # 0.5 s behind nine tenths of the CPU's time, and then 1.5 s ahead
-        ((1.9, 4.7), 6),
-        ((1.9, 5.4), math.inf),  # it gains too slowly to trust
-        ((2, 20), math.inf),
-        ((0.5, 20), math.inf),
+        ((0.5, 1, 9), 1, 100_000),
+        ((1.4, 3, 9), 2, 100_000),  # 0.5 s behind nine tenths of the CPU's time, then 1.5 s ahead
+        ((1.4, 3, 99), 2, 10_000),
+        ((2, 5.5, 21.5), 15, 100_000),
+        ((2, 20), math.inf, 0),
+        ((0.5, 20), math.inf, 0),
     ],
 )
-def test_where_the_times_cross(gpu_seconds, work):
-    assert crossing(Race(1, 1, gpu_seconds[0]), Race(5, 5, gpu_seconds[1])) == pytest.approx(work)
+def test_where_the_gpu_wins(gpu_seconds, work, most_shapes):
+    races = map(Race, (500, 5000, 50_000), (1, 5, 25), (1, 5, 25), gpu_seconds)
+    assert winning_range(list(races)) == pytest.approx((work, most_shapes))
+
+
+def test_auto_trusts_a_measurement_only_so_far(measured, psolisa_command, photo):
+    for most, backend in ((10, "cuda"), (9, "cpu")):
+        measured(0, most_shapes=most)
+        assert json.loads(psolisa_command(*SMALL, env=stand_in()).stdout)["backend"] == backend
+
+
+@pytest.mark.parametrize(("behind", "used"), [(0.15, True), (0.5, False)])
+def test_the_spread_of_seeds_does_not_bar_a_gpu(own_cache, monkeypatch, behind, used):
+    def run(picture, count, backend, seeds):
+        return benchmark._Run(
+            *[count / (1 + (backend == "cuda"))] * 2, 30 - behind * (backend == "cuda")
+        )
+
+    monkeypatch.setattr(benchmark, "_run", run)
+    monkeypatch.setattr(benchmark, "check_apart", lambda **_: Gpu("a card", False))
+    with contextlib.nullcontext() if used else pytest.raises(PsolisaError, match=r"0\.50 dB worse"):
+        list(benchmark.benchmark())
+    assert math.isfinite(crossover.load().work) == used
 
 
 def test_a_process_has_one_context_and_loads_each_module_once(photo):
@@ -144,16 +168,19 @@ def installed(tmp_path):
 
 
 def test_the_benchmark_from_a_wheel(installed, own_cache, tmp_path):
+    """In exclusive-process mode, where its children would fail if it held the GPU open."""
     script = """if True:
         import psolisa.cli, psolisa.backends.cuda.benchmark as benchmark
 
         assert "installed" in psolisa.__file__
-        benchmark.COUNTS, benchmark.SIZE, benchmark.TRIES = (4, 8), 32, 1
+        benchmark.COUNTS, benchmark.SIZE, benchmark.SEEDS = (4, 8, 12), 32, 1
         benchmark.TOLERANCE_DB = 2  # with so few shapes, two seeds differ by up to 1 dB
         psolisa.cli.main()
     """
     command = [installed, "-c", script, "doctor", "--benchmark"]
-    report = subprocess.check_output(command, cwd=tmp_path, env=stand_in(), text=True)
+    report = subprocess.check_output(
+        command, cwd=tmp_path, env=stand_in(exclusive=tmp_path / "gpu.lock"), text=True
+    )
     assert re.search(r"8 shapes +cpu [\d.]+ dB in [\d.]+ s; cuda [\d.]+ dB in [\d.]+ s", report)
     assert re.search(r"agreement .*\nauto back end +uses .*stand-in", report)
     assert crossover.load().holds()
@@ -163,3 +190,40 @@ def test_the_benchmark_says_when_there_is_no_gpu(psolisa_command, own_cache):
     run = psolisa_command("doctor", "--benchmark", env=stand_in(kernels=None), code=1)
     assert "no CUDA device" in run.stderr
     assert crossover.load() is None
+
+
+def test_the_notebook(own_cache, tmp_path):
+    """Its commands are run small, but for the installs, which `make test-cuda` has made."""
+    cells = json.loads((ROOT / "examples/gpu.ipynb").read_text())["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    small = """if True:
+        import subprocess, sys
+
+        class Small(subprocess.Popen):
+            def __init__(self, command, *more, **options):
+                if "pip" in command or "--install-cuda" in command:
+                    command = ["echo", *command]
+                elif "--benchmark" in command:
+                    command = [sys.executable, "-c", RACE, *command[3:]]
+                elif "approximate" in command:
+                    command = [*command, "--triangles=9", "--size=32"]
+                super().__init__(command, *more, **options)
+
+        subprocess.Popen, display = Small, print
+        RACE = (
+            "import psolisa.cli, psolisa.backends.cuda.benchmark as b\\n"
+            "b.COUNTS, b.SIZE, b.SEEDS, b.TOLERANCE_DB = (4, 8), 32, 1, 2\\n"
+            "psolisa.cli.main()"
+        )
+    """.rstrip()
+    code = code.replace('ADDRESS = ""', f'ADDRESS = "{ROOT.as_uri()}"')
+    command = [sys.executable, "-c", f"{small}\n{code}"]
+    said = subprocess.check_output(command, cwd=tmp_path, env=stand_in(), text=True)
+    for words in (
+        "psolisa @ git+file:",
+        "passed its self-check",
+        "agreement",
+        "(cuda)",
+        "PngImage",
+    ):
+        assert words in said

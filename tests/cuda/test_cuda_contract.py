@@ -22,10 +22,11 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.cuda import backend, descent, device, functions
 from psolisa.backends.cuda.context import Traffic
 from psolisa.backends.cuda.selfcheck import self_check
+from psolisa.backends.records import EDIT, LEAST_GAIN
 from psolisa.backends.target import Target
 from psolisa.lab import runs
 from psolisa.lab.functions import instance
-from psolisa.scene.rows import KIND, KINDS, OPACITY
+from psolisa.scene.rows import COLOUR, KIND, KINDS, OPACITY
 from psolisa.swarm.rules import make_rules
 
 
@@ -81,6 +82,24 @@ class TestCuda(BackendContract):
         traffic = cramped.device.context.traffic = Traffic()
         assert (cramped.worth(0).tobytes(), polish(cramped, case)) == expected
         assert traffic.uploads["states"] >= 4  # both started again
+
+    def test_errors_that_were_foreseen_are_right_and_cost_no_wait(self, showing):
+        case = make_case()
+        gpu, fresh = showing(case), showing(case)
+        edits = np.zeros(12, EDIT)
+        edits["depth"], edits["shape"] = np.arange(12) % 5 * 2, case.shapes[case.sound][:12]
+        edits["shape"][:, COLOUR] = np.linspace(0, 1, 12)[:, None]
+        gpu.errors(1)
+        kept = edits[gpu.gains(edits)[:, 0] > LEAST_GAIN]
+        assert 0 < len(kept) < len(edits)
+        for shapes, waits in ((kept, 0), (kept[1:], 1)):
+            stack = np.insert(case.shapes, shapes["depth"], shapes["shape"], axis=0)
+            fresh.load(stack, case.background)
+            expected = fresh.errors(1)
+            gpu.load(stack, case.background)
+            traffic = gpu.device.context.traffic = Traffic()
+            np.testing.assert_array_equal(gpu.errors(1), expected)
+            assert traffic.waits == waits
 
     def test_a_stack_deeper_than_the_tape(self, showing):
         """Faint shapes, so that the lowest still count."""
@@ -206,3 +225,14 @@ def test_every_function_scores_as_on_the_cpu(function):
 def test_tweaks_and_large_swarms_fly_as_on_the_cpu():
     tweaks = {"reduction": 1, "perturbation": 0.01, "reinitialise": 0.1, "radius": 0.1}
     assert same_on_both("damped", "sphere", particles=300, trail=True, **tweaks)
+
+
+def test_a_run_with_few_particles_counts_as_longer():
+    def batch(particles):
+        tables = instance("sphere", 30, np.random.default_rng(0), shifted=True)
+        rules = make_rules("constricted", particles=particles, steps=200_000 // particles)
+        return runs.make_batch(rules, "sphere", 30, tables, np.empty(0, np.uint32))
+
+    functions.run_batch(batch(32), threads=1, progress=print)
+    with pytest.raises(psolisa.PsolisaError, match="more particles"):
+        functions.run_batch(batch(2), threads=1, progress=print)

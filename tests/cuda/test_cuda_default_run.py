@@ -56,7 +56,7 @@ def test_the_order_of_threads_changes_nothing(runs):
 
 def test_it_seldom_waits_and_uploads_the_target_once(runs):
     by_driver, by_host = runs[0]["waits"]
-    assert by_driver == by_host <= 300
+    assert by_driver == by_host <= 80
     by_driver, by_host = runs[0]["bytes up"]
     assert by_driver == by_host
     assert runs[0]["targets"] == 1
@@ -64,3 +64,25 @@ def test_it_seldom_waits_and_uploads_the_target_once(runs):
 
 def test_polish_neither_copies_nor_waits_between_its_steps(runs):
     assert set(runs[0]["stalls"]) == {0}
+
+
+def test_shape_tests_follow_the_area_that_is_covered():
+    script = """
+        import numpy as np
+        from psolisa.backends.cuda.backend import CudaBackend
+        from psolisa.backends.target import Target
+        from psolisa.scene.rows import from_triangles
+
+        def tests(shapes, side):
+            random = np.random.default_rng(0)
+            triangles = random.random((shapes, 10), np.float32)
+            triangles[:, :6] = 12 * triangles[:, :6] + np.tile(side * random.random((shapes, 2)), 3)
+            gpu, before = CudaBackend(Target(np.ones((side, side, 4), "f4"))), count("shape tests")
+            gpu.load(from_triangles(triangles), np.ones(4, "f4"))
+            gpu.errors(0), gpu.worth(0), gpu.close()
+            return count("shape tests") - before
+
+        answer(tests(150, 80), tests(1350, 240))
+    """
+    few, many = run_script(script)
+    assert 8 < many / few < 11  # nine times the shapes on nine times the tiles

@@ -89,10 +89,12 @@ def assert_explained(psolisa_command, env, *words):
 def test_an_old_driver(psolisa_command, photo, tmp_path, measured):
     """One lacks a function that PyCUDA links. Another has them all, but cannot run the kernels."""
     measured(0)
-    source = "int cuDriverGetVersion(int *version) { *version = 12040; return 0; }"
+    source = "int cuDriverGetVersion(int *version) { *version = 11040; return 0; }"
     compile_library(tmp_path / "libcuda.so.1", source)
-    for env in (stand_in() | {"LD_LIBRARY_PATH": str(tmp_path)}, stand_in(version=12080)):
-        assert_explained(psolisa_command, env, "too old", "580 or later")
+    for env in (stand_in() | {"LD_LIBRARY_PATH": str(tmp_path)}, stand_in(version=11080)):
+        assert_explained(psolisa_command, env, "too old", "525 or later")
+    for env in (stand_in(version=12080), stand_in(architecture=60)):
+        assert_explained(psolisa_command, env, "need NVRTC 12", "doctor --install-cuda")
 
 
 def test_a_pycuda_that_links_a_missing_curand(psolisa_command, photo, tmp_path, measured):
@@ -197,3 +199,33 @@ def test_a_batch_replaces_a_worker_whose_gpu_has_failed(psolisa_command, photo):
     summary = json.loads(run.stdout)
     assert (summary["converted"], summary["failed"]) == (3, 2)
     assert "PyCUDA" not in run.stderr
+
+
+def test_a_time_limit_times_the_work_and_not_the_queueing(photo):
+    """The clock here moves only as the driver finishes launches."""
+    script = """
+        import time
+        from psolisa.backends.cuda import backend, selfcheck
+
+        selfcheck.self_check()
+        time.perf_counter = lambda: count("finished") / 1000
+        began, ends, polished = time.perf_counter(), [], backend.CudaBackend.polished
+
+        def note(self):
+            result = polished(self)
+            ends.append(time.perf_counter() - began)
+            return result
+
+        backend.CudaBackend.polished = note
+        answer(small(backend="cuda", time_limit=2).seconds, ends[-1])
+    """
+    seconds, last_polish = run_script(script, photo)
+    assert 1.8 < last_polish <= seconds <= 2
+
+
+def test_in_exclusive_mode_a_batch_has_one_worker(psolisa_command, photo, tmp_path):
+    for name in "ab":
+        os.link(photo, photo.with_stem(name))
+    options = "--output-dir=all", "--backend=cuda", "--threads=3", *SMALL[2:]
+    run = psolisa_command("batch", ".", *options, env=stand_in(exclusive=tmp_path / "gpu.lock"))
+    assert json.loads(run.stdout)["converted"] == 3

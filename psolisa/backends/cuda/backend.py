@@ -3,18 +3,21 @@
 Each call makes its uploads, then its launches, and waits once, for the result.
 """
 
-import struct
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.backends.cuda.compiler import FAMILIES
 from psolisa.backends.cuda.descent import Backprop, Descent
-from psolisa.backends.cuda.device import TILE_THREADS, Argument, Device
+from psolisa.backends.cuda.device import TILE_THREADS, Device
+from psolisa.backends.cuda.error_maps import ErrorMaps, Map
+from psolisa.backends.cuda.scene import DeviceScene, upload_windows
 from psolisa.backends.cuda.structs import struct_sizes
 from psolisa.backends.records import (
     JOB,
+    LEAST_GAIN,
     PROPOSAL,
     SWARM_DIMS,
     Floats,
@@ -27,7 +30,6 @@ from psolisa.backends.records import (
 from psolisa.backends.target import Target
 from psolisa.scene.rows import COLUMNS, KINDS, kinds_of
 
-_SCENE = struct.Struct("P2iP4fi0P")  # kernels/cuda/window_tile.h
 _SWARMS_EACH = 8  # warps that a multiprocessor holds at once, however many registers they take
 
 # Limits on one batch of swarms. The first keeps it far below a display watchdog's two seconds.
@@ -35,13 +37,25 @@ _MAX_SWARM_ROWS = 2**27
 _MAX_CELLS = 2**21  # its tables then take under 100 MB
 
 
+class _Grown(NamedTuple):
+    """The stack with some new shapes in it."""
+
+    shapes: Floats
+    origins: NDArray[np.int32]  # each shape's edit, or -1
+    uploaded_origins: np.uint64
+    scene: DeviceScene
+
+
 class CudaBackend:
     name = "cuda"
 
     def __init__(self, target: Target) -> None:
-        self._target, self._sizes = target, struct_sizes()
+        self._target, self._key = target, b""
+        struct_sizes()  # which checks the kernels, and waits
         self.device = Device("paint")
         self.parallel_swarms = _SWARMS_EACH * self.device.context.multiprocessors
+        self._maps = ErrorMaps(self.device, target)
+        self._foreseen: tuple[bytes, dict[Map, Floats]] = b"", {}  # a stack, and its errors
         self.load(np.empty((0, COLUMNS), np.float32), np.zeros(4, np.float32))
         try:
             with self.device.working():
@@ -51,8 +65,11 @@ class CudaBackend:
             raise
 
     def load(self, shapes: Floats, background: Floats) -> None:
-        self._shapes, self._background = shapes.copy(), background.copy()
-        self._scene: bytes | None = None  # uploaded by the next call that needs it
+        if (key := _key(shapes, background)) == self._key:
+            return
+        self._shapes, self._background, self._key = shapes.copy(), background.copy(), key
+        self._loaded: DeviceScene | None = None  # uploaded by the next call that needs it
+        self._known: dict[Map, Floats] = dict(self._foreseen[1]) if key == self._foreseen[0] else {}
 
     def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
         device, rules = self.device, settings.rules
@@ -67,9 +84,11 @@ class CudaBackend:
                 tables = device.reserve("tables", 36 * int(cells[part].sum()))
                 results = device.reserve("results", found[part].nbytes)
                 threads, shared, overflow = device.room_for_swarms(count, rules.particles, size)
-                scene, *batch = self._each_tile("render_terms", jobs[part], tables)
+                windows, scene = upload_windows(device, "jobs", jobs[part]), self._scene()
+                scene.each_tile("render_terms", windows, tables)
+                batch = windows.jobs, windows.offsets
                 device.launch("prefix_sums", count, 128, *batch, tables)
-                arguments = scene, *batch, tables, *records, rules.record, overflow, results
+                arguments = scene.record, *batch, tables, *records, rules.record, overflow, results
                 for family in _families(jobs[part]):  # each passes over the others' jobs
                     kernel = f"fly_{family}"
                     device.launch(kernel, count, threads, *arguments, shared=shared, module=family)
@@ -78,26 +97,39 @@ class CudaBackend:
 
     def gains(self, edits: Records) -> NDArray[np.float64]:
         device, gains = self.device, np.empty((len(edits), 2), np.float32)
-        if len(edits):
-            jobs = self._windows(edits)
-            with device.working():
-                tiles = device.reserve("tiles", 8 * int(_tiles_per_job(jobs).sum()))
-                results = device.reserve("results", gains.nbytes)
-                *_, offsets = self._each_tile("tile_gains", jobs, tiles)
-                device.launch("sum_gains", len(jobs), TILE_THREADS, offsets, tiles, results)
-                device.download(results, gains)
+        if not len(edits):
+            return gains.astype(np.float64)
+        with device.working():
+            windows, scene = upload_windows(device, "jobs", self._windows(edits)), self._scene()
+            grown = None if edits["replaces"].any() else self._grown(edits)
+            tiles = device.reserve("tiles", 8 * windows.tiles)
+            results = device.reserve("results", gains.nbytes)
+            scene.each_tile("tile_gains", windows, tiles)
+            device.launch("sum_gains", len(edits), TILE_THREADS, windows.offsets, tiles, results)
+            if grown:  # those that help are about to be added, and then the errors are wanted
+                grown.scene.prepare(
+                    grown.uploaded_origins, results, np.float32(LEAST_GAIN).tobytes()
+                )
+                self._maps.queue(maps := self._maps.likely(), grown.scene)
+            device.download(results, gains)
+            if grown:
+                kept = np.append(gains[:, 0] > LEAST_GAIN, True)[grown.origins]
+                self._foreseen = (
+                    _key(grown.shapes[kept], self._background),
+                    self._maps.download(maps),
+                )
         return gains.astype(np.float64)
 
     def errors(self, level: int, weighted: bool = True) -> Floats:
-        errors = np.empty(self._target.tiles(level), np.float32)
-        job = np.zeros(1, JOB)
-        job["start"]["depth"], job["level"] = len(self._shapes), level
-        job["size"] = 8 * errors.shape[1], self._target.sizes[level][1]
-        with self.device.working():
-            tiles = self.device.reserve("tiles", errors.nbytes)
-            self._each_tile("tile_errors", job, tiles, weighted)
-            self.device.download(tiles, errors)
-        return errors
+        if (level, weighted) not in self._known:
+            plain = [(0, False)] if level == 0 and self._target.weighted else []
+            maps = {(level, weighted), *plain, *self._maps.likely()} - self._known.keys()
+            with self.device.working():
+                self._maps.upload(maps)
+                self._maps.queue(maps, self._scene())
+                self._known |= self._maps.download(maps)
+        self._maps.note(level)
+        return self._known[level, weighted].copy()
 
     def worth(self, level: int) -> Floats:
         worth = np.empty(len(self._shapes), np.float32)
@@ -117,6 +149,10 @@ class CudaBackend:
         with self.device.working():
             self._descent.take(steps)
 
+    def wait(self) -> None:
+        with self.device.working():
+            self.device.wait()
+
     def polished(self) -> Polished:
         with self.device.working():
             return self._descent.result()
@@ -128,28 +164,22 @@ class CudaBackend:
         stack = self._shapes, self._background, outline_rates
         return Backprop(self.device, self._target, self._pyramid, *stack)
 
-    def _device_scene(self) -> bytes:
-        if self._scene is None:
-            device, count = self.device, len(self._shapes)
-            prepared = device.reserve("prepared", count * self._sizes.prepared)
-            shapes = device.upload("shapes", self._shapes)
-            device.each_item("prepare_shapes", count, shapes, count, prepared)
-            size = self._target.sizes[0]
-            self._scene = _SCENE.pack(self._pyramid, *size, prepared, *self._background, count)
-        return self._scene
+    def _scene(self) -> DeviceScene:
+        """The loaded stack. Ask before any launch, since it may upload."""
+        self._loaded = self._loaded or self._upload("stack", self._shapes)
+        return self._loaded
 
-    def _each_tile(
-        self, kernel: str, jobs: Records, *arguments: Argument
-    ) -> tuple[Argument, Argument, Argument]:
-        """Run a kernel on every tile of some jobs. Return the scene, the jobs and their offsets."""
-        offsets = np.zeros((len(jobs) + 1, 2), np.int32)
-        offsets[1:, 0] = np.cumsum(_tiles_per_job(jobs))
-        offsets[1:, 1] = np.cumsum(9 * (jobs["size"][:, 0] + 1) * jobs["size"][:, 1])
-        uploaded = self.device.upload("jobs", jobs), self.device.upload("offsets", offsets)
-        batch = self._device_scene(), *uploaded
-        tiles = int(offsets[-1, 0])
-        self.device.each_tile(kernel, tiles, len(self._shapes), *batch, len(jobs), *arguments)
-        return batch
+    def _upload(self, name: str, shapes: Floats) -> DeviceScene:
+        target = self._pyramid, *self._target.sizes[0]
+        return DeviceScene(self.device, name, target, shapes, self._background)
+
+    def _grown(self, edits: Records) -> _Grown:
+        depths, old = edits["depth"], np.full(len(self._shapes), -1, np.int32)
+        shapes = np.insert(self._shapes, depths, edits["shape"], axis=0)
+        origins = np.insert(old, depths, np.arange(len(edits)))
+        self._maps.upload(self._maps.likely())
+        uploaded = self.device.upload("origins", origins)
+        return _Grown(shapes, origins, uploaded, self._upload("grown stack", shapes))
 
     def _windows(self, edits: Records) -> Records:
         """Jobs whose windows hold every pixel that the edits can change."""
@@ -165,14 +195,13 @@ class CudaBackend:
         return jobs
 
 
+def _key(shapes: Floats, background: Floats) -> bytes:
+    return shapes.tobytes() + background.tobytes()
+
+
 def _families(jobs: Records) -> list[str]:
     kinds = set(kinds_of(jobs["start"]["shape"]).tolist())
     return sorted({FAMILIES[KINDS[kind]] for kind in kinds})
-
-
-def _tiles_per_job(jobs: Records) -> NDArray[np.int64]:
-    counts: NDArray[np.int64] = ((jobs["size"] + 7) // 8).prod(axis=1)
-    return counts
 
 
 def _parts(loads: NDArray[np.floating]) -> Iterator[slice]:

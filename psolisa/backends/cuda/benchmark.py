@@ -15,16 +15,16 @@ from PIL import Image
 
 from psolisa import defaults
 from psolisa.backends.cuda import compiler
-from psolisa.backends.cuda.context import the_context
-from psolisa.backends.cuda.crossover import Crossover, Race, crossing
-from psolisa.backends.cuda.selfcheck import self_check
+from psolisa.backends.cuda.check_apart import check_apart
+from psolisa.backends.cuda.crossover import Crossover, Race, winning_range
 from psolisa.errors import PsolisaError
 from psolisa.native import core_count
 
-COUNTS = defaults.TRIANGLES, 10 * defaults.TRIANGLES
+COUNTS = tuple(defaults.TRIANGLES * times for times in (1, 10, 100))
 SIZE = 1024
-TOLERANCE_DB = 0.1
-TRIES = 2  # the quicker one counts
+TOLERANCE_DB = 0.3  # Five seeds on the CPU alone spread over 0.1 dB. A fault costs far more.
+SEEDS = 2  # for all but the largest count. The quicker time counts, and the mean PSNR.
+_HOPELESS = 3  # times the CPU's time, at which the largest race is not worth the wait
 
 
 class _Run(NamedTuple):
@@ -34,29 +34,32 @@ class _Run(NamedTuple):
 
 
 def benchmark() -> Iterator[tuple[str, str]]:
-    """Yield the report's lines, and store the crossover."""
-    name, began = self_check(), time.perf_counter()
-    for module in compiler.SEARCH_MODULES:  # so that `auto` never meets a cold cache
-        compiler.cubin(module, the_context().architecture)
+    """Yield the report's lines, and store the crossover. This process never opens the GPU."""
+    began = time.perf_counter()
+    gpu = check_apart(compile_all=True)  # so that `auto` never meets a cold cache
     yield "other shapes", f"kernels ready in {time.perf_counter() - began:.1f} s"
 
-    races, unit, gap = [], 0.0, 0.0
+    races, unit, gap = list[Race](), 0.0, 0.0
     with tempfile.TemporaryDirectory() as folder:
         picture = Path(folder, "noise.png")
         fractal_noise(SIZE).save(picture)
         for count in COUNTS:
-            cpu, gpu = (_run(picture, count, backend) for backend in ("cpu", "cuda"))
+            largest = count == COUNTS[-1]
+            if largest and races[-1].gpu_seconds > _HOPELESS * races[-1].cpu_seconds:
+                break
+            seeds = 1 if largest else SEEDS
+            cpu, cuda = (_run(picture, count, backend, seeds) for backend in ("cpu", "cuda"))
             unit = unit or cpu.search_seconds
-            races.append(Race(cpu.search_seconds / unit, cpu.seconds, gpu.seconds))
-            gap = max(gap, cpu.psnr - gpu.psnr)
+            races.append(Race(count, cpu.search_seconds / unit, cpu.seconds, cuda.seconds))
+            gap = max(gap, cpu.psnr - cuda.psnr)
             yield (
                 f"{count:,} shapes",
-                f"cpu {cpu.psnr:.3f} dB in {cpu.seconds:.2f} s; cuda {gpu.psnr:.3f} dB in "
-                f"{gpu.seconds:.2f} s, {cpu.seconds / gpu.seconds:.2f} times as fast",
+                f"cpu {cpu.psnr:.3f} dB in {cpu.seconds:.2f} s; cuda {cuda.psnr:.3f} dB in "
+                f"{cuda.seconds:.2f} s, {cpu.seconds / cuda.seconds:.2f} times as fast",
             )
     agrees = gap <= TOLERANCE_DB
-    work = crossing(*races) if agrees else math.inf
-    Crossover(work, name, core_count(), compiler.fingerprint()).save()
+    work, most_shapes = winning_range(races) if agrees else (math.inf, 0)
+    Crossover(work, most_shapes, gpu.name, core_count(), compiler.fingerprint()).save()
     if not agrees:
         raise PsolisaError(
             f"the GPU's picture is {gap:.2f} dB worse than the CPU's, so auto will not use it. "
@@ -75,16 +78,18 @@ def fractal_noise(size: int) -> Image.Image:
     return Image.fromarray((127.5 + total).clip(0, 255).astype(np.uint8))
 
 
-def _run(picture: Path, count: int, backend: str) -> _Run:
+def _run(picture: Path, count: int, backend: str, seeds: int) -> _Run:
     command = [sys.executable, "-P", "-m", "psolisa", "approximate", str(picture), "--json"]
     command += [f"--triangles={count}", f"--backend={backend}", f"--size={SIZE}"]
     command += ["--output", str(picture.with_suffix(".svg"))]
     runs = []
-    for _ in range(TRIES):
+    for seed in range(seeds):
         began = time.perf_counter()
-        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        done = subprocess.run(
+            [*command, f"--seed={seed}"], capture_output=True, text=True, errors="replace"
+        )
         if done.returncode:
             raise PsolisaError(f"the benchmark's {backend} run failed:\n{done.stderr.strip()}")
         summary = json.loads(done.stdout)
         runs.append(_Run(time.perf_counter() - began, summary["seconds"], summary["psnr"]))
-    return min(runs)
+    return min(runs)._replace(psnr=sum(run.psnr for run in runs) / seeds)

@@ -32,7 +32,8 @@ def fingerprint() -> str:
 
 
 def cubin(module: str, architecture: str) -> bytes:
-    name = f"{module}-{architecture}-{fingerprint()}.bin"
+    release = nvrtc.wheel_for(architecture).version  # a change of driver can change this
+    name = f"{module}-{architecture}-{release}-{fingerprint()}.bin"
     return cached(name, lambda: build(module, architecture)[0])
 
 
@@ -47,15 +48,22 @@ def build(module: str, architecture: str, *options: str) -> tuple[bytes, str]:
         *_OWN_OPTIONS.get(module, ()),
         *options,
     ]
-    code, log = nvrtc.compile_source(source, _sources(), words)
+    wheel = nvrtc.wheel_for(architecture)
+    code, log = nvrtc.compile_source(wheel, source, _sources(), words)
     if code is None:
         said = "\n".join(log.splitlines()[:_LOG_LINES])
         raise PsolisaError(
-            f"NVRTC {nvrtc.version()} could not compile the kernels for {architecture}:\n{said}\n"
-            "CUDA 13 needs a GPU of sm_75 or later, and the newest GPUs need the newest "
-            "nvidia-cuda-nvrtc. Meanwhile, use --backend cpu."
+            f"NVRTC {wheel.version} could not compile the kernels for {architecture}:\n{said}\n"
+            f"The newest GPUs need the newest {wheel.name}. Meanwhile, use --backend cpu."
         )
     return code, log
+
+
+def register_report(module: str, architecture: str) -> str:
+    """ptxas's log. From 12.9 NVRTC has a cache of its own, and a hit there has no log."""
+    version = nvrtc.wheel_for(architecture).version
+    caches = tuple(map(int, version.split(".")[:2])) >= (12, 9)
+    return build(module, architecture, "--ptxas-options=-v", *["--no-cache"] * caches)[1]
 
 
 @functools.cache

@@ -13,9 +13,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from psolisa.backends.cuda import compiler, nvrtc
-from psolisa.backends.cuda.driver import check_driver, start_driver
+from psolisa.backends.cuda.driver import start_driver
 from psolisa.errors import PsolisaError
 
+_EXCLUSIVE_PROCESS = 3  # a compute mode
 _lock = threading.RLock()
 _lost: str | None = None
 
@@ -47,7 +48,6 @@ def never_release(resource: object) -> None:
 class Context:
     def __init__(self) -> None:
         self.driver = start_driver()
-        check_driver(int(nvrtc.version().partition(".")[0]))
         self.traffic = Traffic()
         self._modules: dict[str, Any] = {}
         self._functions: dict[str, Any] = {}
@@ -57,6 +57,9 @@ class Context:
             self.architecture = "sm_{}{}".format(*gpu.compute_capability())
             count = self.driver.device_attribute.MULTIPROCESSOR_COUNT
             self.multiprocessors: int = gpu.get_attribute(count)
+            mode = gpu.get_attribute(self.driver.device_attribute.COMPUTE_MODE)
+            self.exclusive = int(mode) == _EXCLUSIVE_PROCESS
+            nvrtc.wheel_for(self.architecture)  # which fails if the driver can run none
             self._context = gpu.retain_primary_context()
         never_release(self._context)
 

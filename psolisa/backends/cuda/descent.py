@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from psolisa.backends.cuda.bins import RECORD, Bins
 from psolisa.backends.cuda.device import TILE_THREADS, Device
 from psolisa.backends.cuda.structs import struct_sizes
 from psolisa.backends.records import STEP, Floats, Polished, Records, Style, measure
 from psolisa.backends.target import Target
 from psolisa.scene.rows import COLOUR, COLUMNS, OPACITY
 
-_PASS = struct.Struct("P2i5PI4i0P")  # kernels/cuda/backprop_tile.h
+_PASS = struct.Struct(f"P2i{RECORD.size}s5PI4i0P")  # kernels/cuda/backprop_tile.h
 _FILL = slice(COLOUR.start, OPACITY + 1)
 _SPARE = 2  # times the slots that the shapes need at the start, for them to grow into
 # Pixel-layers that may be queued before the host waits, so that Ctrl-C has little to wait for.
@@ -101,10 +102,12 @@ class Backprop:
         slots = self._device.reserve("slots", room * slot_bytes)
         buffers = self._states, self._prepared, self._footprints, slots, self._tally
         pyramid = self._pyramid, *self._target.sizes[0]
-        record = _PASS.pack(*pyramid, *buffers, room, self.count, level, first, step)
+        bins = Bins(self._device, "scaled bins", self.count, (width, height))
+        record = _PASS.pack(*pyramid, bins.record, *buffers, room, self.count, level, first, step)
         self._device.each_item("place_layers", self.count + 1, record)
+        bins.fill(self._prepared)
         self._device.each_tile(kernel, tiles, self.count, record)
-        self.queued += TILE_THREADS * need + tiles * self.count // 8  # testing a layer is cheap
+        self.queued += TILE_THREADS * need
         return record
 
     def _need(self, level: int, step: int) -> int:

@@ -93,7 +93,7 @@ class Device:
     def each_tile(self, kernel: str, tiles: int, shapes: int, *arguments: Argument) -> None:
         """Launch a block for each tile. The kernel's last argument is its first tile's number."""
         at_once = _MAX_PIXEL_LAYERS // (TILE_THREADS * (shapes + 64))
-        bits = 4 * -(-shapes // 32)  # Layers, in kernels/cuda/tile.h
+        bits = 4 * (-(-shapes // 32) + -(-shapes // 1024))  # Layers, in kernels/cuda/tile.h
         for first in range(0, tiles, at_once):
             blocks = min(at_once, tiles - first)
             self.launch(kernel, blocks, TILE_THREADS, *arguments, first, shared=bits)

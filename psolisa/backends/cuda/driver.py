@@ -11,6 +11,8 @@ from psolisa.errors import PsolisaError
 from psolisa.system.shell import command_line
 
 INSTALL = f"Run: {command_line(sys.executable, '-m', 'psolisa', 'doctor', '--install-cuda')}"
+OLDEST_RELEASE = 12
+_OLDEST_CARDS = {13: 75, 12: 50}  # for each release of CUDA
 
 
 class NoGpuError(PsolisaError):
@@ -28,7 +30,7 @@ def start_driver() -> Any:
     except (ImportError, OSError) as error:
         # One that was built against a toolkit links its cuRAND, which PSOlisa never calls.
         if "curand" not in str(error):
-            check_driver()
+            check_driver()  # one that was built for a later driver needs building again too
         raise PsolisaError(
             f"PyCUDA cannot be loaded ({error}), and needs building again. {INSTALL}"
         ) from error
@@ -50,18 +52,41 @@ def start_driver() -> Any:
     return driver
 
 
-def check_driver(cuda: int = 13) -> None:
-    """Raise unless there is a driver that runs that release of CUDA. It does not need PyCUDA."""
+def check_driver() -> int:
+    """Return the release of CUDA that the driver runs, such as 13. It needs no PyCUDA or GPU."""
+    version = ctypes.c_int()
+    _library().cuDriverGetVersion(ctypes.byref(version))
+    if (release := version.value // 1000) < OLDEST_RELEASE:
+        raise PsolisaError(
+            f"the NVIDIA driver is too old: it runs CUDA {release}, and CUDA {OLDEST_RELEASE} "
+            "needs driver 525 or later. Update it, or use --backend cpu."
+        )
+    return release
+
+
+def first_architecture() -> str | None:
+    """That of the first GPU, such as sm_75, if there is one. It needs no PyCUDA."""
+    driver, major, minor = _library(), ctypes.c_int(), ctypes.c_int()
+    failed = driver.cuInit(0) or driver.cuDeviceComputeCapability(
+        ctypes.byref(major), ctypes.byref(minor), 0
+    )
+    return None if failed else f"sm_{major.value}{minor.value}"
+
+
+def releases_for(architecture: str | None, driver: int) -> list[int]:
+    """The releases of CUDA whose compiler suits a card and a driver, the best first."""
+    number = int(architecture.removeprefix("sm_")) if architecture else _OLDEST_CARDS[13]
+    if number < (least := min(_OLDEST_CARDS.values())):
+        raise PsolisaError(
+            f"the GPU is too old: it is {architecture}, and sm_{least} is the oldest"
+        )
+    return [each for each, oldest in _OLDEST_CARDS.items() if each <= driver and number >= oldest]
+
+
+def _library() -> ctypes.CDLL:
     try:
-        driver = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+        return ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
     except OSError as error:
         raise NoGpuError(
             f"no NVIDIA driver was found ({error}). Install it, or use --backend cpu."
         ) from error
-    version = ctypes.c_int()
-    driver.cuDriverGetVersion(ctypes.byref(version))
-    if version.value < 1000 * cuda:
-        raise PsolisaError(
-            f"the NVIDIA driver is too old: it runs CUDA {version.value // 1000}, and CUDA 13 "
-            "needs driver 580 or later. Update it, or use --backend cpu."
-        )

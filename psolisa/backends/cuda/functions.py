@@ -1,9 +1,10 @@
 """The benchmark suite's runs on a GPU, a block to a run."""
 
+import math
 from collections.abc import Callable
 from contextlib import closing
 
-from psolisa.backends.cuda.device import NULL, Device
+from psolisa.backends.cuda.device import NULL, WARP, Device
 from psolisa.errors import UsageError
 from psolisa.swarm.trials import Batch, Outcome
 
@@ -18,11 +19,14 @@ def run_batch(batch: Batch, *, threads: int, progress: Callable[[int], None]) ->
     rules, runs = batch.rules, len(batch.keys)
     if rules.motion == "tribes":
         raise UsageError("tribes runs only on the CPU. Use --backend cpu.")
-    work = batch.evaluations * (_PER_COORDINATE * batch.dimensions + 2 * batch.tables.shape[1])
+    # A warp takes as long however few of its lanes have a particle, and each looks at the others.
+    each = _PER_COORDINATE * batch.dimensions + 2 * batch.tables.shape[1] + rules.particles
+    work = batch.evaluations * each * math.ceil(rules.particles / WARP) * WARP / rules.particles
     if work > _MAX_PER_RUN:
         raise UsageError(
             f"a run of {batch.evaluations:,} evaluations is too long for one GPU launch. "
-            f"Use at most {int(batch.evaluations * _MAX_PER_RUN / work):,}, or --backend cpu."
+            f"Use at most {int(batch.evaluations * _MAX_PER_RUN / work):,}, more particles, "
+            "or --backend cpu."
         )
     outcome, size = batch.blank_outcome(), 8 * rules.storage(batch.dimensions)
     at_once = int(_MAX_PER_LAUNCH // work)

@@ -6,40 +6,51 @@ All it needs for PSOlisa is the driver, and two headers that NVIDIA also publish
 
 import os
 import shlex
-import shutil
 import subprocess
 import sys
 import tempfile
-from importlib.util import find_spec
 from pathlib import Path
 
-from psolisa.backends.cuda.driver import check_driver
+from psolisa.backends.cuda.driver import check_driver, first_architecture, releases_for
+from psolisa.backends.cuda.nvrtc import WHEELS
 from psolisa.errors import PsolisaError
-from psolisa.system.extras import requirements
+from psolisa.system.extras import get_pip, installer, requirements
 
-# The first release of CUDA 13, so that the build suits every driver from 580 on.
-HEADERS = ("nvidia-cuda-runtime==13.0.*", "nvidia-cuda-profiler-api==13.0.*")
+# From the first version of each release of CUDA, so that the build suits all of its drivers.
+HEADERS = {
+    13: ("nvidia-cuda-runtime==13.0.*", "nvidia-cuda-profiler-api==13.0.*"),
+    12: ("nvidia-cuda-runtime-cu12==12.0.*", "nvidia-cuda-profiler-api-cu12==12.0.*"),
+}
+_COMPILERS = {13: f"{WHEELS[13]}>=13,<14", 12: f"{WHEELS[12]}>=12.8,<13"}
 
 
 def install() -> None:
-    """Build PyCUDA afresh, which also replaces a broken one, and add the rest of the extra."""
-    check_driver()
+    """Build PyCUDA afresh, which also replaces a broken one, and add the NVRTC that will work."""
+    driver, architecture = check_driver(), first_architecture()
+    releases = releases_for(architecture, driver)
     pycuda = next((line for line in requirements("cuda") if line.startswith("pycuda")), "pycuda")
     with tempfile.TemporaryDirectory() as folder:
-        _pip("--no-deps", "--target", folder, *HEADERS)
-        root = Path(folder, "nvidia", "cu13")
-        settings = {
-            "CUDA_INC_DIR": [str(root / "include")],
-            "CUDADRV_LIB_DIR": [str(root / "lib"), str(root / "lib" / "x64")],
-            "CUDA_ENABLE_CURAND": False,
-        }
-        if sys.platform == "linux":
-            (root / "lib" / "libcuda.so").symlink_to(_loaded_driver())
-            settings["CXXFLAGS"] = ["-O1", "-g0", "-w"]  # it only forwards calls, so build quickly
-        code = "; ".join(f"{name}={value!r}" for name, value in settings.items())
-        option = f"--config-settings=--global-option={shlex.quote(f'--conf:{code}')}"
-        _pip("--no-deps", "--force-reinstall", "--no-cache-dir", option, pycuda)
-    _pip(*requirements("cuda"))
+        _pip("--no-deps", "--target", folder, *HEADERS[releases[0]])
+        _pip(
+            "--no-deps", "--force-reinstall", "--no-cache-dir", _build_option(Path(folder)), pycuda
+        )
+    _pip(pycuda, _COMPILERS[releases[0]])
+
+
+def _build_option(folder: Path) -> str:
+    libraries = [
+        str(each) for name in ("lib", "lib/x64") for each in folder.glob(f"nvidia/*/{name}")
+    ]
+    settings = {
+        "CUDA_INC_DIR": [str(each) for each in folder.glob("nvidia/*/include")],
+        "CUDADRV_LIB_DIR": [str(folder), *libraries],
+        "CUDA_ENABLE_CURAND": False,
+    }
+    if sys.platform == "linux":
+        (folder / "libcuda.so").symlink_to(_loaded_driver())
+        settings["CXXFLAGS"] = ["-O1", "-g0", "-w"]  # it only forwards calls, so build quickly
+    code = "; ".join(f"{name}={value!r}" for name, value in settings.items())
+    return f"--config-settings=--global-option={shlex.quote(f'--conf:{code}')}"
 
 
 def _loaded_driver() -> str:
@@ -49,9 +60,10 @@ def _loaded_driver() -> str:
 
 
 def _pip(*arguments: str) -> None:
-    command = [sys.executable, "-m", "pip", "install"]
-    if find_spec("pip") is None and shutil.which("uv"):
-        command = ["uv", "pip", "install", "--python", sys.executable]
+    if (command := installer()) is None:
+        raise PsolisaError(
+            f"installing takes pip or uv, and neither is here. First run: {get_pip()}"
+        )
     if subprocess.run([*command, *arguments]).returncode:
         raise PsolisaError(
             f"could not install {arguments[-1]}, for the reason above. It takes pip, the network, "

@@ -7,10 +7,10 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from psolisa.backends.cuda.driver import INSTALL
+from psolisa.backends.cuda.driver import INSTALL, check_driver, releases_for
 from psolisa.errors import PsolisaError
 
-_WHEELS = ("nvidia-cuda-nvrtc", "nvidia-cuda-nvrtc-cu12")  # the second reaches cards before sm_75
+WHEELS = {13: "nvidia-cuda-nvrtc", 12: "nvidia-cuda-nvrtc-cu12"}  # for each release of CUDA
 _LIBRARY = re.compile(r"(lib)?nvrtc(-builtins)?(\.so[.\d]*|64_[\d_]+\.dll)")
 
 
@@ -20,12 +20,27 @@ class Compiled(NamedTuple):
 
 
 def version() -> str:
-    return _wheel().version
+    """Of all that are installed. Asking touches no driver."""
+    return " and ".join(wheel.version for wheel in _installed().values())
 
 
-def compile_source(source: str, headers: dict[str, bytes], options: list[str]) -> Compiled:
+def wheel_for(architecture: str) -> metadata.Distribution:
+    driver = check_driver()
+    releases = releases_for(architecture, driver)
+    for release in releases:
+        if release in _installed():
+            return _installed()[release]
+    raise PsolisaError(
+        f"NVRTC {version()} does not suit this GPU ({architecture}) and its driver, which runs "
+        f"CUDA {driver}. They need NVRTC {releases[0]}. {INSTALL}"
+    )
+
+
+def compile_source(
+    wheel: metadata.Distribution, source: str, headers: dict[str, bytes], options: list[str]
+) -> Compiled:
     """The source finds its includes among `headers`, by name."""
-    nvrtc, program = _library(), ctypes.c_void_p()
+    nvrtc, program = _library(wheel), ctypes.c_void_p()
     texts, names = _strings(*headers.values()), _strings(*map(str.encode, headers))
     nvrtc.nvrtcCreateProgram(
         ctypes.byref(program), source.encode(), b"psolisa", len(headers), texts, names
@@ -54,23 +69,26 @@ def _strings(*strings: bytes) -> ctypes.Array[ctypes.c_char_p]:
 
 
 @functools.cache
-def _wheel() -> metadata.Distribution:
-    for name in _WHEELS:
-        for wheel in metadata.distributions(name=name):
-            return wheel
-    raise PsolisaError(f"the GPU's compiler, {_WHEELS[0]}, is not installed. {INSTALL}")
+def _installed() -> dict[int, metadata.Distribution]:
+    found = {
+        release: next(iter(metadata.distributions(name=name)), None)
+        for release, name in WHEELS.items()
+    }
+    if not any(found.values()):
+        raise PsolisaError(f"the GPU's compiler, NVRTC, is not installed. {INSTALL}")
+    return {release: wheel for release, wheel in found.items() if wheel}
 
 
 @functools.cache
-def _library() -> ctypes.CDLL:
-    found = [Path(file.locate()) for file in _wheel().files or () if _LIBRARY.fullmatch(file.name)]
+def _library(wheel: metadata.Distribution) -> ctypes.CDLL:
+    found = [Path(file.locate()) for file in wheel.files or () if _LIBRARY.fullmatch(file.name)]
     # NVRTC opens its built-ins by name. Off the search path, that works only once they are loaded.
     found.sort(key=lambda path: "builtins" not in path.name)
     try:
         _, nvrtc = (ctypes.CDLL(str(path)) for path in found)
     except (OSError, ValueError) as error:
         raise PsolisaError(
-            f"the GPU's compiler cannot be loaded ({error}). Reinstall {_wheel().name}."
+            f"the GPU's compiler cannot be loaded ({error}). Reinstall {wheel.name}."
         ) from error
     nvrtc.nvrtcGetErrorString.restype = ctypes.c_char_p
     return nvrtc

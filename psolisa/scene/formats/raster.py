@@ -1,6 +1,7 @@
 """Scenes as anti-aliased pixels."""
 
 import io
+import zlib
 from dataclasses import replace
 from typing import Any, cast
 
@@ -17,7 +18,7 @@ from psolisa.scene.rows import scaled
 _BAND_PIXELS = 1 << 21  # drawing by bands avoids a second copy of a huge picture
 _FAINTEST = 0.1  # the mean distance from white at which a drawing still shows
 _ENCODER_OPTIONS: dict[str, dict[str, Any]] = {
-    "PNG": {"compress_level": 4},
+    "PNG": {"compress_type": zlib.Z_RLE},  # for flat shapes, as small as the default and quicker
     "JPEG": {"quality": 95, "subsampling": 0},
     "WEBP": {"lossless": True, "quality": 30, "method": 2},
 }

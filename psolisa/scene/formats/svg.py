@@ -2,7 +2,6 @@
 
 import zlib
 from collections.abc import Iterable
-from html import escape
 
 from psolisa.paper import Page
 from psolisa.scene.data import SceneData, fields_of
@@ -74,10 +73,15 @@ def document(scene: SceneData, page: Page, elements: Iterable[str]) -> str:
     clip = f"frame{scene.width}x{scene.height}"
     lines = [opening(scene, page), f'<clipPath id="{clip}"><rect {frame}/></clipPath>']
     if scene.background is not None:
-        lines.append(f'<rect {frame} fill="{escape(scene.background)}"/>')
+        lines.append(f'<rect {frame} fill="{_escaped(scene.background)}"/>')
     if is_mesh(scene):
         elements = _seamless(scene, "\n".join(elements))
     return "\n".join([*lines, f'<g clip-path="url(#{clip})">', *elements, "</g>", "</svg>", ""])
+
+
+def _escaped(text: str) -> str:
+    """A program may have set any text. The html module would add to every run's start."""
+    return "".join(f"&#{ord(mark)};" if mark in "&<>\"'" else mark for mark in text)
 
 
 def _seamless(scene: SceneData, facets: str) -> list[str]:

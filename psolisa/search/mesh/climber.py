@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.backends.cpu import CpuBackend
-from psolisa.backends.records import EDIT, Floats, Records
+from psolisa.backends.records import EDIT, LEAST_GAIN, Floats, Records
 from psolisa.backends.target import Target
 from psolisa.scene import Scene
-from psolisa.search.climber import LEAST_GAIN
 from psolisa.search.efforts import EFFORTS
 from psolisa.search.mesh import edits, start
 from psolisa.search.mesh.draft import MeshDraft

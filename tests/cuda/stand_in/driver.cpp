@@ -1,5 +1,6 @@
 // A libcuda.so.1 for machines with no GPU, which unmodified PyCUDA loads. It checks that a kernel
 // is in the cubin that NVRTC made, then runs the host build of the same source (kernels.cpp).
+// As on a GPU, launches are only queued, and run when a call has to wait for them.
 //
 //   STAND_IN_KERNELS        the host build; without it there is no device
 //   STAND_IN_REVERSE        run each block's threads last to first
@@ -7,9 +8,13 @@
 //   STAND_IN_ALLOCATIONS=N  run out of memory after N allocations
 //   STAND_IN_LAUNCHES=N     fail after N launches, and stay failed until the process ends
 //   STAND_IN_VERSION=N      the release of CUDA that it claims, such as 12080
+//   STAND_IN_ARCHITECTURE=N the card that it claims to be, such as 60
+//   STAND_IN_EXCLUSIVE=FILE exclusive-process mode: only the process that locks it gets a context
 #include <cuda.h>
 #include <dlfcn.h>
 #include <elf.h>
+#include <fcntl.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -19,6 +24,7 @@
 #include <map>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "launch.h"
 
@@ -35,10 +41,18 @@ struct Allocation {
     size_t mapped;
 };
 
+struct Queued {
+    stand_in::Kernel kernel;
+    stand_in::Launch launch;
+    std::string arguments;
+    bool fails;
+};
+
 std::map<CUdeviceptr, Allocation> allocations;
 int retained;
 long allocated, launched;
-bool broken, queued;
+bool broken;
+std::vector<Queued> queue;
 std::map<std::string, long> counts;
 thread_local int pushed;
 char the_context;
@@ -52,9 +66,13 @@ CUresult usable() {
     return !pushed ? CUDA_ERROR_INVALID_CONTEXT : broken ? CUDA_ERROR_LAUNCH_FAILED : CUDA_SUCCESS;
 }
 
-// Launches run at once here. On a GPU, this call would have blocked until they were done.
 CUresult wait() {
-    counts["waits"] += std::exchange(queued, false);
+    counts["waits"] += !queue.empty();
+    for (Queued &next : std::exchange(queue, {})) {
+        next.launch.arguments = next.arguments.data();
+        broken = broken || next.fails || next.kernel(next.launch) == stand_in::Outcome::failed;
+        ++counts["finished"];
+    }
     return usable();
 }
 
@@ -74,6 +92,11 @@ template <class T, class Value> CUresult answer(T *to, Value value) {
     return CUDA_SUCCESS;
 }
 
+int architecture() {
+    const char *claimed = getenv("STAND_IN_ARCHITECTURE");
+    return claimed ? atoi(claimed) : 75;
+}
+
 size_t round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }
 
 }  // namespace
@@ -81,7 +104,8 @@ size_t round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * un
 // For tests: the memory that the process holds, and the contexts that this thread has left current.
 extern "C" int stand_in_resources() { return int(allocations.size()) + pushed; }
 
-// For tests: "contexts" made, "modules", "allocations", "launches", "waits", "copies", "bytes up".
+// For tests: "contexts" made, "modules", "allocations", "launches", those "finished", "waits",
+// "copies", "bytes up" and "shape tests".
 extern "C" long stand_in_count(const char *what) { return counts[what]; }
 
 CUresult cuInit(unsigned) {
@@ -111,17 +135,27 @@ CUresult cuDeviceGetName(char *name, int size, CUdevice) {
     return CUDA_SUCCESS;
 }
 CUresult cuDeviceComputeCapability(int *major, int *minor, CUdevice) {
-    *major = 7;
-    return answer(minor, 5);
+    *major = architecture() / 10;
+    return answer(minor, architecture() % 10);
 }
 CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice) {
-    if (attribute != CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT) return CUDA_ERROR_NOT_SUPPORTED;
-    return answer(value, 40);  // as a T4 has
+    switch (attribute) {
+    case CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT: return answer(value, 40);  // as a T4 has
+    case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR: return answer(value, architecture() / 10);
+    case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR: return answer(value, architecture() % 10);
+    case CU_DEVICE_ATTRIBUTE_COMPUTE_MODE:
+        return answer(value, getenv("STAND_IN_EXCLUSIVE") ? CU_COMPUTEMODE_EXCLUSIVE_PROCESS : 0);
+    default: return CUDA_ERROR_NOT_SUPPORTED;
+    }
 }
 
 // There is only the primary context. Making another is not supported.
 CUresult cuDevicePrimaryCtxRetain(CUcontext *context, CUdevice) {
     if (broken) return CUDA_ERROR_LAUNCH_FAILED;
+    const char *lock = getenv("STAND_IN_EXCLUSIVE");
+    if (lock && !retained &&
+        flock(open(lock, O_RDWR | O_CREAT | O_CLOEXEC, 0600), LOCK_EX | LOCK_NB))
+        return CUDA_ERROR_DEVICE_UNAVAILABLE;
     counts["contexts"] += !retained++;
     return answer(context, &the_context);
 }
@@ -189,7 +223,7 @@ CUresult cuModuleLoadDataEx(CUmodule *module, const void *image, unsigned count,
 }
 
 CUresult cuModuleUnload(CUmodule module) {
-    if (const CUresult fault = usable()) return fault;
+    if (const CUresult fault = wait()) return fault;
     delete module;
     return CUDA_SUCCESS;
 }
@@ -212,12 +246,18 @@ CUresult cuLaunchKernel(CUfunction function, unsigned blocks, unsigned grid_y, u
     if (!extra || !blocks || !threads || threads > stand_in::max_threads ||
         shared > stand_in::max_shared)
         return CUDA_ERROR_INVALID_VALUE;
-    ++counts["launches"], queued = true;
-    const stand_in::Launch launch = {blocks, threads, shared, static_cast<const char *>(extra[1]),
-                                     *static_cast<size_t *>(extra[3])};
-    const auto outcome = past_quota("STAND_IN_LAUNCHES", launched)
-                             ? stand_in::Outcome::failed
-                             : reinterpret_cast<stand_in::Kernel>(function)(launch);
-    broken = outcome == stand_in::Outcome::failed;  // a GPU reports that at the next call
-    return outcome == stand_in::Outcome::bad_arguments ? CUDA_ERROR_INVALID_VALUE : CUDA_SUCCESS;
+    const auto kernel = reinterpret_cast<stand_in::Kernel>(function);
+    stand_in::Launch launch = {0,
+                               threads,
+                               shared,
+                               static_cast<const char *>(extra[1]),
+                               *static_cast<size_t *>(extra[3]),
+                               &counts["shape tests"]};
+    if (kernel(launch) == stand_in::Outcome::bad_arguments) return CUDA_ERROR_INVALID_VALUE;
+    ++counts["launches"], launch.blocks = blocks;
+    queue.push_back({kernel,
+                     launch,
+                     {launch.arguments, launch.size},
+                     past_quota("STAND_IN_LAUNCHES", launched)});
+    return CUDA_SUCCESS;
 }

@@ -19,6 +19,10 @@
 #define __launch_bounds__(...)
 #define __shared__ thread_local  // like static, but it may also follow `extern`
 
+#define PSO_COUNT_TEST() ++*shape_tests
+
+inline long *shape_tests;
+
 struct Index {
     unsigned x;
 };
@@ -114,7 +118,8 @@ template <class... Arguments> bool unpack(const Launch &launch, std::tuple<Argum
 template <class... Arguments> Outcome run(void (*kernel)(Arguments...), const Launch &launch) {
     std::tuple<Arguments...> arguments;
     if (!unpack(launch, arguments)) return Outcome::bad_arguments;
-    blockDim.x = launch.threads;
+    if (!launch.blocks) return Outcome::done;
+    blockDim.x = launch.threads, shape_tests = launch.shape_tests;
     Block block(launch.threads, [&] { std::apply(kernel, arguments); });
     auto *shared = reinterpret_cast<unsigned char *>(psolisa::dynamic_shared);
     memset(shared, poison, max_shared);

@@ -14,6 +14,9 @@
 
 EXPORT(struct_sizes)
 EXPORT(prepare_shapes)
+EXPORT(hide_refused)
+EXPORT(clear_bins)
+EXPORT(bin_shapes)
 EXPORT(render_terms)
 EXPORT(prefix_sums)
 EXPORT(tile_gains)

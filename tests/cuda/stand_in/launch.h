@@ -12,6 +12,7 @@ struct Launch {
     unsigned blocks, threads, shared;
     const char *arguments;
     size_t size;
+    long *shape_tests;  // to add to
 };
 
 enum class Outcome { done, bad_arguments, failed };
