@@ -1,10 +1,7 @@
 """psolisa approximate"""
 
-import contextlib
-import importlib
 import os
 import sys
-import threading
 import time
 from collections.abc import Callable
 from functools import partial
@@ -14,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
-from psolisa.cli.inputs import only_picture, open_scene, reading_picture
+from psolisa.cli.inputs import only_picture, open_scene, read_ahead, reading_picture
 from psolisa.cli.options import (
     STILLS,
     AsJson,
@@ -86,16 +83,21 @@ def approximate(
     psolisa approximate photo.jpg -o timelapse.gif --duration 10
     psolisa approximate photo.jpg --resume output/photo.json -n 1000
     """
-    from psolisa.outputs.needs import suited_to
-    from psolisa.scene.formats import extension_of, to_bytes
-    from psolisa.search.problem import Problem
-
-    began = time.perf_counter()
     image = only_picture(images)
+    # A crop needs more to be known first, and a time limit would count the imports.
+    plain = resume is None and not settings.crop and not settings.time_limit
+    with read_ahead(image, settings if plain else None, finds_faces=mask is None) as reading:
+        began = time.perf_counter()
+        import psolisa.search.run  # noqa: F401
+        from psolisa.outputs.needs import suited_to
+        from psolisa.scene.formats import extension_of, to_bytes
+        from psolisa.search.problem import Problem
+
     stem = "stdin" if image == STDIO else image.stem
     wanted = destinations(output or ["output/"], stem, DEFAULT_ENDINGS)
     outputs, moving = stills_and_timelapses(wanted, settings.long_side)
-    settings = suited_to(list(map(extension_of, outputs)), settings, resumed=resume is not None)
+    asked = settings
+    settings = suited_to(list(map(extension_of, outputs)), asked, resumed=resume is not None)
     if as_json and STDIO in outputs:
         raise UsageError("--json and -o - both need standard output. Choose one.")
     timelapses = list(dict.fromkeys([*moving, *destinations(timelapse, stem, [".gif"])]))
@@ -109,13 +111,13 @@ def approximate(
     elif snapshot_dir is not None:
         raise UsageError("--snapshot-dir needs snapshots to hold. Add --snapshot-every N.")
 
-    _load_ahead()
     start, resume = (None, None) if resume is None else open_scene(resume)
     if image == STDIO:
         problem = Problem(_read_stdin(), settings, mask=mask, resume=start, name="standard input")
     else:
         with reading_picture(image):
-            problem = Problem(image, settings, mask=mask, resume=start)
+            picture = reading.result() if reading and settings == asked else image
+            problem = Problem(picture, settings, mask=mask, resume=start)
 
     check_shapes(outputs, partial(_refusal, problem))
     log = WriteLog()
@@ -150,17 +152,6 @@ def approximate(
     if interrupted():
         say("Interrupted. The work so far is saved.")
         raise typer.Exit(INTERRUPTED)
-
-
-def _load_ahead() -> None:
-    """Import what comes later, while the picture is decoded and its faces are found."""
-
-    def load() -> None:
-        with contextlib.suppress(Exception):  # whatever needs it will fail again, and say why
-            importlib.import_module("psolisa.search.run")
-            importlib.import_module("PIL.Image").preinit()
-
-    threading.Thread(target=load).start()
 
 
 def _refusal(problem: "Problem", extension: str) -> str | None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -13,9 +14,14 @@ from psolisa.system.file_types import is_video
 from psolisa.system.shell import command_line
 
 if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+    from psolisa.options.settings import Settings
     from psolisa.scene import Scene
+    from psolisa.search.working_picture import WorkingPicture
 
 _psolisa = partial(command_line, "psolisa")
+_SWITCH_SECONDS = 2e-4  # the reader needs Python often and briefly, and would wait 5 ms each time
 _MOST_NAMED = 6  # pictures in a suggested command
 
 
@@ -48,6 +54,33 @@ def reading_picture(path: Path) -> Iterator[None]:
         else:
             raise
         raise UsageError(f"{path} is {advice}") from error
+
+
+@contextlib.contextmanager
+def read_ahead(
+    path: Path, settings: "Settings | None", *, finds_faces: bool
+) -> Iterator["Future[WorkingPicture] | None"]:
+    """Read a picture and find its faces during the block. A failure waits until it is asked for."""
+    if settings is None or not os.path.isfile(path) or path == Path("-"):  # noqa: PTH113
+        yield None
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    from psolisa.search.working_picture import WorkingPicture
+
+    def read() -> WorkingPicture:
+        picture = WorkingPicture.load(path, settings, settings.size)
+        if finds_faces and settings.finds_faces and not settings.classic:
+            _ = picture.faces
+        return picture
+
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    try:
+        with ThreadPoolExecutor(1) as reader:
+            yield reader.submit(read)
+    finally:
+        sys.setswitchinterval(usual)
 
 
 def open_scene(path: Path) -> tuple["Scene", Path]:

@@ -12,7 +12,7 @@ from psolisa.cli.terminal import progress_bar, say
 from psolisa.errors import PsolisaError, UsageError, unknown_format
 from psolisa.outputs.paths import STDIO
 from psolisa.outputs.write_log import WriteLog
-from psolisa.system.files import reason
+from psolisa.system.files import reason, write_bytes
 
 if TYPE_CHECKING:
     from psolisa.scene import Scene
@@ -46,16 +46,24 @@ def check_shapes(paths: Sequence[Path], refusal: Callable[[str], str | None]) ->
 
 
 def write_stills(log: WriteLog, scene: "Scene", paths: Sequence[Path]) -> None:
-    """The scene file goes first, since the others can be made from it."""
-    from psolisa.scene.formats import extension_of
+    """The scene file goes first, since it can make the others. Pixels are drawn meanwhile."""
+    from concurrent.futures import ThreadPoolExecutor
 
-    for path in sorted(paths, key=lambda path: extension_of(path) != ".json"):
+    from psolisa.scene.formats import RASTER_FORMATS, extension_of, to_bytes
+
+    painter = ThreadPoolExecutor(1)
+    rasters = [path for path in paths if extension_of(path) in RASTER_FORMATS]
+    drawn = {path: painter.submit(to_bytes, scene, extension_of(path)) for path in rasters}
+    painter.shutdown(wait=False)
+    for path in sorted(paths, key=lambda path: (extension_of(path) != ".json", path in drawn)):
         with log.attempt(path):
             if path == STDIO:
                 write_stdout(scene.to_svg())
+            elif path in drawn:
+                write_bytes(path, drawn.pop(path).result())
+                log.warn(path, scene)
             else:
                 scene.save(path)
-                log.warn(path, scene)
 
 
 def write_timelapses(

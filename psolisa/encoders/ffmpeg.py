@@ -16,8 +16,10 @@ from psolisa.system.extras import require
 from psolisa.system.files import reason
 from psolisa.system.processes import start_in_own_group
 
+# Flat shapes gain little from a closer search for motion.
+_X264 = "-preset veryfast -x264-params subme=1:me=dia:bframes=1"
 CODECS = {
-    ".mp4": "-f mp4 -c:v libx264 -preset veryfast -crf 18 -movflags +faststart",
+    ".mp4": f"-f mp4 -c:v libx264 {_X264} -crf 18 -movflags +faststart",
     ".webm": "-f webm -c:v libvpx-vp9 -deadline realtime -cpu-used 6 -crf 24 -b:v 0",
     ".mov": "-f mov -c:v prores_ks -profile:v 4444 -qscale:v 4 -vendor apl0 -movflags +write_colr",
 }

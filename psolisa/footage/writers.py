@@ -159,10 +159,9 @@ def _movie(output: Output, film: Film, alpha: bool, notes: list[str]) -> Iterato
 
     @_once
     def pixels(scene: Scene) -> bytes:
-        image = (
-            to_image(scene, shape).convert("RGBA") if alpha else to_image(on_white(scene), shape)
-        )
-        return image.tobytes()
+        if alpha:
+            return to_image(scene, shape).convert("RGBA").tobytes()
+        return to_image(on_white(scene), shape).tobytes()
 
     def write(scene: Scene) -> None:
         nonlocal count

@@ -113,13 +113,14 @@ def load_picture(
 
 
 def _as_floats(image: Image.Image) -> NDArray[np.float32]:
-    pixels = np.ones((image.height, image.width, 4), np.float32)
+    pixels = np.empty((image.height, image.width, 4), np.float32)
     for top, bottom in strips(image.width, 0, image.height):
         with pillow_state.pillow_settings():  # Even a crop is subject to Pillow's pixel limit.
-            rows = np.asarray(image.crop((0, top, image.width, bottom)))
+            strip = image.crop((0, top, image.width, bottom))
+        rows = np.asarray(strip.convert("RGBA") if strip.mode == "RGB" else strip)
         if image.mode == "RGBa":
             rows = np.minimum(rows, rows[..., 3:])  # Lanczos can ring colour above alpha.
-        np.divide(rows, np.float32(255), out=pixels[top:bottom, :, : rows.shape[2]])
+        np.divide(rows, np.float32(255), out=pixels[top:bottom])
     return pixels
 
 

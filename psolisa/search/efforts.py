@@ -48,9 +48,10 @@ class Effort(NamedTuple):
 EFFORTS = {
     "fast": Effort(
         size=512, cost=0.2,
-        window_cells=26, particles=8, steps=5, samples=5, swarms=1.4, batch=0.7,
-        instalments=3, revisit=0.05, rounds=0, turnover=0.15, first_rate=1,
-        polish=21, repolish=30, finish=14, last_rate=0.65, polish_cells=12, polish_rows=4.5,
+        window_cells=26, particles=8, steps=5, samples=5, swarms=1.1, batch=1.2,
+        instalments=3, revisit=0.01, rounds=0, turnover=0.15, first_rate=1,
+        winner_share=0.5, shortfall=0.4, reach=0.42,
+        polish=21, repolish=30, finish=20, last_rate=0.65, polish_cells=12, polish_rows=4.5,
     ),
     "balanced": Effort(
         size=1024, cost=1,

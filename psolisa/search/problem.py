@@ -120,11 +120,11 @@ class Problem:
     def _faces(self) -> list[Box] | None:
         if self.settings.classic or not self.settings.finds_faces:
             return None
-        from psolisa.picture.faces import find_faces, why_no_detector
+        from psolisa.picture.faces import why_no_detector
 
         if why := why_no_detector():
             self.notes.append(f"Faces were not looked for: {why}.")
-        return find_faces(self.picture.pixels)
+        return self.picture.faces
 
     def _weights(self, mask: Source | None) -> Floats | None:
         if mask is not None or self.settings.classic:

@@ -1,15 +1,17 @@
-"""The copy of a picture that the shapes are fitted to."""
+"""The copy of a picture that the shapes are fitted to. It is read while the rest is imported."""
 
 import time
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
-from psolisa.backends.records import Floats
+import numpy as np
+from numpy.typing import NDArray
+
 from psolisa.options.settings import Settings
 from psolisa.picture import Source, load_picture
-from psolisa.picture.crop import Crop, View
+from psolisa.picture.crop import Box, Crop, View
 from psolisa.picture.raster import Size
-from psolisa.search.colours import flattened
 from psolisa.search.efforts import EFFORTS
 
 _ENLARGED_SIZE = 512  # small pictures grow by a whole factor, to at most this
@@ -18,7 +20,7 @@ _SHORT_LIMIT = 0.4  # seconds. With less, a large working image costs more than 
 
 @dataclass(frozen=True)
 class WorkingPicture:
-    pixels: Floats
+    pixels: NDArray[np.float32]
     zoom: int  # how many times it was enlarged
     view: View  # of the original, in whole pixels
     notes: tuple[str, ...]
@@ -45,8 +47,17 @@ class WorkingPicture:
 
             pixels = enlarged(pixels, zoom)
         if settings.background not in (None, "auto", "none"):
+            from psolisa.search.colours import flattened
+
             pixels = flattened(pixels, str(settings.background))
         return cls(pixels, zoom, picture.view.rounded(), picture.notes, began)
+
+    @cached_property
+    def faces(self) -> list[Box] | None:
+        """In its own pixels. None if there is no detector."""
+        from psolisa.picture.faces import find_faces
+
+        return find_faces(self.pixels)
 
     @property
     def size(self) -> Size:

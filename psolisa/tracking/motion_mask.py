@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from psolisa.backends.records import Floats, measure
 from psolisa.tracking.flow import blurred, stretched
@@ -43,10 +42,11 @@ class MotionMask:
 
         Carrying the residual, and not the drawing itself, lets a slow fade through.
         """
-        hold = _HOLD * (1 - self.motion)
+        hold = stretched(_HOLD * (1 - self.motion), frame.shape)
         extra = 1 + _HOLD_WEIGHT * hold
-        extra = stretched(extra / extra.mean(), frame.shape)
-        aim = stretched(hold, frame.shape)[..., None] * residual
+        extra /= extra.mean()
+        aim = np.stack([hold] * 4, axis=-1)  # twice as quick as broadcasting
+        aim *= residual
         aim += frame
         return aim, extra if weights is None else extra * weights
 
@@ -67,8 +67,13 @@ class MotionMask:
 
 
 def _cells(pixels: Floats) -> Floats:
-    planes = (Image.fromarray(pixels[..., channel]) for channel in range(4))
-    return np.stack([np.asarray(plane.reduce(_CELL)) for plane in planes])
+    """A plane of means for each channel. A cell at an edge repeats its last pixels."""
+    height, width = pixels.shape[:2]
+    if height % _CELL or width % _CELL:
+        pixels = np.pad(pixels, ((0, -height % _CELL), (0, -width % _CELL), (0, 0)), "edge")
+    rows = pixels.reshape(-1, _CELL, *pixels.shape[1:]).sum(axis=1)
+    columns = rows.reshape(len(rows), -1, _CELL, 4).transpose(2, 3, 0, 1).copy()
+    return np.asarray(columns.sum(axis=0) / _CELL**2, np.float32)
 
 
 def _change(cells: Floats, earlier: Floats) -> Floats:

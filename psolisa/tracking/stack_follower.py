@@ -40,11 +40,13 @@ class FrameEffort(NamedTuple):
 
 FRAME_EFFORTS = {
     "fast": FrameEffort(384, settle=6, turnover=0.04, swarms=2, polish=14, rows=5.5, rounds=2),
-    "balanced": FrameEffort(640, settle=10, turnover=0.06, swarms=3, polish=24, rows=6.5, rounds=3),
+    "balanced": FrameEffort(
+        640, settle=7, turnover=0.06, swarms=2.5, polish=20, rows=6.5, rounds=3
+    ),
     "best": FrameEffort(1024, settle=30, turnover=0.1, swarms=6, polish=150, rows=9, rounds=4),
 }
 
-_INSERTED = 0.4  # share of the new shapes that are sought inside the stack
+_RATE, _MOMENTUM = 0.18, 0.75  # more than a still picture's, since there are few steps
 _SECOND_MOBILITY = 0.7  # outlines have less far to go in the second polish
 
 
@@ -52,8 +54,9 @@ class StackFollower(ShotFollower):
     def __init__(self, first: Problem, scene: Scene, finds_faces: bool) -> None:
         self._constraints, self._free_background = first.constraints, first.free_background
         self._frame_effort = work = FRAME_EFFORTS[first.settings.effort]
-        effort = EFFORTS[first.settings.effort]
-        self._effort = effort._replace(swarms=work.swarms, polish_rows=work.rows)
+        self._effort = EFFORTS[first.settings.effort]._replace(
+            swarms=work.swarms, polish_rows=work.rows, outline_rate=_RATE, momentum=_MOMENTUM
+        )
         self._shapes = first.constraints.rounding.from_saved(rows_of(scene))
         self.background = scene.background
         super().__init__(first, finds_faces, work.rounds)
@@ -95,11 +98,10 @@ class StackFollower(ShotFollower):
         total = len(climber) if self._close_enough() else self._first.settings.count
         _run(polish(climber, effort, work.settle, mobility=mobility(climber.draft.shapes)))
         settled = climber.draft.error
-        _run(grow(climber, effort, total + math.ceil(work.turnover * total), _INSERTED))
-        climber.keep_best(total)  # polish could drop them, but it ranks the shapes several times
+        _run(grow(climber, effort, total + math.ceil(work.turnover * total)))
         faint = bool(self._constraints.coverage_penalty)  # then outlines adapt to rounded fills
         second = _SECOND_MOBILITY * mobility(climber.draft.shapes)
-        _run(polish(climber, effort, work.polish, mobility=second, final=faint))
+        _run(polish(climber, effort, work.polish, keep=total, mobility=second, final=faint))
         return settled - climber.draft.error
 
 
