@@ -2,10 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 BIOME := $(VENV)/node_modules/.bin/biome
 KERNELS := hatch_build.py $(shell find kernels -type f)
 
-.PHONY: demo studio test test-studio test-sanitize lint install wheels clean
+.PHONY: demo studio test test-studio test-sanitize fuzz lint install wheels clean
 
 demo: install
 	@echo "Redrawing examples/kingfisher.jpg with 500 triangles."
@@ -20,12 +21,12 @@ studio: install $(VENV)/.studio
 	@$(BIN)/psolisa studio
 
 test: install $(VENV)/.dev
-	$(BIN)/python -m pytest
+	$(PYTEST)
 
 # Needs npm, Firefox, and Chromium or Chrome on the PATH.
 test-studio: install $(VENV)/.dev $(VENV)/.browser-tools
 	$(BIOME) ci --error-on-warnings
-	$(BIN)/python -m pytest tests/studio/browser
+	$(PYTEST) tests/studio/browser
 
 SANITIZE := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -O1 -g1
 SANITIZED := $(abspath $(VENV))/sanitized/psolisa/native
@@ -38,6 +39,14 @@ test-sanitize: install $(VENV)/.dev
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	  ASAN_OPTIONS=detect_leaks=0 PSOLISA_KERNELS=$(SANITIZED) $(BIN)/python -m pytest \
 	  --capture=sys tests/kernels tests/swarm tests/search tests/scene
+
+FUZZ_SECONDS ?= 600
+
+# Linux only.
+fuzz: install $(VENV)/.dev
+	$(PIP) install atheris
+	PYTHONPATH=tests OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/fuzz/fuzz.py $(VENV)/fuzz \
+	  -max_total_time=$(FUZZ_SECONDS)
 
 lint: install $(VENV)/.dev
 	$(BIN)/ruff check .

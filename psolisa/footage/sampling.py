@@ -9,7 +9,7 @@ from psolisa.footage.clip import Clip, EvenSample
 from psolisa.options.settings import Palette, Settings
 from psolisa.picture import Source, faces, load_picture
 from psolisa.picture.crop import Box, Crop, View, resized
-from psolisa.search.colours import pick_palette
+from psolisa.search.inks import pick_palette
 from psolisa.search.resuming import crop_for
 from psolisa.search.working_picture import WorkingPicture
 
@@ -38,7 +38,7 @@ def choose_palette(clip: Clip, part: Excerpt, view: View, settings: Settings) ->
         for image in _sample(clip, part, view.whole_side(_PALETTE_SIZE))
     )
     pixels = np.hstack([each.pixels.reshape(1, -1, 4) for each in pictures])
-    return pick_palette(pixels, count, mixed=not settings.low_poly)
+    return pick_palette(pixels, count, mixed=settings.mixes_colours)
 
 
 def _sample(clip: Clip, part: Excerpt, size: int) -> list[Source]:

@@ -174,6 +174,11 @@ class Settings:
         return self.alpha_limit or 1
 
     @property
+    def mixes_colours(self) -> bool:
+        """By translucent layers, or by fine strokes side by side."""
+        return not self.low_poly and (not self.opaque or self._has_strokes)
+
+    @property
     def kinds(self) -> tuple[str, ...]:
         return tuple(self.shape) if self.shape and not self.low_poly else ("triangle",)
 

@@ -1,9 +1,8 @@
-"""The background and the palette that a search takes from a picture."""
+"""The background that a search takes from a picture."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from PIL import Image
 
 from psolisa.backends.records import Floats
 from psolisa.scene import Scene
@@ -11,7 +10,6 @@ from psolisa.scene.colours import from_hex, premultiplied, to_hex
 
 _NEARLY_OPAQUE = 0.98
 _SAME_COLOUR = 0.03
-_PALETTE_SAMPLES = 20_000
 
 
 def is_opaque(pixels: Floats) -> bool:
@@ -50,25 +48,3 @@ def starting_background(
     if palette:
         return min(palette, key=lambda ink: ((from_hex(ink) - from_hex(colour)) ** 2).sum()), False
     return colour, backdrop is None
-
-
-def pick_palette(pixels: Floats, count: int, *, mixed: bool = True) -> tuple[str, ...]:
-    """Up to `count` colours for the visible part of the picture, to be `mixed` or used alone."""
-    visible = pixels[pixels[..., 3] >= max(pixels[..., 3].max() / 2, 1e-6)]
-    if not len(visible):
-        return ("#000000",)
-    samples = visible[:: 1 + len(visible) // _PALETTE_SAMPLES]
-    colours = np.rint(255 * samples[:, :3] / samples[:, 3:]).clip(0, 255).astype(np.uint8)
-    grouped = Image.fromarray(colours[None]).quantize(count, Image.Quantize.MAXCOVERAGE, kmeans=50)
-    labels = np.asarray(grouped)[0]
-    groups = [colours[labels == label] / 255 for label in np.unique(labels)]
-    if not mixed:
-        return tuple(sorted({to_hex(group.mean(axis=0)) for group in groups}))
-    centre = np.mean([group.mean(axis=0) for group in groups], axis=0)
-    # Translucent layers can mix what lies between two colours but not what lies beyond them, so
-    # each group's colour is the mean of its outermost fifth.
-    fills = []
-    for group in groups:
-        outwards = (group * (group.mean(axis=0) - centre)).sum(axis=1)
-        fills.append(to_hex(group[outwards >= np.quantile(outwards, 0.8)].mean(axis=0)))
-    return tuple(sorted(set(fills)))

@@ -114,7 +114,9 @@ class Problem:
     def _constraints(self, output_size: int) -> ShapeConstraints:
         picture, inks = self.picture, self.settings.palette or ()
         if isinstance(inks, int):
-            inks = colours.pick_palette(picture.pixels, inks, mixed=not self.settings.low_poly)
+            from psolisa.search.inks import pick_palette
+
+            inks = pick_palette(picture.pixels, inks, mixed=self.settings.mixes_colours)
         return ShapeConstraints(self.settings, tuple(inks), picture.size, output_size, picture.zoom)
 
     def _faces(self) -> list[Box] | None:

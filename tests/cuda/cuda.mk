@@ -7,8 +7,7 @@ CUDA_INCLUDE := $(STAND_IN)/headers/nvidia/cu13/include
 ON_STAND_IN := LD_LIBRARY_PATH=$(STAND_IN) STAND_IN_KERNELS=$(STAND_IN)/kernels.so
 HAS_GPU = $(shell nvidia-smi -L 2>/dev/null | grep '^GPU')
 ON_DRIVER = $(if $(HAS_GPU),,$(ON_STAND_IN))
-CUDA_TESTS := STAND_IN=$(STAND_IN) XDG_CACHE_HOME=$(abspath $(VENV)/cache) \
-  $(BIN)/python -m pytest
+CUDA_TESTS := STAND_IN=$(STAND_IN) XDG_CACHE_HOME=$(abspath $(VENV)/cache) $(PYTEST)
 
 .PHONY: test-cuda
 

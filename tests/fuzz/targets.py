@@ -1,0 +1,162 @@
+"""Our parsers, each with inputs that it loads. Any other input may only raise PsolisaError."""
+
+import contextlib
+import json
+import struct
+import tempfile
+import zipfile
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+from picture import picture_fixtures as fixtures
+from PIL import Image
+
+from psolisa import PsolisaError, Scene
+from psolisa.decoders.process import first_line
+from psolisa.encoders.ffmpeg import failure
+from psolisa.footage import timing_file
+from psolisa.footage.journal import Journal
+from psolisa.outputs.snapshots import VIDEO_TIMING
+from psolisa.picture import load_picture
+from psolisa.scene.formats import scene_file, to_bytes
+from psolisa.scene.formats.geometrize import LENGTHS, POLYLINE, TYPES
+
+SAVED = Path(__file__).parents[1] / "fixtures"
+MODES = "RGB", "L", "CMYK"
+SMALL = 8  # pixels, so that a JPEG is decoded at a fraction of its size
+
+
+def scene(data):
+    loaded = Scene(**vars(scene_file.from_bytes(data, "input")))
+    assert loaded.to_svg().endswith("</svg>\n")
+    assert max(loaded.to_image(16).size) == 16
+    assert scene_file.from_bytes(to_bytes(loaded, ".json"), "again").width == loaded.width
+
+
+def scene_seeds():
+    return [path.read_bytes() for path in sorted(SAVED.glob("scene-*.json"))]
+
+
+def geometrize_seeds():
+    data = [0, 0, 40, 30, 11, 25, 7, 19]
+    shapes = [
+        {"type": code, "data": data[: LENGTHS[kind]], "color": [200, 40, 30, 128]}
+        for kind, code in TYPES.items()
+    ]
+    numbered = [shape | {"type": index} for index, shape in enumerate(shapes)]
+    shapes.append(shapes[0] | {"type": POLYLINE, "data": data})
+    return [json.dumps({"shapes": shapes}).encode(), json.dumps(numbered).encode()]
+
+
+def picture(source):
+    pixels = load_picture(source, SMALL).pixels
+    assert pixels.shape[2] == 4
+    assert 0 <= pixels.min() <= pixels.max() <= 1
+
+
+def png(data):
+    """With its checksums mended, or nearly every change would stop at the first of them."""
+    mended, rest = data[:8], data[8:]
+    while len(rest) >= 12 and (length := struct.unpack_from(">I", rest)[0]) <= len(rest) - 12:
+        mended += fixtures.png_chunk(rest[4:8], rest[8 : 8 + length])
+        rest = rest[12 + length :]
+    picture(mended + rest)
+
+
+def png_seeds():
+    grey, colour = np.arange(12).reshape(3, 4), np.arange(36).reshape(3, 4, 3) * 999
+    return [
+        fixtures.png(grey, 4, 0, tRNS=b"\0\3"),
+        fixtures.png(grey, 16, 0, tRNS=b"\0\3"),
+        fixtures.png(colour, 16, 2, tRNS=bytes(6)),
+        fixtures.png(colour, 16, 2, cICP=b"\x09\x10\0\1", eXIf=fixtures.exif(6)[6:]),
+        fixtures.png(grey % 2, 1, 3, PLTE=bytes(range(6)), tRNS=b"\0"),
+    ]
+
+
+def tiff_seeds():
+    samples = np.linspace(0, 1, 5 * 6 * 4).reshape(5, 6, 4)
+    deep = (samples * 65_535).astype(">u2")
+    return [
+        fixtures.tiff(samples[..., :3].astype("<f4"), 2),
+        fixtures.tiff(samples.astype("<f2"), 2, predictor=3, tiled=True, tags={338: [2]}),
+        fixtures.tiff(deep[..., :3], 2, predictor=2, planar=True),
+        fixtures.tiff(deep[..., :2], 1, tags={338: [2]}),
+        fixtures.tiff(deep[..., :3], 8),
+        fixtures.saved(fixtures.COLOURS, "TIFF", compression="tiff_lzw"),
+    ]
+
+
+def jpeg_seeds():
+    image = Image.fromarray(fixtures.quadrants()).resize((192, 128))
+    return [
+        fixtures.saved(image.convert(mode), "JPEG", progressive=progressive, exif=fixtures.exif(6))
+        for mode in MODES
+        for progressive in (False, True)
+    ]
+
+
+def icc(data):
+    for mode in MODES:
+        image = Image.fromarray(fixtures.COLOURS).convert(mode)
+        image.info["icc_profile"] = data
+        picture(image)
+
+
+def icc_seeds():
+    return [
+        fixtures.rgb_profile(),
+        fixtures.rgb_profile(gamma=1.8, cicp=b"cicp\0\0\0\0\x09\x10\0\1"),
+        fixtures.grey_profile(2.2),
+        fixtures.grey_ink_profile(),
+    ]
+
+
+def ffmpeg_log(data):
+    assert failure(1, data.decode(errors="replace").strip())
+    assert "\n" not in (first_line(data) or "")
+
+
+def ffmpeg_log_seeds():
+    return [b"[mp4 @ 0x55] [error] Error writing trailer: No space\n[fatal] Conversion failed\n"]
+
+
+def timing(data):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, VIDEO_TIMING).write_bytes(data)
+        assert timing_file.load(Path(folder)).rate > 0
+
+
+def timing_seeds():
+    with tempfile.TemporaryDirectory() as folder:
+        origin = timing_file.Origin(Fraction(30_000, 1001), Fraction(1, 2), (Path("a.mp4"),), "0f")
+        timing_file.save(Path(folder), origin)
+        return [Path(folder, VIDEO_TIMING).read_bytes()]
+
+
+def journal(data):
+    with tempfile.TemporaryDirectory() as folder, Journal(Path(folder, "a.resume")) as opened:
+        opened.path.write_bytes(data)
+        with contextlib.suppress(PsolisaError):  # the settings differ
+            opened.resume({})
+        opened.count = 1000
+        assert all(frame.scene.width > 0 for frame in opened.frames())
+
+
+def journal_seeds():
+    with zipfile.ZipFile(SAVED / "video-stopped-v1.zip") as saved:
+        return [saved.read(name) for name in saved.namelist() if name.endswith(".resume")]
+
+
+TARGETS = {
+    "scene": (scene, scene_seeds),
+    "geometrize": (scene, geometrize_seeds),
+    "icc": (icc, icc_seeds),
+    "tiff": (picture, tiff_seeds),
+    "png": (png, png_seeds),
+    "jpeg": (picture, jpeg_seeds),
+    "ffmpeg-log": (ffmpeg_log, ffmpeg_log_seeds),
+    "timing": (timing, timing_seeds),
+    "journal": (journal, journal_seeds),
+}
