@@ -8,7 +8,10 @@ import cProfile
 import os
 import pstats
 import statistics
+import time
+from contextlib import ExitStack
 from pathlib import Path
+from unittest import mock
 
 from whole_run import PHOTO, measure
 
@@ -19,6 +22,33 @@ PARTS = {
     "error maps": ("errors", "cpu.py"),
     "reading the picture": ("__init__", "problem.py"),
 }
+
+ON_ALL_THREADS = "propose", "polish", "gains", "errors", "worth"
+
+
+def serial_share(photo: Path, count: int) -> float:
+    """Of a search on one thread, the time outside the kernels that more threads would share."""
+    from psolisa import approximate
+    from psolisa.backends.cpu import CpuBackend
+
+    shared = []
+
+    def timed(method):
+        def call(*arguments, **options):
+            began = time.perf_counter()
+            answer = method(*arguments, **options)
+            shared.append(time.perf_counter() - began)
+            return answer
+
+        return call
+
+    with ExitStack() as undo:
+        for name in ON_ALL_THREADS:
+            undo.enter_context(
+                mock.patch.object(CpuBackend, name, timed(getattr(CpuBackend, name)))
+            )
+        seconds = approximate(photo, count, threads=1, backend="cpu").seconds
+    return 1 - sum(shared) / seconds
 
 
 def main() -> None:
@@ -40,6 +70,9 @@ def main() -> None:
     ratio = statistics.median(one.seconds / two.seconds for one, two in pairs)
     same = all(one.scene.to_svg() == two.scene.to_svg() for one, two in pairs)
     print(f"two threads search {ratio:.2f} times as fast as one; the same bytes: {same}")
+
+    for count in (500, 5000):
+        print(f"{count} triangles: {serial_share(photo, count):.0%} of the search is serial")
 
     with cProfile.Profile() as profile:
         approximate(photo, threads=1, backend="cpu")

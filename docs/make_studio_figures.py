@@ -48,6 +48,7 @@ def take_screenshots() -> None:
         def save(name: str) -> None:
             page.wait_for_selector(FINISHED)
             page.evaluate("() => document.activeElement.blur()")
+            page.evaluate("() => document.querySelectorAll('*').forEach(e => e.scrollTo(0, 0))")
             page.mouse.move(0, 0)
             page.wait_for_timeout(1000)  # for thumbnails and fades
             shot = Image.open(io.BytesIO(page.screenshot())).convert("RGB")

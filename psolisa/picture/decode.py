@@ -59,6 +59,8 @@ def _flatten_depth(raster: Raster) -> None:
 
 def _loaded(image: Image.Image, notes: list[str]) -> Raster:
     image.load()  # Pillow turns a TIFF upright here and drops the tag, so read that afterwards.
+    if image.mode in ("P", "PA") and image.palette is None:
+        raise ValueError("its palette is missing")
     raster = Raster(image, _orientation(image), notes=notes)
     if (profile := image.info.get("icc_profile")) and isinstance(profile, bytes):
         raster.profile = profile

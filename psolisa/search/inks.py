@@ -11,10 +11,10 @@ Colours = NDArray[np.float64]
 
 _SAMPLES = 20_000
 _SHADES = 96  # stand for the picture's colours, and are the candidates
-_MOST_SWAPPED = 24  # more inks than this leave out no colour
-_PASSES = 4
+_MOST_SWAPPED = 12  # more inks than this leave out no colour
+_STARTS, _PASSES = 3, 4
 _MIXING_STEPS = 8
-_MIXING_COST = 0.04  # share of the error to the nearest ink that stays, since mixing takes shapes
+_MIXING_COST = 0.01  # share of the error to the nearest ink that stays, since mixing takes shapes
 
 
 def pick_palette(pixels: Floats, count: int, *, mixed: bool = True) -> tuple[str, ...]:
@@ -29,7 +29,10 @@ def pick_palette(pixels: Floats, count: int, *, mixed: bool = True) -> tuple[str
     if mixed:
         inks = np.array([_outermost(group, inks.mean(axis=0)) for group in groups])
     if 1 < len(inks) <= _MOST_SWAPPED:
-        inks = _swapped(inks, _grouped(colours, _SHADES, 0), _MIXING_COST if mixed else 1)
+        groups, cost = _grouped(colours, _SHADES, 0), _MIXING_COST if mixed else 1
+        # Where swapping ends depends on which ink it starts with.
+        starts = (np.roll(inks, turn, axis=0) for turn in range(_STARTS))
+        inks = min((_swapped(start, groups, cost) for start in starts), key=lambda end: end[1])[0]
     return tuple(sorted({to_hex(ink.tolist()) for ink in inks}))
 
 
@@ -45,8 +48,8 @@ def _outermost(group: Colours, centre: Colours) -> Colours:
     return np.asarray(group[outwards >= np.quantile(outwards, 0.8)].mean(axis=0))
 
 
-def _swapped(inks: Colours, groups: list[Colours], mixing_cost: float) -> Colours:
-    """Each ink in turn gives way to the shade that would leave the least error, if that is less."""
+def _swapped(inks: Colours, groups: list[Colours], mixing_cost: float) -> tuple[Colours, float]:
+    """Each ink in turn gives way to any shade that would leave less error. Also gives the error."""
     shades = np.array([group.mean(axis=0) for group in groups])
     areas = np.array([len(group) for group in groups])
     for _ in range(_PASSES):
@@ -57,10 +60,11 @@ def _swapped(inks: Colours, groups: list[Colours], mixing_cost: float) -> Colour
             alone = np.minimum(nearest, _squared(shades - candidates[:, None]))
             mixed = _squared(shades - _towards(shades, mixes, candidates[:, None]))
             errors = mixing_cost * alone + (1 - mixing_cost) * np.minimum(mixed, alone)
-            inks[index] = candidates[(errors * areas).sum(axis=1).argmin()]
+            totals = (errors * areas).sum(axis=1)
+            inks[index] = candidates[totals.argmin()]
         if np.array_equal(inks, before):
             break
-    return inks
+    return inks, float(totals.min())
 
 
 def _errors_and_mixes(shades: Colours, inks: Colours) -> tuple[Colours, Colours]:

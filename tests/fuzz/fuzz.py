@@ -11,11 +11,12 @@ from pathlib import Path
 import atheris
 
 MEMORY_BYTES = 2 << 30
+MOST_PIXELS = 4_000_000  # or the time would go on huge blank pictures
 
 with atheris.instrument_imports(include=["psolisa"]):
     from targets import TARGETS
 
-    from psolisa import PsolisaError
+    from psolisa import PsolisaError, limits
 
 PARSERS = [parse for parse, _ in TARGETS.values()]
 
@@ -34,6 +35,7 @@ def main():
             for number, seed in enumerate(seeds()):
                 parse(seed)
                 (corpus / f"{name}-{number}").write_bytes(bytes([index]) + seed)
+    limits.MAX_INPUT_PIXELS = MOST_PIXELS
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
     options = [f"-artifact_prefix={folder}/", "-timeout=60", "-print_final_stats=1", *options]
     atheris.Setup([program, *options, str(corpus)], try_input)

@@ -159,3 +159,7 @@ def test_wrong_sizes(size):
         load_picture(PIXELS, size)
     with pytest.raises(UsageError, match="height"):
         load_mask(PIXELS, 4, size)
+
+
+def test_an_indexed_png_with_no_palette():
+    assert "palette is missing" in refusal(png([[0, 1]], 1, 3))

@@ -57,6 +57,15 @@ def test_a_palette_is_picked_from_the_picture():
     assert fills == {"#c80000", "#fafafa", "#00005a"}
 
 
+def test_a_small_vivid_area_gets_an_ink_before_a_shade_that_can_be_mixed():
+    ramp = np.linspace(0, 1, 120)[None, :, None] * np.ones((80, 1, 1))
+    picture = np.uint8(255 * ramp * [1, 1, 1])
+    picture[30:38, 40:48] = 150, 40, 40
+    scene = psolisa.approximate(picture, 30, palette=4).scene
+    drawn = np.asarray(scene.to_image(120), int)
+    assert np.abs(drawn[34, 44] - picture[34, 44]).max() < 25
+
+
 @pytest.mark.parametrize(("ink", "paper"), [("navy", "#ffffff"), ("gold", "#000000")])
 def test_a_single_ink_gets_paper_that_it_shows_on(ink, paper):
     scene = psolisa.approximate(PICTURE, 10, palette=ink).scene
