@@ -12,7 +12,7 @@ import numpy as np
 from picture import picture_fixtures as fixtures
 from PIL import Image
 
-from psolisa import PsolisaError, Scene
+from psolisa import PsolisaError, Scene, approximate
 from psolisa.decoders.process import first_line
 from psolisa.encoders.ffmpeg import failure
 from psolisa.footage import timing_file
@@ -35,7 +35,10 @@ def scene(data):
 
 
 def scene_seeds():
-    return [path.read_bytes() for path in sorted(SAVED.glob("scene-*.json"))]
+    options = {"crop": "1:1", "output_size": "A6", "focus": "40,20,9,9", "palette": 2, "size": 16}
+    fresh = approximate(fixtures.quadrants(), 2, effort="fast", **options).scene
+    saved = (path.read_bytes() for path in sorted(SAVED.glob("scene-*.json")))
+    return [to_bytes(fresh, ".json"), *saved]
 
 
 def geometrize_seeds():

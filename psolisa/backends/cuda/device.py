@@ -34,6 +34,7 @@ class Device:
         self._module, self._driver = module, self.context.driver
         self._buffers: dict[str, tuple[Any, int]] = {}
         self._outgrown: list[Any] = []
+        self._functions: dict[str, Any] = {}
         self._queued = False
 
     def reserve(self, name: str, size: int) -> np.uint64:
@@ -78,9 +79,11 @@ class Device:
     ) -> None:
         if not blocks:
             return
-        signature = "".join(map(_format, arguments))
-        function = self.context.function(module or self._module, kernel, signature)
-        values = (a if isinstance(a, bytes) else int(a) for a in arguments)
+        if (function := self._functions.get(kernel)) is None:
+            signature = "".join(map(_format, arguments))
+            function = self.context.function(module or self._module, kernel, signature)
+            self._functions[kernel] = function
+        values = [int(each) if type(each) is np.uint64 else each for each in arguments]
         function.prepared_call((blocks, 1), (threads, 1, 1), *values, shared_size=shared)
         self.context.traffic.launches[kernel] += 1
         self.context.traffic.threads[kernel] += blocks * threads
