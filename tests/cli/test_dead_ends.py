@@ -55,7 +55,7 @@ def test_a_name_with_no_extension_is_a_folder_in_every_command(psolisa_command, 
     psolisa_command("video", "frames", *QUICK, "-o", "film")
     assert names_in(tmp_path / "art") == names_in(tmp_path / "again") == USUAL
     assert names_in(tmp_path / "lapse") == ["photo.gif"]
-    assert names_in(tmp_path / "film") == ["000001.json", "000001.svg"]
+    assert names_in(tmp_path / "film") == [".psolisa-video", "000001.json", "000001.svg"]
 
 
 def test_a_folder_as_the_output_gets_the_usual_files(psolisa_command, photo, tmp_path):

@@ -4,8 +4,6 @@ An input's first byte picks the parser. Inputs that reach new code, or fail, are
 """
 
 import contextlib
-import json
-import random
 import resource
 import sys
 from pathlib import Path
@@ -14,8 +12,6 @@ import atheris
 
 MEMORY_BYTES = 2 << 30
 MOST_PIXELS = 4_000_000  # or the time would go on huge blank pictures
-NUMBERS = 0, -1, 0.5, 1e-300, 16_385, 1e9, 1e308, 10**400, float("nan"), float("inf")
-ODD_VALUES = *NUMBERS, None, True, "", "1/0", "\0", "\ud800", [], [[]], {}
 
 with atheris.instrument_imports(include=["psolisa"]):
     from targets import TARGETS
@@ -30,30 +26,6 @@ def try_input(data):
         PARSERS[int.from_bytes(data[:1]) % len(PARSERS)](data[1:])
 
 
-def places_in(document):
-    """Every (list or dict, key) inside it."""
-    if isinstance(document, dict | list):
-        for key in list(document) if isinstance(document, dict) else range(len(document)):
-            yield document, key
-            yield from places_in(document[key])
-
-
-def mutate(data, most, seed):
-    """Changing bytes seldom leaves valid JSON, so most changes to that swap or remove a value."""
-    chance = random.Random(seed)
-    with contextlib.suppress(ValueError, IndexError, RecursionError):
-        if chance.random() < 0.7:
-            places = list(places_in(document := json.loads(data[1:])))
-            (parent, key), (other, other_key) = chance.choice(places), chance.choice(places)
-            odd = chance.choice([*ODD_VALUES, other[other_key]])
-            if chance.random() < 0.1:
-                del parent[key]
-            else:
-                parent[key] = odd
-            return (data[:1] + json.dumps(document).encode())[:most]
-    return atheris.Mutate(data, most)
-
-
 def main():
     program, folder, *options = sys.argv
     corpus = Path(folder, "corpus")
@@ -66,7 +38,7 @@ def main():
     limits.MAX_INPUT_PIXELS = MOST_PIXELS
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
     options = [f"-artifact_prefix={folder}/", "-timeout=60", "-print_final_stats=1", *options]
-    atheris.Setup([program, *options, str(corpus)], try_input, custom_mutator=mutate)
+    atheris.Setup([program, *options, str(corpus)], try_input)
     atheris.Fuzz()
 
 

@@ -1,6 +1,8 @@
 """Our parsers, each with inputs that it loads. Any other input may only raise PsolisaError."""
 
 import contextlib
+import copy
+import functools
 import json
 import struct
 import tempfile
@@ -23,6 +25,8 @@ from psolisa.scene.formats import scene_file, to_bytes
 from psolisa.scene.formats.geometrize import LENGTHS, POLYLINE, TYPES
 
 SAVED = Path(__file__).parents[1] / "fixtures"
+NUMBERS = 0, -1, 0.5, 1e-300, 16_385, 1e9, 1e308, 10**400, float("nan"), float("inf")
+ODD_VALUES = *NUMBERS, None, True, "", "1/0", "\0", "\ud800", "circle", "#fff", [], [[]], {}
 MODES = "RGB", "L", "CMYK"
 SMALL = 8  # pixels, so that a JPEG is decoded at a fraction of its size
 
@@ -152,6 +156,33 @@ def journal_seeds():
         return [saved.read(name) for name in saved.namelist() if name.endswith(".resume")]
 
 
+def places_in(document):
+    """Every (list or dict, key) inside it."""
+    if isinstance(document, dict | list):
+        for key in list(document) if isinstance(document, dict) else range(len(document)):
+            yield document, key
+            yield from places_in(document[key])
+
+
+def by_values(parse, seeds):
+    """Changed bytes are seldom still JSON. So here they pick a seed, and values to swap in it."""
+    seeds = functools.cache(seeds)
+
+    def parse_edited(data):
+        document = json.loads(seeds()[int.from_bytes(data[:1]) % len(seeds())])
+        for at in range(1, min(len(data) - 2, 20), 3):
+            place, choice = struct.unpack_from("<HB", data, at)
+            if places := list(places_in(document)):
+                parent, key = places[place % len(places)]
+                if choice >= 224:
+                    del parent[key]
+                else:
+                    parent[key] = copy.deepcopy(ODD_VALUES[choice % len(ODD_VALUES)])
+        parse(json.dumps(document).encode())
+
+    return parse_edited, lambda: [bytes([index]) for index in range(len(seeds()))]
+
+
 TARGETS = {
     "scene": (scene, scene_seeds),
     "geometrize": (scene, geometrize_seeds),
@@ -162,4 +193,7 @@ TARGETS = {
     "ffmpeg-log": (ffmpeg_log, ffmpeg_log_seeds),
     "timing": (timing, timing_seeds),
     "journal": (journal, journal_seeds),
+    "scene-values": by_values(scene, scene_seeds),
+    "geometrize-values": by_values(scene, geometrize_seeds),
+    "timing-values": by_values(timing, timing_seeds),
 }

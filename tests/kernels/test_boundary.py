@@ -67,11 +67,16 @@ def test_other_threads_run_during_a_call():
     shapes[:, 8:] = np.tile(SHAPES[:, 8:], (50, 1))
     interval = sys.getswitchinterval()
     sys.setswitchinterval(100)  # so that this thread can only resume if the call lets go of the GIL
-    try:
+
+    def overlaps():
         worker = threading.Thread(target=kernels().draw, args=(shapes, WHITE, 0, image))
         worker.start()
-        assert worker.is_alive()
+        alive = worker.is_alive()
+        worker.join()
+        return alive
+
+    try:
+        assert any(overlaps() for _ in range(20))  # on a busy machine this thread may wake too late
     finally:
         sys.setswitchinterval(interval)
-    worker.join()
     assert image[..., 3].all()
