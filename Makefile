@@ -40,13 +40,13 @@ test-sanitize: install $(VENV)/.dev
 	  ASAN_OPTIONS=detect_leaks=0 PSOLISA_KERNELS=$(SANITIZED) $(BIN)/python -m pytest \
 	  --capture=sys tests/kernels tests/swarm tests/search tests/scene
 
-FUZZ_SECONDS ?= 600
+FUZZ_MINUTES ?= 10
 
-# Linux only.
+# Linux only. atheris leaks, so each minute has a new process, which carries on from the last.
 fuzz: install $(VENV)/.dev
 	$(PIP) install atheris
-	PYTHONPATH=tests OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/fuzz/fuzz.py $(VENV)/fuzz \
-	  -max_total_time=$(FUZZ_SECONDS)
+	for minute in $$(seq $(FUZZ_MINUTES)); do PYTHONPATH=tests OPENBLAS_NUM_THREADS=1 \
+	  $(BIN)/python tests/fuzz/fuzz.py $(VENV)/fuzz -max_total_time=60 || exit; done
 
 lint: install $(VENV)/.dev
 	$(BIN)/ruff check .
