@@ -22,7 +22,7 @@ def halfway(tmp_path_factory):
     Image.fromarray(landscape()).save(photo)
     script = """
         def note(progress):
-            if progress.triangles == 1 and not seen:
+            if progress.triangles and not seen:
                 seen.extend([count("launches"), count("allocations")])
 
         seen = []
