@@ -41,12 +41,12 @@ class FrameEffort(NamedTuple):
 FRAME_EFFORTS = {
     "fast": FrameEffort(384, settle=6, turnover=0.04, swarms=2, polish=14, rows=5.5, rounds=2),
     "balanced": FrameEffort(
-        640, settle=7, turnover=0.06, swarms=2.5, polish=20, rows=6.5, rounds=3
+        640, settle=8, turnover=0.06, swarms=2.5, polish=24, rows=6.5, rounds=3
     ),
     "best": FrameEffort(1024, settle=30, turnover=0.1, swarms=6, polish=150, rows=9, rounds=4),
 }
 
-_RATE, _MOMENTUM = 0.18, 0.75  # more than a still picture's, since there are few steps
+_RATE, _MOMENTUM = 0.13, 0.75  # a higher rate needs fewer steps, but flickers
 _SECOND_MOBILITY = 0.7  # outlines have less far to go in the second polish
 
 
