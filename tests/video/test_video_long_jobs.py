@@ -84,9 +84,15 @@ def test_the_picture_does_not_jump_at_a_join(options):
         for name in ("whole", "parts")
     )
     assert whole[:7] == resumed[:7]
-    drawn = [np.asarray(scene.to_image(), int) for scene in resumed]
-    changes = np.array([np.abs(a - b).mean() for a, b in itertools.pairwise(drawn)])
-    assert changes[[6, 18]].max() <= np.delete(changes, [6, 18]).max()
+
+    def changes(scenes):
+        drawn = [np.asarray(scene.to_image(), int) for scene in scenes]
+        return np.array([np.abs(a - b).mean() for a, b in itertools.pairwise(drawn)])
+
+    # Some step of a run has to be its largest, so a join is judged against the unbroken run.
+    joins, unbroken = changes(resumed)[[6, 18]], changes(whole)
+    assert joins.max() <= unbroken.max()
+    assert (joins <= 1.1 * unbroken[[6, 18]]).all()
 
 
 @pytest.mark.parametrize(
