@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from psolisa.cli.terminal import say
 from psolisa.errors import PsolisaError, UsageError
+from psolisa.outputs.paths import STDIO
 from psolisa.system.file_types import is_video
 from psolisa.system.shell import command_line
 
@@ -61,7 +62,7 @@ def read_ahead(
     path: Path, settings: "Settings | None", *, finds_faces: bool
 ) -> Iterator["Future[WorkingPicture] | None"]:
     """Read a picture and find its faces during the block. A failure waits until it is asked for."""
-    if settings is None or not os.path.isfile(path) or path == Path("-"):  # noqa: PTH113
+    if settings is None or not os.path.isfile(path) or path == STDIO:  # noqa: PTH113
         yield None
         return
     from concurrent.futures import ThreadPoolExecutor

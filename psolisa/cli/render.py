@@ -60,6 +60,7 @@ def render(
     psolisa render output/photo.json -o print.pdf --output-size A3
     psolisa render output/photo.json -o small.jpg -o small.webp --output-size 600
     """
+    from psolisa.outputs.snapshots import is_video_folder
     from psolisa.scene.data import first_shapes
     from psolisa.scene.formats import PLOT, extension_of, scene_refusal
     from psolisa.scene.pens import in_pen_order
@@ -69,7 +70,7 @@ def render(
         saved = sized(saved, output_size, dpi)
         return saved if first is None else first_shapes(saved, check_integer("first", first, 0))
 
-    if os.path.isdir(scene) and _is_video(scene):  # noqa: PTH112, since Path.is_dir can raise
+    if os.path.isdir(scene) and is_video_folder(scene):  # noqa: PTH112, since Path.is_dir can raise
         _render_video(scene, output, prepared, fps, duration, quiet)
         return
     loaded, file = open_scene(scene)
@@ -100,12 +101,6 @@ def render(
     if lapse is not None:
         write_timelapses(log, lapse, timelapses, quiet)
     report(log, quiet)
-
-
-def _is_video(folder: Path) -> bool:
-    from psolisa.outputs.snapshots import is_video_folder
-
-    return is_video_folder(folder)
 
 
 def _render_video(

@@ -76,12 +76,15 @@ def _focus(name: str, value: Any) -> tuple[str | Box, ...]:
     return places
 
 
+def _box_parts(value: Any) -> list[Any]:
+    return list(map(float, value.split(",")) if isinstance(value, str) else _items(value))
+
+
 def _place(name: str, item: Any) -> str | Box:
     if isinstance(item, str) and item in ("auto", "none"):
         return item
     try:
-        parts = map(float, item.split(",")) if isinstance(item, str) else _items(item)
-        x, y, width, height = (check_number(name, part, -1e9, 1e9) for part in parts)
+        x, y, width, height = (check_number(name, part, -1e9, 1e9) for part in _box_parts(item))
         return x, y, check_number(name, width, 1), check_number(name, height, 1)
     except ValueError:
         raise UsageError(
@@ -99,8 +102,9 @@ def _crop(name: str, value: Any) -> str | tuple[int, ...]:
         if isinstance(value, str) and ":" in value:
             across, down = (check_number(name, float(part), 1e-3, 1e5) for part in value.split(":"))
             return f"{across:g}:{down:g}"
-        parts = map(float, value.split(",")) if isinstance(value, str) else _items(value)
-        x, y, width, height = (round(check_number(name, part, 0, 1e9)) for part in parts)
+        x, y, width, height = (
+            round(check_number(name, part, 0, 1e9)) for part in _box_parts(value)
+        )
         return x, y, check_integer(name, width, 1), check_integer(name, height, 1)
     except ValueError:
         raise UsageError(

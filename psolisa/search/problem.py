@@ -104,10 +104,8 @@ class Problem:
 
     def _inherited_boxes(self) -> list[Box]:
         """They were measured on a copy of the picture that may have had another size."""
-        whole, details = (
-            self.picture.view.whole,
-            self.resumed.details if self.resumed is not None else {},
-        )
+        whole = self.picture.view.whole
+        details = {} if self.resumed is None else self.resumed.details
         before = details["crop"]["of"] if "crop" in details else details.get("picture_size", whole)
         return resized(self.settings.boxes, before, whole)
 
