@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from psolisa.search.working_picture import WorkingPicture
 
 _psolisa = partial(command_line, "psolisa")
-_SWITCH_SECONDS = 2e-4  # the reader needs Python often and briefly, and would wait 5 ms each time
 _MOST_NAMED = 6  # pictures in a suggested command
 
 
@@ -75,13 +73,8 @@ def read_ahead(
             _ = picture.faces
         return picture
 
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_SECONDS)
-    try:
-        with ThreadPoolExecutor(1) as reader:
-            yield reader.submit(read)
-    finally:
-        sys.setswitchinterval(usual)
+    with ThreadPoolExecutor(1) as reader:
+        yield reader.submit(read)
 
 
 def open_scene(path: Path) -> tuple["Scene", Path]:

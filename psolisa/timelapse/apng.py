@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 
 from psolisa.encoders.patches import Patch, patches
 from psolisa.scene.data import SceneData
+from psolisa.scene.formats.png import chunk, header
 from psolisa.scene.formats.raster import to_image
 from psolisa.timelapse.timeline import Timeline
 
-_SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_RGBA = 6
 _OPAQUE = 0xFF000000  # the least that an opaque pixel can be, as one little-endian number
 
 
@@ -24,28 +23,23 @@ def write(lapse: Timeline, path: Path) -> None:
 
     serial = count()
     with path.open("wb") as file:
-        file.write(_SIGNATURE)
-        file.write(_chunk(b"IHDR", struct.pack(">2I5B", *lapse.shape, 8, _RGBA, 0, 0, 0)))
-        file.write(_chunk(b"acTL", struct.pack(">2I", len(lapse), 0)))
+        file.write(header(lapse.shape, "RGBA"))
+        file.write(chunk(b"acTL", struct.pack(">2I", len(lapse), 0)))
         for frame, patch in enumerate(patches(lapse.frames(draw))):
             # Blending lets unchanged pixels be blank, but it can only lay opaque ones exactly.
             blend = frame > 0 and bool((patch.pixels[patch.changed] >= _OPAQUE).all())
             place = *patch.pixels.shape[::-1], patch.left, patch.top
             control = next(serial), *place, lapse.ticks[frame], lapse.timing.fps, 0, blend
-            file.write(_chunk(b"fcTL", struct.pack(">5I2H2B", *control)))
+            file.write(chunk(b"fcTL", struct.pack(">5I2H2B", *control)))
             data = _compressed(patch, blend)
             if frame:
-                file.write(_chunk(b"fdAT", struct.pack(">I", next(serial)) + data))
+                file.write(chunk(b"fdAT", struct.pack(">I", next(serial)) + data))
             else:
-                file.write(_chunk(b"IDAT", data))
-        file.write(_chunk(b"IEND", b""))
+                file.write(chunk(b"IDAT", data))
+        file.write(chunk(b"IEND"))
 
 
 def _compressed(patch: Patch, blend: bool) -> bytes:
     pixels = np.where(patch.changed | (not blend), patch.pixels, 0).astype("<u4").view(np.uint8)
     # Each row starts with its filter, and flat colours do best with none.
     return zlib.compress(np.pad(pixels, ((0, 0), (1, 0))).tobytes())
-
-
-def _chunk(kind: bytes, data: bytes) -> bytes:
-    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))

@@ -1,7 +1,6 @@
 """Scenes as anti-aliased pixels."""
 
 import io
-import zlib
 from dataclasses import replace
 from typing import Any, cast
 
@@ -12,13 +11,13 @@ from psolisa.native import kernels
 from psolisa.paper import Page
 from psolisa.scene.colours import premultiplied
 from psolisa.scene.data import SceneData, rows_of
+from psolisa.scene.formats.png import to_png
 from psolisa.scene.mesh import facets_and_holes, is_mesh
 from psolisa.scene.rows import scaled
 
 _BAND_PIXELS = 1 << 21  # drawing by bands avoids a second copy of a huge picture
 _FAINTEST = 0.1  # the mean distance from white at which a drawing still shows
 _ENCODER_OPTIONS: dict[str, dict[str, Any]] = {
-    "PNG": {"compress_type": zlib.Z_RLE},  # for flat shapes, as small as the default and quicker
     "JPEG": {"quality": 95, "subsampling": 0},
     "WEBP": {"lossless": True, "quality": 30, "method": 2},
 }
@@ -68,6 +67,8 @@ def page_image(scene: SceneData, page: Page) -> Image.Image:
 
 def raster_bytes(scene: SceneData, page: Page, kind: str) -> bytes:
     image = page_image(on_white(scene) if kind == "JPEG" else scene, page)
+    if kind == "PNG":
+        return to_png(image, page.dpi)
     file = io.BytesIO()
     image.save(file, kind, **_ENCODER_OPTIONS[kind], **cast(dict[str, Any], image.info))
     return file.getvalue()

@@ -1,0 +1,45 @@
+"""Writing PNG. Pillow tries every filter on every row, which takes three times as long."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+
+import numpy as np
+from PIL import Image
+
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_COLOUR_TYPES = {"RGB": 2, "RGBA": 6}
+_UP = 2  # the filter that leaves each row's difference from the one above: mostly zeros
+_BAND_BYTES = 1 << 18
+_INCH = 0.0254  # metres
+
+
+def chunk(kind: bytes, data: bytes = b"") -> bytes:
+    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+
+
+def header(size: tuple[int, int], mode: str) -> bytes:
+    return _SIGNATURE + chunk(b"IHDR", struct.pack(">2I5B", *size, 8, _COLOUR_TYPES[mode], 0, 0, 0))
+
+
+def to_png(image: Image.Image, dpi: float | None) -> bytes:
+    """Of an RGB or RGBA image."""
+    chunks = [header(image.size, image.mode)]
+    if dpi:
+        chunks.append(chunk(b"pHYs", struct.pack(">2IB", *[round(dpi / _INCH)] * 2, 1)))
+    chunks += [chunk(b"IDAT", data) for data in _compressed(image) if data]
+    return b"".join([*chunks, chunk(b"IEND")])
+
+
+def _compressed(image: Image.Image) -> Iterator[bytes]:
+    packer = zlib.compressobj(strategy=zlib.Z_RLE)  # for flat shapes, small enough and quicker
+    length = image.width * len(image.mode)
+    count = max(1, _BAND_BYTES // length)
+    for top in range(0, image.height, count):
+        # The row above the first is zeros, to Pillow as to PNG.
+        band = image.crop((0, top - 1, image.width, min(top + count, image.height)))
+        rows = np.asarray(band).reshape(-1, length)
+        filtered = np.full((len(rows) - 1, 1 + length), _UP, np.uint8)
+        np.subtract(rows[1:], rows[:-1], out=filtered[:, 1:])
+        yield packer.compress(filtered.data)
+    yield packer.flush()
