@@ -13,6 +13,7 @@ Face = tuple[float, float, float, float]  # x, y, width and height
 
 _SIDE = 448  # a face needs about twenty pixels of this
 CLOSE_SIDE = 800  # for a crop, which must not lose a face that is small in the whole picture
+_BAND_ROWS = 32  # at a time, to stay in the cache
 _LEAST_SCORE = 0.75  # faces score over 0.8, and other things up to about 0.65
 
 
@@ -28,13 +29,13 @@ def find_faces(pixels: NDArray[np.float32], side: int = _SIDE) -> list[Face] | N
         return None
     height, width = pixels.shape[:2]
     scale = min(1, side / max(width, height))
-    levels = pixels * 255
-    levels += 0.5  # in place, to spare a second copy
-    image = Image.fromarray(levels.astype(np.uint8)).convert("RGB")
+    levels = np.empty(pixels.shape, np.uint8)
+    for top in range(0, height, _BAND_ROWS):
+        levels[top : top + _BAND_ROWS] = pixels[top : top + _BAND_ROWS] * 255 + 0.5
+    image = Image.frombuffer("RGBX", (width, height), levels.data, "raw", "RGBX", 0, 1)
     size = max(1, round(width * scale)), max(1, round(height * scale))
-    found = yunet.detect(
-        np.asarray(image.resize(size, Image.Resampling.BOX)), weights, _LEAST_SCORE
-    )
+    rgb = np.asarray(image.resize(size, Image.Resampling.BOX))[..., :3]
+    found = yunet.detect(rgb, weights, _LEAST_SCORE)
     return sorted(
         (x / scale, y / scale, across / scale, down / scale)
         for x, y, across, down in found

@@ -5,6 +5,8 @@ are little-endian floats: each layer's weights and then its biases, in the order
 reads them and the layout of kernels/cpu/convolve.h. The layers for facial landmarks are left out.
 """
 
+import itertools
+import math
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +34,7 @@ def read_weights() -> NDArray[np.float32]:
 def detect(rgb: NDArray[np.uint8], weights: Map, least_score: float) -> list[list[int]]:
     """x, y, width and height of each face, in whole pixels, the surest first."""
     found = []
-    for stride, cells in zip(_STRIDES, _predict(rgb, _Layers(weights)), strict=True):
+    for stride, cells in zip(_STRIDES, _predict(rgb, weights), strict=True):
         chances = 1 / (1 + np.exp(-cells[..., :2].astype(float).clip(-50)))
         scores = np.sqrt(chances.prod(axis=2))
         for row, column in np.argwhere(scores >= least_score):
@@ -47,15 +49,19 @@ def detect(rgb: NDArray[np.uint8], weights: Map, least_score: float) -> list[lis
 
 
 class _Layers:
-    """Applies the network's layers in turn, each with the next of the weights."""
+    """Applies the network's layers in turn, each with the next of the weights.
 
-    def __init__(self, weights: Map) -> None:
+    They write to two buffers in turn, since fresh memory would take as long as the arithmetic.
+    """
+
+    def __init__(self, weights: Map, largest_map: int) -> None:
         self._left = weights
+        self._buffers = itertools.cycle(np.empty((2, largest_map), np.float32))
 
     def dense(self, cells: Map, channels: int, side: int = 1, stride: int = 1) -> Map:
-        """One that is wider than a cell is followed by a ReLU."""
+        """One that is wider than a cell is followed by a ReLU. The next but one overwrites it."""
         rows, columns = ((length - side) // stride + 1 for length in cells.shape[:2])
-        result = np.empty((rows, columns, channels), np.float32)
+        result = self._blank(rows, columns, channels)
         weights = self._take(side * side * cells.shape[2] * channels), self._take(channels)
         kernels().dense_layer(cells, *weights, side, stride, side > 1, result)
         return result
@@ -64,34 +70,41 @@ class _Layers:
         """For each width, a 1 x 1 layer with that many channels, and a depthwise 3 x 3 one."""
         for channels in widths:
             mixed = self.dense(cells, channels)
-            weights, cells = (self._take(9 * channels), self._take(channels)), np.empty_like(mixed)
-            kernels().depthwise_layer(mixed, *weights, rectify, cells)
+            weights = self._take(9 * channels), self._take(channels)
+            kernels().depthwise_layer(mixed, *weights, rectify, cells := self._blank(*mixed.shape))
         return cells
+
+    def _blank(self, *shape: int) -> Map:
+        blank: Map = next(self._buffers)[: math.prod(shape)].reshape(shape)
+        return blank
 
     def _take(self, count: int) -> Map:
         taken, self._left = self._left[:count], self._left[count:]
         return taken
 
 
-def _predict(rgb: NDArray[np.uint8], layers: _Layers) -> list[Map]:
+def _predict(rgb: NDArray[np.uint8], weights: Map) -> list[Map]:
     height, width = rgb.shape[:2]
     padded = np.zeros((1 + height + -height % 32, 1 + width + -width % 32, 3), np.float32)
     padded[1 : 1 + height, 1 : 1 + width] = rgb
+    layers = _Layers(weights, 16 * (padded.shape[0] // 2) * (padded.shape[1] // 2))
     cells = layers.separable(layers.dense(padded, 16, side=3, stride=2), 16)
     cells = layers.separable(_halved(cells), 16, 32, 32, 64)
-    features = [cells := layers.separable(_halved(cells), 64, 64) for _ in _STRIDES]
+    features = [cells := layers.separable(_halved(cells), 64, 64).copy() for _ in _STRIDES]
     predictions = []
     for finer in reversed(features):
         if finer is not cells:
             finer += cells.repeat(2, axis=0).repeat(2, axis=1)
-        cells = layers.separable(finer, 64)
-        predictions.append(layers.separable(cells, _OUTPUTS, rectify=False))
+        cells = layers.separable(finer, 64).copy()
+        predictions.append(layers.separable(cells, _OUTPUTS, rectify=False).copy())
     return predictions
 
 
 def _halved(cells: Map) -> Map:
-    rows = np.maximum(cells[::2], cells[1::2])
-    return np.asarray(np.maximum(rows[:, ::2], rows[:, 1::2]))
+    halved: Map = np.maximum(cells[::2, ::2], cells[::2, 1::2])
+    np.maximum(halved, cells[1::2, ::2], out=halved)
+    np.maximum(halved, cells[1::2, 1::2], out=halved)
+    return halved
 
 
 def _overlap(*boxes: NDArray[np.float64]) -> float:
