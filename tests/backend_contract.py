@@ -1,5 +1,6 @@
 """What every back end must do. A test class inherits this and provides the `make` fixture."""
 
+from psolisa.backends.records import measure
 import itertools
 from contextlib import closing
 from dataclasses import replace
@@ -273,7 +274,8 @@ class BackendContract:
     def test_polish_drops_the_least_useful_and_keeps_the_art_controls(self, showing):
         case = make_case()
         backend = showing(case)
-        kept = np.sort(np.argsort(backend.worth(0), kind="stable")[17:])
+        lasting = backend.worth(0) / (measure(case.shapes)["area"] + 1) ** 0.25
+        kept = np.sort(np.argsort(lasting, kind="stable")[17:])
         backend.begin_polish(np.full(len(case.shapes), 0.3, np.float32), STRICT)
         backend.polish(polish_steps(3, drop=[17, 0, 0]))
         shapes, background, origins = backend.polished()

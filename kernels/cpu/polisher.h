@@ -43,6 +43,7 @@ private:
     void drop(int count, int level) {
         std::vector<float> worth(size());
         painter_.worth(level, worth.data());
+        for (int i = 0; i < size(); ++i) worth[i] = lasting_worth(painter_.shapes()[i], worth[i]);
         std::vector<int> order(size());
         std::iota(order.begin(), order.end(), 0);
         std::stable_sort(order.begin(), order.end(),

@@ -84,6 +84,12 @@ extern "C" __global__ void sum_worth(BackpropPass pass, float *worth) {
     pass.gather<1>(int(blockIdx.x), worth + blockIdx.x);
 }
 
+// A thread to a shape.
+extern "C" __global__ void discount_worth(const AdamState *states, int count, float *worth) {
+    const int i = thread_number();
+    if (i < count) worth[i] = lasting_worth(states[i].shape, worth[i]);
+}
+
 // A thread to a shape, which counts those worth less. Of two equals, the lower is the less useful.
 extern "C" __global__ void rank_shapes(const float *worth, int count, int *ranks) {
     const int i = thread_number();

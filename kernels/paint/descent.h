@@ -25,6 +25,12 @@ struct Step {
     float limit;                        // how far a corner may move, in its outline's rates
 };
 
+// What dropping a shape is likely to cost in the end. Others soon cover for a large one.
+PSO_FN float lasting_worth(const Shape &shape, float worth) {
+    const float area = with_family(shape.kind(), [&](auto family) { return family.area(shape); });
+    return worth / sqrtf(sqrtf(area + 1));
+}
+
 // How far downhill each parameter goes, before its own rate.
 PSO_FN Gradient adam(const Gradient &gradient, Moments &moments, const Step &step) {
     float x[gradient_size];

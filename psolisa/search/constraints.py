@@ -23,7 +23,7 @@ _SIZE_MARGIN = 1.002  # an output's sides are whole pixels, so its scale is not 
 # The tip of a sharper needle is thinner than a pixel for a long way. It then costs almost no
 # error, yet shows as a hairline when the picture is enlarged.
 _NEEDLE_ANGLE = 2.7
-_VERY_FAINT = 0.06  # an alpha limit
+_FAINT_NEEDLE_ANGLE = 1.2  # a faint tip hardly shows
 _BLEND_ERROR = 0.7 / 255  # of one 8-bit blend, over three channels
 _WIDTH = 6  # the column of a stroke's width
 
@@ -44,9 +44,8 @@ class ShapeConstraints:
         self.style = _style(settings, palette, size, max(size) / output_size, spacing)
         fine = bool(settings.min_angle or spacing < 3 or self.style.bounded)
         self.rounding = Rounding(self.style, alpha, zoom, fine=fine)
-        # Viewers add a rounding error with each layer, so very faint shapes pay for their area.
-        penalised = is_faint(alpha) and alpha < _VERY_FAINT
-        self.coverage_penalty = min(_BLEND_ERROR / alpha, 0.15) if penalised else 0
+        # Viewers add a rounding error with each layer, so faint shapes pay for their area.
+        self.coverage_penalty = min(_BLEND_ERROR / alpha, 0.15) if is_faint(alpha) else 0
 
     def confined(self, shapes: Floats) -> Floats:
         """The shapes with their geometry, colours and opacities brought into range, and rounded."""
@@ -86,7 +85,8 @@ class ShapeConstraints:
 def _style(settings: Settings, palette: Inks, size: Size, scale: float, spacing: float) -> Style:
     """The constraints as the kernels take them. An output pixel is `scale` working pixels."""
     wanted = settings.min_angle
-    angle = _NEEDLE_ANGLE if wanted is None else wanted and wanted + _ANGLE_MARGIN
+    needle = _FAINT_NEEDLE_ANGLE if is_faint(settings.max_alpha) else _NEEDLE_ANGLE
+    angle = needle if wanted is None else wanted and wanted + _ANGLE_MARGIN
     least, most = _sizes(settings.min_size, settings.max_size, scale)
     min_opacity, max_opacity = opacity_range(settings.max_alpha)
     frame = _MARGIN, _MARGIN, size[0] - _MARGIN, size[1] - _MARGIN

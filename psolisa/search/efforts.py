@@ -71,11 +71,11 @@ EFFORTS = {
 # Faint shapes are large and lie deep, so a polish needs fewer rows of each, and nothing is gained
 # by looking inside the stack. What pays is many small rounds.
 _FAINT_EFFORT = EFFORTS["balanced"]._replace(
-    window_cells=52, particles=6, steps=14, swarms=2.8, reach=0.52, inserted=0, revisit=0,
+    window_cells=46, particles=7, steps=14, swarms=2.8, reach=0.52, inserted=0, revisit=0,
     batch=0.63, winner_share=0.8, shortfall=0.2,
-    instalments=8, rounds=18, turnover=0.075, first_rate=1.9, late_rate=0.4,
-    polish=30, repolish=80, finish=60, polish_cells=18, polish_rows=3.2,
-    outline_rate=0.19, colour_rate=0.015, momentum=0.84,
+    instalments=14, rounds=11, turnover=0.085, first_rate=1.9, late_rate=0.4,
+    polish=24, repolish=92, finish=90, polish_cells=18, polish_rows=3.2,
+    outline_rate=0.19, colour_rate=0.011, momentum=0.84,
 )
 # fmt: on
 

@@ -9,7 +9,7 @@ from psolisa.search import descent
 from psolisa.search.climber import Climber, Pause, Stage
 from psolisa.search.efforts import Effort
 
-_DROP_AT = (0.15, 0.4)  # shares of the steps
+_DROP_AT = (0.3, 0.5)  # shares of the steps
 _STEPS_AT_ONCE = 4
 
 

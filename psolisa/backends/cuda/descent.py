@@ -68,6 +68,7 @@ class Backprop:
     def drop(self, count: int, level: int) -> None:
         device, worth = self._device, self.worth(level)
         ranks = device.reserve("ranks", 4 * self.count)
+        device.each_item("discount_worth", self.count, self._states, self.count, worth)
         device.each_item("rank_shapes", self.count, worth, self.count, ranks)
         arguments = self._states, ranks, self.count, count, self._spare_states
         device.each_item("drop_shapes", self.count + 1, *arguments)
