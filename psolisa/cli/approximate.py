@@ -86,8 +86,7 @@ def approximate(
     image = only_picture(images)
     # A crop needs more to be known first, and a time limit would count the imports.
     plain = resume is None and not settings.crop and not settings.time_limit
-    with read_ahead(image, settings if plain else None, finds_faces=mask is None) as reading:
-        began = time.perf_counter()
+    with read_ahead(image, settings if plain else None, finds_faces=mask is None) as ahead:
         import psolisa.search.run  # noqa: F401
         from psolisa.outputs.needs import suited_to
         from psolisa.scene.formats import extension_of, to_bytes
@@ -116,7 +115,7 @@ def approximate(
         problem = Problem(_read_stdin(), settings, mask=mask, resume=start, name="standard input")
     else:
         with reading_picture(image):
-            picture = reading.result() if reading and settings == asked else image
+            picture = ahead if ahead and settings == asked else image
             problem = Problem(picture, settings, mask=mask, resume=start)
 
     check_shapes(outputs, partial(_refusal, problem))
@@ -140,7 +139,7 @@ def approximate(
                 log.rescue(to_bytes(result.scene, ".json"))
 
     written, notes = log.files(files), [*result.notes, *log.notes]
-    seconds, snapshots = time.perf_counter() - began, recording.snapshot_folder
+    seconds, snapshots = time.perf_counter() - problem.picture.began, recording.snapshot_folder
     for note in notes:
         say(note)
     if not quiet:

@@ -14,8 +14,6 @@ from psolisa.system.file_types import is_video
 from psolisa.system.shell import command_line
 
 if TYPE_CHECKING:
-    from concurrent.futures import Future
-
     from psolisa.options.settings import Settings
     from psolisa.scene import Scene
     from psolisa.search.working_picture import WorkingPicture
@@ -58,23 +56,20 @@ def reading_picture(path: Path) -> Iterator[None]:
 @contextlib.contextmanager
 def read_ahead(
     path: Path, settings: "Settings | None", *, finds_faces: bool
-) -> Iterator["Future[WorkingPicture] | None"]:
-    """Read a picture and find its faces during the block. A failure waits until it is asked for."""
-    if settings is None or not os.path.isfile(path) or path == STDIO:  # noqa: PTH113
-        yield None
-        return
+) -> Iterator["WorkingPicture | None"]:
+    """Read a picture, and find its faces during the block. None leaves both for later."""
     from concurrent.futures import ThreadPoolExecutor
 
     from psolisa.search.working_picture import WorkingPicture
 
-    def read() -> WorkingPicture:
-        picture = WorkingPicture.load(path, settings, settings.size)
-        if finds_faces and settings.finds_faces and not settings.classic:
-            _ = picture.faces
-        return picture
-
-    with ThreadPoolExecutor(1) as reader:
-        yield reader.submit(read)
+    picture = None
+    if settings and path != STDIO and os.path.isfile(path):  # noqa: PTH113
+        with contextlib.suppress(PsolisaError):  # a mistake in the options is reported first
+            picture = WorkingPicture.load(path, settings, settings.size)
+    with ThreadPoolExecutor(1) as finder:
+        if picture and settings and finds_faces and settings.finds_faces and not settings.classic:
+            finder.submit(getattr, picture, "faces")
+        yield picture
 
 
 def open_scene(path: Path) -> tuple["Scene", Path]:

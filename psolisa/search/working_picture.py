@@ -1,4 +1,4 @@
-"""The copy of a picture that the shapes are fitted to. It is read while the rest is imported."""
+"""The copy of a picture that the shapes are fitted to."""
 
 import time
 from dataclasses import dataclass
