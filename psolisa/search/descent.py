@@ -16,7 +16,6 @@ _OPACITY_RATE = 0.1
 _CORNER_LIMIT = 3.6  # how much further than its edges a corner may move
 _STIFFNESS = 0.13  # damps steps along large gradients; see kernels/paint/descent.h
 _PHOTO_RMS = 0.03  # the root-mean-square error of an easy photo with 500 shapes
-_FINAL_DETAIL = 1.85  # times the cells and rows, in the final polish
 _LAST_CELLS, _LAST_ROWS = 1.35, 0.75  # in the last step, against those halfway through
 
 
@@ -26,12 +25,14 @@ def plan(
     """Each shape's learning rate for its outline, and the STEPs to take."""
     target, constraints = climber.target, climber.constraints
     alpha, sizes = constraints.max_alpha, np.sqrt(measure(shapes)["area"] + 0.25)
+    median = float(np.sort(sizes)[len(sizes) // 2])
     spacing = math.sqrt(target.width * target.height / len(shapes))
     # Flat artwork comes far closer than a photo can, and steps made for photos would undo that.
     rms = math.sqrt(climber.draft.error / (3 * target.width * target.height))
     scale = min(1, rms * math.pow(len(shapes) / 500, 0.25) / _PHOTO_RMS)
     rate = scale * effort.outline_rate * alpha**0.2  # faint shapes are not held back by stiffness
-    outline_rates = rate * spacing * np.sqrt(np.sqrt(sizes / np.float32(spacing)))
+    largeness = sizes / np.float32(spacing) * np.sqrt(sizes / np.float32(median))
+    outline_rates = rate * spacing * np.sqrt(np.sqrt(largeness))
 
     planned, taken = np.zeros(steps, STEP), np.arange(1, steps + 1)
     rates, bias = speed * _rates(steps), np.sqrt(1 - _SQUARE_DECAY**taken)
@@ -46,9 +47,8 @@ def plan(
     planned["opacity"] = 0 if fixed_fills else scale * _OPACITY_RATE * math.sqrt(alpha)
 
     # Few shapes are quick to polish, so they are sampled as finely as 350 would be.
-    median = float(np.sort(sizes)[len(sizes) // 2])
     typical = math.sqrt(median * spacing * min(1, math.sqrt(len(shapes) / 350)))
-    _choose_rows(planned, target, effort, typical / (_FINAL_DETAIL if final else 1))
+    _choose_rows(planned, target, effort, typical / (effort.final_detail if final else 1))
     return outline_rates, planned
 
 

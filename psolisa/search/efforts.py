@@ -40,6 +40,7 @@ class Effort(NamedTuple):
     outline_rate: float = 0.15  # of the spacing between shapes
     colour_rate: float = 0.026
     momentum: float = 0.7  # Adam's decay of the mean slope
+    final_detail: float = 1.85  # times the cells and rows, in the final polish
     late_rate: float = 0.53  # scales the learning rates of the last round's polish
     fills_gpu: bool = False  # with more swarms, so that its picture is no longer the CPU's
 
@@ -48,17 +49,17 @@ class Effort(NamedTuple):
 EFFORTS = {
     "fast": Effort(
         size=512, cost=0.2,
-        window_cells=26, particles=8, steps=5, samples=5, swarms=1.1, batch=1.2,
-        instalments=3, revisit=0.01, rounds=0, turnover=0.15, first_rate=1,
+        window_cells=28, particles=7, steps=5, samples=6, swarms=1.2, batch=1.2,
+        instalments=4, revisit=0.01, rounds=0, turnover=0.15, first_rate=1,
         winner_share=0.5, shortfall=0.4, reach=0.42,
-        polish=21, repolish=30, finish=20, last_rate=0.65, polish_cells=12, polish_rows=4.5,
+        polish=17, repolish=30, finish=23, last_rate=0.65, polish_cells=11, polish_rows=4.5,
     ),
     "balanced": Effort(
         size=1024, cost=1,
         window_cells=39, particles=8, steps=8, samples=8, swarms=4, batch=1,
-        instalments=4, revisit=0.01, rounds=5, turnover=0.14, first_rate=1.6,
+        instalments=4, revisit=0.01, rounds=5, turnover=0.17, first_rate=1.6,
         winner_share=0.6, shortfall=0.45,
-        polish=55, repolish=65, finish=28, last_rate=0.34, polish_cells=20, polish_rows=5,
+        polish=55, repolish=57, finish=34, last_rate=0.34, polish_cells=19, polish_rows=5,
     ),
     "best": Effort(
         size=1024, cost=20,
@@ -71,10 +72,10 @@ EFFORTS = {
 # Faint shapes are large and lie deep, so a polish needs fewer rows of each, and nothing is gained
 # by looking inside the stack. What pays is many small rounds.
 _FAINT_EFFORT = EFFORTS["balanced"]._replace(
-    window_cells=46, particles=7, steps=14, swarms=2.8, reach=0.52, inserted=0, revisit=0,
-    batch=0.63, winner_share=0.8, shortfall=0.2,
-    instalments=14, rounds=11, turnover=0.085, first_rate=1.9, late_rate=0.4,
-    polish=24, repolish=92, finish=90, polish_cells=18, polish_rows=3.2,
+    window_cells=44, particles=6, steps=10, samples=7, swarms=2.8, reach=0.52, inserted=0, revisit=0,
+    batch=0.63, winner_share=0.85, shortfall=0.3,
+    instalments=12, rounds=12, turnover=0.09, first_rate=2.1, late_rate=0.4,
+    polish=24, repolish=95, finish=50, polish_cells=21, polish_rows=2.4, final_detail=2.7,
     outline_rate=0.19, colour_rate=0.011, momentum=0.84,
 )
 # fmt: on
