@@ -32,22 +32,25 @@ PSO_FN float lasting_worth(const Shape &shape, float worth) {
 }
 
 // How far downhill each parameter goes, before its own rate.
-PSO_FN Gradient adam(const Gradient &gradient, Moments &moments, const Step &step) {
+PSO_FN Gradient adam(const Gradient &gradient, Moments &moments, const Step step) {
     float x[gradient_size];
     for (int i = 0; i < max_handles; ++i) x[i] = gradient.handle[i];
     for (int i = 0; i < 3; ++i) x[max_handles + i] = gradient.colour[i];
     x[gradient_size - 1] = gradient.opacity;
-    for (int i = 0; i < gradient_size; ++i) {
+    const auto update = [&](int i, float stiffness) PSO_INLINE {
         float &mean = moments.mean[i], &square = moments.square[i];
         // The small terms keep the moments of a hidden shape from becoming slow denormals.
         const float slope = x[i] * float(step.rows.step) + 1e-20f;
         mean += (1 - step.mean_decay) * (slope - mean);
         square += (1 - step.square_decay) * (slope * slope + 1e-18f - square);
         // Plain Adam shakes a long, crisp edge as far as a faint one, which costs far more.
-        const float size = sqrtf(square), stiffness = i < max_handles ? step.stiffness : 0;
+        const float size = sqrtf(square);
         x[i] =
             -step.rate * (mean + step.nesterov * (slope - mean)) / (size * (1 + stiffness * size));
-    }
+    };
+    // Two loops, and a copy of the step, let the compiler use vectors.
+    for (int i = 0; i < max_handles; ++i) update(i, step.stiffness);
+    for (int i = max_handles; i < gradient_size; ++i) update(i, 0);
     return {{x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]}, {x[8], x[9], x[10]}, x[11]};
 }
 

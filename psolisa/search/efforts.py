@@ -74,7 +74,7 @@ EFFORTS = {
 _FAINT_EFFORT = EFFORTS["balanced"]._replace(
     window_cells=44, particles=6, steps=10, samples=7, swarms=2.8, reach=0.52, inserted=0, revisit=0,
     batch=0.63, winner_share=0.85, shortfall=0.3,
-    instalments=12, rounds=12, turnover=0.09, first_rate=2.1, late_rate=0.4,
+    instalments=10, rounds=13, turnover=0.09, first_rate=2.1, late_rate=0.4,
     polish=24, repolish=95, finish=50, polish_cells=21, polish_rows=2.4, final_detail=2.7,
     outline_rate=0.19, colour_rate=0.011, momentum=0.84,
 )
