@@ -274,7 +274,7 @@ class BackendContract:
     def test_polish_drops_the_least_useful_and_keeps_the_art_controls(self, showing):
         case = make_case()
         backend = showing(case)
-        lasting = backend.worth(0) / (measure(case.shapes)["area"] + 1) ** 0.25
+        lasting = backend.worth(0) / (measure(case.shapes)["area"] + 1) ** 0.125
         kept = np.sort(np.argsort(lasting, kind="stable")[17:])
         backend.begin_polish(np.full(len(case.shapes), 0.3, np.float32), STRICT)
         backend.polish(polish_steps(3, drop=[17, 0, 0]))

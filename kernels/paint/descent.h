@@ -28,7 +28,7 @@ struct Step {
 // What dropping a shape is likely to cost in the end. Others soon cover for a large one.
 PSO_FN float lasting_worth(const Shape &shape, float worth) {
     const float area = with_family(shape.kind(), [&](auto family) { return family.area(shape); });
-    return worth / sqrtf(sqrtf(area + 1));
+    return worth / sqrtf(sqrtf(sqrtf(area + 1)));
 }
 
 // How far downhill each parameter goes, before its own rate.

@@ -24,7 +24,7 @@ _SIZE_MARGIN = 1.002  # an output's sides are whole pixels, so its scale is not 
 # error, yet shows as a hairline when the picture is enlarged.
 _NEEDLE_ANGLE = 2.7
 _FAINT_NEEDLE_ANGLE = 1.0  # a faint tip hardly shows
-_BLEND_ERROR = 0.9 / 255  # of one 8-bit blend, over three channels
+_BLEND_ERROR = 0.7 / 255  # of one 8-bit blend, over three channels
 _WIDTH = 6  # the column of a stroke's width
 
 

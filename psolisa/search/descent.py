@@ -25,14 +25,12 @@ def plan(
     """Each shape's learning rate for its outline, and the STEPs to take."""
     target, constraints = climber.target, climber.constraints
     alpha, sizes = constraints.max_alpha, np.sqrt(measure(shapes)["area"] + 0.25)
-    median = float(np.sort(sizes)[len(sizes) // 2])
     spacing = math.sqrt(target.width * target.height / len(shapes))
     # Flat artwork comes far closer than a photo can, and steps made for photos would undo that.
     rms = math.sqrt(climber.draft.error / (3 * target.width * target.height))
     scale = min(1, rms * math.pow(len(shapes) / 500, 0.25) / _PHOTO_RMS)
     rate = scale * effort.outline_rate * alpha**0.2  # faint shapes are not held back by stiffness
-    largeness = sizes / np.float32(spacing) * np.sqrt(sizes / np.float32(median))
-    outline_rates = rate * spacing * np.sqrt(np.sqrt(largeness))
+    outline_rates = rate * spacing * np.sqrt(np.sqrt(sizes / np.float32(spacing)))
 
     planned, taken = np.zeros(steps, STEP), np.arange(1, steps + 1)
     rates, bias = speed * _rates(steps), np.sqrt(1 - _SQUARE_DECAY**taken)
@@ -47,6 +45,7 @@ def plan(
     planned["opacity"] = 0 if fixed_fills else scale * _OPACITY_RATE * math.sqrt(alpha)
 
     # Few shapes are quick to polish, so they are sampled as finely as 350 would be.
+    median = float(np.sort(sizes)[len(sizes) // 2])
     typical = math.sqrt(median * spacing * min(1, math.sqrt(len(shapes) / 350)))
     _choose_rows(planned, target, effort, typical / (effort.final_detail if final else 1))
     return outline_rates, planned

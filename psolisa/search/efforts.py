@@ -40,6 +40,7 @@ class Effort(NamedTuple):
     outline_rate: float = 0.15  # of the spacing between shapes
     colour_rate: float = 0.026
     momentum: float = 0.7  # Adam's decay of the mean slope
+    drop_at: tuple[float, ...] = (0.15, 0.4)  # shares of a round's polish
     final_detail: float = 1.85  # times the cells and rows, in the final polish
     late_rate: float = 0.53  # scales the learning rates of the last round's polish
     fills_gpu: bool = False  # with more swarms, so that its picture is no longer the CPU's
@@ -57,9 +58,9 @@ EFFORTS = {
     "balanced": Effort(
         size=1024, cost=1,
         window_cells=39, particles=8, steps=8, samples=8, swarms=4, batch=1,
-        instalments=4, revisit=0.01, rounds=5, turnover=0.17, first_rate=1.6,
+        instalments=4, revisit=0.01, rounds=5, turnover=0.14, first_rate=1.6,
         winner_share=0.6, shortfall=0.45,
-        polish=55, repolish=57, finish=34, last_rate=0.34, polish_cells=19, polish_rows=5,
+        polish=55, repolish=65, finish=28, last_rate=0.34, polish_cells=20, polish_rows=5,
     ),
     "best": Effort(
         size=1024, cost=20,
@@ -74,9 +75,9 @@ EFFORTS = {
 _FAINT_EFFORT = EFFORTS["balanced"]._replace(
     window_cells=44, particles=6, steps=10, samples=7, swarms=2.8, reach=0.52, inserted=0, revisit=0,
     batch=0.63, winner_share=0.85, shortfall=0.3,
-    instalments=10, rounds=13, turnover=0.09, first_rate=2.1, late_rate=0.4,
-    polish=24, repolish=95, finish=50, polish_cells=21, polish_rows=2.4, final_detail=2.7,
-    outline_rate=0.19, colour_rate=0.011, momentum=0.84,
+    instalments=12, rounds=13, turnover=0.09, first_rate=2.1, late_rate=0.4,
+    polish=24, repolish=86, finish=55, polish_cells=21, polish_rows=2.7, final_detail=2.7,
+    outline_rate=0.19, colour_rate=0.012, momentum=0.84, drop_at=(0.3, 0.5),
 )
 # fmt: on
 

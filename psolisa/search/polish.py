@@ -9,7 +9,6 @@ from psolisa.search import descent
 from psolisa.search.climber import Climber, Pause, Stage
 from psolisa.search.efforts import Effort
 
-_DROP_AT = (0.3, 0.5)  # shares of the steps
 _STEPS_AT_ONCE = 4
 
 
@@ -37,8 +36,8 @@ def polish(
         return
     outline_rates, plan = descent.plan(climber, effort, start, steps, speed, final)
     excess, constraints = len(start) - keep, climber.constraints
-    for done, share in enumerate(_DROP_AT):
-        count = math.ceil(excess / (len(_DROP_AT) - done))
+    for done, share in enumerate(effort.drop_at):
+        count = math.ceil(excess / (len(effort.drop_at) - done))
         plan["drop"][int(steps * share)] += count
         excess -= count
     if start is not climber.draft.shapes:
