@@ -1,6 +1,5 @@
 """What every back end must do. A test class inherits this and provides the `make` fixture."""
 
-from psolisa.backends.records import measure
 import itertools
 from contextlib import closing
 from dataclasses import replace
@@ -12,7 +11,7 @@ import reference
 from pictures import awkward_shapes, random_shapes, shape
 
 from psolisa.backends.cpu import CpuBackend
-from psolisa.backends.records import EDIT, JOB, STEP, Style, SwarmSettings
+from psolisa.backends.records import EDIT, JOB, STEP, Style, SwarmSettings, measure
 from psolisa.backends.target import Target
 from psolisa.scene.rows import COLOUR, COLUMNS, KIND, KINDS, OPACITY
 from psolisa.swarm.rules import MOTIONS, TOPOLOGIES, make_rules

@@ -18,9 +18,9 @@ struct Step {
     int drop;  // how many of the least useful shapes go first, judged on all rows of the level
     Rows rows;
     float mean_decay, square_decay;
-    float nesterov;       // the newest slope's extra share of a step, as in Nesterov's momentum
+    float nesterov;   // the newest slope's extra share of a step, as in Nesterov's momentum
     float stiffness;  // a handle whose slopes are about 1 / stiffness moves half as far
-    float rate;                         // for all parameters, with Adam's correction for its start
+    float rate;       // for all parameters, with Adam's correction for its start
     float colour, opacity, background;  // their own rates; each shape's outline has one too
     float limit;                        // how far a corner may move, in its outline's rates
 };

@@ -96,6 +96,8 @@ def effort_for(settings: Settings, name: str | None = None) -> Effort:
     scale = min(max(fewer, 1), _MOST_SCALED)
     if len(settings.kinds) > 1:
         scale, effort = 4, effort._replace(swarms=1.3 * effort.swarms)
+    elif settings.kinds[0] in defaults.STROKES:  # a thin one is lost among coarse cells
+        effort = effort._replace(window_cells=56, shortfall=0.3)
     return effort._replace(rounds=round(scale * effort.rounds), cost=scale * effort.cost)
 
 

@@ -15,7 +15,7 @@ WINDOWS_TESTS ?= cli picture search batch video studio
 # What the wheels hold, and both installers on a machine with no compiler.
 test-wheels: install $(VENV)/.dev wheels
 	$(PIP) install lief uv
-	$(BIN)/python -m pytest tests/platforms/test_wheels.py tests/platforms/test_installing.py
+	$(PYTEST) tests/platforms/test_wheels.py tests/platforms/test_installing.py
 
 test-windows: install $(VENV)/.dev $(WINDOWS)/.installed
 	OTHER_PYTHON="$(WINE_PYTHON)" OTHER_KERNELS=AVX2 $(BIN)/python -m pytest \
