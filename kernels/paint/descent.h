@@ -15,7 +15,8 @@ struct Moments {
 
 // It mirrors STEP in psolisa/backends/records.py.
 struct Step {
-    int drop;  // how many of the least useful shapes go first, judged on all rows of the level
+    int drop;       // how many of the least useful shapes go first, judged on all rows of the level
+    int discounts;  // 1 judges them by `lasting_worth`
     Rows rows;
     float mean_decay, square_decay;
     float nesterov;   // the newest slope's extra share of a step, as in Nesterov's momentum
@@ -25,7 +26,7 @@ struct Step {
     float limit;                        // how far a corner may move, in its outline's rates
 };
 
-// What dropping a shape is likely to cost in the end. Others soon cover for a large one.
+// What dropping a shape will cost in the end, in a stack so deep that others cover for a large one.
 PSO_FN float lasting_worth(const Shape &shape, float worth) {
     const float area = with_family(shape.kind(), [&](auto family) { return family.area(shape); });
     return worth / sqrtf(sqrtf(sqrtf(area + 1)));

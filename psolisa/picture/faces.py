@@ -32,7 +32,7 @@ def find_faces(pixels: NDArray[np.float32], side: int = _SIDE) -> list[Face] | N
     levels = np.empty(pixels.shape, np.uint8)
     for top in range(0, height, _BAND_ROWS):
         levels[top : top + _BAND_ROWS] = pixels[top : top + _BAND_ROWS] * 255 + 0.5
-    image = Image.frombuffer("RGBX", (width, height), levels.data, "raw", "RGBX", 0, 1)
+    image = Image.frombuffer("RGBX", (width, height), levels, "raw", "RGBX", 0, 1)
     size = max(1, round(width * scale)), max(1, round(height * scale))
     rgb = np.asarray(image.resize(size, Image.Resampling.BOX))[..., :3]
     found = yunet.detect(rgb, weights, _LEAST_SCORE)

@@ -24,6 +24,7 @@ _SIZE_MARGIN = 1.002  # an output's sides are whole pixels, so its scale is not 
 # error, yet shows as a hairline when the picture is enlarged.
 _NEEDLE_ANGLE = 2.7
 _FAINT_NEEDLE_ANGLE = 1.0  # a faint tip hardly shows
+_VERY_FAINT = 0.06  # an alpha limit
 _BLEND_ERROR = 0.7 / 255  # of one 8-bit blend, over three channels
 _WIDTH = 6  # the column of a stroke's width
 
@@ -46,6 +47,7 @@ class ShapeConstraints:
         self.rounding = Rounding(self.style, alpha, zoom, fine=fine)
         # Viewers add a rounding error with each layer, so faint shapes pay for their area.
         self.coverage_penalty = min(_BLEND_ERROR / alpha, 0.15) if is_faint(alpha) else 0
+        self.very_faint = is_faint(alpha) and alpha < _VERY_FAINT
 
     def confined(self, shapes: Floats) -> Floats:
         """The shapes with their geometry, colours and opacities brought into range, and rounded."""

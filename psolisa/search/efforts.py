@@ -41,6 +41,7 @@ class Effort(NamedTuple):
     colour_rate: float = 0.026
     momentum: float = 0.7  # Adam's decay of the mean slope
     drop_at: tuple[float, ...] = (0.15, 0.4)  # shares of a round's polish
+    drops_large: bool = False  # sooner than their worth says, since others will cover for them
     final_detail: float = 1.85  # times the cells and rows, in the final polish
     late_rate: float = 0.53  # scales the learning rates of the last round's polish
     fills_gpu: bool = False  # with more swarms, so that its picture is no longer the CPU's
@@ -73,11 +74,11 @@ EFFORTS = {
 # Faint shapes are large and lie deep, so a polish needs fewer rows of each, and nothing is gained
 # by looking inside the stack. What pays is many small rounds.
 _FAINT_EFFORT = EFFORTS["balanced"]._replace(
-    window_cells=44, particles=6, steps=10, samples=7, swarms=2.8, reach=0.52, inserted=0, revisit=0,
-    batch=0.63, winner_share=0.85, shortfall=0.3,
+    window_cells=44, particles=6, steps=10, samples=7, swarms=2.8, reach=0.52,
+    inserted=0, revisit=0, batch=0.63, winner_share=0.85, shortfall=0.3,
     instalments=12, rounds=13, turnover=0.09, first_rate=2.1, late_rate=0.4,
     polish=24, repolish=86, finish=55, polish_cells=21, polish_rows=2.7, final_detail=2.7,
-    outline_rate=0.19, colour_rate=0.012, momentum=0.84, drop_at=(0.3, 0.5),
+    outline_rate=0.19, colour_rate=0.012, momentum=0.84, drop_at=(0.3, 0.5), drops_large=True,
 )
 # fmt: on
 

@@ -22,7 +22,6 @@ from psolisa.search.working_picture import WorkingPicture
 
 NO_SHAPES = np.empty((0, COLUMNS), np.float32)
 MAX_PSNR = 100.0  # stands for a perfect match, since JSON has no infinity
-_VERY_FAINT = 0.06  # an alpha limit
 
 
 class Problem:
@@ -86,7 +85,7 @@ class Problem:
         """For these faces, in working pixels, and the focus boxes."""
         size = self.picture.size
         weights = focus.weights(size, faces, self.picture.view.inwards(self.boxes, size))
-        if self.constraints.max_alpha < _VERY_FAINT and faces and weights is not None:
+        if self.constraints.very_faint and faces and weights is not None:
             return focus.softened(weights)
         if self.settings.low_poly and weights is not None:
             return focus.strengthened(weights)

@@ -99,7 +99,7 @@ class StackFollower(ShotFollower):
         _run(polish(climber, effort, work.settle, mobility=mobility(climber.draft.shapes)))
         settled = climber.draft.error
         _run(grow(climber, effort, total + math.ceil(work.turnover * total)))
-        faint = bool(self._constraints.coverage_penalty)  # then outlines adapt to rounded fills
+        faint = self._constraints.very_faint  # then outlines adapt to rounded fills
         second = _SECOND_MOBILITY * mobility(climber.draft.shapes)
         _run(polish(climber, effort, work.polish, keep=total, mobility=second, final=faint))
         return settled - climber.draft.error
