@@ -7,9 +7,11 @@ It runs on a GPU or on the stand-in driver. `psolisa doctor --benchmark` is the 
 """
 
 import re
+import statistics
 import sys
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import shape_tests
@@ -62,6 +64,14 @@ def watched(method, seconds: list[float], waits: Counter[str]):
     return call
 
 
+def allocate(mem_alloc, seconds: list[float], size: int):
+    """Timed apart, since the stand-in fills new memory with poison, as no real driver does."""
+    began = time.thread_time()
+    memory = mem_alloc(size)
+    seconds.append(time.thread_time() - began)
+    return memory
+
+
 def timed(backend: str) -> tuple[psolisa.Result, float]:
     began = time.thread_time()
     result = psolisa.approximate(PHOTO, TRIANGLES, backend=backend, threads=1)
@@ -70,9 +80,11 @@ def timed(backend: str) -> tuple[psolisa.Result, float]:
 
 def main() -> None:
     print(f"{self_check()} passed its self-check")
-    timed("cpu")  # the first run also imports
-    cpu, cpu_seconds = timed("cpu")
-    in_device, waits = [], Counter()
+    cpu, _ = timed("cpu")  # the first run also imports
+    cpu_seconds = statistics.median(timed("cpu")[1] for _ in range(5))
+    in_device, allocating, waits = [], [], Counter()
+    driver = the_context().driver
+    driver.mem_alloc = partial(allocate, driver.mem_alloc, allocating)
     for name in ("download", "wait"):
         setattr(Device, name, watched(getattr(Device, name), in_device, waits))
     traffic = the_context().traffic = Traffic()
@@ -92,8 +104,9 @@ def main() -> None:
     print(f"the target went up {traffic.uploads['target']} time")
     print(f"{traffic.downloads} downloads of {traffic.bytes_down:,} bytes")
     print(f"cuda {gpu.psnr:.3f} dB, cpu {cpu.psnr:.3f} dB")
-    host = gpu_seconds - sum(in_device)
+    host = gpu_seconds - sum(in_device) - sum(allocating)
     print(f"the host keeps {host / cpu_seconds:.0%} of a one-thread CPU run's work")
+    print(f"{len(allocating)} allocations took another {sum(allocating) / cpu_seconds:.0%}")
 
 
 if __name__ == "__main__":

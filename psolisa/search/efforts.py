@@ -74,7 +74,7 @@ EFFORTS = {
 # Faint shapes are large and lie deep, so a polish needs fewer rows of each, and nothing is gained
 # by looking inside the stack. What pays is many small rounds.
 _FAINT_EFFORT = EFFORTS["balanced"]._replace(
-    window_cells=44, particles=6, steps=10, samples=7, swarms=2.8, reach=0.52,
+    cost=2.5, window_cells=44, particles=6, steps=10, samples=7, swarms=2.8, reach=0.52,
     inserted=0, revisit=0, batch=0.63, winner_share=0.85, shortfall=0.3,
     instalments=12, rounds=13, turnover=0.09, first_rate=2.1, late_rate=0.4,
     polish=24, repolish=86, finish=55, polish_cells=21, polish_rows=2.7, final_detail=2.7,

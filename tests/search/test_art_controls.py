@@ -42,6 +42,15 @@ def test_no_angle_is_sharper_than_asked(angle, search):
     )
 
 
+@pytest.mark.parametrize(("alpha_limit", "least"), [(0.5, 2.7), (0.1, 1)])
+def test_only_faint_shapes_may_be_needles_by_default(alpha_limit, least):
+    hair = np.full((60, 500, 3), 255, np.uint8)
+    hair[30, 10:490] = 0
+    scene = psolisa.approximate(hair, 20, alpha_limit=alpha_limit).scene
+    sharpest = reference.smallest_angles(from_triangles(scene.triangles)).min()
+    assert sharpest == pytest.approx(least, abs=0.25)
+
+
 @SEARCHES
 def test_every_fill_comes_from_the_palette(search):
     triangles = every_triangle(palette="#102030, f80,ffffff,green", **search)

@@ -217,21 +217,27 @@ def test_a_small_video_is_enlarged_as_a_small_picture_is():
 
 
 def test_very_faint_shapes_get_the_corrections_that_stills_get(monkeypatch):
-    def layers():
-        pictures = [(255 * (picture / 255) ** 4).astype(np.uint8) for picture in panning(16, 4)]
-        frames = follow(pictures, triangles=200, alpha_limit=0.025, effort="fast", size=80)
-        rows = rows_of(frames[-1].scene)
-        return sum(reference.coverage(row, 80, 48).mean() for row in rows)
+    there = [(255 * (picture / 255) ** 4).astype(np.uint8) for picture in panning(16, 4)]
+    options = {"triangles": 200, "alpha_limit": 0.025, "effort": "fast", "size": 80}
+    target, penalties = Problem.target, []
 
-    few, target, penalties = layers(), Problem.target, []
+    def layers():
+        """Over a long pan and several seeds, since one short run varies by 3%."""
+        total = 0
+        for seed in range(3):
+            penalties.clear()
+            frames = follow(2 * (there + there[::-1]), seed=seed, **options)
+            total += sum(reference.coverage(r, 80, 48).mean() for r in rows_of(frames[-1].scene))
+        return total
 
     def penalised_only_at_first(problem, pixels, weights):
         penalties.append(target(problem, pixels, weights).coverage_penalty)
         return target(problem, pixels, weights) if len(penalties) == 1 else Target(pixels, weights)
 
+    few = layers()
     monkeypatch.setattr(Problem, "target", penalised_only_at_first)
     assert few < 0.97 * layers()
-    assert len(penalties) == 16
+    assert len(penalties) >= 61  # the frames at the three turns only repeat
     assert min(penalties) > 0
 
 
