@@ -28,7 +28,9 @@ test-studio: install $(VENV)/.dev $(VENV)/.browser-tools
 	$(BIOME) ci --error-on-warnings
 	$(PYTEST) tests/studio/browser
 
-SANITIZE := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -O1 -g1
+# With inlining forced, this build would take over ten minutes.
+SANITIZE := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -O1 -g1 \
+  -Dalways_inline=
 SANITIZED := $(abspath $(VENV))/sanitized/psolisa/native
 
 # Python itself is not instrumented, so the runtime is preloaded and Python's own leaks are ignored.
@@ -37,7 +39,7 @@ test-sanitize: install $(VENV)/.dev
 	  --target $(VENV)/sanitized .
 	grep -q __asan_init $(SANITIZED)/libpsolisa.so
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	  ASAN_OPTIONS=detect_leaks=0 PSOLISA_KERNELS=$(SANITIZED) $(BIN)/python -m pytest \
+	  ASAN_OPTIONS=detect_leaks=0 PSOLISA_KERNELS=$(SANITIZED) $(PYTEST) \
 	  --capture=sys tests/kernels tests/swarm tests/search tests/scene
 
 FUZZ_MINUTES ?= 10

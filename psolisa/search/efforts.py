@@ -78,7 +78,7 @@ _FAINT_EFFORT = EFFORTS["balanced"]._replace(
     inserted=0, revisit=0, batch=0.63, winner_share=0.85, shortfall=0.3,
     instalments=12, rounds=13, turnover=0.09, first_rate=2.1, late_rate=0.4,
     polish=24, repolish=86, finish=55, polish_cells=21, polish_rows=2.7, final_detail=2.7,
-    outline_rate=0.19, colour_rate=0.012, momentum=0.84, drop_at=(0.3, 0.5), drops_large=True,
+    outline_rate=0.19, colour_rate=0.012, momentum=0.84, drop_at=(0.3, 0.5),
 )
 # fmt: on
 
@@ -109,4 +109,5 @@ def _faint(fewer: float) -> Effort:
         rounds=max(round(effort.rounds * fewer), 4),
         polish_cells=effort.polish_cells * coarser,
         polish_rows=effort.polish_rows * coarser**0.5,
+        drops_large=fewer > 0.5,
     )
