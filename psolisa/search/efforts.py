@@ -66,7 +66,7 @@ EFFORTS = {
     "best": Effort(
         size=1024, cost=20,
         window_cells=48, particles=10, steps=12, samples=8, swarms=8, batch=0.4,
-        instalments=10, revisit=0.1, rounds=76, turnover=0.08, first_rate=1.8,
+        instalments=10, revisit=0.1, rounds=70, turnover=0.08, first_rate=1.8,
         polish=120, repolish=105, finish=200, last_rate=0.25, polish_cells=28, polish_rows=5,
         fills_gpu=True,
     ),
