@@ -237,7 +237,7 @@ def test_very_faint_shapes_get_the_corrections_that_stills_get(monkeypatch):
     few = layers()
     monkeypatch.setattr(Problem, "target", penalised_only_at_first)
     assert few < 0.97 * layers()
-    assert len(penalties) >= 61  # the frames at the three turns only repeat
+    assert len(penalties) == 61  # the frames at the three turns only repeat
     assert min(penalties) > 0
 
 
