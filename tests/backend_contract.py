@@ -270,14 +270,14 @@ class BackendContract:
         moved = backend.polished().shapes - case.shapes
         np.testing.assert_allclose(moved, expected, rtol=0.05, atol=6e-5)
 
-    @pytest.mark.parametrize("discounts", [0, 1])
-    def test_polish_drops_the_least_useful_and_keeps_the_art_controls(self, showing, discounts):
+    @pytest.mark.parametrize("drops_large", [0, 1])
+    def test_polish_drops_the_least_useful_and_keeps_the_art_controls(self, showing, drops_large):
         case = make_case()
         backend = showing(case)
-        lasting = backend.worth(0) / (measure(case.shapes)["area"] + 1) ** (discounts / 8)
+        lasting = backend.worth(0) / (measure(case.shapes)["area"] + 1) ** (drops_large / 8)
         kept = np.sort(np.argsort(lasting, kind="stable")[17:])
         backend.begin_polish(np.full(len(case.shapes), 0.3, np.float32), STRICT)
-        backend.polish(polish_steps(3, drop=[17, 0, 0], discounts=discounts))
+        backend.polish(polish_steps(3, drop=[17, 0, 0], drops_large=drops_large))
         shapes, background, origins = backend.polished()
         assert origins.tolist() == kept.tolist()
         assert shapes[:, KIND].tolist() == case.shapes[kept, KIND].tolist()

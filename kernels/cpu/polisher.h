@@ -22,7 +22,7 @@ public:
     int origin(int depth) const { return states_[depth].origin; }
 
     void take(const Step &step) {
-        if (step.drop) drop(step.drop, step.rows.level, step.discounts);
+        if (step.drop) drop(step.drop, step.rows.level, step.drops_large);
         const Gradient backdrop =
             painter_.backpropagate(step.rows, [&](Shape &shape, auto &gradient, int i) {
                 AdamState &state = states_[i];
@@ -40,10 +40,10 @@ private:
     };
 
     // Of two shapes that are worth the same, the lower goes first.
-    void drop(int count, int level, bool discounts) {
+    void drop(int count, int level, bool drops_large) {
         std::vector<float> worth(size());
         painter_.worth(level, worth.data());
-        for (int i = 0; discounts && i < size(); ++i)
+        for (int i = 0; drops_large && i < size(); ++i)
             worth[i] = lasting_worth(painter_.shapes()[i], worth[i]);
         std::vector<int> order(size());
         std::iota(order.begin(), order.end(), 0);

@@ -15,8 +15,8 @@ struct Moments {
 
 // It mirrors STEP in psolisa/backends/records.py.
 struct Step {
-    int drop;       // how many of the least useful shapes go first, judged on all rows of the level
-    int discounts;  // 1 judges them by `lasting_worth`
+    int drop;         // how many of the least useful shapes go first, judged on all rows of the level
+    int drops_large;  // 1 judges them by `lasting_worth`
     Rows rows;
     float mean_decay, square_decay;
     float nesterov;   // the newest slope's extra share of a step, as in Nesterov's momentum

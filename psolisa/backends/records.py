@@ -24,7 +24,7 @@ MEASURES = np.dtype(
 )
 # One step of polish (kernels/paint/descent.h).
 STEP = np.dtype(
-    [(name, "i4") for name in ("drop", "discounts", "level", "first_row", "row_step")]
+    [(name, "i4") for name in ("drop", "drops_large", "level", "first_row", "row_step")]
     + [(name, "f4") for name in ("mean_decay", "square_decay", "nesterov", "stiffness", "rate")]
     + [(name, "f4") for name in ("colour", "opacity", "background", "limit")]
 )

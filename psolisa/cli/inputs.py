@@ -67,7 +67,7 @@ def read_ahead(
         with contextlib.suppress(PsolisaError):  # a mistake in the options is reported first
             picture = WorkingPicture.load(path, settings, settings.size)
     with ThreadPoolExecutor(1) as finder:
-        if picture and settings and finds_faces and settings.finds_faces and not settings.classic:
+        if picture and settings and finds_faces and settings.finds_faces:
             finder.submit(getattr, picture, "faces")
         yield picture
 

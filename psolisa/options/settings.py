@@ -192,7 +192,7 @@ class Settings:
 
     @property
     def finds_faces(self) -> bool:
-        return "auto" in (self.focus or ["auto"])
+        return not self.classic and "auto" in (self.focus or ["auto"])
 
     def spelt_out(self) -> "Settings":
         """Equal for settings that draw the same, whether or not a default is given."""

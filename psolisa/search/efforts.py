@@ -5,7 +5,7 @@ from typing import NamedTuple
 from psolisa import defaults
 from psolisa.options.settings import Settings
 
-_FAINT = 0.15  # an alpha limit
+_FAINT_EFFORT_UP_TO = 0.15  # an alpha limit
 _MOST_SCALED = 2.5  # times the rounds, for few shapes
 
 
@@ -64,9 +64,9 @@ EFFORTS = {
         polish=55, repolish=65, finish=28, last_rate=0.34, polish_cells=20, polish_rows=5,
     ),
     "best": Effort(
-        size=1024, cost=20,
-        window_cells=48, particles=10, steps=12, samples=8, swarms=8, batch=0.4,
-        instalments=10, revisit=0.1, rounds=70, turnover=0.08, first_rate=1.8,
+        size=1024, cost=11,
+        window_cells=48, particles=10, steps=12, samples=8, swarms=6, batch=0.4,
+        instalments=10, revisit=0.05, rounds=64, turnover=0.08, first_rate=1.8,
         polish=120, repolish=105, finish=200, last_rate=0.25, polish_cells=28, polish_rows=5,
         fills_gpu=True,
     ),
@@ -74,7 +74,7 @@ EFFORTS = {
 # Faint shapes are large and lie deep, so a polish needs fewer rows of each, and nothing is gained
 # by looking inside the stack. What pays is many small rounds.
 _FAINT_EFFORT = EFFORTS["balanced"]._replace(
-    cost=2.5, window_cells=44, particles=6, steps=10, samples=7, swarms=2.8, reach=0.52,
+    cost=1.6, window_cells=44, particles=6, steps=10, samples=7, swarms=2.8, reach=0.52,
     inserted=0, revisit=0, batch=0.63, winner_share=0.85, shortfall=0.3,
     instalments=12, rounds=13, turnover=0.09, first_rate=2.1, late_rate=0.4,
     polish=24, repolish=86, finish=55, polish_cells=21, polish_rows=2.7, final_detail=2.7,
@@ -91,7 +91,7 @@ def effort_for(settings: Settings, name: str | None = None) -> Effort:
         effort = effort._replace(inserted=0)  # a new shape's depth is fixed, or does not matter
     if name != "balanced":
         return effort
-    if settings.max_alpha <= _FAINT:
+    if settings.max_alpha <= _FAINT_EFFORT_UP_TO:
         return _faint(min(fewer, 1))
     # Few shapes are quick, and so get more rounds. Mixed ones need more.
     scale = min(max(fewer, 1), _MOST_SCALED)

@@ -40,7 +40,7 @@ def polish(
         count = math.ceil(excess / (len(effort.drop_at) - done))
         plan["drop"][int(steps * share)] += count
         excess -= count
-    plan["discounts"] = effort.drops_large
+    plan["drops_large"] = effort.drops_large
     if start is not climber.draft.shapes:
         climber.load(start, climber.draft.background)
     climber.backend.begin_polish(outline_rates * mobility, constraints.style)

@@ -118,7 +118,7 @@ class Problem:
         return ShapeConstraints(self.settings, tuple(inks), picture.size, output_size, picture.zoom)
 
     def _faces(self) -> list[Box] | None:
-        if self.settings.classic or not self.settings.finds_faces:
+        if not self.settings.finds_faces:
             return None
         from psolisa.picture.faces import why_no_detector
 

@@ -65,10 +65,10 @@ class Backprop:
             self._device.launch("sum_worth", self.count, TILE_THREADS, record, worth)
         return worth
 
-    def drop(self, count: int, level: int, discounts: bool) -> None:
+    def drop(self, count: int, level: int, drops_large: bool) -> None:
         device, worth = self._device, self.worth(level)
         ranks = device.reserve("ranks", 4 * self.count)
-        if discounts:
+        if drops_large:
             device.each_item("discount_worth", self.count, self._states, self.count, worth)
         device.each_item("rank_shapes", self.count, worth, self.count, ranks)
         arguments = self._states, ranks, self.count, count, self._spare_states
@@ -151,5 +151,5 @@ class Descent:
                 self._device.wait()
                 backprop.queued = 0
             if drop:
-                backprop.drop(drop, int(step["level"]), bool(step["discounts"]))
+                backprop.drop(drop, int(step["level"]), bool(step["drops_large"]))
             backprop.descend(step, self._style, self._palette)
