@@ -44,7 +44,9 @@ public:
         strip.each_block([&](const Block &block) {
             begin_upward(pixels[block.index], background, level, block.column, block.row, backdrop);
         });
-        parts.clear();
+        // Another thread's list lies beside this one, and each push_back would stall them both.
+        parts.resize(layers_.size() + 1);
+        Contribution<GradientSums<float>> *next = parts.data();
         for (size_t i = 0; i < layers_.size(); ++i) {
             const Fill fill = layers_[i].prepared.fill;
             layers_[i].prepared.with_outline([&](const auto outline) PSO_INLINE {
@@ -54,10 +56,10 @@ public:
                            upward_step(pixels[index], part, fill, through, Float8::ramp() + first.x,
                                        Float8(first.y), sums);
                        });
-                parts.push_back({layers_[i].depth, totals(sums)});
+                *next++ = {layers_[i].depth, totals(sums)};
             });
         }
-        parts.push_back({stack.size(), totals(backdrop)});
+        *next = {stack.size(), totals(backdrop)};
     }
 
     // How much the error would rise without each shape.
@@ -70,7 +72,8 @@ public:
             pixel = residual_of(pixel, stack.background, level, block.column, block.row);
             below[block.index] = spread<Float8>(stack.background);
         });
-        parts.clear();
+        parts.resize(layers_.size());
+        Contribution<float> *next = parts.data();
         for (size_t i = 0; i < layers_.size(); ++i) {
             const Fill fill = layers_[i].prepared.fill;
             Float8 loss = 0.0f;
@@ -82,7 +85,7 @@ public:
                                    level.weight<Float8>(int(first.x), int(first.y));
                        });
             });
-            parts.push_back({layers_[i].depth, total(loss)});
+            *next++ = {layers_[i].depth, total(loss)};
         }
     }
 

@@ -21,16 +21,20 @@ public:
         float *planes = at_least(planes_, size_t(4) * level.height * level.pitch);
         level.planes = planes;
         if (painted_ == stack.size()) return level;
-        at_least(layers_, pool.size());
+        at_least(workers_, pool.size());
         pool.run((level.height + 7) / 8, [&](int i, int thread) {
             paint_strip(stack, level, planes, Strip(0, level.width, 8 * i, level.height),
-                        layers_[thread]);
+                        workers_[thread].layers);
         });
         painted_ = stack.size();
         return level;
     }
 
 private:
+    struct alignas(cache_line) Worker {
+        std::vector<Layer> layers;
+    };
+
     void paint_strip(const Stack &stack, const Level level, float *planes, const Strip strip,
                      std::vector<Layer> &layers) const {
         const size_t plane = size_t(level.height) * level.pitch;
@@ -55,7 +59,7 @@ private:
 
     int painted_ = -1;  // layers
     std::vector<float> planes_;
-    std::vector<std::vector<Layer>> layers_;  // for each thread
+    std::vector<Worker> workers_;
 };
 
 }  // namespace psolisa

@@ -104,7 +104,7 @@ public:
             }
         });
         GradientSums<float> backdrop = {};
-        add_up(strips, size(), size() + 1, &backdrop);
+        for (int i = 0; i < strips; ++i) add(gradient_parts_[i].back().value, backdrop);
         return {{}, {backdrop.sum[0], backdrop.sum[1], backdrop.sum[2]}, 0};
     }
 
@@ -122,7 +122,7 @@ private:
     // A large stack's strips are cut into pieces, so that there are enough for 64 threads.
     static constexpr int wanted_pieces = 80, shapes_per_cut = 500, narrowest_piece = 96;
 
-    struct alignas(64) Worker {
+    struct alignas(cache_line) Worker {
         Renderer renderer;
         Backprop backprop;
         std::vector<float> swarm;
@@ -194,9 +194,12 @@ private:
             auto part = std::partition_point(parts.begin(), parts.end(),
                                              [&](const auto &each) { return each.depth < first; });
             for (; part != parts.end() && part->depth < end; ++part)
-                for (int k = 0; k < GradientSums<float>::count; ++k)
-                    totals[part->depth - first].sum[k] += part->value.sum[k];
+                add(part->value, totals[part->depth - first]);
         }
+    }
+
+    static void add(const GradientSums<float> &part, GradientSums<float> &total) {
+        for (int k = 0; k < total.count; ++k) total.sum[k] += part.sum[k];
     }
 
     Pyramid target_;

@@ -15,7 +15,7 @@ struct Moments {
 
 // It mirrors STEP in psolisa/backends/records.py.
 struct Step {
-    int drop;         // how many of the least useful shapes go first, judged on all rows of the level
+    int drop;         // how many of the least useful shapes go first, judged on the whole level
     int drops_large;  // 1 judges them by `lasting_worth`
     Rows rows;
     float mean_decay, square_decay;
