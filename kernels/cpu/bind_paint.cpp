@@ -158,13 +158,14 @@ void polisher_read(const Polisher &polisher, Array<float, any, columns> shapes,
     std::memcpy(background.data(), &polisher.painter().background(), sizeof(Rgba<float>));
 }
 
-// With no weights, every pixel weighs 1.
-void fill_pyramid(Array<const float, any, any, 4> pixels, Floats weights, int levels,
+// With no weights, every pixel weighs 1. With no alpha, each keeps its own.
+void fill_pyramid(Array<const float, any, any, 4> pixels, Floats weights, Floats alpha, int levels,
                   Array<float> data) {
     const Pyramid pyramid = {data.data(), pixels.shape(1), pixels.shape(0)};
     check(pyramid.level(levels).planes == data.data() + data.size() &&
           (weights.size() == 0 || 4 * weights.size() == pixels.size()));
-    fill_finest(pyramid.level(0), pixels.data(), weights.size() ? weights.data() : nullptr);
+    fill_finest(pyramid.level(0), pixels.data(), weights.size() ? weights.data() : nullptr,
+                alpha.size() ? alpha.data() : nullptr);
     for (int i = 1; i < levels; ++i) fill_coarser(pyramid.level(i - 1), pyramid.level(i));
 }
 

@@ -1,6 +1,8 @@
 // Lays a picture out as a Pyramid (paint/pixel.h), in memory that starts as zeros.
 #pragma once
 
+#include <algorithm>
+
 #include "paint/pixel.h"
 
 namespace psolisa {
@@ -9,14 +11,16 @@ inline float *row_of(const Level &level, int plane, int y) {
     return const_cast<float *>(level.planes) + (plane * level.height + y) * level.pitch;
 }
 
-// `pixels` is RGBA, and `weights` may be null.
-inline void fill_finest(const Level &level, const float *pixels, const float *weights) {
+// `pixels` is RGBA. `weights` may be null, and so may `alpha`, which replaces that of every pixel.
+inline void fill_finest(const Level &level, const float *pixels, const float *weights,
+                        const float *alpha) {
     for (int y = 0; y < level.height; ++y) {
         const size_t first = size_t(y) * level.width;
         for (int k = 0; k < 4; ++k) {
             float *to = row_of(level, k, y);
             for (int x = 0; x < level.width; ++x) to[x] = pixels[4 * (first + x) + k];
         }
+        if (alpha) std::fill_n(row_of(level, 3, y), level.width, *alpha);
         float *to = row_of(level, 4, y);
         for (int x = 0; x < level.width; ++x) to[x] = weights ? weights[first + x] : 1;
     }

@@ -24,13 +24,12 @@ class Target:
             self.sizes.append(((self.sizes[-1][0] + 1) // 2, (self.sizes[-1][1] + 1) // 2))
         lengths = [5 * height * (width + _PADDING) for width, height in self.sizes]
         self.data: Floats = np.zeros(sum(lengths), np.float32)
-        if penalty:
-            pixels = np.dstack([pixels[..., :3], np.full_like(pixels[..., 3], 1 + penalty)])
         planes = (
             np.ascontiguousarray(each, np.float32)
             for each in (pixels, () if weights is None else weights)
         )
-        kernels().fill_pyramid(*planes, len(self.sizes), self.data)
+        alpha = np.array([1 + penalty] if penalty else [], np.float32)
+        kernels().fill_pyramid(*planes, alpha, len(self.sizes), self.data)
 
     def tiles(self, level: int) -> tuple[int, int]:
         """Rows and columns of the 8 x 8 tiles that cover a level."""
