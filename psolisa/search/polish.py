@@ -9,8 +9,9 @@ from psolisa.search import descent
 from psolisa.search.climber import Climber, Pause, Stage
 from psolisa.search.efforts import Effort
 
-_STEPS_AT_ONCE, _MOST_AT_ONCE = 4, 32
-_SECONDS_AT_ONCE = 0.02  # quick steps go on this long, since each pause leaves the threads idle
+# A pause leaves the threads idle, so a small job, whose steps are quick, pauses less often.
+_STEPS_AT_ONCE, _QUICK_STEPS_AT_ONCE = 4, 20
+_SMALL_STACK, _SMALL_PICTURE = 1000, 1024**2  # shapes, and pixels
 
 
 def polish(
@@ -63,16 +64,16 @@ def polish(
 def _take_steps(climber: Climber, plan: Records, deadline: float) -> Stage:
     """Where the deadline leaves no time for all, skip some evenly."""
     began, step, taken = time.perf_counter(), 0, 0
-    at_once = _STEPS_AT_ONCE
+    pixels = climber.target.width * climber.target.height
+    small = len(climber) <= _SMALL_STACK and pixels <= _SMALL_PICTURE
+    at_once = _QUICK_STEPS_AT_ONCE if small and deadline == math.inf else _STEPS_AT_ONCE
     while step < len(plan):
         chunk = plan[step : step + at_once]
         climber.backend.polish(chunk)
         if deadline < math.inf:  # or the clock would time only the queueing
             climber.backend.wait()
         step, taken = step + len(chunk), taken + len(chunk)
-        climber.seconds_per_polish_step = seconds = (time.perf_counter() - began) / taken
-        if deadline == math.inf and 2 * at_once * seconds < _SECONDS_AT_ONCE:
-            at_once = min(2 * at_once, _MOST_AT_ONCE)
+        climber.seconds_per_polish_step = (time.perf_counter() - began) / taken
         yield Pause(step / (len(plan) + 1))
         due = int(len(plan) * (time.perf_counter() - began) / max(deadline - began, 1e-9))
         if due > step:
