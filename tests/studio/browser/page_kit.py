@@ -1,6 +1,7 @@
 """What an artist does on the page."""
 
 import base64
+import contextlib
 import io
 
 import numpy as np
@@ -15,6 +16,13 @@ GIVE_FILE = """([how, name, data]) => {
   files.items.add(new File([Uint8Array.from(atob(data), (c) => c.charCodeAt(0))], name));
   const part = how === "drop" ? "dataTransfer" : "clipboardData";
   dispatchEvent(Object.assign(new Event(how), { [part]: files }));
+}"""
+NOTE_DOWNLOAD = """() => {
+  window.savedAs = null;
+  HTMLAnchorElement.prototype.click = function () {
+    window.savedAs = this.download;
+    HTMLElement.prototype.click.call(this);
+  };
 }"""
 downloads = None  # the browsers' folder, which conftest.py sets
 
@@ -64,17 +72,29 @@ def difference(one, other):
     return np.abs(one - other).mean()
 
 
+def saved_by_firefox(page, control):
+    """Firefox tells Playwright of no blob, so wait for the file that the page names.
+
+    It writes under temporary names, and keeps the real one empty until the file is whole.
+    """
+    for stale in downloads.iterdir():  # a name that is taken would get a number
+        stale.unlink(missing_ok=True)
+    page.evaluate(NOTE_DOWNLOAD)
+    control.click()
+    file = downloads / page.wait_for_function("() => window.savedAs").json_value()
+
+    def is_whole():
+        with contextlib.suppress(FileNotFoundError):
+            return file.stat().st_size > 0
+        return False
+
+    eventually(is_whole)
+    return file
+
+
 def save(page, control, folder):
-    if page.context.browser.browser_type.name == "firefox":  # it tells Playwright of no blob
-        before = set(downloads.iterdir())
-        control.click()
-
-        def finished():
-            new = set(downloads.iterdir()) - before
-            return len(new) == 1 and [f for f in new if f.suffix != ".part" and f.stat().st_size]
-
-        eventually(finished)
-        (file,) = finished()
+    if page.context.browser.browser_type.name == "firefox":
+        file = saved_by_firefox(page, control)
         return file.replace(folder / file.name)
     with page.expect_download() as download:
         control.click()
