@@ -12,6 +12,7 @@ from systems import WINDOWS
 
 from psolisa.options.settings import OPTIONS
 from psolisa.search import focus
+from psolisa.studio import upload
 from psolisa.studio.brush import Stroke, mask_file
 
 STYLED = {
@@ -109,6 +110,18 @@ def test_the_brush_leaves_a_face_the_weight_that_it_had():
     np.testing.assert_allclose(
         painted[:, 128:] / painted.min(), before[:, 128:] / before.min(), rtol=0.03
     )
+
+
+@pytest.mark.parametrize(
+    ("settings", "has_face"),
+    [({}, True), ({"focus": "none"}, False), ({"classic": True, "iterations": "5"}, False)],
+)
+def test_a_mask_holds_only_faces_that_the_run_would_weight(studio, monkeypatch, settings, has_face):
+    monkeypatch.setattr(upload, "find_faces", lambda pixels: [(64, 8, 20, 20)])
+    work = studio.draw(studio.upload(), {"triangles": "3", "size": "32"} | settings, strokes=[DAB])
+    place = next(place for place, name in enumerate(work["files"]) if "-mask-" in name)
+    mask = Image.open(io.BytesIO(studio.read(f"works/{work['id']}/files/{place}")))
+    assert (mask.getpixel((197, 45)) > 0) == has_face
 
 
 def test_paint_that_is_rubbed_out_leaves_no_mask():
