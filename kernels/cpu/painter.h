@@ -104,7 +104,7 @@ public:
             }
         });
         GradientSums<float> backdrop = {};
-        for (int i = 0; i < strips; ++i) add(gradient_parts_[i].back().value, backdrop);
+        add_up(strips, size(), size() + 1, &backdrop);
         return {{}, {backdrop.sum[0], backdrop.sum[1], backdrop.sum[2]}, 0};
     }
 
@@ -194,12 +194,9 @@ private:
             auto part = std::partition_point(parts.begin(), parts.end(),
                                              [&](const auto &each) { return each.depth < first; });
             for (; part != parts.end() && part->depth < end; ++part)
-                add(part->value, totals[part->depth - first]);
+                for (int k = 0; k < GradientSums<float>::count; ++k)
+                    totals[part->depth - first].sum[k] += part->value.sum[k];
         }
-    }
-
-    static void add(const GradientSums<float> &part, GradientSums<float> &total) {
-        for (int k = 0; k < total.count; ++k) total.sum[k] += part.sum[k];
     }
 
     Pyramid target_;

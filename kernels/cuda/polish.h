@@ -85,7 +85,7 @@ extern "C" __global__ void sum_worth(BackpropPass pass, float *worth) {
 }
 
 // A thread to a shape.
-extern "C" __global__ void discount_worth(const AdamState *states, int count, float *worth) {
+extern "C" __global__ void discount_large(const AdamState *states, int count, float *worth) {
     const int i = thread_number();
     if (i < count) worth[i] = lasting_worth(states[i].shape, worth[i]);
 }

@@ -69,7 +69,7 @@ class Backprop:
         device, worth = self._device, self.worth(level)
         ranks = device.reserve("ranks", 4 * self.count)
         if drops_large:
-            device.each_item("discount_worth", self.count, self._states, self.count, worth)
+            device.each_item("discount_large", self.count, self._states, self.count, worth)
         device.each_item("rank_shapes", self.count, worth, self.count, ranks)
         arguments = self._states, ranks, self.count, count, self._spare_states
         device.each_item("drop_shapes", self.count + 1, *arguments)
