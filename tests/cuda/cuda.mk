@@ -7,12 +7,17 @@ CUDA_INCLUDE := $(STAND_IN)/headers/nvidia/cu13/include
 ON_STAND_IN := LD_LIBRARY_PATH=$(STAND_IN) STAND_IN_KERNELS=$(STAND_IN)/kernels.so
 HAS_GPU = $(shell nvidia-smi -L 2>/dev/null | grep '^GPU')
 ON_DRIVER = $(if $(HAS_GPU),,$(ON_STAND_IN))
-CUDA_TESTS := STAND_IN=$(STAND_IN) XDG_CACHE_HOME=$(abspath $(VENV)/cache) $(PYTEST)
+# The tests have a cache of their own, but one builds a wheel, so zig keeps its usual one.
+ZIG_GLOBAL_CACHE_DIR ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/zig
+CUDA_TESTS := STAND_IN=$(STAND_IN) XDG_CACHE_HOME=$(abspath $(VENV)/cache) \
+  ZIG_GLOBAL_CACHE_DIR=$(ZIG_GLOBAL_CACHE_DIR) $(PYTEST)
 
-.PHONY: test-cuda
+.PHONY: test-cuda cuda-tools
+
+cuda-tools: $(VENV)/.cuda $(STAND_IN)/kernels.so $(STAND_IN)/libcuda.so $(STAND_IN)/nvrtc-12
 
 test-cuda: install $(VENV)/.dev
-	$(MAKE) -j2 $(VENV)/.cuda $(STAND_IN)/kernels.so $(STAND_IN)/libcuda.so $(STAND_IN)/nvrtc-12
+	$(MAKE) -j2 cuda-tools
 	$(ON_DRIVER) $(CUDA_TESTS) tests/cuda
 	$(ON_STAND_IN) STAND_IN_REVERSE=1 $(CUDA_TESTS) tests/cuda/test_cuda_contract.py
 

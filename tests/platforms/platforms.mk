@@ -4,6 +4,9 @@ PLATFORMS := $(abspath $(VENV))/platforms
 WINDOWS := $(PLATFORMS)/windows
 ARM := $(PLATFORMS)/arm
 WINE_PYTHON := $(abspath tests/platforms/wine-python) $(WINDOWS)
+# Wine asks its server about every file. With both on one core, commands start four times as fast.
+FIRST_CORE = $(shell $(PYTHON) -c 'import os; print(min(os.sched_getaffinity(0)))')
+ONE_CORE_WINE_PYTHON = taskset -c $(FIRST_CORE) $(WINE_PYTHON)
 ARM_PYTHON := qemu-aarch64 -L $(ARM)/root $(ARM)/root/usr/bin/python3
 FOR_OTHERS := $(PIP) install --only-binary :all: --upgrade --no-warn-conflicts
 FOR_WINDOWS := $(FOR_OTHERS) --platform win_amd64 --python-version 3.11 \
@@ -17,11 +20,12 @@ test-wheels: install $(VENV)/.dev wheels
 	$(PIP) install lief uv
 	$(PYTEST) tests/platforms/test_wheels.py tests/platforms/test_installing.py
 
+# The pictures are drawn on every core. They come last, since Wine's server outlives a command.
 test-windows: install $(VENV)/.dev $(WINDOWS)/.installed
+	cd $(WINDOWS) && $(ONE_CORE_WINE_PYTHON) -m pytest -p no:cacheprovider \
+	  $(addprefix Z:$(CURDIR)/tests/,$(WINDOWS_TESTS))
 	OTHER_PYTHON="$(WINE_PYTHON)" OTHER_KERNELS=AVX2 $(BIN)/python -m pytest \
 	  tests/platforms/test_same_bytes.py
-	cd $(WINDOWS) && $(WINE_PYTHON) -m pytest -p no:cacheprovider \
-	  $(addprefix Z:$(CURDIR)/tests/,$(WINDOWS_TESTS))
 
 test-arm: install $(VENV)/.dev $(ARM)/.installed
 	OTHER_PYTHON="env PYTHONPATH=$(ARM)/packages $(ARM_PYTHON)" OTHER_KERNELS=NEON \
@@ -39,7 +43,7 @@ $(WINDOWS)/.python: tests/platforms/platforms.mk | $(VENV)/.tools
 # Later NumPys call complex functions that Wine 8 lacks. Windows' own pip makes psolisa.exe.
 $(WINDOWS)/.installed: $(WINDOWS)/.python $(VENV)/.wheel-win_amd64
 	$(FOR_WINDOWS) "$$(ls dist/*-win_amd64.whl)[heif,plot,studio]" numpy==2.2.1
-	$(WINE_PYTHON) -m pip --quiet install --no-index --no-deps --force-reinstall \
+	$(ONE_CORE_WINE_PYTHON) -m pip --quiet install --no-index --no-deps --force-reinstall \
 	  --no-warn-script-location dist/*-win_amd64.whl
 	touch $@
 

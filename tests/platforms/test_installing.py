@@ -30,6 +30,7 @@ def run(tmp_path):
     for name in ("git", "git-upload-pack", "basename", "sed", "uname"):  # git calls the rest
         (tools / name).symlink_to(shutil.which(name))
     places = {"PATH": tools, "UV_TOOL_DIR": tmp_path / "uv", "UV_TOOL_BIN_DIR": tmp_path / "bin"}
+    places["ZIG_GLOBAL_CACHE_DIR"] = tmp_path / "zig"  # empty, as on a new machine
     environment = os.environ | {name: str(place) for name, place in places.items()}
 
     def run(*words):
