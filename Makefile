@@ -58,9 +58,9 @@ lint: install $(VENV)/.dev
 
 install: $(VENV)/.installed
 
-# Every platform's wheel, in dist/.
+# Every platform's wheel, in dist/. Much of a first build uses one core, so two go at once.
 wheels: $(VENV)/.tools
-	for target in $$($(call FROM_HOOK,*TARGETS)); do $(MAKE) $(VENV)/.wheel-$$target || exit; done
+	$(MAKE) -j2 $$(printf '$(VENV)/.wheel-%s ' $$($(call FROM_HOOK,*TARGETS)))
 
 $(VENV)/.wheel-%: pyproject.toml $(KERNELS) $(shell find psolisa -name '*.py' -o -path '*/page/*') | $(VENV)/.tools
 	rm -f dist/*-$*.whl
