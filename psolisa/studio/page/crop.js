@@ -72,6 +72,7 @@ export class Cropper {
     this.#ratio = 0;
     if (!to) return;
     const box = await api.get(`pictures/${this.#picture.id}/crop?${new URLSearchParams({ to })}`);
+    if (to !== menu.value) return; // another was chosen meanwhile
     const [across, down] = to.includes(":") ? to.split(":") : box.slice(2);
     this.#ratio = across / down;
     this.#show(box);

@@ -106,6 +106,8 @@ export class Downloads {
       if (query !== `ending=${this.usual.ending}`) {
         command = await api.get(`works/${result.id}/command?${query}`);
       }
+    } catch (error) {
+      if (this.#isCurrent(result, query)) throw error;
     } finally {
       if (this.#isCurrent(result, query)) this.#showCommand(command);
     }

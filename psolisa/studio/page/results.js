@@ -21,8 +21,9 @@ export class ResultList {
       const at = items.indexOf(event.target.parentElement);
       const [across, down] = ARROWS[event.key] ?? [0, 0];
       const to = { Home: 0, End: items.length - 1 }[event.key] ?? at + across + down;
-      if (event.key === "Delete" || event.key === "Backspace") listener.deleted(event.target.value);
-      else if (to === at) return;
+      if (event.key === "Delete" || event.key === "Backspace") {
+        if (!event.repeat) listener.deleted(event.target.value); // Undo brings back only one
+      } else if (to === at) return;
       event.preventDefault();
       items[to]?.firstChild.focus();
     };

@@ -26,7 +26,8 @@ export class Studio {
   #kept = null;
   #running = false;
   #queued = false;
-  #action = 0; // counts actions, so that a slow answer to an earlier one is dropped
+  #runs = 0; // counted, so that a result chosen before the latest run does not replace it
+  #lastTask = Promise.resolve();
 
   constructor(setup) {
     const drawing = new Drawing(setup.kinds);
@@ -38,15 +39,18 @@ export class Studio {
     this.comparison = new Comparison();
     this.controls = new Controls(setup, (settings) => this.#run({ settings }));
     this.results = new ResultList({
-      chosen: reporting((id) => this.#recall(id)),
+      chosen: (id) => this.#choose(id),
       compared: (id) => this.comparison.with(id) || tell("That result is of another picture."),
-      deleted: reporting((id) => this.#delete(id)),
+      deleted: (id) => this.#inTurn(() => this.#delete(id)),
     });
     this.runner = new Runner(this);
     this.mostShapes = setup.controls.find(({ name }) => name === "triangles").high;
     byId("more").onclick = () => this.#addMore();
     byId("stop").onclick = reporting(async () => (await this.runner.stop()) || this.#cancel());
-    byId("delete").onclick = reporting(() => this.#delete(this.#kept.result.id));
+    byId("delete").onclick = ({ detail: clicks }) => {
+      const { id } = this.#kept.result;
+      if (clicks < 2) this.#inTurn(() => this.#delete(id)); // Undo brings back only one
+    };
   }
 
   /** The result on the stage, if it is a scene that has no picture yet. */
@@ -54,8 +58,22 @@ export class Studio {
     return (this.#picture?.missing && this.#kept?.result.id) || "";
   }
 
+  restore() {
+    return this.#inTurn(() => this.#restore());
+  }
+
+  open(opened) {
+    return this.#inTurn(() => this.#open(opened));
+  }
+
+  /** Whatever reads or changes the gallery waits its turn, so none acts on an outdated list. */
+  #inTurn(task) {
+    this.#lastTask = this.#lastTask.then(reporting(task));
+    return this.#lastTask;
+  }
+
   /** Carry on where this tab left off, or else with the latest picture. */
-  async restore() {
+  async #restore() {
     await this.#refresh();
     const { pictures, works: results } = this.#gallery;
     const saved = JSON.parse(sessionStorage.getItem(SAVED));
@@ -72,7 +90,7 @@ export class Studio {
   }
 
   /** Settings carry over to a new picture, but for those that point at parts of the old one. */
-  async open({ work: result, ...picture }) {
+  async #open({ work: result, ...picture }) {
     if (result) {
       await this.#refresh();
       await this.#recall(result.id);
@@ -101,10 +119,10 @@ export class Studio {
     this.#showKept();
     if (result.notes.length || this.#queued) tell(inPageWords(result.notes.join("\n")));
     byId("announcement").textContent = `Finished: ${describe(result)}`;
-    reporting(async () => {
+    this.#inTurn(async () => {
       await this.#refresh();
       this.#warnIfUnsaved(result);
-    })();
+    });
   }
 
   failed(error) {
@@ -119,7 +137,7 @@ export class Studio {
     const { settings, strokes } = this.#request;
     this.#request = { settings, strokes, ...changes };
     this.#running = true;
-    this.#action++;
+    this.#runs++;
     this.runner.start({ picture: this.#picture.id, ...this.#request });
     tell("");
     this.timeline.progress(0);
@@ -152,11 +170,16 @@ export class Studio {
     this.#showKept();
   }
 
-  async #recall(id) {
+  #choose(id) {
+    const runs = this.#runs;
+    this.#inTurn(() => this.#recall(id, runs));
+  }
+
+  async #recall(id, runs = this.#runs) {
     const result = this.#gallery.works.find((each) => each.id === id);
-    const action = ++this.#action;
+    if (!result) return;
     const { scene } = (await api.messages(`works/${id}/shapes`).next()).value;
-    if (action !== this.#action) return;
+    if (runs !== this.#runs) return;
     this.runner.cancel();
     this.cropper.cancel();
     if (result.picture !== this.#picture?.id) {
@@ -171,21 +194,28 @@ export class Studio {
   /** If it was on the stage, the one before it takes its place. */
   async #delete(id) {
     const place = this.#gallery.works.findIndex((each) => each.id === id);
+    if (place < 0) return;
     await api.post(`works/${id}/delete`);
     await this.#refresh();
-    if (id === this.#kept?.result.id) {
-      this.#kept = null;
-      const next = this.#gallery.works[Math.max(0, place - 1)];
-      if (next && !this.#running) await this.#recall(next.id);
-      else if (!this.#running) this.#picture = null;
-      this.#render();
+    const next = this.#gallery.works[Math.max(0, place - 1)];
+    try {
+      if (next && id === this.#kept?.result.id && !this.#running) await this.#recall(next.id);
+    } finally {
+      if (id === this.#kept?.result.id) this.#dropKept();
     }
-    const undo = reporting(async () => {
-      await api.post(`works/${id}/restore`);
-      await this.#refresh();
-      await this.#recall(id);
-    });
-    tell("The result is deleted.", "note", undo);
+    tell("The result is deleted.", "note", () => this.#inTurn(() => this.#bringBack(id)));
+  }
+
+  #dropKept() {
+    this.#kept = null;
+    if (!this.#running && !this.#gallery.works.length) this.#picture = null;
+    this.#render();
+  }
+
+  async #bringBack(id) {
+    await api.post(`works/${id}/restore`);
+    await this.#refresh();
+    await this.#recall(id);
   }
 
   #warnIfUnsaved({ saved }) {

@@ -24,6 +24,14 @@ NOTE_DOWNLOAD = """() => {
     HTMLElement.prototype.click.call(this);
   };
 }"""
+DELAY_SHAPES = """() => {
+  const prompt = fetch;
+  window.fetch = async (path, options) => {
+    const answer = await prompt(path, options);
+    if (path.endsWith("/shapes")) await new Promise((resolve) => setTimeout(resolve, 400));
+    return answer;
+  };
+}"""
 downloads = None  # the browsers' folder, which conftest.py sets
 
 
@@ -46,6 +54,11 @@ def start(page, name="photo.png", pixels=None):
 def start_endless(page):
     type_in(page, iterations=ENDLESS["iterations"], triangles=37)
     page.wait_for_selector(f"{DRAWING} #drawing[data-shapes='37']")
+
+
+def recall_slowly(page):
+    """An earlier result is slow to arrive, as a large one is, so the next action overlaps it."""
+    page.evaluate(DELAY_SHAPES)
 
 
 def on_canvas(page, name="whole"):

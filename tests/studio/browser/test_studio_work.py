@@ -16,6 +16,7 @@ from page_kit import (
     give,
     on_canvas,
     point,
+    recall_slowly,
     shown,
     start,
 )
@@ -64,9 +65,10 @@ def test_a_killed_studio_has_it_all_at_its_next_start(browser, tmp_path):
 def test_a_result_is_deleted_and_brought_back(page):
     start(page)
     change(page, triangles=9)
-    expect(page.locator("#results [aria-current=true]")).to_contain_text("9")
+    expect(page.locator("#results [aria-current=true]")).to_have_text("9")
     results = page.locator("#results button")
     count = results.count()
+    recall_slowly(page)
     page.click("#delete")
     expect(results).to_have_count(count - 1)
     page.click("#take-back")
@@ -75,6 +77,42 @@ def test_a_result_is_deleted_and_brought_back(page):
         results.first.press("Delete")
         expect(results).to_have_count(left)
     expect(page.locator("#example")).to_be_visible()
+
+
+def test_a_result_deleted_on_its_way_to_the_stage_stays_off_it(page):
+    start(page)
+    for count in (9, 5):
+        change(page, triangles=count)
+    current = page.locator("#results [aria-current=true]")
+    expect(current).to_have_text("5")
+    recall_slowly(page)
+    page.locator("#results button[aria-label^='9 shapes']").click()
+    page.keyboard.press("Delete")
+    expect(current).to_have_text("20")
+    assert page.text_content("#count") == "20 shapes"
+    expect(page.locator("#take-back")).to_be_visible()
+
+
+def test_a_held_key_or_a_double_click_deletes_one_result(page, studio):
+    """Undo brings back only one."""
+    start(page)
+    for count in (9, 5, 3):
+        change(page, triangles=count)
+    current = page.locator("#results [aria-current=true]")
+    expect(current).to_have_text("3")
+    current.focus()
+    for _ in range(2):  # the second is a repeat
+        page.keyboard.down("Delete")
+        expect(current).to_have_text("5")
+    page.keyboard.up("Delete")
+    page.hover("#delete")
+    for click in (1, 2):
+        page.mouse.down(click_count=click)
+        page.mouse.up(click_count=click)
+        expect(current).to_have_text("9")
+    page.click("#take-back")
+    expect(current).to_have_text("5")
+    assert [work["count"] for work in studio.json("gallery")["works"]][-3:] == [20, 9, 5]
 
 
 def test_a_result_that_cannot_be_saved_says_so(page, studio, tmp_path):
