@@ -62,7 +62,7 @@ install: $(VENV)/.installed
 wheels: $(VENV)/.tools
 	$(MAKE) -j2 $$(printf '$(VENV)/.wheel-%s ' $$($(call FROM_HOOK,*TARGETS)))
 
-$(VENV)/.wheel-%: pyproject.toml $(KERNELS) $(shell find psolisa -name '*.py' -o -path '*/page/*') | $(VENV)/.tools
+$(VENV)/.wheel-%: pyproject.toml $(KERNELS) $(shell find src -name '*.py' -o -path '*/page/*') | $(VENV)/.tools
 	rm -f dist/*-$*.whl
 	PSOLISA_TARGET=$* $(BIN)/python -m hatchling build --target wheel
 	@touch $@
@@ -81,7 +81,7 @@ $(VENV)/.tools: hatch_build.py
 $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
 	@echo "Compiling PSOlisa. The first time, this takes a minute or two."
 	@$(PIP) install $(EDITABLE) .
-	@$(BIN)/python -m compileall -q psolisa
+	@$(BIN)/python -m compileall -q src
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(VENV)/.installed
@@ -106,4 +106,4 @@ include tests/platforms/platforms.mk
 include tests/cuda/cuda.mk
 
 clean:
-	rm -rf $(VENV) dist psolisa/native/libpsolisa*
+	rm -rf $(VENV) dist src/psolisa/native/libpsolisa*

@@ -52,8 +52,8 @@ class KernelsHook(BuildHookInterface[Any]):
         for library in libraries:
             place = f"psolisa/native/{library.name}"
             if version == "editable":
-                Path(self.root, place).unlink(missing_ok=True)  # a running program may have it open
-                shutil.copy(library, Path(self.root, place))
+                Path(self.root, "src", place).unlink(missing_ok=True)  # a program may have it open
+                shutil.copy(library, Path(self.root, "src", place))
             else:
                 build_data["force_include"][str(library)] = place
 

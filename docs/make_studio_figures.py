@@ -30,7 +30,7 @@ def draw_looks() -> None:
         scene = psolisa.approximate(ROOT / "examples/kingfisher.jpg", preset=name).scene
         head = scene.to_image(1024).crop((370, 110, 610, 290))
         thumbnail = head.resize((176, 132), Image.Resampling.LANCZOS)
-        thumbnail.save(ROOT / "psolisa/studio/page" / f"look-{name}.webp", quality=85)
+        thumbnail.save(ROOT / "src/psolisa/studio/page" / f"look-{name}.webp", quality=85)
 
 
 def take_screenshots() -> None:

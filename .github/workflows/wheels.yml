@@ -49,12 +49,10 @@ jobs:
         with:
           name: wheels
           path: dist
-      - name: Install the wheel, and remove the source so that the tests cannot import it
+      - name: Install the wheel
         env:
           TAG: ${{ matrix.system.tag }}
-        run: |
-          python -m pip install "$(ls dist/*-"$TAG".whl)[dev]"
-          rm -r psolisa
+        run: python -m pip install "$(ls dist/*-"$TAG".whl)[dev]"
       - name: Test
         run: python -m pytest tests/{cli,picture,scene,search,batch,video,studio}
 

@@ -161,5 +161,5 @@ class TestAMissingExtra:
 
     def test_comes_from_the_checkout_if_pip_has_not_heard_of_it(self, monkeypatch):
         monkeypatch.setattr(metadata, "requires", lambda name: ["numpy"])
-        checkout = Path(psolisa.__file__).parents[1]
+        checkout = Path(psolisa.__file__).parents[2]
         assert advice_for("plot")[-2:] == ["--editable", f"{checkout}[plot]"]

@@ -24,7 +24,7 @@ test-cuda: install $(VENV)/.dev
 # The install that docs/gpu.md gives, with any toolkit's own folder off the PATH.
 WITHOUT_NVCC := PATH=$$(IFS=:; for d in $$PATH; do \
   [ -e "$$d/nvcc" ] && [ ! -e "$$d/g++" ] || printf %s: "$$d"; done)
-$(VENV)/.cuda: psolisa/backends/cuda/install.py | $(VENV)/.installed $(STAND_IN)/libcuda.so
+$(VENV)/.cuda: src/psolisa/backends/cuda/install.py | $(VENV)/.installed $(STAND_IN)/libcuda.so
 	$(ON_DRIVER) $(WITHOUT_NVCC) PIP_QUIET=1 $(BIN)/psolisa doctor --install-cuda
 	touch $@
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).parents[2]
-FOLDERS = (".ci", ".github", "benchmarks", "docs", "examples", "kernels", "psolisa", "tests")
+FOLDERS = (".ci", ".github", "benchmarks", "docs", "examples", "kernels", "src", "tests")
 FILES = sorted(
     path.relative_to(ROOT).as_posix()
     for found in (ROOT.iterdir(), *((ROOT / folder).rglob("*") for folder in FOLDERS))

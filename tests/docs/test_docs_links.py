@@ -9,7 +9,7 @@ from manual import FILES, FOLDERS, PAGES, ROOT, tokens
 
 TEXT = re.compile(r"\.(md|py|pyi|h|cpp|cu|mk|toml|txt|js|css|html)$|(^|/)(Makefile|run)$")
 # A path from the project's top, or the end of the path of a source file or a page.
-FROM_TOP = rf"(?:{'|'.join(map(re.escape, FOLDERS))})/[\w./*-]*[\w*/]"
+FROM_TOP = rf"(?:{'|'.join(map(re.escape, (*FOLDERS, 'psolisa')))})/[\w./*-]*[\w*/]"
 SOURCE = r"[\w*][\w./*-]*\.(?:md|py|h|cpp|cu|mk|toml)\b(?![.(]\w|\()"
 REFERENCE = re.compile(rf"(?<![\w./<{{}}$*-])({FROM_TOP}|{SOURCE})(?:#([\w-]+))?")
 # In code, a bare name is as likely to be a variable's field or a file that a test makes.

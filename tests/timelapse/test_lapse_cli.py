@@ -154,5 +154,5 @@ def test_a_plain_run_imports_none_of_this(studio, monkeypatch):
 )
 def test_the_examples_run(studio, monkeypatch, script, made):
     monkeypatch.setattr(sys, "argv", [script, "in.png"])
-    runpy.run_path(str(ROOT / "examples" / script), run_name="__main__")
+    runpy.run_path(str(Path(__file__).parents[2] / "examples" / script), run_name="__main__")
     assert Path("output", made).stat().st_size > 1000

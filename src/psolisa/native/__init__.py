@@ -95,8 +95,8 @@ def kernels(*, portable: bool = False) -> Library:
         return Library(folder / f"libpsolisa-avx2{SUFFIX}")
     except OSError as error:
         raise PsolisaError(
-            f"the compiled kernels cannot be loaded ({error}). Python started in a source checkout "
-            "imports that checkout: run `pip install -e .` there, or start from another folder."
+            f"the compiled kernels cannot be loaded ({error}). Install PSOlisa again. To run a "
+            "checkout's own source, run `pip install -e .` there."
         ) from error
 
 

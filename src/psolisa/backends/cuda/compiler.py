@@ -68,9 +68,11 @@ def register_report(module: str, architecture: str) -> str:
 
 @functools.cache
 def _sources() -> dict[str, bytes]:
-    """kernels/ is inside an installed package, and beside it in a checkout."""
+    """kernels/ is inside an installed package, and at the top of a checkout."""
     package = Path(__file__).parents[2]
-    folder = package / "kernels" if (package / "kernels").is_dir() else package.parent / "kernels"
+    folder = (
+        package / "kernels" if (package / "kernels").is_dir() else package.parents[1] / "kernels"
+    )
     return {
         path.relative_to(folder).as_posix(): path.read_bytes()
         for path in sorted(folder.rglob("*"))

@@ -8,4 +8,4 @@ _HERE = Path(__file__).parent
 def example_photo() -> Path:
     """It is inside an installed package, and in examples/ in a checkout."""
     installed = _HERE / "kingfisher.jpg"
-    return installed if installed.exists() else _HERE.parents[1] / "examples" / installed.name
+    return installed if installed.exists() else _HERE.parents[2] / "examples" / installed.name

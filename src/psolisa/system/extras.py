@@ -49,7 +49,7 @@ def requirements(extra: str) -> list[str]:
             if re.search(rf"extra == ['\"]{re.escape(extra)}['\"]", marker):
                 wanted.append(requirement.strip())
     # Only a checkout can be unknown to pip, or have gained an extra since it was installed.
-    return wanted or ["--editable", f"{Path(__file__).parents[2]}[{extra}]"]
+    return wanted or ["--editable", f"{Path(__file__).parents[3]}[{extra}]"]
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
