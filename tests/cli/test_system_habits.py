@@ -56,7 +56,8 @@ def hold(monkeypatch):
 
     def open_file(name):
         Path(name).parent.mkdir(exist_ok=True)
-        Path(name).write_bytes(b"old")
+        if not Path(name).exists():
+            Path(name).write_bytes(b"old")
         return held.setdefault(Path(name).name, Path(name).open("rb"))
 
     if not WINDOWS:
@@ -92,6 +93,7 @@ def test_an_output_in_use_is_saved_under_another_name(hold, run_here):
 )
 def test_so_it_is_in_other_commands(hold, run_here, words, held, saved):
     run_here("photo.png", *QUICK, "-o", "a.json")
+    run_here(*words, *["--seed", "1"] * ("batch" in words))
     hold(held)
     code, _, said = run_here(*words)
     assert (code, Path(saved).stat().st_size > 100) == (0, True)

@@ -145,8 +145,8 @@ def timing_seeds():
 def journal(data):
     with tempfile.TemporaryDirectory() as folder, Journal(Path(folder, "a.resume")) as opened:
         opened.path.write_bytes(data)
-        with contextlib.suppress(PsolisaError):  # the settings differ
-            opened.resume({})
+        with contextlib.suppress(PsolisaError):
+            opened.survey()
         opened.count = 1000
         assert all(frame.scene.width > 0 for frame in opened.frames())
 

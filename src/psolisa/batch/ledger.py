@@ -8,8 +8,9 @@ from pathlib import Path
 
 from psolisa.batch.task import BatchOptions, digest
 from psolisa.errors import PsolisaError
+from psolisa.outputs.overwrite import OverwriteRule
 from psolisa.outputs.write_log import WriteLog
-from psolisa.system.files import folded, read_bytes, real_path, write_bytes
+from psolisa.system.files import folded, keep_copy, read_bytes, real_path, write_bytes
 
 _LONGEST_NAME = 240  # bytes
 _WITH_EXTENSION = 250  # leaves room for "~2" within the usual limit of 255
@@ -49,6 +50,7 @@ class Ledger:
         self.folder = folder
         self._real_folder = real_path(folder)
         self._extensions, self._fingerprint = options.extensions, options.fingerprint()
+        self._rule = OverwriteRule(also_own=lambda path: self.wrote(path, unchanged=True))
 
     def source(self, path: Path) -> bytes:
         """Relative to the output folder, so that the two can be moved together."""
@@ -106,13 +108,16 @@ class Ledger:
         """Write the outputs of a picture whose digest is `content`."""
         self._sql("UPDATE names SET content = ? WHERE folded = ?", (content, folded(name)))
         for output, data in zip(self._outputs(name), files, strict=True):
+            if self._rule.refusal(path := self.folder / output):
+                kept = keep_copy(path)
+                log.notes.append(f"{path} had been changed. That version is kept as {kept}")
             # The record goes first. After a kill in between, the file merely fails its digest;
             # the other way round, it could be taken for an input.
             record = os.fsencode(output), content + self._fingerprint, digest(data)
             self._sql("REPLACE INTO outputs VALUES (?, ?, ?)", record)
             self._commit()
-            with log.attempt(self.folder / output):
-                write_bytes(self.folder / output, data)
+            with log.attempt(path):
+                write_bytes(path, data)
 
     def _outputs(self, name: str) -> list[str]:
         return [name + extension for extension in self._extensions]
@@ -134,9 +139,13 @@ class Ledger:
         self._sql("REPLACE INTO names VALUES (?, ?, ?, ?)", row)
 
     def _is_in_the_way(self, name: str) -> bool:
+        """An output that was changed is not: it is copied aside, and made again."""
         query = "SELECT 1 FROM inputs WHERE identity = ?"
-        identities = (_identity(self.folder / output) for output in self._outputs(name))
-        return any(self._sql(query, (identity,)).fetchone() for identity in identities)
+        return any(
+            self._sql(query, (_identity(path),)).fetchone()
+            or (not self.wrote(path, unchanged=False) and self._rule.refusal(path))
+            for path in (self.folder / output for output in self._outputs(name))
+        )
 
     def _matches_input_but_for_case(self, name: str) -> bool:
         """Some shared folders ignore case, yet give each spelling an identity of its own."""

@@ -12,7 +12,7 @@ import typer
 
 from psolisa import __version__
 from psolisa.cli.command import Command, Group, expand_wildcards, usage_hint
-from psolisa.cli.terminal import INTERRUPTED, say
+from psolisa.cli.terminal import INTERRUPTED, say, stopping_as_ctrl_c
 from psolisa.errors import PsolisaError, UsageError
 
 # Each is a function in the module of its name.
@@ -84,7 +84,8 @@ def main() -> None:
     words = sys.argv[1:]
     words = _with_command(list(expand_wildcards(words)) if sys.platform == "win32" else words)
     try:
-        sys.exit(make_app(words)(words, prog_name="psolisa", standalone_mode=False) or 0)
+        with stopping_as_ctrl_c():
+            sys.exit(make_app(words)(words, prog_name="psolisa", standalone_mode=False) or 0)
     except typer.TyperException as error:
         if message := error.format_message():  # there is none when help has been shown
             say(f"error: {message}\n{usage_hint(error)}")

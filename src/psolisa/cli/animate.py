@@ -7,10 +7,11 @@ from typing import Annotated
 import typer
 
 from psolisa import defaults
-from psolisa.cli.inputs import open_scene
+from psolisa.cli.inputs import open_scene, originals_of
 from psolisa.cli.options import OutputSize, Quiet, option, output_option
 from psolisa.cli.outputs import report, write_timelapses
 from psolisa.cli.terminal import say
+from psolisa.outputs.overwrite import OverwriteRule
 from psolisa.outputs.paths import check_destinations, destinations
 from psolisa.outputs.write_log import WriteLog
 from psolisa.system.shell import command_line
@@ -48,13 +49,15 @@ def animate(
     paths = destinations(output, source.stem or "timelapse", [".gif"])
     if os.path.isdir(source):  # noqa: PTH112, since Path.is_dir can raise
         lapse, inputs = prepare(source, paths, timing, output_size), scene_files(source)
+        folder = source
         if is_video_folder(source):
             line = command_line("psolisa", "render", source, "-o", paths[0])
             say(f"A time-lapse drops and holds frames. For the video at its own speed, run: {line}")
     else:
         scene, file = open_scene(source)
         lapse, inputs = prepare(scene, paths, timing, output_size), [source, file]
-    check_destinations(paths, inputs)
+        folder = file.parent
+    check_destinations(paths, OverwriteRule(output, inputs, originals_of(lapse.scene(-1), folder)))
     log = WriteLog()
     write_timelapses(log, lapse, paths, quiet)
     report(log, quiet)

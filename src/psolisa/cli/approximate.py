@@ -1,6 +1,5 @@
 """psolisa approximate"""
 
-import os
 import sys
 import time
 from collections.abc import Callable
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
-from psolisa.cli.inputs import only_picture, open_scene, read_ahead, reading_picture
+from psolisa.cli.inputs import only_picture, open_scene, originals_of, read_ahead, reading_picture
 from psolisa.cli.options import (
     STILLS,
     AsJson,
@@ -24,6 +23,7 @@ from psolisa.cli.options import (
 from psolisa.cli.outputs import (
     check_shapes,
     raise_failures,
+    say_interrupted,
     say_written,
     stills_and_timelapses,
     write_json,
@@ -33,7 +33,9 @@ from psolisa.cli.recording import Recording
 from psolisa.cli.terminal import INTERRUPTED, counted, deferred_interrupt, progress_bar, say
 from psolisa.errors import PsolisaError, UsageError, check_integer
 from psolisa.options.settings import OUTPUT, SEARCH, Settings
-from psolisa.outputs.paths import DEFAULT_ENDINGS, STDIO, check_destinations, destinations
+from psolisa.outputs.overwrite import STDIO, OverwriteRule
+from psolisa.outputs.own_files import is_plot
+from psolisa.outputs.paths import DEFAULT_ENDINGS, check_destinations, destinations
 from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import keep_copy, same_file
 
@@ -123,16 +125,21 @@ def approximate(
     with Recording(log) as recording:
         recording.add_timelapses(timelapses, duration, fps, problem.blank)
         recording.add_plot(plots[0] if plots else None)
-        check_destinations(outputs, [image, mask], extras)
-        _protect_originals(image, set(files) - {*map(Path, [*(output or ()), *(timelapse or ())])})
+        rule = OverwriteRule(
+            named=[*(output or ()), *(timelapse or ()), *filter(None, [plot])],
+            inputs=[image, mask],
+            originals=originals_of(start, resume.parent) if start is not None and resume else (),
+            also_own=lambda path: path in plots and is_plot(path),
+        )
+        check_destinations(outputs, rule, extras)
         if snapshot_every is not None:
             folder = snapshot_dir or Path("output", f"{stem}-snapshots")
             named = snapshot_dir is not None
             recording.add_snapshots(snapshot_every, folder, problem.first_step, files, named=named)
-        kept = None if resume is None else _keep_resumed(resume, files)
 
         with deferred_interrupt() as interrupted:
             result = _search(problem, recording, log, interrupted, quiet)
+            kept = None if resume is None or log.unfinished else _keep_resumed(resume, files, log)
             write_stills(log, result.scene, outputs)
             recording.save(result.scene, interrupted, quiet=quiet)
             if not log.files([*outputs, *timelapses]):
@@ -149,7 +156,7 @@ def approximate(
         write_json(_figures(result, seconds) | {"seed": settings.seed} | where)
     raise_failures(log)
     if interrupted():
-        say("Interrupted. The work so far is saved.")
+        say_interrupted(log, "The work so far is")
         raise typer.Exit(INTERRUPTED)
 
 
@@ -184,28 +191,24 @@ def _search(
                 show(progress.fraction, f"{progress.triangles:,} {noun}, {progress.psnr:.2f} dB")
                 recording.record(progress, interrupted)
                 if interrupted():
+                    log.unfinished = True
                     break
         except PsolisaError as error:
+            log.unfinished = True
             log.failures.append(error)
         return search.result()
 
 
-def _protect_originals(image: Path, unnamed: set[Path]) -> None:
-    """Beside photo.jpg, a photo.png with no scene is the user's own, not an earlier run's."""
-    if os.path.lexists(image.parent / f"{image.stem}.json"):
-        return
-    for path in sorted(unnamed):
-        if path.stem == image.stem and same_file(path.parent, image.parent) and path.exists():
-            raise UsageError(f"this would replace {path}. Name it in full, or use another folder.")
-
-
-def _keep_resumed(scene: Path, outputs: list[Path]) -> Path | None:
+def _keep_resumed(scene: Path, outputs: list[Path], log: WriteLog) -> Path | None:
     """Copy the resumed scene aside if an output is about to replace it."""
     for path in outputs:
         if path != STDIO and same_file(path, scene):
-            kept = keep_copy(path, avoid=outputs)
-            say(f"This run replaces {path}. The scene that was there is kept as {kept}")
-            return kept
+            with log.attempt():
+                kept = keep_copy(path, avoid=outputs)
+                say(f"This run replaces {path}. The scene that was there is kept as {kept}")
+                return kept
+            log.unfinished = True  # with no copy, it must stay
+            break
     return None
 
 

@@ -10,6 +10,7 @@ from typer import Option
 from psolisa.cli.outputs import say_written
 from psolisa.cli.terminal import progress_bar, say
 from psolisa.errors import UsageError
+from psolisa.outputs.overwrite import OverwriteRule
 from psolisa.outputs.paths import check_destinations
 from psolisa.swarm.rules import MOTIONS, TOPOLOGIES
 
@@ -90,7 +91,7 @@ def bench(
         backend=backend,
     )
     figure, files = new_figure(plot) if plot else None, [path for path in (csv, plot) if path]
-    check_destinations([], [], files)
+    check_destinations([], OverwriteRule(named=files), files)
 
     if benchmark.left_out and not quiet:
         say(f"Left out, as they cannot run with these options: {', '.join(benchmark.left_out)}")

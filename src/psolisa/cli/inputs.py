@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 
 from psolisa.cli.terminal import say
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.outputs.paths import STDIO
+from psolisa.outputs.overwrite import STDIO
 from psolisa.system.file_types import is_video
 from psolisa.system.shell import command_line
 
 if TYPE_CHECKING:
     from psolisa.options.settings import Settings
     from psolisa.scene import Scene
+    from psolisa.scene.data import SceneData
     from psolisa.search.working_picture import WorkingPicture
 
 _psolisa = partial(command_line, "psolisa")
@@ -100,6 +101,19 @@ def open_scene(path: Path) -> tuple["Scene", Path]:
         line = _psolisa("approximate", "PICTURE" if is_svg else path)
         advice = f"A scene is the .json file that this saves in output/: {line}"
     raise PsolisaError(f"{path} is a picture, not JSON. {advice}")
+
+
+def originals_of(scene: "SceneData", folder: Path) -> list[object]:
+    """Digests of what a scene in this folder was drawn from: a picture, or a video."""
+    from psolisa.outputs.snapshots import VIDEO_TIMING
+
+    digests = [scene.details.get("source")]
+    if os.path.lexists(folder / VIDEO_TIMING):
+        from psolisa.footage import timing_file
+
+        with contextlib.suppress(PsolisaError):
+            digests += [origin.digest for origin in [timing_file.load(folder)] if origin]
+    return digests
 
 
 def _meant_as_output(path: Path) -> bool:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from psolisa.cli.terminal import progress_bar, say
 from psolisa.errors import PsolisaError, UsageError, unknown_format
-from psolisa.outputs.paths import STDIO
+from psolisa.outputs.overwrite import STDIO
 from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import reason, write_bytes
 
@@ -60,10 +60,10 @@ def write_stills(log: WriteLog, scene: "Scene", paths: Sequence[Path]) -> None:
             if path == STDIO:
                 write_stdout(scene.to_svg())
             elif path in drawn:
-                write_bytes(path, drawn.pop(path).result())
+                write_bytes(log.place(path), drawn.pop(path).result())
                 log.warn(path, scene)
             else:
-                scene.save(path)
+                write_bytes(log.place(path), to_bytes(scene, extension_of(path)))
 
 
 def write_timelapses(
@@ -86,13 +86,18 @@ def write_timelapses(
 
     for path in paths:
         with progress_bar(quiet=quiet) as show, log.attempt(path):
-            write(replace(lapse, on_progress=partial(watch, path)), path)
+            write(replace(lapse, on_progress=partial(watch, path)), log.place(path))
             log.warn(path, lapse.scene(-1))
 
 
 def say_written(paths: Sequence[Path], quiet: bool = False) -> None:
     if (files := [str(path) for path in paths if path != STDIO]) and not quiet:
         say(f"Wrote {', '.join(files)}")
+
+
+def say_interrupted(log: WriteLog, so_far: str = "The frames so far are") -> None:
+    saved = f"{so_far} saved" if log.unfinished else "The work was complete, and is saved"
+    say("Interrupted." if log.failures else f"Interrupted. {saved}.")
 
 
 def raise_failures(log: WriteLog) -> None:

@@ -86,7 +86,7 @@ class Recording(ExitStack):
                 snapshots.save(scene)
         if self._plot is not None:
             with self._log.attempt(self._plot.path):
-                self._plot.save()
+                self._plot.save(self._log.place(self._plot.path))
         if self._recorder is not None:
             from psolisa.scene.sizes import output_shape
             from psolisa.timelapse.pacing import pace

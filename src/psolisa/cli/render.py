@@ -9,11 +9,12 @@ import typer
 
 from psolisa import defaults
 from psolisa.cli.animate import TIMELAPSE, Duration
-from psolisa.cli.inputs import open_scene
+from psolisa.cli.inputs import open_scene, originals_of
 from psolisa.cli.options import STILLS, Dpi, OutputSize, Quiet, option, output_option
 from psolisa.cli.outputs import (
     check_shapes,
     report,
+    say_interrupted,
     stills_and_timelapses,
     write_stills,
     write_timelapses,
@@ -21,6 +22,7 @@ from psolisa.cli.outputs import (
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import UsageError, check_integer
 from psolisa.options.settings import OUTPUT
+from psolisa.outputs.overwrite import OverwriteRule
 from psolisa.outputs.paths import DEFAULT_ENDINGS, check_destinations, destinations
 from psolisa.outputs.write_log import WriteLog
 from psolisa.system.files import same_file
@@ -83,7 +85,8 @@ def render(
     ]
     stills, timelapses = stills_and_timelapses(paths, max(page_of(loaded).pixels))
     check_shapes(stills, lambda extension: scene_refusal(extension, loaded))
-    check_destinations(stills, [scene, file], timelapses)
+    rule = OverwriteRule(output, [scene, file], originals_of(loaded, file.parent))
+    check_destinations(stills, rule, timelapses)
     if PLOT in map(extension_of, stills) and (plotted := in_pen_order(loaded)) is not loaded:
         loaded = plotted
         say(_REORDERED)
@@ -121,5 +124,5 @@ def _render_video(
         log = render_frames(folder, outputs, prepared, fps=fps, duration=duration, watch=watch)
     report(log, quiet)
     if interrupted():
-        say("Interrupted. The frames so far are saved.")
+        say_interrupted(log)
         raise typer.Exit(INTERRUPTED)

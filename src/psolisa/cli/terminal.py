@@ -63,6 +63,19 @@ def deferred_interrupt() -> Iterator[Callable[[], bool]]:
             signal.signal(number, handler)
 
 
+@contextlib.contextmanager
+def stopping_as_ctrl_c() -> Iterator[None]:
+    """Make a polite kill raise KeyboardInterrupt too, so that it leaves no hidden files."""
+    previous = {
+        each: signal.signal(each, signal.default_int_handler) for each in stop_signals()[1:]
+    }
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
 def stop_signals() -> list[int]:
     """Those that ask a command to end. One that is being ignored, as under nohup, stays so."""
     others = (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP", "SIGBREAK"))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psolisa.cli.options import AsJson, Mask, Quiet, option, output_option, with_search_options
-from psolisa.cli.outputs import raise_failures, say_written, write_json
+from psolisa.cli.outputs import raise_failures, say_interrupted, say_written, write_json
 from psolisa.cli.terminal import INTERRUPTED, counted, deferred_interrupt, progress_bar, say
 from psolisa.options.settings import Settings
 
@@ -53,7 +53,7 @@ def video(
     from psolisa.footage.run import VideoRun
 
     outputs = output or [f"output/{Path(source).absolute().stem}.mp4"]
-    run = VideoRun(source, outputs, settings, mask, (start, duration, fps), resume)
+    run = VideoRun(source, outputs, settings, mask, (start, duration, fps), resume, bool(output))
     expected, saved = run.part.expected, run.journal.count
 
     def replayed(frame: "Frame") -> None:
@@ -74,15 +74,15 @@ def video(
 
     for note in report.notes:
         say(note)
-    if not quiet:
+    if not quiet and not run.finished:
         frames = f"{counted(report.frames, 'frame')} at {report.fps:.4g} a second"
         say(f"{frames}, {report.psnr:.2f} dB, in {report.seconds:.1f} s")
         say_written(report.outputs)
     if as_json:
         write_json(vars(report) | {"seconds": round(report.seconds, 3)})
     if interrupted():
-        say("Interrupted. The frames so far are saved.")
-    if run.journal.path.exists():
+        say_interrupted(run.log)
+    if run.journal.path.exists() and not run.finished:
         say(f"To carry on, add --resume to the same command. It reads {run.journal.path}")
     raise_failures(run.log)
     if interrupted():

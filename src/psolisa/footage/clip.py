@@ -11,7 +11,7 @@ from psolisa import limits
 from psolisa.decoders.timing import Excerpt, exact_rate
 from psolisa.errors import PsolisaError, UsageError, check_number
 from psolisa.picture import Source
-from psolisa.system.files import sampled_digest
+from psolisa.system.digests import clip_digest, thorough_digest
 
 Frames = Generator[Source, None, None]
 Item = TypeVar("Item")
@@ -38,8 +38,12 @@ class Clip(ABC):
         """Read frames one at a time. They need be no larger than `size`."""
 
     def digest(self) -> str:
-        """Changes if the footage does, but not if it is moved or copied."""
-        return file_digest(self.path)
+        """A quick one, by which the footage is known wherever it is moved or copied."""
+        return clip_digest(self.path)
+
+    def contents_digest(self) -> str:
+        """Changes with any edit."""
+        return thorough_digest([self.path])
 
     def unreadable(self, why: str) -> PsolisaError:
         return PsolisaError(f"cannot read {self.path}: {why}")
@@ -86,10 +90,6 @@ def excerpt_of(
 
 def checked_rate(fps: float) -> Fraction:
     return exact_rate(check_number("fps", fps, _LEAST_FPS, limits.MAX_FPS))
-
-
-def file_digest(path: Path) -> str:
-    return sampled_digest([path], 256, 1 << 16)
 
 
 class EvenSample(Generic[Item]):

@@ -10,7 +10,7 @@ from psolisa.errors import PsolisaError
 from psolisa.footage.clip import Clip, Frames
 from psolisa.picture import load_picture, looks_like_picture
 from psolisa.search.colours import is_opaque
-from psolisa.system.files import sampled_digest
+from psolisa.system.digests import sampled_digest, thorough_digest
 
 FPS = 24
 
@@ -39,6 +39,9 @@ class Folder(Clip):
 
     def digest(self) -> str:
         return sampled_digest(self.files, 8, 1 << 13)
+
+    def contents_digest(self) -> str:
+        return thorough_digest(self.files)
 
     def frames(self, part: Excerpt, size: int) -> Frames:
         first = math.floor(part.start * part.rate)

@@ -19,6 +19,10 @@ from psolisa.system.files import reason
 _HDR_CURVES, _WIDE_PRIMARIES = (16, 18), (9, 12)  # H.273's. Players show all others as they are.
 
 
+class NoSoundError(Exception):
+    """The source's own sound cannot be decoded, so another try would do no better."""
+
+
 class Movie(Clip):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
@@ -61,10 +65,15 @@ class Movie(Clip):
             self.note_damage(self._decoder.damage)
 
     def sound(self, start: Fraction, seconds: Fraction) -> Generator[bytes, None, None]:
-        """Samples in `sound_layout`, cut or padded to this length. May raise OSError."""
+        """Samples in `sound_layout`, cut or padded to this length. May also raise OSError."""
         answers = self._decoder.ask("sound", start=start, seconds=seconds, layout=self.sound_layout)
-        with contextlib.closing(answers):
-            yield from (samples for _, samples in answers)
+        try:
+            with contextlib.closing(answers):
+                yield from (samples for _, samples in answers)
+        except OSError as error:
+            if error.errno or not self.path.is_file():
+                raise OSError(f"its sound could not be read: {reason(error)}") from error
+            raise NoSoundError(reason(error)) from error
 
 
 def _unusual(primaries: int, curve: int) -> tuple[int, int]:

@@ -8,15 +8,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from psolisa.encoders import ffmpeg
-from psolisa.errors import UsageError, unknown_format
+from psolisa.errors import PsolisaError, UsageError, unknown_format
+from psolisa.footage.journal import ENDING
 from psolisa.limits import MAX_FPS, MAX_GIF_FPS
+from psolisa.outputs.overwrite import OverwriteRule
 from psolisa.outputs.paths import check_destinations, is_folder
-from psolisa.system.files import StrPath, relative_path, same_file
+from psolisa.system.files import StrPath, real_path, relative_path, same_file
+from psolisa.system.locks import try_lock
 
 FOLDER, SEQUENCE = "/", ".png"
 _ENDINGS = (".mp4", ".webm", ".gif", ".mov", SEQUENCE)
 _NUMBER = re.compile(r"#+|%(?:0([1-9]))?d")  # as editors and as ffmpeg write it
-_FRAME_NAME = r"[0-9]{6}\.(json|svg)"
+_FRAME_NAME = r"([0-9]{6})\.(json|svg)"
+_LONGEST_NAME = 230  # bytes, which leaves room for the endings of a journal and its lock
 
 
 @dataclass(frozen=True)
@@ -39,21 +43,34 @@ class Output:
         """A name that stays the same if both are moved together."""
         return relative_path(self.path, folder)
 
+    @property
+    def is_one_file(self) -> bool:
+        return self.kind not in (FOLDER, SEQUENCE)
+
+    def name_beside(self, ending: str) -> Path:
+        """For a file that goes with this output while it is unfinished."""
+        path = self.path / "video" if self.kind == FOLDER else self.path
+        name = os.fsencode(path.name)[:_LONGEST_NAME].decode(errors="ignore")
+        return path.with_name(name + ending)
+
     def file_of(self, number: int) -> Path:
-        """In a sequence."""
+        """In a sequence, or the scene file in a folder."""
+        if self.kind == FOLDER:
+            return self.path / f"{number:06d}.json"
         before, digits, after = self._pattern()
         return self.path.with_name(f"{before}{number:0{digits}d}{after}")
 
-    def has_frames(self) -> bool:
-        """Whether another run's frames are there, and would be mixed with this one's."""
+    def frame_numbers(self) -> list[int]:
+        """Of the frames that are there now, in order."""
         folder, name = self.path, _FRAME_NAME
         if self.kind == SEQUENCE:
             before, _, after = self._pattern()
-            folder, name = self.path.parent, f"{re.escape(before)}[0-9]+{re.escape(after)}"
+            folder, name = self.path.parent, f"{re.escape(before)}([0-9]+){re.escape(after)}"
         with contextlib.suppress(OSError):
-            names = os.listdir(folder) if self.kind in (FOLDER, SEQUENCE) else []  # noqa: PTH208
-            return any(re.fullmatch(name, each, re.IGNORECASE) for each in names)
-        return False
+            names = [] if self.is_one_file else os.listdir(folder)  # noqa: PTH208
+            found = (re.fullmatch(name, each, re.IGNORECASE) for each in names)
+            return sorted({int(each[1]) for each in found if each})
+        return []
 
     def _pattern(self) -> tuple[str, int, str]:
         name = self.path.name
@@ -71,24 +88,46 @@ def most_fps(outputs: Sequence[Output]) -> int:
     return MAX_GIF_FPS if any(output.kind == ".gif" for output in outputs) else MAX_FPS
 
 
-def check_paths(outputs: Sequence[Output], inputs: Sequence[StrPath | None]) -> None:
+def check_paths(outputs: Sequence[Output], source: Path, rule: OverwriteRule) -> None:
     folders = [output.path for output in outputs if output.kind == FOLDER]
     files = [output.path for output in outputs if output.kind != FOLDER]
-    check_destinations([], inputs, files, folders)
+    check_destinations([], rule, files, folders)
     for output in outputs:
-        if output.kind == SEQUENCE and inputs[0] and same_file(output.path.parent, inputs[0]):
+        if output.kind == SEQUENCE and same_file(output.path.parent, source):
             raise UsageError(f"{output.path} is among the source's frames. Use another folder.")
 
 
 def check_outputs(
-    outputs: Sequence[Output], shape: tuple[int, int], begun: Collection[Output] = ()
+    outputs: Sequence[Output],
+    shape: tuple[int, int],
+    begun: Collection[Output] = (),
+    advice: str = "",
 ) -> None:
     """Fail now, not after a long search. Those that this very run has `begun` may have frames."""
     for output in outputs:
         if output.kind in ffmpeg.CODECS:
             ffmpeg.check(output.path, shape)
-        if output not in begun and output.has_frames():
-            raise UsageError(
-                f"{output.path} has another run's frames. Move them, or name another folder. "
-                "If that run was stopped, --resume carries it on."
-            )
+        if output not in begun and output.frame_numbers():
+            why = f"{output.path} has another run's frames. Move them, or name another folder."
+            raise UsageError(why + advice)
+
+
+class Locks(contextlib.ExitStack):
+    """Keeps other runs from the outputs, under whatever name they know them."""
+
+    def __init__(self, outputs: Sequence[Output]) -> None:
+        super().__init__()
+        self._held: set[Path] = set()
+        with contextlib.ExitStack() as undo:
+            undo.push(self)
+            for output in outputs:
+                first = output.file_of(1) if output.kind == SEQUENCE else output.path
+                self.add(Output(real_path(first), output.kind).name_beside(ENDING), output.path)
+            undo.pop_all()
+
+    def add(self, journal: Path, name: Path) -> None:
+        """A lock is named after the journal that would lie there."""
+        if (lock := real_path(journal.with_name(f".{journal.name}.lock"))) not in self._held:
+            if not self.enter_context(try_lock(lock)):
+                raise PsolisaError(f"another run is writing {name} just now")
+            self._held.add(lock)

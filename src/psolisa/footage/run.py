@@ -1,33 +1,38 @@
 """One video, from its file to its outputs."""
 
 import hashlib
-import os
 import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from psolisa import paper
 from psolisa.errors import PsolisaError, UsageError
+from psolisa.footage import marks
 from psolisa.footage import outputs as kinds
-from psolisa.footage.journal import ENDING, Journal
+from psolisa.footage.journal import Journal
+from psolisa.footage.marks import Mark
 from psolisa.footage.movie import Movie
 from psolisa.footage.sampling import choose_palette, choose_view
 from psolisa.footage.sources import open_clip
+from psolisa.footage.stopped_runs import StoppedRuns
 from psolisa.footage.timing_file import Origin
 from psolisa.footage.writers import Film, Writers
 from psolisa.limits import MAX_FRAMES
 from psolisa.options.settings import Settings
+from psolisa.outputs.overwrite import OverwriteRule
 from psolisa.outputs.write_log import WriteLog
 from psolisa.picture import Source, load_mask
 from psolisa.picture.crop import View
+from psolisa.system.digests import quick_digest
 from psolisa.system.files import StrPath
 from psolisa.tracking.shots import Frame, FrameDrawer
 from psolisa.tracking.stack_follower import FRAME_EFFORTS
 
-_LONGEST_NAME = 230  # bytes, which leaves room for the endings of the journal and its lock
+_ALL_DONE = "This film is finished already. To draw it again, leave out --resume."
+_NONE_STOPPED = "There was no stopped run to resume, so all was drawn."
+_MAY_RESUME = " If that run was stopped, --resume carries it on."
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,7 @@ class VideoRun(ExitStack):
         mask: Source | None,
         span: tuple[float, float | None, float | None],  # start, duration and fps
         resume: bool = False,
+        named: bool = True,  # whether the user named the outputs
     ) -> None:
         super().__init__()
         self._began, self.log = time.perf_counter(), WriteLog()
@@ -63,13 +69,16 @@ class VideoRun(ExitStack):
         self._outputs = kinds.named_outputs(outputs)
         self._clip = clip = open_clip(source)
         self.part = clip.excerpt(*span, kinds.most_fps(self._outputs))
-        kinds.check_paths(
-            self._outputs, [clip.path, mask if isinstance(mask, str | Path) else None]
-        )
+        inputs = clip.path, mask if isinstance(mask, str | Path) else None
+        kinds.check_paths(self._outputs, clip.path, OverwriteRule(outputs if named else (), inputs))
         with ExitStack() as held:
-            self.journal = held.enter_context(Journal(_journal_path(self._outputs)))
-            self.journal.lock()
-            self._plan(settings, mask, resume)
+            locks = held.enter_context(kinds.Locks(self._outputs))
+            self._stopped_runs = StoppedRuns(self._outputs)
+            self.finished: Mark | None = None  # if --resume finds nothing left to do
+            self.journal = held.enter_context(self._choose_journal(settings, mask, resume))
+            locks.add(self.journal.path, self.journal.path.with_suffix(""))
+            if self.finished is None:
+                self._plan(settings, mask)
             self.push(held.pop_all())
 
     def run(
@@ -84,6 +93,9 @@ class VideoRun(ExitStack):
         Once there is a frame, failures and Ctrl-C are not raised but left in the log. `tell` gets
         any note that should not wait for the end, and `replayed` each frame of an earlier run.
         """
+        if self.finished is not None:
+            files = [output.path for output in self._outputs]
+            return self._report(self.finished, files, self.log.notes, self.finished.frames)
         self._tell, tally, finished = tell or self.log.notes.append, _Tally(), False
         with Writers(self._film, self.log) as writers:
             for output in self._outputs:
@@ -96,7 +108,7 @@ class VideoRun(ExitStack):
                         if frame.number <= self.journal.count:
                             replayed(frame)  # to stop among these would shorten the outputs
                         elif callback(frame) or interrupted() or not writers.open:
-                            finished = frame.number == self.part.most
+                            finished = frame.number == self.part.most and not interrupted()
                             break
                     else:
                         finished = not interrupted()
@@ -104,27 +116,48 @@ class VideoRun(ExitStack):
                 if tally.count < max(1, self.journal.count):
                     raise
                 self.log.failures.insert(0, error)
-            writers.finish()
+            mark = Mark(self._name, finished, tally.count, tally.cuts, tally.psnr)
+            writers.finish(mark)
         if finished and not self.log.failures:
-            self.journal.discard()
-        return self._report(tally)
+            self._stopped_runs.discard(self.journal)
+        notes = [*self._clip.notes, *self._drawer.notes, *self.log.notes]
+        if tally.count == MAX_FRAMES:
+            notes.append(f"Stopped at the limit of {tally.count:,} frames.")
+        return self._report(mark, self.log.files(), notes, self.journal.count)
 
-    def _plan(self, settings: Settings, mask: Source | None, resume: bool) -> None:
+    def _choose_journal(self, settings: Settings, mask: Source | None, resume: bool) -> Journal:
+        """A stopped run's, or a new one."""
         clip, part = self._clip, self.part
         asked = {"source": clip.digest(), "mask": _digest_of(mask), **vars(settings.spelt_out())}
         asked |= {"backend": None, "start": float(part.start), "fps": float(part.rate)}
         asked["duration"] = None if part.most == MAX_FRAMES else float(part.most / part.rate)
-        if (head := self.journal.resume(asked) if resume else None) is None:
-            view = choose_view(clip, part, settings)
-            head = {"asked": asked, "view": view}
-            self.log.notes += ["There was no stopped run to resume, so all was drawn."] * resume
-        self._head: dict[str, Any] = head
+        contents = clip.contents_digest()
+        self._name = marks.run_name({key: each for key, each in asked.items() if each}, contents)
+        if resume:
+            found = [marks.of_output(output) for output in self._outputs]
+            is_done = all(mark and mark.finished and mark.run == self._name for mark in found)
+            try:
+                if (journal := self._stopped_runs.resume(asked, contents, self._name)) is not None:
+                    return journal
+            except PsolisaError:
+                if not is_done:
+                    raise
+            self.finished = found[0] if is_done else None
+            self.log.notes.append(_ALL_DONE if is_done else _NONE_STOPPED)
+        journal = self._stopped_runs.new_journal()
+        journal.head = {"asked": asked, "contents": contents}
+        return journal
+
+    def _plan(self, settings: Settings, mask: Source | None) -> None:
+        clip, part, head = self._clip, self.part, self.journal.head
+        if "view" not in head:
+            head["view"] = choose_view(clip, part, settings)
         self._view = view = View(*map(tuple, head["view"]))
 
         shape = paper.lay_out(view.size, settings.output_size, settings.dpi).picture
         self._names = {each: each.seen_from(self.journal.path.parent) for each in self._outputs}
         begun = [each for each, name in self._names.items() if name in self.journal.outputs]
-        kinds.check_outputs(self._outputs, shape, begun)
+        kinds.check_outputs(self._outputs, shape, begun, _MAY_RESUME)
         if "palette" not in head:
             head["palette"] = choose_palette(clip, part, view, settings)
         self._size = settings.size or FRAME_EFFORTS[settings.effort].size
@@ -136,7 +169,7 @@ class VideoRun(ExitStack):
             settings.background in (None, "auto") and clip.has_alpha
         )
         origin = Origin(
-            part.rate, part.start, (clip.path,) if sound else (), str(asked["source"]), clear
+            part.rate, part.start, (clip.path,) if sound else (), head["asked"]["source"], clear
         )
         self._film = Film(shape, origin, sound, self.journal.count)
 
@@ -161,17 +194,15 @@ class VideoRun(ExitStack):
                 yield frame
 
     def _begin_journal(self) -> None:
-        if note := self.journal.begin(self._head, list(self._names.values())):
-            self._tell(note)
+        if not self.journal.count and self._stopped_runs.make_room():
+            self._tell("Starting again. To carry on where the last run stopped, add --resume.")
+        self.journal.begin({name: quick_digest(o.path) or "" for o, name in self._names.items()})
 
-    def _report(self, tally: "_Tally") -> Report:
-        notes = [*self._clip.notes, *self._drawer.notes, *self.log.notes]
-        if tally.count == MAX_FRAMES:
-            notes.append(f"Stopped at the limit of {tally.count:,} frames.")
-        seconds, files = time.perf_counter() - self._began, tuple(self.log.files())
+    def _report(self, mark: Mark, files: list[Path], notes: list[str], resumed: int) -> Report:
+        seconds = time.perf_counter() - self._began
         return Report(
-            tally.count, float(self.part.rate), tally.cuts, tally.psnr, seconds, files,
-            tuple(notes), self.journal.count,
+            mark.frames, float(self.part.rate), mark.cuts, mark.psnr, seconds, tuple(files),
+            tuple(notes), resumed,
         )  # fmt: skip
 
 
@@ -190,13 +221,6 @@ class _Tally:
     def psnr(self) -> float:
         """A blank frame is matched perfectly with no shape at all, which says nothing."""
         return next(total / count for total, count in self._sums.values() if count)
-
-
-def _journal_path(outputs: Sequence[kinds.Output]) -> Path:
-    """The same in whatever order the outputs are given."""
-    first = min(outputs, key=lambda output: (output.kind == kinds.FOLDER, output.path.name))
-    path = first.path / "video" if first.kind == kinds.FOLDER else first.path
-    return path.with_name(os.fsencode(path.name)[:_LONGEST_NAME].decode(errors="ignore") + ENDING)
 
 
 def _digest_of(mask: Source | None) -> str | None:

@@ -10,14 +10,17 @@ from psolisa.decoders.timing import steady
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.footage import outputs as kinds
 from psolisa.footage import timing_file
-from psolisa.footage.clip import checked_rate, excerpt_of, file_digest
+from psolisa.footage.clip import checked_rate, excerpt_of
+from psolisa.footage.marks import Mark, run_name
 from psolisa.footage.movie import Movie
 from psolisa.footage.timing_file import Origin
 from psolisa.footage.writers import Film, Writers
+from psolisa.outputs.overwrite import OverwriteRule
 from psolisa.outputs.snapshots import scene_files
 from psolisa.outputs.write_log import WriteLog
 from psolisa.scene import Scene
 from psolisa.scene.sizes import output_shape
+from psolisa.system.digests import clip_digest
 from psolisa.system.files import StrPath
 
 
@@ -56,21 +59,25 @@ def render_frames(
         return prepare(Scene.load(folder / f"{number:06d}.json"))
 
     first = scene(numbers[0])
-    kinds.check_paths(outputs, [folder, *origin.sources])
-    kinds.check_outputs(outputs, output_shape(first))
+    rule = OverwriteRule(names, [folder, *origin.sources], [origin.digest])
+    kinds.check_paths(outputs, folder, rule)
     timed = [((number - 1) / origin.rate, number) for number in numbers]
     clear = origin.transparent or first.background is None
     origin = origin._replace(rate=part.rate, transparent=clear)
     if sound := _sound(origin, log):
         origin = origin._replace(sources=(sound.path,))
-    with Writers(Film(output_shape(first), origin, sound), log) as writers:
+    shape, done, finished = output_shape(first), 0, False
+    with kinds.Locks(outputs), Writers(Film(shape, origin, sound), log) as writers:
+        kinds.check_outputs(outputs, shape)
         for output in outputs:
             writers.start(output)
         for done, number in enumerate(steady([*timed, (length, None)], part), 1):
             writers.write(scene(number))
             if watch(done, part.expected or done) or not writers.open:
                 break
-        writers.finish()
+        else:
+            finished = True
+        writers.finish(Mark(run_name("render", origin.digest, shape, part), finished, done, 0, 0))
     return log
 
 
@@ -78,7 +85,7 @@ def _sound(origin: Origin, log: WriteLog) -> Movie | None:
     """The source, if it is still there and still the same."""
     for path in filter(os.path.isfile, origin.sources):
         with contextlib.suppress(PsolisaError):
-            if file_digest(path) == origin.digest:
+            if clip_digest(path) == origin.digest:
                 return Movie(path)
     if origin.sources:
         log.notes.append(f"There is no sound, since {origin.sources[0]} has gone or changed.")

@@ -24,11 +24,12 @@ class Origin(NamedTuple):
     transparent: bool = False
 
 
-def save(folder: Path, origin: Origin) -> None:
+def save(folder: Path, origin: Origin, mark: str | None = None) -> None:
     """The source is named both in full and from the folder, so that either way it can be found."""
     places = [(str(real_path(each)), relative_path(each, folder)) for each in origin.sources[:1]]
     sources = [place for pair in places for place in pair]
     record = {"format": "psolisa-video", "version": VERSION, **origin._asdict(), "sources": sources}
+    record |= {"mark": mark} if mark else {}
     write_bytes(folder / VIDEO_TIMING, json.dumps(record, default=str).encode())
 
 

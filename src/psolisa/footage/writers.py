@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import os
 import pickle
 import tempfile
 from collections.abc import Callable, Iterator
@@ -14,16 +15,25 @@ from psolisa.decoders.messages import SAMPLE_RATE
 from psolisa.encoders import ffmpeg, gif
 from psolisa.encoders.palette import Palette
 from psolisa.errors import PsolisaError
-from psolisa.footage import timing_file
+from psolisa.footage import marks, timing_file
 from psolisa.footage.clip import EvenSample
-from psolisa.footage.movie import Movie
+from psolisa.footage.marks import Mark
+from psolisa.footage.movie import Movie, NoSoundError
 from psolisa.footage.outputs import FOLDER, SEQUENCE, Output
 from psolisa.footage.timing_file import Origin
+from psolisa.outputs.overwrite import PARTIAL
 from psolisa.outputs.write_log import WriteLog
 from psolisa.paper import Page
 from psolisa.scene import Scene
 from psolisa.scene.formats.raster import on_white, raster_bytes, to_image
-from psolisa.system.files import move_over, reason, replacing, write_bytes
+from psolisa.system.files import (
+    move_over,
+    names_beside,
+    put_in_place,
+    replacing,
+    scratch_beside,
+    write_bytes,
+)
 
 Write = Callable[[Scene], None]
 
@@ -48,16 +58,20 @@ class Writers(contextlib.ExitStack):
         self.open: dict[Path, tuple[contextlib.ExitStack, Write]] = {}
         self._on_white: list[Path] = []
         self._last: Scene | None = None
+        self._mark: Mark
 
     def start(self, output: Output) -> None:
         film, block = self._film, self.enter_context(contextlib.ExitStack())
         alpha = output.kind in (".mov", ".webm") and film.origin.transparent
-        if output.kind in (FOLDER, SEQUENCE):
-            writing = _files(output, film)
-        elif output.kind == ".gif":
-            writing = _gif(output.path, film.origin.rate, film.shape)
+        if not output.is_one_file:
+            writing = _files(output, film, lambda: self._mark)
         else:
-            writing = _movie(output, film, alpha or output.kind == ".mov", self._log.notes)
+            scratch = block.enter_context(self._one_file(output))
+            if output.kind == ".gif":
+                writing = _gif(scratch, film.origin.rate, film.shape)
+            else:
+                with_alpha = alpha or output.kind == ".mov"
+                writing = _movie(scratch, output, film, with_alpha, self._log.notes)
         self._on_white += [] if alpha else [output.path]
         self.open[output.path] = block, block.enter_context(writing)
 
@@ -71,12 +85,33 @@ class Writers(contextlib.ExitStack):
                 with self._log.attempt(path), block:  # the writer names its file, and clears up
                     raise
 
-    def finish(self) -> None:
+    def finish(self, mark: Mark) -> None:
+        self._mark, self._log.unfinished = mark, not mark.finished
         for path, (block, _) in self.open.items():
             with self._log.attempt(path):
                 block.close()
                 if path in self._on_white and self._last is not None:
                     self._log.warn(path, self._last)
+
+    @contextlib.contextmanager
+    def _one_file(self, output: Output) -> Iterator[Path]:
+        """Yield a scratch file. A stopped run's takes the place only of its own earlier parts."""
+
+        def is_earlier_part(path: Path) -> bool:
+            found, mark = marks.read(path), self._mark
+            if found is None or found.finished:
+                return False
+            return found.run == mark.run and found.frames <= mark.frames
+
+        with scratch_beside(output.path) as scratch:
+            yield scratch
+            marks.add(scratch, output.kind, self._mark)
+            put_in_place(scratch, self._log.place(output.path, is_earlier_part))
+        if self._mark.finished:
+            for part in itertools.takewhile(os.path.lexists, names_beside(output.path, PARTIAL)):
+                if is_earlier_part(part):
+                    with contextlib.suppress(OSError):
+                        part.unlink()
 
 
 @contextlib.contextmanager
@@ -110,32 +145,39 @@ def _once(draw: Callable[[Scene], bytes]) -> Callable[[Scene], bytes]:
 
 
 @contextlib.contextmanager
-def _files(output: Output, film: Film) -> Iterator[Write]:
-    numbers = itertools.count(1)
+def _files(output: Output, film: Film, mark: Callable[[], Mark]) -> Iterator[Write]:
+    count = 0
     png = _once(lambda scene: raster_bytes(scene, Page(film.shape), "PNG"))
 
     def write(scene: Scene) -> None:
-        number = next(numbers)
+        nonlocal count
+        count += 1
+        path, is_new = output.file_of(count), count > film.saved
         if output.kind == SEQUENCE:
-            if number > film.saved or not output.file_of(number).exists():
-                write_bytes(output.file_of(number), png(scene))
+            if is_new or not path.exists():
+                write_bytes(path, png(scene))
             return
-        if number == 1:
+        if count == 1:
             timing_file.save(output.path, film.origin)
-        for ending in ("json", "svg"):  # the scene first, since it can redraw the picture
-            path = output.path / f"{number:06d}.{ending}"
-            if number > film.saved or not path.exists():
-                scene.save(path)
+        for each in (path, path.with_suffix(".svg")):  # the scene first: it can redraw the picture
+            if is_new or not each.exists():
+                scene.save(each)
 
     with _in_background(write) as hand_over:
         yield hand_over
+    if mark().finished and output.kind == FOLDER:
+        timing_file.save(output.path, film.origin, str(mark()))
+    elif mark().finished and marks.read(last := output.file_of(count)) is None:
+        with replacing(last) as scratch:
+            scratch.write_bytes(last.read_bytes())
+            marks.add(scratch, SEQUENCE, mark())
 
 
 @contextlib.contextmanager
-def _gif(path: Path, rate: Fraction, shape: tuple[int, int]) -> Iterator[Write]:
+def _gif(scratch: Path, rate: Fraction, shape: tuple[int, int]) -> Iterator[Write]:
     """One palette has to suit the whole film, so the scenes wait on disk until the end."""
     sample, count = EvenSample[Scene](_PALETTE_FRAMES), 0
-    with replacing(path) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
+    with tempfile.TemporaryFile(dir=scratch.parent) as spool:
 
         def write(scene: Scene) -> None:
             nonlocal count
@@ -153,7 +195,9 @@ def _gif(path: Path, rate: Fraction, shape: tuple[int, int]) -> Iterator[Write]:
 
 
 @contextlib.contextmanager
-def _movie(output: Output, film: Film, alpha: bool, notes: list[str]) -> Iterator[Write]:
+def _movie(
+    scratch: Path, output: Output, film: Film, alpha: bool, notes: list[str]
+) -> Iterator[Write]:
     """The sound is added last, when the picture's length is known whatever ended it."""
     shape, (rate, start, *_), count = ffmpeg.even(film.shape), film.origin, 0
 
@@ -168,19 +212,18 @@ def _movie(output: Output, film: Film, alpha: bool, notes: list[str]) -> Iterato
         feed(pixels(scene))
         count += 1
 
-    with replacing(output.path) as scratch:
-        with (
-            ffmpeg.encoding(scratch, output.kind, shape, rate, alpha) as feed,
-            _in_background(write) as hand_over,
-        ):
-            yield hand_over
-        if film.sound is not None and (layout := film.sound.sound_layout):
-            dubbed = scratch.with_stem(f"{scratch.stem}-sound")
-            try:
-                with contextlib.closing(film.sound.sound(start, count / rate)) as samples:
-                    ffmpeg.add_sound(scratch, samples, SAMPLE_RATE, layout, dubbed, output.kind)
-                move_over(dubbed, scratch)
-            except OSError as error:
-                notes.append(f"Warning: {output.path} has no sound, since {reason(error)}.")
-            finally:
-                dubbed.unlink(missing_ok=True)
+    with (
+        ffmpeg.encoding(scratch, output.kind, shape, rate, alpha) as feed,
+        _in_background(write) as hand_over,
+    ):
+        yield hand_over
+    if film.sound is not None and (layout := film.sound.sound_layout):
+        dubbed = scratch.with_stem(f"{scratch.stem}-sound")
+        try:
+            with contextlib.closing(film.sound.sound(start, count / rate)) as samples:
+                ffmpeg.add_sound(scratch, samples, SAMPLE_RATE, layout, dubbed, output.kind)
+            move_over(dubbed, scratch)
+        except NoSoundError as error:
+            notes.append(f"Warning: {output.path} has no sound, since {error}.")
+        finally:
+            dubbed.unlink(missing_ok=True)

@@ -6,9 +6,9 @@ from itertools import combinations, product
 from pathlib import Path
 
 from psolisa.errors import UsageError
+from psolisa.outputs.overwrite import STDIO, OverwriteRule
 from psolisa.system.files import StrPath, check_writable, same_file
 
-STDIO = Path("-")
 DEFAULT_ENDINGS = (".svg", ".png", ".json")
 
 
@@ -34,7 +34,7 @@ def destinations(names: Iterable[str] | None, stem: str, usual: Sequence[str]) -
 
 def check_destinations(
     stills: Sequence[Path],
-    inputs: Iterable[StrPath | None],
+    rule: OverwriteRule,
     others: Sequence[Path] = (),
     folders: Sequence[Path] = (),
 ) -> None:
@@ -43,18 +43,9 @@ def check_destinations(
     for one, other in (*product(stills, unique), *combinations(unique, 2)):
         if same_file(one, other):
             raise UsageError(f"two outputs would both be {other}. Rename one.")
-    for source, path in product(filter(None, inputs), (*stills, *unique)):
-        if _is_standard_input(path) if source == STDIO else same_file(path, source):
-            advice = "Choose another name or folder."
-            raise UsageError(f"writing {path} would overwrite an input. {advice}")
+    for why in filter(None, map(rule.refusal, (*stills, *unique))):
+        raise UsageError(why)
     for path in (*stills, *others, *(folder / "000001.json" for folder in folders)):
         check_writable(path)
     for path in filter(Path.is_dir, (*stills, *others)):
         raise UsageError(f"{path} is both an output and the folder of another. Rename one.")
-
-
-def _is_standard_input(path: Path) -> bool:
-    try:
-        return os.path.samestat(os.fstat(0), path.stat())
-    except OSError:
-        return False

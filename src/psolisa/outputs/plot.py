@@ -46,5 +46,5 @@ class ErrorPlot:
         axes.grid(alpha=0.3)
         return self._figure
 
-    def save(self) -> None:
-        save_figure(self.figure(), self.path)
+    def save(self, path: Path | None = None) -> None:
+        save_figure(self.figure(), path or self.path)

@@ -2,11 +2,12 @@
 
 import contextlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from psolisa.errors import PsolisaError
+from psolisa.outputs.overwrite import place_for_unfinished
 from psolisa.system.files import SavedElsewhereError, write_bytes
 from psolisa.system.shell import command_line
 
@@ -20,6 +21,14 @@ class WriteLog:
         self.renamed: dict[Path, Path] = {}  # those written under another name
         self.notes: list[str] = []
         self.failures: list[BaseException] = []
+        self.unfinished = False  # the work was stopped, and so must replace nothing
+        self._beside: dict[Path, Path] = {}
+
+    def place(self, path: Path, replaceable: Callable[[Path], bool] = lambda path: False) -> Path:
+        """Where to write an output, inside its `attempt`."""
+        if self.unfinished and (place := place_for_unfinished(path, replaceable)) != path:
+            self._beside[path] = place
+        return self._beside.get(path, path)
 
     @contextlib.contextmanager
     def attempt(self, path: Path | None = None) -> Iterator[None]:
@@ -38,6 +47,9 @@ class WriteLog:
             self.failures.append(PsolisaError(f"out of memory for {path or 'a file'}. {advice}"))
         else:
             self.written += [] if path is None else [path]
+            if path in self._beside:
+                self.renamed[path] = place = self._beside[path]
+                self.notes.append(f"{path} is kept as it was. The unfinished work is in {place}")
 
     def warn(self, path: Path, scene: "SceneData") -> None:
         """Note anything unexpected that the file's format does to the scene."""

@@ -19,6 +19,7 @@ from psolisa.scene.sizes import sized, with_size
 from psolisa.search import colours, focus, resuming
 from psolisa.search.constraints import ShapeConstraints
 from psolisa.search.working_picture import WorkingPicture
+from psolisa.system.digests import quick_digest
 
 NO_SHAPES = np.empty((0, COLUMNS), np.float32)
 MAX_PSNR = 100.0  # stands for a perfect match, since JSON has no infinity
@@ -95,8 +96,10 @@ class Problem:
         """Those of the scene file that tell of the picture and the outputs."""
         view, settings = self.picture.view, self.settings
         details = {} if self.resumed is None else dict(self.resumed.details)
-        for key in ("mesh", "crop"):
+        for key in ("mesh", "crop", "source"):
             details.pop(key, None)
+        if self.picture.file is not None and (digest := quick_digest(self.picture.file)):
+            details["source"] = digest
         details["picture_size"] = list(view.size)
         if view.crops:
             details["crop"] = {"box": list(view.box), "of": list(view.whole)}

@@ -1,5 +1,6 @@
 """The copy of a picture that the shapes are fitted to."""
 
+import os
 import time
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from psolisa.picture import Source, load_picture
 from psolisa.picture.crop import Box, Crop, View
 from psolisa.picture.raster import Size
 from psolisa.search.efforts import EFFORTS
+from psolisa.system.files import StrPath
 
 _ENLARGED_SIZE = 512  # small pictures grow by a whole factor, to at most this
 _SHORT_LIMIT = 0.4  # seconds. With less, a large working image costs more than it gives.
@@ -25,6 +27,7 @@ class WorkingPicture:
     view: View  # of the original, in whole pixels
     notes: tuple[str, ...]
     began: float  # perf_counter() when loading began, from which time limits count
+    file: StrPath | bytes | None = None  # that it was read from
 
     @classmethod
     def load(
@@ -50,7 +53,8 @@ class WorkingPicture:
             from psolisa.search.colours import flattened
 
             pixels = flattened(pixels, str(settings.background))
-        return cls(pixels, zoom, picture.view.rounded(), picture.notes, began)
+        file = image if isinstance(image, str | os.PathLike | bytes) else None
+        return cls(pixels, zoom, picture.view.rounded(), picture.notes, began, file)
 
     @cached_property
     def faces(self) -> list[Box] | None:

@@ -3,11 +3,12 @@
 import contextlib
 import errno
 import os
+import re
 import stat
 import sys
 import time
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
@@ -20,6 +21,9 @@ StrPath = str | os.PathLike[str]
 
 _RETRY_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # a virus scanner lets go in less than this
 _WINDOWS_MAX_NAME = 255  # a whole path may be little longer, unless long paths are switched on
+_LONGEST_STEM = 220  # bytes, which leaves room for a word and an ending
+_ENDING = r"(?i)(\.plot|\.geometrize)?(\.[^.]*)?$"
+_UNSUPPORTED = errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP
 
 
 class SavedElsewhereError(PsolisaError):
@@ -86,7 +90,7 @@ def _copy_permissions(new: Path, old: os.stat_result) -> None:
         for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):  # only root may do the second
             with contextlib.suppress(OSError):
                 os.chown(new, owner, group)
-    with contextlib.suppress(PermissionError):
+    with contextlib.suppress(OSError):
         new.chmod(old.st_mode)
 
 
@@ -115,23 +119,38 @@ def move_over(source: Path, target: Path) -> None:
     source.replace(target)
 
 
-def _free_name(path: Path, mark: str, avoid: Sequence[Path] = ()) -> Path:
-    """For a.json and "old", the first unused name of a.old.json, a.old-2.json..."""
-    marks = (mark if number == 1 else f"{mark}-{number}" for number in count(1))
-    return next(
-        name
-        for name in (path.with_stem(f"{path.stem}.{mark}") for mark in marks)
-        if not os.path.lexists(name) and not any(same_file(name, other) for other in avoid)
-    )
+def names_beside(path: Path, word: str) -> Iterator[Path]:
+    """For a.json and "old": a.old.json, a.old-2.json and so on. Each names the same format."""
+    stem = re.sub(_ENDING, "", path.name, count=1)
+    ending = path.name.removeprefix(stem)
+    while len(os.fsencode(stem)) > _LONGEST_STEM:
+        stem = stem[:-1]
+    yield path.with_name(f"{stem}.{word}{ending}")
+    yield from (path.with_name(f"{stem}.{word}-{number}{ending}") for number in count(2))
+
+
+def free_name(
+    path: Path, word: str, is_free: Callable[[Path], bool] = lambda name: not os.path.lexists(name)
+) -> Path:
+    return next(filter(is_free, names_beside(path, word)))
+
+
+def flush_to_disk(descriptor: int) -> None:
+    """Some network shares cannot, which is no reason to throw the file away."""
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise
 
 
 @contextlib.contextmanager
-def _scratch_beside(path: Path) -> Iterator[tuple[Path, Path]]:
+def scratch_beside(path: Path) -> Iterator[Path]:
+    """Yield a hidden name for what will become `path`. Whatever still has it afterwards goes."""
     scratch = None
     try:
-        real = _destination(path)
-        scratch = real.with_name(part_name())
-        yield scratch, real
+        scratch = _destination(path).with_name(part_name())
+        yield scratch
     except OSError as error:
         why = "its path is too long for Windows" if _too_long(error) else reason(error)
         raise PsolisaError(f"cannot write {path}: {why}") from error
@@ -141,24 +160,29 @@ def _scratch_beside(path: Path) -> Iterator[tuple[Path, Path]]:
                 scratch.unlink()
 
 
+def put_in_place(scratch: Path, path: Path) -> None:
+    real = real_path(path)
+    with scratch.open("rb+") as file:
+        flush_to_disk(file.fileno())
+    if real.exists():
+        _copy_permissions(scratch, real.stat())
+    try:
+        move_over(scratch, real)
+    except OSError as error:
+        if not _in_use(error):
+            raise
+        other = free_name(real if path.is_symlink() else path, "new")
+        move_over(scratch, other)
+        message = f"{path} is in use by another program, so the new one is saved as {other}"
+        raise SavedElsewhereError(message, other) from error
+
+
 @contextlib.contextmanager
 def replacing(path: StrPath) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` if the block ends well."""
-    with _scratch_beside(Path(path)) as (scratch, real):
+    with scratch_beside(Path(path)) as scratch:
         yield scratch
-        with scratch.open("rb+") as file:
-            os.fsync(file.fileno())
-        if real.exists():
-            _copy_permissions(scratch, real.stat())
-        try:
-            move_over(scratch, real)
-        except OSError as error:
-            if not _in_use(error):
-                raise
-            other = _free_name(real if Path(path).is_symlink() else Path(path), "new")
-            move_over(scratch, other)
-            message = f"{path} is in use by another program, so the new one is saved as {other}"
-            raise SavedElsewhereError(message, other) from error
+        put_in_place(scratch, Path(path))
 
 
 def open_to_read(path: StrPath) -> BinaryIO:
@@ -180,24 +204,6 @@ def read_bytes(path: StrPath, most: int = -1) -> bytes:
         raise PsolisaError(f"cannot read {path}: out of memory. Shrink it first") from None
 
 
-def sampled_digest(paths: Sequence[Path], blocks: int, size: int) -> str:
-    """Tells changed files from the same ones by evenly spaced blocks, however large they are."""
-    import hashlib
-
-    digest = hashlib.sha256()
-    for path in paths:
-        try:
-            with open_to_read(path) as file:
-                digest.update(str(length := file.seek(0, os.SEEK_END)).encode())
-                count = min(blocks, -(-length // size))
-                for block in range(count):
-                    file.seek(max(0, length - size) * block // max(1, count - 1))
-                    digest.update(file.read(size))
-        except OSError as error:
-            raise PsolisaError(f"cannot read {path}: {reason(error)}") from error
-    return digest.hexdigest()[:32]
-
-
 def write_bytes(path: StrPath, data: bytes) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(data)
@@ -205,21 +211,28 @@ def write_bytes(path: StrPath, data: bytes) -> None:
 
 def check_writable(path: StrPath) -> None:
     """Fail now, not after a long search, if `path` cannot be written."""
-    with _scratch_beside(Path(path)) as (scratch, real):
+    with scratch_beside(Path(path)) as scratch:
+        real = real_path(path)
         clear_stale_parts(real.parent)
         scratch.touch()
         # Only the disk knows how long a name may be.
         size = len(real.name if sys.platform == "win32" else os.fsencode(real.name))
         probe = scratch.with_name(scratch.name.ljust(size, "_"))
-        probe.touch()
-        with contextlib.suppress(OSError):
-            probe.unlink()
+        try:
+            probe.touch()
+        finally:
+            with contextlib.suppress(OSError):
+                probe.unlink()
 
 
 def keep_copy(path: Path, avoid: Sequence[Path] = ()) -> Path:
     """Copy a.json to the first free name of a.old.json, a.old-2.json..., and return that."""
     original = real_path(path) if path.is_symlink() else path
-    copy = _free_name(original, "old", avoid)
+
+    def is_free(name: Path) -> bool:
+        return not os.path.lexists(name) and not any(same_file(name, other) for other in avoid)
+
+    copy = free_name(original, "old", is_free)
     with replacing(copy) as scratch:
         scratch.write_bytes(original.read_bytes())
         _copy_permissions(scratch, original.stat())

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from psolisa.errors import UsageError
+from psolisa.outputs.overwrite import OverwriteRule
 from psolisa.outputs.paths import check_destinations
 from psolisa.outputs.snapshots import is_snapshot_in
 from psolisa.paper import OutputSize
 from psolisa.scene.sizes import output_shape
-from psolisa.system.files import StrPath, same_file
+from psolisa.system.files import StrPath
 from psolisa.timelapse.formats import check_format, write
 from psolisa.timelapse.pacing import pace
 from psolisa.timelapse.sources import Source, scenes_of
@@ -44,7 +45,8 @@ def prepare(
     on_disk = source if isinstance(source, str | os.PathLike) else None
     for path in paths:
         check_format(path, timing, shape)
-        if on_disk is not None and (same_file(path, on_disk) or is_snapshot_in(on_disk, path)):
+        if on_disk is not None and is_snapshot_in(on_disk, path):
             raise UsageError(f"{path} is a name that belongs to the source. Choose another.")
-    check_destinations([], [], list(map(Path, paths)))
+    rule = OverwriteRule(paths, [on_disk], [scenes[-1].details.get("source")])
+    check_destinations([], rule, list(map(Path, paths)))
     return pace(scenes, timing, shape)

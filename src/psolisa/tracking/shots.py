@@ -91,7 +91,8 @@ class FrameDrawer:
                 yield last._replace(repeats=True)
                 continue
             picture = WorkingPicture.load(image, settings, settings.size, crop=crop)
-            picture, source = replace(picture, view=self._view), image  # decoders shrink frames
+            # Decoders shrink frames, and a shot has no one file.
+            picture, source = replace(picture, view=self._view, file=None), image
             if last and np.array_equal(picture.pixels, last.picture.pixels):
                 yield last._replace(repeats=True)
                 continue

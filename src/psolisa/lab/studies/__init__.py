@@ -13,6 +13,8 @@ from psolisa.lab.studies.setup import Setup
 from psolisa.limits import MAX_THREADS
 from psolisa.native import core_count
 from psolisa.outputs.figure import new_figure, save_figure
+from psolisa.outputs.overwrite import OverwriteRule
+from psolisa.outputs.own_files import is_plot, starts_with
 from psolisa.outputs.paths import check_destinations
 
 if TYPE_CHECKING:
@@ -40,6 +42,19 @@ STUDIES = {
     "alpha": Study(painting.alpha, "The alpha limit against the triangle count", takes_image=True),
     "motions": Study(painting.motions, "Which motion paints best", 5, takes_image=True),
     "race": Study(race.race, "PSOlisa against other painters, at equal time", takes_image=True),
+}
+# How each one's table starts, by which an earlier run's is told from a user's own file.
+_CSV_HEADS = {
+    "landscapes": "falloff,amplitude,peaks_in_2d,bin_start,share_of_runs\n",
+    "dampening": "dampening,steps,mean,standard_error\n",
+    "neighbourhood": "particles,neighbours,mean,standard_error,share_of_best\n",
+    "springs": "springs,mean,standard_error\n",
+    "dimensions": "dimensions,share_near_best,deviation\n",
+    "heatmaps": "variant,mean_height,share_near_busiest_peak,share_along_axes\n",
+    "reduction": "dimensions,tweak,mean,standard_error\n",
+    "alpha": "alpha_limit,triangles,psnr\n",
+    "motions": "motion,psnr,standard_error\n",
+    "race": "painter,seconds,psnr\n",
 }
 
 
@@ -76,7 +91,11 @@ def run_study(
     )
     plot, table = folder / f"{name}.png", folder / f"{name}.csv"
     figure = new_figure(plot)
-    check_destinations([], [image], [plot, table])
+
+    def is_earlier_run(path: Path) -> bool:
+        return is_plot(path) if path == plot else starts_with(path, _CSV_HEADS.get(name, "\0"))
+
+    check_destinations([], OverwriteRule(inputs=[image], also_own=is_earlier_run), [plot, table])
     rows = study.run(setup, figure)
     write_csv(table, rows)
     save_figure(figure, plot)
