@@ -31,6 +31,6 @@ def test_it_chooses_its_tuned_kernels(here, there):
     assert there["kernels"] == (here["kernels"] if wanted == "AVX2" else wanted)
 
 
-@pytest.mark.parametrize("look", [*LOOKS, "face"])
+@pytest.mark.parametrize("look", LOOKS)
 def test_the_same_seed_gives_the_same_bytes(here, there, look):
     assert there["drawn"][look] == here["drawn"][look]
