@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
@@ -18,6 +19,15 @@ from psolisa.system.files import reason
 # The settings are global, so two threads could otherwise each restore the other's.
 _SETTINGS_LOCK = threading.RLock()
 _STDERR = 2
+
+if sys.platform != "win32":
+    # A fork waits for the reading thread. The child would not have that thread, so nothing would
+    # release the lock, restore the settings and stderr, or finish importing a Pillow plugin.
+    os.register_at_fork(
+        before=_SETTINGS_LOCK.acquire,
+        after_in_parent=_SETTINGS_LOCK.release,
+        after_in_child=_SETTINGS_LOCK.release,
+    )
 
 
 @contextlib.contextmanager
