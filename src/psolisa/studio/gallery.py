@@ -20,11 +20,18 @@ class Gallery:
         self._results = {result.id: result for result in results}
         self._pictures: dict[str, Upload] = {}  # the one that was last used is last
         self._deleted: RunResult | None = None
+        self._opened: str | None = None  # the only picture that a new tab may draw unasked
         self.problem: str | None = None  # why some results are not saved
         for result in results:
-            self.add_picture(result.picture)
+            self._hold(result.picture)
 
     def add_picture(self, picture: Upload) -> None:
+        """One that the user has opened."""
+        with self._lock:
+            self._hold(picture)
+            self._opened = picture.id
+
+    def _hold(self, picture: Upload) -> None:
         with self._lock:
             self._pictures.pop(picture.id, None)
             self._pictures[picture.id] = picture
@@ -46,7 +53,8 @@ class Gallery:
                     self._results[each.id] = self._store.save(each)
                 except PsolisaError as error:
                     self.problem = f"{error}. Download what you want to keep."
-            self.add_picture(self._results[result.id].picture)
+            self._hold(self._results[result.id].picture)
+            self._opened = None
             return self._results[result.id]
 
     def delete(self, name: Any) -> None:
@@ -59,6 +67,8 @@ class Gallery:
             self._store.delete(result)
             del self._results[result.id]
             self._deleted = deleted
+            if self._opened == result.picture.id:
+                self._opened = None
             if deleted and deleted.picture.data is not None:  # the page may still be drawing it
                 self._pictures[deleted.picture.id] = deleted.picture
             elif not any(each.picture.id == result.picture.id for each in self._results.values()):
@@ -88,6 +98,7 @@ class Gallery:
             return {
                 "pictures": [picture.summary for picture in self._pictures.values()],
                 "works": [result.summary for result in self._results.values()],
+                "opened": self._opened,
                 "folder": str(self._store.folder),
                 "problem": self.problem,
             }

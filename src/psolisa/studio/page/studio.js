@@ -72,17 +72,22 @@ export class Studio {
     return this.#lastTask;
   }
 
-  /** Carry on where this tab left off, or else with the latest picture. */
+  /**
+   * Carry on where this tab left off, or else with the picture just opened, or the newest result.
+   * The server also holds pictures whose results were deleted, and those must not be drawn again.
+   */
   async #restore() {
     await this.#refresh();
-    const { pictures, works: results } = this.#gallery;
+    const { pictures, works: results, opened } = this.#gallery;
     const saved = JSON.parse(sessionStorage.getItem(SAVED));
-    const own = pictures.find(({ id }) => id === saved?.picture);
-    const picture = own ?? pictures.at(-1);
+    const pictureOf = (id) => pictures.find((each) => each.id === id);
+    const ownResult = results.find(({ id }) => id === saved?.result);
+    const goesOn =
+      saved && (ownResult || saved.running || (!saved.result && saved.picture === opened));
+    const own = goesOn && pictureOf(saved.picture);
+    const picture = own || pictureOf(opened ?? results.at(-1)?.picture);
     if (!picture) return this.#render();
-    const result = results.findLast((each) =>
-      own ? each.id === saved.result : each.picture === picture.id,
-    );
+    const result = own ? ownResult : results.findLast((each) => each.picture === picture.id);
     this.#showPicture(picture);
     if (result) await this.#recall(result.id);
     if (own && (saved.running || !result)) this.#run(saved.request);
