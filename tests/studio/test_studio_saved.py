@@ -128,6 +128,47 @@ def test_a_record_that_cannot_be_read_is_named_and_left(started, tmp_path, chang
     assert record.exists()
 
 
+@pytest.mark.parametrize("name", ["scene.json", "original.png", "preview", "0.png"])
+def test_a_missing_file_is_named_and_deleting_can_still_be_undone(started, tmp_path, name):
+    with started() as studio:
+        work = studio.draw(studio.upload(), strokes=[DAB])
+    (file,) = tmp_path.glob(f"kept/**/{name}")
+    file.unlink()
+    left = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    with started() as studio:
+        assert [f"{file} is missing" in note for note in studio.notes] == [True]
+        studio.read(f"works/{work['id']}/delete", b"")
+        assert studio.json(f"works/{work['id']}/restore", b"") == work
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == left
+
+
+@pytest.mark.parametrize("name", ["original.png", "preview"])
+def test_opening_the_picture_again_puts_its_files_back(started, tmp_path, name):
+    with started() as studio:
+        work = studio.draw(picture := studio.upload())
+        (file,) = tmp_path.glob(f"kept/*/{name}")
+        file.unlink()
+        if name != "preview":
+            with pytest.raises(Refused, match=r"original\.png.*Open the picture again"):
+                studio.draw(picture, resume=work["id"])
+        studio.draw(studio.upload())
+    assert file.exists()
+
+
+def test_a_scene_without_its_record_is_named_and_left(started, tmp_path):
+    with started() as studio:
+        bad, good = (studio.draw(studio.upload(), SMALL | {"seed": seed}) for seed in "12")
+    (record,) = tmp_path.glob(f"kept/*/{bad['id']}/result.json")
+    record.unlink()
+    with started() as studio:
+        assert str(record) in "".join(studio.notes)
+        studio.read(f"works/{good['id']}/delete", b"")
+    assert record.with_name("scene.json").exists()
+    (record := record.parents[1] / "picture.json").unlink()
+    with started() as studio:
+        assert str(record) in "".join(studio.notes)
+
+
 def test_a_record_cannot_name_another_file(started, tmp_path):
     (secret := tmp_path / "secret.png").write_text("secret")
     with started() as studio:

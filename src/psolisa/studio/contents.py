@@ -1,6 +1,7 @@
 """The bytes of a file that the studio holds: in memory until they are saved, and then on disk."""
 
 import hashlib
+import os
 from pathlib import Path
 
 from psolisa.system.files import read_bytes
@@ -10,6 +11,10 @@ Contents = bytes | Path
 
 def read(contents: Contents) -> bytes:
     return contents if isinstance(contents, bytes) else read_bytes(contents)
+
+
+def is_missing(contents: Contents | None) -> bool:
+    return isinstance(contents, Path) and not os.path.isfile(contents)  # noqa: PTH113, as Path's can raise
 
 
 def fingerprint(*parts: bytes) -> str:

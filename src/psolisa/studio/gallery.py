@@ -48,7 +48,9 @@ class Gallery:
             picture = self._pictures.get(result.picture.id, result.picture)
             self._results[result.id] = replace(result, picture=picture)
             self.problem = None
-            for each in [each for each in self._results.values() if not each.saved]:
+            for each in list(self._results.values()):
+                if each.saved and each.id != result.id:  # one with no scene still needs its record
+                    continue
                 try:
                     self._results[each.id] = self._store.save(each)
                 except PsolisaError as error:
@@ -60,16 +62,14 @@ class Gallery:
     def delete(self, name: Any) -> None:
         with self._lock:
             result = self.result(name)
-            try:
-                deleted = in_memory(result)
-            except PsolisaError:  # its files have gone already
-                deleted = None
+            # The picture may have been opened again, since its files went missing.
+            deleted = in_memory(replace(result, picture=self.picture(result.picture.id)))
             self._store.delete(result)
             del self._results[result.id]
             self._deleted = deleted
             if self._opened == result.picture.id:
                 self._opened = None
-            if deleted and deleted.picture.data is not None:  # the page may still be drawing it
+            if deleted.picture.data is not None:  # the page may still be drawing it
                 self._pictures[deleted.picture.id] = deleted.picture
             elif not any(each.picture.id == result.picture.id for each in self._results.values()):
                 del self._pictures[result.picture.id]

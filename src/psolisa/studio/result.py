@@ -5,15 +5,18 @@ import time
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
+from psolisa.errors import PsolisaError
 from psolisa.scene import Scene
 from psolisa.scene.formats import scene_file
 from psolisa.scene.sizes import output_shape
 from psolisa.search.resuming import saved_view
-from psolisa.studio.contents import Contents, read
+from psolisa.studio.contents import Contents, is_missing, read
 from psolisa.studio.downloads import Download, remarks
 from psolisa.studio.request import RunRequest
 from psolisa.studio.upload import Upload
 from psolisa.system.shell import command_line
+
+_PUT_BACK = "Put that file back, or delete this result."
 
 
 class Step(NamedTuple):
@@ -67,7 +70,27 @@ class RunResult:
 
     @property
     def scene(self) -> Scene:
-        return _parsed(self.scene_file, self.name)
+        name = str(self.scene_file) if self.saved else self.name
+        try:
+            return _parsed(read(self.scene_file), name)
+        except PsolisaError as error:
+            raise PsolisaError(f"{error}. {_PUT_BACK}") from error
+
+    @property
+    def losses(self) -> list[str]:
+        """For the user, a line on each of its files that has gone from the disk."""
+        picture, needed = self.picture, self.history.files.values()
+        remedies = [
+            ([self.scene_file], _PUT_BACK),
+            ([picture.data, picture.preview], f"Open {picture.name} again to put it back."),
+            (list(needed), "This result's command and Add more need it."),
+        ]
+        return [
+            f"{file} is missing. {remedy}"
+            for files, remedy in remedies
+            for file in files
+            if is_missing(file)
+        ]
 
     @property
     def saved(self) -> bool:
@@ -125,5 +148,5 @@ def crop_of(scene: Scene) -> list[float]:
 
 
 @functools.lru_cache(4)
-def _parsed(contents: Contents, name: str) -> Scene:
-    return Scene(**vars(scene_file.from_bytes(read(contents), name)))
+def _parsed(data: bytes, name: str) -> Scene:
+    return Scene(**vars(scene_file.from_bytes(data, name)))

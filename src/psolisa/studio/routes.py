@@ -128,7 +128,14 @@ class Routes:
         return JSONResponse({})
 
     def shapes(self, request: Request) -> Response:
-        return Response(message({}, self._result(request).scene), media_type=_BYTES)
+        """A result whose scene is lost comes without one, so that the page can still show it."""
+        result, scene = self._result(request), None
+        problems = result.losses
+        try:
+            scene = result.scene
+        except PsolisaError as error:
+            problems = [str(error)]
+        return Response(message({"problems": problems}, scene), media_type=_BYTES)
 
     def thumbnail(self, request: Request, side: int = _THUMBNAIL_SIDE) -> Response:
         data = formats.to_bytes(self._result(request).scene, ".png", side)

@@ -30,14 +30,18 @@ class Store:
         self.folder = folder
 
     def load(self) -> tuple[list[RunResult], list[str]]:
-        """Every result, oldest first, and a note on each that cannot be read and is left alone."""
+        """Every result, oldest first, and a note on each file that is missing or passed over."""
         results, notes = [], list[str]()
-        for picture_record in sorted(self.folder.glob(f"{_ID}/{_PICTURE}")):
+        for folder in sorted(self.folder.glob(_ID)):
+            if not (places := _result_folders(folder)):
+                continue
+            picture_record = folder / _PICTURE
             with _noting_damage(picture_record, notes):
                 picture = _read_picture(picture_record)
-                for record in sorted(picture_record.parent.glob(f"{_ID}/{_RESULT}")):
+                for record in (place / _RESULT for place in places):
                     with _noting_damage(record, notes):
                         results.append(_read_result(record, picture))
+        notes += dict.fromkeys(line for result in results for line in result.losses)
         return sorted(results, key=lambda result: result.made), notes
 
     def save(self, result: RunResult) -> RunResult:
@@ -64,7 +68,7 @@ class Store:
             if result.saved:
                 raise PsolisaError(f"cannot delete {folder}: {reason(error)}") from error
         shutil.rmtree(folder, ignore_errors=True)
-        if not any(folder.parent.glob(f"*/{_RESULT}")):
+        if not _result_folders(folder.parent):
             shutil.rmtree(folder.parent, ignore_errors=True)
 
     def _save_picture(self, picture: Upload) -> Upload:
@@ -78,13 +82,26 @@ class Store:
 
 
 def in_memory(result: RunResult) -> RunResult:
-    """A copy that outlives its files."""
+    """A copy that outlives its files. One that cannot be read stays a path."""
     picture = result.picture
     if picture.data is not None and picture.preview is not None:
-        picture = replace(picture, data=read(picture.data), preview=read(picture.preview))
-    files: dict[str, Contents] = {name: read(each) for name, each in result.history.files.items()}
+        picture = replace(picture, data=_held(picture.data), preview=_held(picture.preview))
+    files = {name: _held(each) for name, each in result.history.files.items()}
     history = History(result.history.steps, files)
-    return replace(result, picture=picture, scene_file=read(result.scene_file), history=history)
+    return replace(result, picture=picture, scene_file=_held(result.scene_file), history=history)
+
+
+def _held(contents: Contents) -> Contents:
+    try:
+        return read(contents)
+    except PsolisaError:
+        return contents
+
+
+def _result_folders(picture: Path) -> list[Path]:
+    """A scene that has lost its record is still the user's work."""
+    files = (file for name in (_RESULT, _SCENE) for file in picture.glob(f"{_ID}/{name}"))
+    return sorted({file.parent for file in files})
 
 
 def _kept_name(stem: str, name: str) -> str:

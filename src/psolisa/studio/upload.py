@@ -53,7 +53,10 @@ class Upload:
     def original(self) -> bytes:
         if self.data is None:
             raise UsageError("this scene came without its picture. Add that to draw on.")
-        return read(self.data)
+        try:
+            return read(self.data)
+        except PsolisaError as error:
+            raise PsolisaError(f"{error}. Open the picture again.") from error
 
     @property
     def stem(self) -> str:

@@ -1,6 +1,8 @@
 // What lies on the other side of the divider: the original, or another result.
 
+import * as api from "./api.js";
 import { byId, place, toggle } from "./dom.js";
+import { reporting } from "./message.js";
 import { describe } from "./results.js";
 
 const [stage, menu, image] = ["stage", "compared", "other"].map(byId);
@@ -12,6 +14,7 @@ export class Comparison {
   constructor() {
     toggle(byId("compare"), (on) => stage.classList.toggle("comparing", on));
     menu.onchange = () => this.#load();
+    image.onerror = reporting(() => api.file(image.src)); // only a fetch can read the reason
   }
 
   show(picture, results) {

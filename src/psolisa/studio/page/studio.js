@@ -180,10 +180,11 @@ export class Studio {
     this.#inTurn(() => this.#recall(id, runs));
   }
 
+  /** Returns what is wrong with its files, having told the user. It may have no scene. */
   async #recall(id, runs = this.#runs) {
     const result = this.#gallery.works.find((each) => each.id === id);
     if (!result) return;
-    const { scene } = (await api.messages(`works/${id}/shapes`).next()).value;
+    const { scene, problems } = (await api.messages(`works/${id}/shapes`).next()).value;
     if (runs !== this.#runs) return;
     this.runner.cancel();
     this.cropper.cancel();
@@ -193,7 +194,8 @@ export class Studio {
     this.#kept = { result, scene };
     this.#adopt(result);
     this.#showKept();
-    tell("");
+    tell(problems.join("\n"), problems.length ? "error" : "note");
+    return problems;
   }
 
   /** If it was on the stage, the one before it takes its place. */
@@ -203,12 +205,15 @@ export class Studio {
     await api.post(`works/${id}/delete`);
     await this.#refresh();
     const next = this.#gallery.works[Math.max(0, place - 1)];
+    const lines = ["The result is deleted."];
     try {
-      if (next && id === this.#kept?.result.id && !this.#running) await this.#recall(next.id);
+      if (next && id === this.#kept?.result.id && !this.#running) {
+        lines.push(...((await this.#recall(next.id)) ?? []));
+      }
     } finally {
       if (id === this.#kept?.result.id) this.#dropKept();
     }
-    tell("The result is deleted.", "note", () => this.#inTurn(() => this.#bringBack(id)));
+    tell(lines.join("\n"), "note", () => this.#inTurn(() => this.#bringBack(id)));
   }
 
   #dropKept() {
@@ -251,7 +256,7 @@ export class Studio {
 
   #showKept() {
     this.#running = false;
-    this.#showScene(this.#kept?.scene ?? null, this.#kept?.result.psnr);
+    this.#showScene(this.#kept?.scene ?? null, this.#kept?.scene && this.#kept.result.psnr);
     this.timeline.rest();
     this.#render();
   }
@@ -275,12 +280,12 @@ export class Studio {
     }
     this.controls.show(request.settings, result);
     this.brush.show(request.strokes, picture);
-    this.downloads.show(result, running);
+    this.downloads.show(this.#kept?.scene && result, running);
     this.results.mark(!running && result?.id);
     const sought = /auto/.test(request.settings.focus ?? "auto") && !request.settings.classic;
     this.viewer.markFaces(sought ? (result?.faces ?? picture.faces) : []);
     byId("more-count").textContent = `Add ${this.#extra.toLocaleString("en")} more`;
-    byId("more").disabled = !result || !this.#extra;
+    byId("more").disabled = !this.#kept?.scene || !this.#extra;
     byId("delete").disabled = !result || running;
     for (const id of ["options", "brush", "crop-tool"]) byId(id).disabled = picture.missing;
     byId("more").hidden = picture.missing;
