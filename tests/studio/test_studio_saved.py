@@ -151,7 +151,7 @@ def test_opening_the_picture_again_puts_its_files_back(started, tmp_path, name):
         if name != "preview":
             with pytest.raises(Refused, match=r"original\.png.*Open the picture again"):
                 studio.draw(picture, resume=work["id"])
-        studio.draw(studio.upload())
+        studio.upload()
     assert file.exists()
 
 

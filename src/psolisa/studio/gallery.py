@@ -1,11 +1,13 @@
 """The pictures and results that the studio has. A result leaves only when it is deleted."""
 
+import contextlib
 import threading
 from dataclasses import replace
 from typing import Any
 
 from psolisa.errors import PsolisaError
 from psolisa.studio import limits
+from psolisa.studio.contents import is_missing
 from psolisa.studio.result import RunResult
 from psolisa.studio.store import Store, in_memory
 from psolisa.studio.upload import Upload
@@ -26,8 +28,14 @@ class Gallery:
             self._hold(result.picture)
 
     def add_picture(self, picture: Upload) -> None:
-        """One that the user has opened."""
+        """One that the user has opened. It replaces any of its files that its results have lost."""
         with self._lock:
+            kept = (
+                each.picture for each in self._results.values() if each.picture.id == picture.id
+            )
+            if any(is_missing(each.data) or is_missing(each.preview) for each in kept):
+                with contextlib.suppress(PsolisaError):  # the next result says why it cannot be
+                    picture = self._store.save_picture(picture)
             self._hold(picture)
             self._opened = picture.id
 

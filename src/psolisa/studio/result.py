@@ -80,13 +80,13 @@ class RunResult:
     def losses(self) -> list[str]:
         """For the user, a line on each of its files that has gone from the disk."""
         picture, needed = self.picture, self.history.files.values()
-        remedies = [
+        remedies: list[tuple[list[Contents | None], str]] = [
             ([self.scene_file], _PUT_BACK),
             ([picture.data, picture.preview], f"Open {picture.name} again to put it back."),
             (list(needed), "This result's command and Add more need it."),
         ]
         return [
-            f"{file} is missing. {remedy}"
+            f"{file!s} is missing. {remedy}"
             for files, remedy in remedies
             for file in files
             if is_missing(file)

@@ -46,7 +46,7 @@ class Store:
 
     def save(self, result: RunResult) -> RunResult:
         """Return the result as it is on disk, which holds no large contents in memory."""
-        picture = self._save_picture(result.picture)
+        picture = self.save_picture(result.picture)
         folder = self.folder / picture.id / result.id
         scene = _put(folder / _SCENE, result.scene_file)
         files = {
@@ -71,7 +71,7 @@ class Store:
         if not _result_folders(folder.parent):
             shutil.rmtree(folder.parent, ignore_errors=True)
 
-    def _save_picture(self, picture: Upload) -> Upload:
+    def save_picture(self, picture: Upload) -> Upload:
         record = self.folder / picture.id / _PICTURE
         if picture.data is not None and picture.preview is not None:
             data = _put(record.with_name(_kept_name("original", picture.name)), picture.data)

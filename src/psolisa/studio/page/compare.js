@@ -14,7 +14,8 @@ export class Comparison {
   constructor() {
     toggle(byId("compare"), (on) => stage.classList.toggle("comparing", on));
     menu.onchange = () => this.#load();
-    image.onerror = reporting(() => api.file(image.src)); // only a fetch can read the reason
+    // Only a fetch can read why a result did not load.
+    image.onerror = reporting(() => stage.classList.contains("comparing") && api.file(image.src));
   }
 
   show(picture, results) {
