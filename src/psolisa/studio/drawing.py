@@ -13,6 +13,7 @@ from psolisa.search.api import approximate
 from psolisa.search.progress import Progress
 from psolisa.studio.brush import mask_file
 from psolisa.studio.contents import Contents, fingerprint, read
+from psolisa.studio.likeness import shows
 from psolisa.studio.request import RunRequest, flags
 from psolisa.studio.result import History, RunResult, Step, as_word
 from psolisa.studio.upload import Upload
@@ -66,12 +67,16 @@ def open_scene(name: str, data: bytes) -> RunResult:
     return _opened(scene, Upload(fingerprint(name.encode(), data), name, size, []))
 
 
-def with_picture(result: RunResult, picture: Upload) -> RunResult | None:
-    """A scene that was opened alone, ready to be drawn on. None if it is of another picture."""
+def with_picture(result: RunResult, picture: Upload) -> RunResult:
+    """A scene that was opened alone, ready to be drawn on. It refuses another picture."""
+    scene = result.scene
     try:
-        return _opened(result.scene, picture)
+        result = _opened(scene, picture)
     except UsageError:
-        return None
+        raise UsageError("it has other proportions than the scene, which is kept.") from None
+    if not shows(scene, picture.original()):
+        raise UsageError("it does not look like the scene, which is kept.")
+    return result
 
 
 def _opened(scene: Scene, picture: Upload) -> RunResult:

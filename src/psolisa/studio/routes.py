@@ -98,8 +98,7 @@ class Routes:
     async def upload(self, request: Request) -> Response:
         data = await _body(request, limits.MAX_UPLOAD_BYTES)
         name, scene = request.query_params.get("name", ""), request.query_params.get("scene")
-        waiting = self._gallery.result(scene) if scene else None
-        return JSONResponse(await run_in_threadpool(open_file, self._gallery, name, data, waiting))
+        return JSONResponse(await run_in_threadpool(open_file, self._gallery, name, data, scene))
 
     def preview(self, request: Request) -> Response:
         picture = self._gallery.picture(request.path_params["id"])

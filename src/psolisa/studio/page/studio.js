@@ -95,7 +95,7 @@ export class Studio {
   }
 
   /** Settings carry over to a new picture, but for those that point at parts of the old one. */
-  async #open({ work: result, ...picture }) {
+  async #open({ work: result, note, ...picture }) {
     if (result) {
       await this.#refresh();
       await this.#recall(result.id);
@@ -103,10 +103,9 @@ export class Studio {
       return this.#warnIfUnsaved(result);
     }
     const { focus, crop, ...settings } = this.#request.settings;
-    const passedOver = this.loneScene;
     this.#showPicture(picture);
     this.#run({ settings: focus === "none" ? { ...settings, focus } : settings, strokes: [] });
-    if (passedOver) tell("This picture has other proportions than the scene, so it starts afresh.");
+    if (note) tell(note);
   }
 
   progress({ scene, psnr, fraction = 0, queued }) {
