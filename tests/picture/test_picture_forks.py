@@ -55,3 +55,32 @@ def test_both_processes_read_pictures_and_have_the_users_settings(kind):
     done = subprocess.run(command, input=data, capture_output=True, check=True)
     said = done.stdout.decode().splitlines()
     assert said == ["own settings", "child read", "own settings", "parent read"]
+
+
+WHILE_FINDING_FACES = """
+import os, signal, threading
+import numpy as np, psolisa
+from psolisa.picture import faces
+
+def find_faces(pixels):
+    if threading.current_thread() is not threading.main_thread():
+        looking.set()
+        threading.Event().wait()
+    return []
+
+def draw():
+    psolisa.approximate(np.zeros((16, 16, 3), np.uint8), 1, size=16)
+
+faces.find_faces, looking = find_faces, threading.Event()
+threading.Thread(target=draw, daemon=True).start()
+assert looking.wait(60)
+if os.fork():
+    os._exit(os.wait()[1] != 0)
+signal.alarm(20)
+draw()
+"""
+
+
+@windows_lacks("fork")
+def test_a_child_draws_though_its_parent_was_finding_faces():
+    assert subprocess.run([sys.executable, "-c", WHILE_FINDING_FACES]).returncode == 0

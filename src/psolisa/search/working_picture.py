@@ -3,8 +3,7 @@
 import os
 import time
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,12 +55,15 @@ class WorkingPicture:
         file = image if isinstance(image, str | os.PathLike | bytes) else None
         return cls(pixels, zoom, picture.view.rounded(), picture.notes, began, file)
 
-    @cached_property
+    @property
     def faces(self) -> list[Box] | None:
         """In its own pixels. None if there is no detector."""
         from psolisa.picture.faces import find_faces
 
-        return find_faces(self.pixels)
+        # Python 3.11's cached_property holds a lock meanwhile, which a forked child never gets.
+        if "_faces" not in vars(self):
+            vars(self)["_faces"] = find_faces(self.pixels)
+        return cast(list[Box] | None, vars(self)["_faces"])
 
     @property
     def size(self) -> Size:

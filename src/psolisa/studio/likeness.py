@@ -14,6 +14,7 @@ from psolisa.scene import Scene
 from psolisa.scene.colours import premultiplied
 from psolisa.scene.formats import raster
 from psolisa.search.resuming import saved_view
+from psolisa.system.digests import quick_digest
 
 Pixels = NDArray[np.float64]  # premultiplied RGBA
 
@@ -27,6 +28,8 @@ _CUT_OUT_ALPHA = 0.9  # of what fills in around a cut-out, so that its outline c
 
 def shows(scene: Scene, picture: bytes) -> bool:
     """The picture has the proportions of the scene's, before any crop."""
+    if scene.details.get("source") == quick_digest(picture):
+        return True
     crop = Crop(view) if (view := saved_view(scene)) else None
     photo = load_picture(picture, _SIDE, crop=crop).pixels.astype(np.float64)
     drawn = _render(scene, photo)
