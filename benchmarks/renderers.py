@@ -14,9 +14,9 @@ from PIL import Image
 from psnr import psnr
 
 import psolisa
+from psolisa.defaults import KINDS
 from psolisa.scene import formats
 from psolisa.scene.formats.geometrize import read
-from psolisa.scene.rows import KINDS
 
 
 def image_psnr(one, other):
@@ -41,7 +41,7 @@ def by_pdf(scene, size=None):
 
 
 def by_geometrize(scene, size=None):
-    drawing = read.parse(json.loads(formats.to_bytes(scene, formats.GEOMETRIZE, size)))
+    drawing = read.parse(json.loads(formats.to_bytes(scene, ".geometrize.json", size)))
     return Image.open(io.BytesIO(formats.to_bytes(drawing, ".png")))
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import psolisa
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.cuda.backend import CudaBackend
-from psolisa.search import run
+from psolisa.search import protocols
 
 COUNTS = 500, 5000, 50_000
 EVERY = {"polish": 16, "propose": 8, "gains": 8, "errors": 8}  # calls; for polish, of four steps
@@ -75,7 +75,7 @@ class Sampled(CpuBackend):
 
 
 def report(photo: str | Path) -> None:
-    run.CpuBackend, before = Sampled, 0
+    protocols.CpuBackend, before = Sampled, 0
     for count in COUNTS:
         Sampled.total = 0
         psolisa.approximate(photo, count, backend="cpu")

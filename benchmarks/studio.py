@@ -75,7 +75,7 @@ def changes(page: Any, picture: Path, runs: int) -> None:
 def memory(page: Any, server: psutil.Process, count: int) -> None:
     def after(seeds: range) -> float:
         for seed in seeds:
-            with page.expect_request("**/runs"):
+            with page.expect_request("**/runs?*"):
                 type_in(page, seed=seed)
         page.wait_for_selector(FINISHED)
         return server.memory_info().rss / 1e6

@@ -11,16 +11,19 @@ import reference
 from pictures import awkward_shapes, random_shapes, shape
 
 from psolisa.backends.cpu import CpuBackend
-from psolisa.backends.records import EDIT, JOB, STEP, Style, SwarmSettings, measure
+from psolisa.backends.records import EDIT, JOB, STEP, ShapeRules, SwarmSettings, measure
 from psolisa.backends.target import Target
-from psolisa.scene.rows import COLOUR, COLUMNS, KIND, KINDS, OPACITY
+from psolisa.defaults import KINDS
+from psolisa.scene.rows import COLOUR, COLUMNS, KIND, OPACITY
 from psolisa.swarm.rules import MOTIONS, TOPOLOGIES, make_rules
 
 WIDTH, HEIGHT = 21, 18  # neither is a whole number of tiles
 NO_PALETTE = np.empty((0, 3), np.float32)
-FREE = Style(0.01, 1, 1, 0, NO_PALETTE)
+FREE = ShapeRules(0.01, 1, 1, 0, NO_PALETTE)
 PALETTE = np.array([[0, 0, 0], [1, 0.5, 0.25], [1, 1, 1]], np.float32)
-STRICT = Style(0.01, 0.125, 1, np.sin(np.radians(30)), PALETTE, 6, 9, 1.5, (0, 0, WIDTH, HEIGHT))
+STRICT = ShapeRules(
+    0.01, 0.125, 1, np.sin(np.radians(30)), PALETTE, 6, 9, 1.5, (0, 0, WIDTH, HEIGHT)
+)
 PLANTED = {
     "triangle": [14, 9, 44, 13, 25, 37],
     "rectangle": [25, 22, 14, 8],
@@ -47,7 +50,7 @@ class Case(NamedTuple):
     def sound(self):
         return np.array([reference.coverage(s, WIDTH, HEIGHT).sum() > 3 for s in self.shapes])
 
-    def gradient(self, handles=range(12), step=1e-6):
+    def derivatives(self, handles=range(12), step=1e-6):
         """By finite differences."""
 
         def error(index, handle, amount):
@@ -247,7 +250,7 @@ class BackendContract:
         backend.begin_polish(outline_rates, replace(FREE, min_width=0.01))
         for first_row in (0, 1):
             rows = np.arange(HEIGHT)[:, None] % 2 == first_row
-            parts.append(case._replace(weights=case.weights * rows).gradient())
+            parts.append(case._replace(weights=case.weights * rows).derivatives())
             rates = {
                 "colour": 1e-4,
                 "opacity": 2e-4,
@@ -257,10 +260,13 @@ class BackendContract:
             }
             backend.polish(polish_steps(1, first_row=first_row, row_step=2, **rates))
         mean = square = moves = 0
-        for gradient in 2 * np.array(parts):  # each stands for all the rows
-            mean, square = 0.75 * mean + 0.25 * gradient, 0.9 * square + 0.1 * gradient**2 + 1e-19
+        for derivatives in 2 * np.array(parts):  # each stands for all the rows
+            mean, square = (
+                0.75 * mean + 0.25 * derivatives,
+                0.9 * square + 0.1 * derivatives**2 + 1e-19,
+            )
             give = 1 / (1 + np.sqrt(square) * np.repeat([0.3, 0], [8, 4]))
-            moves -= 0.5 * give * (0.8 * mean + 0.2 * gradient) / np.sqrt(square)
+            moves -= 0.5 * give * (0.8 * mean + 0.2 * derivatives) / np.sqrt(square)
         moves *= [[r] * 8 + [1e-4] * 3 + [2e-4] for r in outline_rates]
         moves[:, OPACITY] *= np.sqrt(case.shapes[:, OPACITY])
         expected = [

@@ -4,7 +4,9 @@ import numpy as np
 from PIL import Image, ImageDraw
 from systems import need_complex_numbers
 
-from psolisa.scene.rows import KINDS
+from psolisa.defaults import KINDS
+from psolisa.scene.data import all_shapes, painted
+from psolisa.scene.rows import from_rows, to_rows
 
 
 def landscape(width=96, height=64):
@@ -23,6 +25,18 @@ def cut_out(size=96):
     alpha = Image.new("L", (size, size))
     ImageDraw.Draw(alpha).ellipse([size // 5, size // 5, 4 * size // 5, 4 * size // 5], fill=255)
     return np.dstack([landscape(size, size), alpha])
+
+
+def rows_of(scene):
+    return to_rows(all_shapes(scene))
+
+
+def with_rows(scene, rows):
+    return painted(scene, from_rows(rows))
+
+
+def scaled(rows, across, down):
+    return to_rows(from_rows(rows).scaled(across, down)).astype(rows.dtype)
 
 
 def random_triangles(random, count, width, height):

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from systems import need_complex_numbers
 
-from psolisa.scene.rows import KINDS
+from psolisa.defaults import KINDS
 
 POLYGONS = ("triangle", "quad", "rectangle", "rotated-rectangle")
 STROKES = ("line", "curve")

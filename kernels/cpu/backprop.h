@@ -1,4 +1,4 @@
-// One thread's pass down and back up the stack (paint/gradient.h), a strip at a time.
+// One thread's pass down and back up the stack (paint/derivatives.h), a strip at a time.
 #pragma once
 
 #include <algorithm>
@@ -6,7 +6,7 @@
 
 #include "cpu/footprint.h"
 #include "cpu/stack.h"
-#include "paint/gradient.h"
+#include "paint/derivatives.h"
 
 namespace psolisa {
 
@@ -24,8 +24,8 @@ struct TapedStroke {
     template <class F> struct Cover : StrokeOutline::Cover<F> {
         PSO_FN Cover(const TapedStroke &taped, F x, F y)
             : StrokeOutline::Cover<F>(taped.stroke, x, y, taped.t) {}
-        PSO_FN void add_gradient(const TapedStroke &taped, F force, F x, F y, F *sums) const {
-            StrokeOutline::Cover<F>::add_gradient(taped.stroke, force, x, y, sums);
+        PSO_FN void add_derivatives(const TapedStroke &taped, F force, F x, F y, F *sums) const {
+            StrokeOutline::Cover<F>::add_derivatives(taped.stroke, force, x, y, sums);
         }
     };
 };
@@ -36,21 +36,21 @@ template <class Outline> constexpr bool is_stroke =
 class Backprop {
 public:
     // The background's sums come last, at the depth after the top shape.
-    void gradient_sums(const Stack &stack, const Level level, const Strip &strip,
-                       std::vector<Contribution<GradientSums<float>>> &parts) {
+    void derivative_sums(const Stack &stack, const Level level, const Strip &strip,
+                         std::vector<Contribution<DerivativeSums<float>>> &parts) {
         Rgba<Float8> *pixels = go_down(stack, level, strip);
-        GradientSums<Float8> backdrop = {};
+        DerivativeSums<Float8> backdrop = {};
         const Rgba<float> background = stack.background;  // copies cannot alias the pixels
         strip.each_block([&](const Block &block) {
             begin_upward(pixels[block.index], background, level, block.column, block.row, backdrop);
         });
         // Another thread's list lies beside this one, and each push_back would stall them both.
         parts.resize(layers_.size() + 1);
-        Contribution<GradientSums<float>> *next = parts.data();
+        Contribution<DerivativeSums<float>> *next = parts.data();
         for (size_t i = 0; i < layers_.size(); ++i) {
             const Fill fill = layers_[i].prepared.fill;
             layers_[i].prepared.with_outline([&](const auto outline) PSO_INLINE {
-                GradientSums<Float8> sums = {};
+                DerivativeSums<Float8> sums = {};
                 replay(i, outline,
                        [&](auto &part, int index, Point first, Float8 through) PSO_INLINE {
                            upward_step(pixels[index], part, fill, through, Float8::ramp() + first.x,
@@ -159,8 +159,8 @@ private:
         for (size_t at = inside; at < end; ++at) step(Inside{}, at);
     }
 
-    static PSO_FN GradientSums<float> totals(const GradientSums<Float8> &lanes) {
-        GradientSums<float> sums;
+    static PSO_FN DerivativeSums<float> totals(const DerivativeSums<Float8> &lanes) {
+        DerivativeSums<float> sums;
         for (int k = 0; k < sums.count; ++k) sums.sum[k] = total(lanes.sum[k]);
         return sums;
     }

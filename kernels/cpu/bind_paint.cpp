@@ -17,8 +17,8 @@ const Shape *view(const Shapes &array) { return reinterpret_cast<const Shape *>(
 
 Rgba<float> rgba(const Colour &c) { return {c.data()[0], c.data()[1], c.data()[2], c.data()[3]}; }
 
-const float *palette_of(const Style &style, const Floats &palette) {
-    check(palette.size() == 3 * style.palette_size);
+const float *palette_of(const ShapeRules &shape_rules, const Floats &palette) {
+    check(palette.size() == 3 * shape_rules.palette_size);
     return palette.data();
 }
 
@@ -43,8 +43,8 @@ void painter_load_mesh(Painter &painter, Shapes shapes, int facets, Colour backg
     painter.load(view(shapes), shapes.shape(0), rgba(background), facets);
 }
 
-void painter_propose(Painter &painter, Array<const Job> jobs, Packed<Style> style, Floats palette,
-                     Packed<SwarmSettings> settings, Packed<swarm::Rules> rules,
+void painter_propose(Painter &painter, Array<const Job> jobs, Packed<ShapeRules> shape_rules,
+                     Floats palette, Packed<SwarmSettings> settings, Packed<swarm::Rules> rules,
                      Array<Proposal> found) {
     check(found.size() == jobs.size());
     for (const Job &job : jobs) {
@@ -56,8 +56,8 @@ void painter_propose(Painter &painter, Array<const Job> jobs, Packed<Style> styl
                   job.top + job.height <= level.height,
               "the window is off the picture");
     }
-    painter.propose(jobs.data(), int(jobs.size()), style, palette_of(style, palette), settings,
-                    rules, found.data());
+    painter.propose(jobs.data(), int(jobs.size()), shape_rules, palette_of(shape_rules, palette),
+                    settings, rules, found.data());
 }
 
 void painter_gains(Painter &painter, Array<const Edit> edits, Array<double, any, 2> gains) {
@@ -73,11 +73,13 @@ void painter_errors(Painter &painter, int index, bool weighted, Array<float> til
     painter.errors(index, weighted, tiles.data());
 }
 
-void painter_gradient(Painter &painter, int level, int first, int step,
-                      Array<float, any, gradient_size> out) {
+void painter_derivatives(Painter &painter, int level, int first, int step,
+                         Array<float, any, derivative_count> out) {
     check(out.shape(0) == painter.size() + 1 && first >= 0 && first < step);
-    Gradient *rows = reinterpret_cast<Gradient *>(out.data());
-    const auto note = [&](Shape &, const Gradient &gradient, int depth) { rows[depth] = gradient; };
+    Derivatives *rows = reinterpret_cast<Derivatives *>(out.data());
+    const auto note = [&](Shape &, const Derivatives &derivatives, int depth) {
+        rows[depth] = derivatives;
+    };
     rows[painter.size()] = painter.backpropagate({level, first, step}, note);
 }
 
@@ -101,12 +103,13 @@ void choose_disjoint(Shapes old, Shapes next, int eligible, int limit, int width
     }
 }
 
-void confine_shapes(Array<float, any, columns> shapes, Packed<Style> style, Floats palette) {
-    const float *inks = palette_of(style, palette);
+void confine_shapes(Array<float, any, columns> shapes, Packed<ShapeRules> shape_rules,
+                    Floats palette) {
+    const float *inks = palette_of(shape_rules, palette);
     Shape *first = reinterpret_cast<Shape *>(shapes.data());
     for (Shape *shape = first; shape < first + shapes.shape(0); ++shape)
         with_family(shape->kind(),
-                    [&](auto family) { confine<decltype(family)>(*shape, style, inks); });
+                    [&](auto family) { confine<decltype(family)>(*shape, shape_rules, inks); });
 }
 
 // It mirrors MEASURES in psolisa/backends/records.py.
@@ -127,10 +130,11 @@ void measure(Shapes shapes, Array<Measures> measures) {
 }
 
 // The painter must outlive the polisher.
-Polisher *new_polisher(Painter &painter, Floats outline_rates, Packed<Style> style,
+Polisher *new_polisher(Painter &painter, Floats outline_rates, Packed<ShapeRules> shape_rules,
                        Floats palette) {
     check(outline_rates.size() == painter.size());
-    return new Polisher(painter, outline_rates.data(), style, palette_of(style, palette));
+    return new Polisher(painter, outline_rates.data(), shape_rules,
+                        palette_of(shape_rules, palette));
 }
 
 void delete_polisher(Polisher &polisher) { delete &polisher; }
@@ -205,7 +209,7 @@ PSO_EXPORT(painter_load_mesh)
 PSO_EXPORT(painter_propose)
 PSO_EXPORT(painter_gains)
 PSO_EXPORT(painter_errors)
-PSO_EXPORT(painter_gradient)
+PSO_EXPORT(painter_derivatives)
 PSO_EXPORT(painter_worth)
 PSO_EXPORT(new_polisher)
 PSO_EXPORT(delete_polisher)

@@ -11,7 +11,7 @@ struct Inside {
         F all = 1.0f;
 
         PSO_FN Cover(const Inside &, F, F) {}
-        PSO_FN void add_gradient(const Inside &, F, F, F, F *) const {}
+        PSO_FN void add_derivatives(const Inside &, F, F, F, F *) const {}
     };
 };
 

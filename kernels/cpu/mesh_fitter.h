@@ -12,10 +12,10 @@ struct Facet {
     int corner[3];
 };
 
-// It mirrors `Fitness.relaxed` in psolisa/search/mesh/fitness.py.
+// It mirrors `Fitness.relaxed` in psolisa/styles/mesh/fitness.py.
 struct Sweep {
     u32 key;
-    float breach_cost, least_gain;
+    float violation_cost, least_gain;
 };
 
 class MeshFitter {
@@ -31,14 +31,14 @@ public:
 
     const FacetRules &rules() const { return costs_.rules; }
 
-    // A folded facet gets only its breach.
+    // A folded facet gets only its violation.
     void fit(const Vertex *vertices, const Facet *facets, int count, FacetFit *fits) {
         in_groups(count, 128, [&](int i, int) {
             const int *corner = facets[i].corner;
             const Vertex a = vertices[corner[0]], b = vertices[corner[1]], c = vertices[corner[2]];
-            const float breach = costs_.breach(a, b, c);
-            fits[i] = breach < folded ? costs_.fit(a, b, c) : FacetFit{};
-            fits[i].breach = breach;
+            const float violation = costs_.violation(a, b, c);
+            fits[i] = violation < folded ? costs_.fit(a, b, c) : FacetFit{};
+            fits[i].violation = violation;
         });
     }
 
@@ -62,7 +62,7 @@ public:
                 }
                 const FanObjective fan = {
                     costs_,           vertices, first, last, vertices[v], reach[v] * length,
-                    sweep.breach_cost};
+                    sweep.violation_cost};
                 vertices[v] = search_vertex(fan, swarm_rules, sweep.least_gain,
                                             storage.data() + room * thread,
                                             swarm::derive(sweep.key, v), evaluations[v]);

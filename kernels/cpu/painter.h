@@ -12,9 +12,9 @@
 namespace psolisa {
 
 // search_shape for the job's family. It is slow to compile, so it has a file of its own.
-Proposal search_job(const Job &job, const Level &level, const Table &table, const Style &style,
-                    const float *palette, const SwarmSettings &settings, const swarm::Rules &rules,
-                    float *storage);
+Proposal search_job(const Job &job, const Level &level, const Table &table,
+                    const ShapeRules &shape_rules, const float *palette,
+                    const SwarmSettings &settings, const swarm::Rules &rules, float *storage);
 
 class Painter {
 public:
@@ -39,7 +39,7 @@ public:
         stack_.background = background, stack_.facets = facets;
     }
 
-    void propose(const Job *jobs, int count, const Style &style, const float *palette,
+    void propose(const Job *jobs, int count, const ShapeRules &shape_rules, const float *palette,
                  const SwarmSettings &settings, const swarm::Rules &rules, Proposal *found) {
         const int room = swarm::Swarm<float>::storage(rules.particles, max_swarm_dims);
         double cells[levels] = {};
@@ -52,7 +52,7 @@ public:
             const Level level = target_.level(jobs[i].level);
             const Table table = worker.renderer.tabulate(
                 stack_, level, jobs[i], for_edit(canvases[jobs[i].level], jobs[i].start));
-            found[i] = search_job(jobs[i], level, table, style, palette, settings, rules,
+            found[i] = search_job(jobs[i], level, table, shape_rules, palette, settings, rules,
                                   at_least(worker.swarm, room));
         });
     }
@@ -86,24 +86,24 @@ public:
 
     // Calls change(shape, gradient, depth) for each shape, on any thread, and keeps the result.
     // Returns the background's gradient.
-    template <class Change> Gradient backpropagate(const Rows &rows, Change change) {
+    template <class Change> Derivatives backpropagate(const Rows &rows, Change change) {
         const float scale = target_.level(rows.level).scale;
         forget_canvases();
-        const int strips = each_strip(rows, gradient_parts_, &Backprop::gradient_sums);
+        const int strips = each_strip(rows, derivative_parts_, &Backprop::derivative_sums);
         pool_.run((size() + group - 1) / group, [&](int i, int) {
             const int first = i * group, end = lesser(first + group, size());
-            GradientSums<float> sums[group] = {};
+            DerivativeSums<float> sums[group] = {};
             add_up(strips, first, end, sums);
             for (int depth = first; depth < end; ++depth) {
                 Shape &shape = shapes_[depth];
-                const Gradient gradient = with_family(shape.kind(), [&](auto family) {
-                    return gradient_of<decltype(family)>(shape, sums[depth - first], scale);
+                const Derivatives derivatives = with_family(shape.kind(), [&](auto family) {
+                    return derivatives_of<decltype(family)>(shape, sums[depth - first], scale);
                 });
-                change(shape, gradient, depth);
+                change(shape, derivatives, depth);
                 stack_.set(depth, shape);
             }
         });
-        GradientSums<float> backdrop = {};
+        DerivativeSums<float> backdrop = {};
         add_up(strips, size(), size() + 1, &backdrop);
         return {{}, {backdrop.sum[0], backdrop.sum[1], backdrop.sum[2]}, 0};
     }
@@ -188,13 +188,13 @@ private:
     }
 
     // Adds the strips' sums for some depths. Each strip lists its own from the bottom up.
-    void add_up(int strips, int first, int end, GradientSums<float> *totals) const {
+    void add_up(int strips, int first, int end, DerivativeSums<float> *totals) const {
         for (int i = 0; i < strips; ++i) {
-            const auto &parts = gradient_parts_[i];
+            const auto &parts = derivative_parts_[i];
             auto part = std::partition_point(parts.begin(), parts.end(),
                                              [&](const auto &each) { return each.depth < first; });
             for (; part != parts.end() && part->depth < end; ++part)
-                for (int k = 0; k < GradientSums<float>::count; ++k)
+                for (int k = 0; k < DerivativeSums<float>::count; ++k)
                     totals[part->depth - first].sum[k] += part->value.sum[k];
         }
     }
@@ -205,7 +205,7 @@ private:
     std::vector<Shape> shapes_;
     Stack stack_;
     Canvas canvases_[levels];
-    Contributions<GradientSums<float>> gradient_parts_;
+    Contributions<DerivativeSums<float>> derivative_parts_;
     Contributions<float> worth_parts_;
 };
 

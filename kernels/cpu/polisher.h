@@ -12,8 +12,10 @@ namespace psolisa {
 class Polisher {
 public:
     // `outline_rates` has each shape's rate for its handles, in pixels.
-    Polisher(Painter &painter, const float *outline_rates, const Style &style, const float *palette)
-        : painter_(painter), style_(style), palette_(palette, palette + 3 * style.palette_size) {
+    Polisher(Painter &painter, const float *outline_rates, const ShapeRules &shape_rules,
+             const float *palette)
+        : painter_(painter), shape_rules_(shape_rules),
+          palette_(palette, palette + 3 * shape_rules.palette_size) {
         for (int i = 0; i < painter.size(); ++i) states_.push_back({{}, outline_rates[i], i});
     }
 
@@ -23,10 +25,10 @@ public:
 
     void take(const Step &step) {
         if (step.drop) drop(step.drop, step.rows.level, step.drops_large);
-        const Gradient backdrop =
-            painter_.backpropagate(step.rows, [&](Shape &shape, auto &gradient, int i) {
+        const Derivatives backdrop =
+            painter_.backpropagate(step.rows, [&](Shape &shape, auto &derivatives, int i) {
                 AdamState &state = states_[i];
-                descend(shape, gradient, state.moments, state.outline_rate, step, style_,
+                descend(shape, derivatives, state.moments, state.outline_rate, step, shape_rules_,
                         palette_.data());
             });
         descend(painter_.background(), backdrop, backdrop_, step);
@@ -60,7 +62,7 @@ private:
     }
 
     Painter &painter_;
-    Style style_;
+    ShapeRules shape_rules_;
     std::vector<float> palette_;
     std::vector<AdamState> states_;
     Moments backdrop_ = {};

@@ -1,4 +1,4 @@
-// A pass down and back up the stack (paint/gradient.h), on every tile of some rows.
+// A pass down and back up the stack (paint/derivatives.h), on every tile of some rows.
 //
 // What a tile adds to a shape goes in a slot of its own. A second kernel adds up each shape's slots
 // in a fixed order, so no answer depends on which block ran first.

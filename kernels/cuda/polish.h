@@ -21,44 +21,44 @@ extern "C" __global__ void place_layers(BackpropPass pass) {
     pass.footprints[depth] = print;
 }
 
-extern "C" __global__ void tile_gradients(BackpropPass pass, int first_tile) {
+extern "C" __global__ void tile_derivatives(BackpropPass pass, int first_tile) {
     const BackpropTile tile(pass, first_tile + int(blockIdx.x));
     const Rgba<float> background = pass.states[pass.count].colour();
     Rgba<float> pixel;
-    tile.down_and_up<GradientSums<float>::count>(
+    tile.down_and_up<DerivativeSums<float>::count>(
         [&](const Rgba<float> &composite) {
-            GradientSums<float> sums = {};
+            DerivativeSums<float> sums = {};
             pixel = composite;
             if (tile.has_cell())
                 begin_upward(pixel, background, tile.level, tile.column, tile.row, sums);
             tile.store(pass.count, sums.sum);
         },
         [&](const auto &outline, const Fill &fill, float through, float *own) {
-            GradientSums<float> sums = {};
+            DerivativeSums<float> sums = {};
             upward_step(pixel, outline, fill, through, tile.x(), tile.y(), sums);
             for (int k = 0; k < sums.count; ++k) own[k] = sums.sum[k];
         });
 }
 
 // A block to a layer: it adds up the layer's sums, and one thread takes the step.
-extern "C" __global__ void descend_layers(BackpropPass pass, Step step, Style style,
+extern "C" __global__ void descend_layers(BackpropPass pass, Step step, ShapeRules shape_rules,
                                           const float *palette) {
-    __shared__ GradientSums<float> sums;
+    __shared__ DerivativeSums<float> sums;
     const int depth = int(blockIdx.x);
-    pass.gather<GradientSums<float>::count>(depth, sums.sum);
+    pass.gather<DerivativeSums<float>::count>(depth, sums.sum);
     if (threadIdx.x) return;
     AdamState &state = pass.states[depth];
     Shape shape = state.shape;
     if (depth < pass.count) {
-        const Gradient gradient = with_family(shape.kind(), [&](auto family) {
-            return gradient_of<decltype(family)>(shape, sums, pass.level().scale);
+        const Derivatives derivatives = with_family(shape.kind(), [&](auto family) {
+            return derivatives_of<decltype(family)>(shape, sums, pass.level().scale);
         });
-        descend(shape, gradient, state.moments, state.outline_rate, step, style, palette);
+        descend(shape, derivatives, state.moments, state.outline_rate, step, shape_rules, palette);
     } else {
-        Gradient gradient = {};
-        for (int k = 0; k < 3; ++k) gradient.colour[k] = sums.sum[k];
+        Derivatives derivatives = {};
+        for (int k = 0; k < 3; ++k) derivatives.colour[k] = sums.sum[k];
         Rgba<float> colour = state.colour();
-        descend(colour, gradient, state.moments, step);
+        descend(colour, derivatives, state.moments, step);
         shape.colour[0] = colour.r, shape.colour[1] = colour.g, shape.colour[2] = colour.b;
     }
     state.shape = shape;

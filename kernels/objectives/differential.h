@@ -10,7 +10,7 @@
 #pragma once
 
 #include "paint/pixel.h"
-#include "paint/style.h"
+#include "paint/shape_rules.h"
 
 namespace psolisa {
 
@@ -42,19 +42,21 @@ struct Sums {
     PSO_FN float change(const float *c, float opacity) const {
         return opacity * (2 * slope(c) + opacity * curvature(c));
     }
-    PSO_FN float best_opacity(const float *c, const Style &style) const {
-        return clamp(-slope(c) / greater(curvature(c), 1e-12f), style.min_opacity,
-                     style.max_opacity);
+    PSO_FN float best_opacity(const float *c, const ShapeRules &shape_rules) const {
+        return clamp(-slope(c) / greater(curvature(c), 1e-12f), shape_rules.min_opacity,
+                     shape_rules.max_opacity);
     }
 };
 
 // Gives the shape the colour and opacity that suit its sums best, and returns its fitness.
-PSO_FN float fit_fill(Shape &shape, const Sums &sums, const Style &style, const float *palette) {
+PSO_FN float fit_fill(Shape &shape, const Sums &sums, const ShapeRules &shape_rules,
+                      const float *palette) {
     float *c = shape.colour;
-    if (style.palette_size) {
+    if (shape_rules.palette_size) {
         float least = 1e30f;
-        for (const float *entry = palette; entry < palette + 3 * style.palette_size; entry += 3) {
-            const float change = sums.change(entry, sums.best_opacity(entry, style));
+        for (const float *entry = palette; entry < palette + 3 * shape_rules.palette_size;
+             entry += 3) {
+            const float change = sums.change(entry, sums.best_opacity(entry, shape_rules));
             if (change < least) least = change, c[0] = entry[0], c[1] = entry[1], c[2] = entry[2];
         }
     } else {
@@ -65,12 +67,13 @@ PSO_FN float fit_fill(Shape &shape, const Sums &sums, const Style &style, const 
             curvature -= sums.ad[k] * sums.ad[k] * per_weight;
         }
         // Over a flat canvas any opacity fits as well as another, so it needs a floor.
-        const float floor = clamp(0.25f, style.min_opacity, style.max_opacity);
-        const float opacity = clamp(-slope / greater(curvature, 1e-12f), floor, style.max_opacity);
+        const float floor = clamp(0.25f, shape_rules.min_opacity, shape_rules.max_opacity);
+        const float opacity =
+            clamp(-slope / greater(curvature, 1e-12f), floor, shape_rules.max_opacity);
         for (int k = 0; k < 3; ++k)
             c[k] = clamp((sums.ar[k] / opacity + sums.ad[k]) * per_weight, 0.0f, 1.0f);
     }
-    shape.opacity = sums.best_opacity(c, style);
+    shape.opacity = sums.best_opacity(c, shape_rules);
     return sums.change(c, shape.opacity);
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "paint/pixel.h"
-#include "paint/style.h"
+#include "paint/shape_rules.h"
 #include "swarm/engine.h"
 
 namespace psolisa {
@@ -12,7 +12,7 @@ struct Vertex {
     int x, y;
 };
 
-// It mirrors FacetRules in psolisa/search/mesh/fitness.py. Lengths are in the vertices' units.
+// It mirrors FacetRules in psolisa/styles/mesh/fitness.py. Lengths are in the vertices' units.
 struct FacetRules {
     int width, height;
     float across, down;  // working pixels to a unit
@@ -25,14 +25,14 @@ struct FacetRules {
 // It mirrors FIT in the same file.
 struct FacetFit {
     float error;
-    float breach;  // 0 if it keeps the limits on angle and size
+    float violation;  // 0 if it keeps the limits on angle and size
     float colour[3];
     int solid;  // or else it is a hole in a cut-out
 };
 
-constexpr float folded = 1e15f;  // as a breach
+constexpr float folded = 1e15f;  // as a violation
 
-PSO_FN float breach_of(Vertex a, Vertex b, Vertex c, const FacetRules &rules) {
+PSO_FN float violation_of(Vertex a, Vertex b, Vertex c, const FacetRules &rules) {
     const auto squared = [](double x, double y) { return x * x + y * y; };
     const double cross = double(b.x - a.x) * (c.y - a.y) - double(b.y - a.y) * (c.x - a.x);
     if (cross <= 0) return folded;
@@ -41,11 +41,11 @@ PSO_FN float breach_of(Vertex a, Vertex b, Vertex c, const FacetRules &rules) {
     // The sharpest corner lies between the two longest sides.
     const float sine = float(cross) / sqrtf(float(greater(ab * bc, greater(bc * ca, ca * ab))));
     const float longest = sqrtf(float(greater(ab, greater(bc, ca))));
-    float breach = 0;
-    if (sine < rules.min_sine) breach += 1.02f - sine / rules.min_sine;
-    if (longest < rules.min_size) breach += 1.02f - longest / rules.min_size;
-    if (longest > rules.max_size) breach += longest / rules.max_size - 0.98f;
-    return breach;
+    float violation = 0;
+    if (sine < rules.min_sine) violation += 1.02f - sine / rules.min_sine;
+    if (longest < rules.min_size) violation += 1.02f - longest / rules.min_size;
+    if (longest > rules.max_size) violation += longest / rules.max_size - 0.98f;
+    return violation;
 }
 
 // Sums along each row of a level, from which a facet's colour and variance follow. The lanes are
@@ -140,8 +140,8 @@ struct FacetCosts {
     }
 
     // A hole is not seen, so it may have any shape. One that is partly solid would be a crack.
-    PSO_FN float breach(Vertex a, Vertex b, Vertex c) const {
-        const float amount = breach_of(a, b, c, rules);
+    PSO_FN float violation(Vertex a, Vertex b, Vertex c) const {
+        const float amount = violation_of(a, b, c, rules);
         if (!rules.cut_out || amount == 0 || amount == folded) return amount;
         float s[8];
         sums_over(a, b, c).store(s);
@@ -166,8 +166,8 @@ struct FanObjective {
     const Vertex *vertices;
     const Rim *first, *last;
     Vertex start;
-    float reach, breach_cost;
-    float start_breach = 0, start_error = 0;
+    float reach, violation_cost;
+    float start_violation = 0, start_error = 0;
 
     PSO_FN float lower(int) const { return -1; }
     PSO_FN float upper(int) const { return 1; }
@@ -182,10 +182,10 @@ struct FanObjective {
         return {moved(start.x, x[0], costs.rules.width), moved(start.y, x[1], costs.rules.height)};
     }
 
-    PSO_FN float breach(Vertex v) const {
+    PSO_FN float violation(Vertex v) const {
         float sum = 0;
         for (const Rim *rim = first; rim < last; ++rim)
-            sum += costs.breach(v, vertices[rim->from], vertices[rim->to]);
+            sum += costs.violation(v, vertices[rim->from], vertices[rim->to]);
         return sum;
     }
 
@@ -200,7 +200,7 @@ struct FanObjective {
     PSO_FN float operator()(const float *x) const {
         const Vertex v = decode(x);
         if (v.x == start.x && v.y == start.y) return 0;
-        const float now = breach(v), penalty = (now - start_breach) * breach_cost;
+        const float now = violation(v), penalty = (now - start_violation) * violation_cost;
         if (now >= folded) return swarm::worst<float>();
         return penalty > start_error ? penalty : penalty + (error(v) - start_error);
     }
@@ -209,7 +209,7 @@ struct FanObjective {
 // Returns the vertex's new place, which is the old one unless it gains `least_gain` of the error.
 PSO_FN Vertex search_vertex(FanObjective fan, const swarm::Rules &rules, float least_gain,
                             float *storage, u32 key, int &evaluations) {
-    fan.start_breach = fan.breach(fan.start), fan.start_error = fan.error(fan.start);
+    fan.start_violation = fan.violation(fan.start), fan.start_error = fan.error(fan.start);
     const swarm::Swarm<float, 2> state(storage, rules.particles, 2);
     const u32 draw = swarm::derive(key, 0);
     for (int i = 0; i < rules.particles; ++i)

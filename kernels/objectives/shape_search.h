@@ -49,14 +49,14 @@ public:
     using State = swarm::Swarm<float, dims>;
 
     PSO_FN ShapeObjective(const Job &job, const Level &level, const Table &table,
-                          const Style &style, const float *palette)
-        : table_(table), style_(style), palette_(palette), kind_(job.start.shape.kind_number),
-          size_{float(job.width), float(job.height)} {
+                          const ShapeRules &shape_rules, const float *palette)
+        : table_(table), shape_rules_(shape_rules), palette_(palette),
+          kind_(job.start.shape.kind_number), size_{float(job.width), float(job.height)} {
         // Nothing outside the window is scored, so a shape may leave it only off the picture.
         low_ = {job.left == 0 ? -1.0f : 0.0f, job.top == 0 ? -1.0f : 0.0f};
         high_ = {job.left + job.width >= level.width ? 2.0f : 1.0f,
                  job.top + job.height >= level.height ? 2.0f : 1.0f};
-        Limits &limits = style_.limits;
+        Limits &limits = shape_rules_.limits;
         const Box frame = limits.frame;
         limits.frame = {greater(frame.left * level.scale - job.left, low_.x * size_.x),
                         greater(frame.top * level.scale - job.top, low_.y * size_.y),
@@ -81,7 +81,7 @@ public:
     }
 
     PSO_FN float fit(Shape &shape) const {
-        return fit_fill(shape, table_.over<Family>(shape), style_, palette_);
+        return fit_fill(shape, table_.over<Family>(shape), shape_rules_, palette_);
     }
 
     PSO_FN Shape decode(const float *x) const {
@@ -90,9 +90,9 @@ public:
             points[k] = {clamp(x[2 * k], low_.x, high_.x) * size_.x,
                          clamp(x[2 * k + 1], low_.y, high_.y) * size_.y};
         const float *fill = x + places;
-        Shape shape = {{}, {fill[0], fill[1], fill[2]}, fill[3] * style_.max_opacity, kind_};
+        Shape shape = {{}, {fill[0], fill[1], fill[2]}, fill[3] * shape_rules_.max_opacity, kind_};
         Family::from_points(shape, points);
-        confine<Family>(shape, style_, palette_);
+        confine<Family>(shape, shape_rules_, palette_);
         return shape;
     }
 
@@ -102,12 +102,12 @@ public:
         for (int k = 0; k < Family::points; ++k)
             x[2 * k] = points[k].x / size_.x, x[2 * k + 1] = points[k].y / size_.y;
         for (int k = 0; k < 3; ++k) x[places + k] = shape.colour[k];
-        x[places + 3] = shape.opacity / style_.max_opacity;
+        x[places + 3] = shape.opacity / shape_rules_.max_opacity;
     }
 
 private:
     Table table_;
-    Style style_;
+    ShapeRules shape_rules_;
     const float *palette_;
     float kind_;
     Point size_, low_, high_;
@@ -171,11 +171,11 @@ PSO_FN void scatter_at_rest(const Team &team, State &state, u32 key) {
 // Every member of the team calls this, and every one gets the result.
 template <class Family, class Team>
 PSO_FN Proposal search_shape(const Team &team, const Job &job, const Level &level,
-                             const Table &table, const Style &style, const float *palette,
-                             const SwarmSettings &settings, const swarm::Rules &rules,
-                             float *storage) {
+                             const Table &table, const ShapeRules &shape_rules,
+                             const float *palette, const SwarmSettings &settings,
+                             const swarm::Rules &rules, float *storage) {
     using Objective = ShapeObjective<Family>;
-    const Objective objective(job, level, table, style, palette);
+    const Objective objective(job, level, table, shape_rules, palette);
     typename Objective::State state(storage, rules.particles, Objective::dims);
     const Point corner = {float(job.left), float(job.top)};
     Shape start = job.start.shape;

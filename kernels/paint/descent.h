@@ -1,16 +1,16 @@
 // One step of polish for one shape: Adam (Kingma and Ba, 2015), and then the art rules.
 #pragma once
 
-#include "paint/gradient.h"
-#include "paint/style.h"
+#include "paint/derivatives.h"
+#include "paint/shape_rules.h"
 
 namespace psolisa {
 
-constexpr int gradient_size = max_handles + 4;
+constexpr int derivative_count = max_handles + 4;
 
 // Running means of the gradient and of its square.
 struct Moments {
-    float mean[gradient_size], square[gradient_size];
+    float mean[derivative_count], square[derivative_count];
 };
 
 // It mirrors STEP in psolisa/backends/records.py.
@@ -33,11 +33,11 @@ PSO_FN float lasting_worth(const Shape &shape, float worth) {
 }
 
 // How far downhill each parameter goes, before its own rate.
-PSO_FN Gradient adam(const Gradient &gradient, Moments &moments, const Step step) {
-    float x[gradient_size];
-    for (int i = 0; i < max_handles; ++i) x[i] = gradient.handle[i];
-    for (int i = 0; i < 3; ++i) x[max_handles + i] = gradient.colour[i];
-    x[gradient_size - 1] = gradient.opacity;
+PSO_FN Derivatives adam(const Derivatives &derivatives, Moments &moments, const Step step) {
+    float x[derivative_count];
+    for (int i = 0; i < max_handles; ++i) x[i] = derivatives.handle[i];
+    for (int i = 0; i < 3; ++i) x[max_handles + i] = derivatives.colour[i];
+    x[derivative_count - 1] = derivatives.opacity;
     const auto update = [&](int i, float stiffness) PSO_INLINE {
         float &mean = moments.mean[i], &square = moments.square[i];
         // The small terms keep the moments of a hidden shape from becoming slow denormals.
@@ -51,26 +51,27 @@ PSO_FN Gradient adam(const Gradient &gradient, Moments &moments, const Step step
     };
     // Two loops, and a copy of the step, let the compiler use vectors.
     for (int i = 0; i < max_handles; ++i) update(i, step.stiffness);
-    for (int i = max_handles; i < gradient_size; ++i) update(i, 0);
+    for (int i = max_handles; i < derivative_count; ++i) update(i, 0);
     return {{x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]}, {x[8], x[9], x[10]}, x[11]};
 }
 
-PSO_FN void descend(Shape &shape, const Gradient &gradient, Moments &moments, float outline_rate,
-                    const Step &step, const Style &style, const float *palette) {
+PSO_FN void descend(Shape &shape, const Derivatives &derivatives, Moments &moments,
+                    float outline_rate, const Step &step, const ShapeRules &shape_rules,
+                    const float *palette) {
     with_family(shape.kind(), [&](auto family) {
         using Family = decltype(family);
-        Gradient move = adam(gradient, moments, step);
+        Derivatives move = adam(derivatives, moments, step);
         for (float &handle : move.handle) handle *= outline_rate;
         Family::move(shape, move.handle, step.limit * outline_rate);
         for (int k = 0; k < 3; ++k) shape.colour[k] += move.colour[k] * step.colour;
         shape.opacity += move.opacity * step.opacity * sqrtf(shape.opacity);
-        confine<Family>(shape, style, palette);
+        confine<Family>(shape, shape_rules, palette);
     });
 }
 
-PSO_FN void descend(Rgba<float> &background, const Gradient &gradient, Moments &moments,
+PSO_FN void descend(Rgba<float> &background, const Derivatives &derivatives, Moments &moments,
                     const Step &step) {
-    const Gradient move = adam(gradient, moments, step);
+    const Derivatives move = adam(derivatives, moments, step);
     background.r = clamp(background.r + move.colour[0] * step.background, 0.0f, 1.0f);
     background.g = clamp(background.g + move.colour[1] * step.background, 0.0f, 1.0f);
     background.b = clamp(background.b + move.colour[2] * step.background, 0.0f, 1.0f);

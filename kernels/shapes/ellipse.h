@@ -84,21 +84,21 @@ struct EllipseOutline {
         }
 
         // By u, by v, by each radius, and by the angle.
-        PSO_FN void add_gradient(const EllipseOutline &ellipse, F force, F, F, F *sums) const {
+        PSO_FN void add_derivatives(const EllipseOutline &ellipse, F force, F, F, F *sums) const {
             const F on_inner = if_less(inner, F(1.0f), force),
                     on_outer = if_less(outer, F(1.0f), force);
             const F scale = pitch / (level * level), both = on_inner + on_outer;
             const F apart = (on_outer - on_inner) * level;
             // Twice the derivatives by the squares of the level and of its gradient.
             const F by_level = (both + apart + apart) * scale;
-            const F by_gradient = (both + apart) * scale * pitch * pitch;
+            const F by_derivatives = (both + apart) * scale * pitch * pitch;
             const F x = F(ellipse.per_radius.x * ellipse.per_radius.x);
             const F y = F(ellipse.per_radius.y * ellipse.per_radius.y);
-            const F by_u = u * x * (by_level - by_gradient * x);
-            const F by_v = v * y * (by_level - by_gradient * y);
+            const F by_u = u * x * (by_level - by_derivatives * x);
+            const F by_v = v * y * (by_level - by_derivatives * y);
             sums[0] += by_u, sums[1] += by_v;
-            sums[2] += (by_gradient * u * x * x - by_u) * u * F(ellipse.per_radius.x);
-            sums[3] += (by_gradient * v * y * y - by_v) * v * F(ellipse.per_radius.y);
+            sums[2] += (by_derivatives * u * x * x - by_u) * u * F(ellipse.per_radius.x);
+            sums[3] += (by_derivatives * v * y * y - by_v) * v * F(ellipse.per_radius.y);
             sums[4] += by_u * v - by_v * u;
         }
     };
@@ -126,15 +126,15 @@ struct Ellipse : Centred {
         return true;
     }
 
-    static PSO_FN void gradient(const Shape &shape, const Outline &, const float *sums, float scale,
-                                float *gradient) {
+    static PSO_FN void derivatives(const Shape &shape, const Outline &, const float *sums,
+                                   float scale, float *derivatives) {
         for (int k = 0; k < 2; ++k) {
             const float swell =
                 shape.kind() == Kind::circle ? (sums[2] + sums[3]) / 2 : sums[2 + k];
-            gradient[k] = (swell - sums[k]) * scale / 2,
-            gradient[k + 2] = (swell + sums[k]) * scale / 2;
+            derivatives[k] = (swell - sums[k]) * scale / 2,
+            derivatives[k + 2] = (swell + sums[k]) * scale / 2;
         }
-        gradient[4] = is_rotated(shape) ? sums[4] / longer(shape) : 0;
+        derivatives[4] = is_rotated(shape) ? sums[4] / longer(shape) : 0;
     }
 };
 

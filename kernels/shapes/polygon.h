@@ -51,7 +51,7 @@ template <int N> struct Edges {
         }
 
         // The force on each edge, and its moment.
-        PSO_FN void add_gradient(const Edges &edges, F force, F x, F y, F *sums) const {
+        PSO_FN void add_derivatives(const Edges &edges, F force, F x, F y, F *sums) const {
             for (int k = 0; k < N; ++k) {
                 const F on_edge = if_less(share[k], F(1.0f), force);
                 sums[2 * k] += on_edge;
@@ -186,14 +186,14 @@ template <int N> struct Polygon {
     }
 
     // An edge is a lever: its two ends share the force by where along it the force acts.
-    static PSO_FN void gradient(const Shape &shape, const Outline &edges, const float *sums,
-                                float scale, float *gradient) {
+    static PSO_FN void derivatives(const Shape &shape, const Outline &edges, const float *sums,
+                                float scale, float *derivatives) {
         for (int k = 0; k < N; ++k) {
             const Point along = {edges.edge[k].b, -edges.edge[k].a};
             const float whole = sums[2 * k], from = dot(along, shape.point(k)) * scale;
             const float span = dot(along, side(shape, k)) * scale;
             const float far = span == 0 ? 0 : (sums[2 * k + 1] - whole * from) / span;
-            gradient[2 * k] = (whole - far) * scale, gradient[2 * k + 1] = far * scale;
+            derivatives[2 * k] = (whole - far) * scale, derivatives[2 * k + 1] = far * scale;
         }
     }
 
@@ -354,15 +354,15 @@ struct Rectangle : Centred {
         return Quad::outline(corners(shape), edges);
     }
 
-    static PSO_FN void gradient(const Shape &shape, const Outline &edges, const float *sums,
-                                float scale, float *gradient) {
+    static PSO_FN void derivatives(const Shape &shape, const Outline &edges, const float *sums,
+                                float scale, float *derivatives) {
         float ends[8], torque = 0;
-        Quad::gradient(corners(shape), edges, sums, scale, ends);
+        Quad::derivatives(corners(shape), edges, sums, scale, ends);
         for (int k = 0; k < 4; ++k) {
-            gradient[k] = ends[2 * k] + ends[2 * k + 1];
+            derivatives[k] = ends[2 * k] + ends[2 * k + 1];
             torque += (ends[2 * k] - ends[2 * k + 1]) * (k % 2 ? radii(shape).x : radii(shape).y);
         }
-        gradient[4] = is_rotated(shape) ? torque / longer(shape) : 0;
+        derivatives[4] = is_rotated(shape) ? torque / longer(shape) : 0;
     }
 
 private:

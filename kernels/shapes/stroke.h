@@ -92,7 +92,7 @@ struct StrokeOutline {
         }
 
         // By x and y of the start, of the end and of the control point, and by the radius.
-        PSO_FN void add_gradient(const StrokeOutline &, F force, F, F, F *sums) const {
+        PSO_FN void add_derivatives(const StrokeOutline &, F force, F, F, F *sums) const {
             const F on_inner = if_less(inner, F(1.0f), force),
                     on_outer = if_less(outer, F(1.0f), force);
             const F towards = (on_inner - on_outer) / greater(distance, F(1e-6f));
@@ -232,15 +232,15 @@ struct Stroke {
         return width(shape) > 0;
     }
 
-    static PSO_FN void gradient(const Shape &shape, const Outline &, const float *sums, float scale,
-                                float *gradient) {
+    static PSO_FN void derivatives(const Shape &shape, const Outline &, const float *sums,
+                                   float scale, float *derivatives) {
         const Point u = unit(chord(shape));
         for (int k = 0; k < 3; ++k) {
             const float gearing = k < 2 ? scale : curves(shape) ? 2 * scale : 0;
             const Point force = Point{sums[2 * k], sums[2 * k + 1]} * gearing;
-            gradient[2 * k] = dot(force, u), gradient[2 * k + 1] = dot(force, across(u));
+            derivatives[2 * k] = dot(force, u), derivatives[2 * k + 1] = dot(force, across(u));
         }
-        gradient[6] = sums[6] * scale;
+        derivatives[6] = sums[6] * scale;
     }
 
     static PSO_FN void move(Shape &shape, const float *step, float) {

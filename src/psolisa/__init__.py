@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING
 from psolisa.errors import PsolisaError
 
 if TYPE_CHECKING:
+    from psolisa.export.timelapse import animate
     from psolisa.footage import video
     from psolisa.scene import Scene
-    from psolisa.search.api import approximate
     from psolisa.search.progress import Progress, Result
-    from psolisa.timelapse import animate
+    from psolisa.styles.api import approximate
 
 __version__ = "0.3.0"
 __all__ = ["Progress", "PsolisaError", "Result", "Scene", "animate", "approximate", "video"]
 
 # These load on first use, so that `psolisa --help` need not wait for NumPy.
 _HOMES = {
-    "animate": "timelapse",
-    "approximate": "search.api",
+    "animate": "export.timelapse",
+    "approximate": "styles.api",
     "Progress": "search.progress",
     "Result": "search.progress",
     "Scene": "scene",

@@ -7,7 +7,6 @@ DURATION = 6  # seconds of time-lapse
 FPS = 15
 EFFORTS = ("fast", "balanced", "best")
 BACKENDS = ("auto", "cpu", "cuda")
-LOW_POLY = "low-poly"  # a --shape that is no kind: a mesh of triangles
 MIN_FACET_ANGLE = 12
 KINDS = (
     "triangle",

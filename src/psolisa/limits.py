@@ -17,5 +17,4 @@ MAX_PENS = 24
 MAX_FOCUS_BOXES = 256
 MAX_THREADS = 1024
 MAX_PARTICLES_PER_SHAPE = 1024
-MAX_MIN_FACET_ANGLE = 30  # a mesh can seldom do better
 MAX_MIN_ANGLE = 55  # at 60 degrees only exactly equilateral triangles remain

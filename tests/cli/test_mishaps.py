@@ -18,7 +18,7 @@ from pictures import landscape
 from PIL import Image
 
 import psolisa
-from psolisa.encoders import ffmpeg
+from psolisa.export.encoders import ffmpeg
 
 pytest.importorskip("resource", reason="these need POSIX signals and limits")
 

@@ -1,4 +1,4 @@
-"""When a file may be replaced: the rule of outputs/overwrite.py, through each command."""
+"""When a file may be replaced: the rule of export/overwrite.py, through each command."""
 
 import errno
 import io
@@ -19,8 +19,8 @@ from PIL import Image
 import psolisa
 from psolisa import Scene
 from psolisa.cli import main
-from psolisa.encoders import ffmpeg
-from psolisa.outputs.own_files import is_own
+from psolisa.export.encoders import ffmpeg
+from psolisa.export.own_files import is_own
 from psolisa.scene.formats import png
 from psolisa.search.run import Search
 from psolisa.system import files

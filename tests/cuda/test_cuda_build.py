@@ -12,7 +12,7 @@ from cuda_support import run_script, stand_in
 
 from psolisa import PsolisaError
 from psolisa.backends.cuda import compiler, install, nvrtc
-from psolisa.scene.rows import KINDS
+from psolisa.defaults import KINDS
 
 
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_89", "sm_120"])

@@ -24,9 +24,10 @@ from psolisa.backends.cuda.context import Traffic
 from psolisa.backends.cuda.selfcheck import self_check
 from psolisa.backends.records import EDIT, LEAST_GAIN
 from psolisa.backends.target import Target
+from psolisa.defaults import KINDS
 from psolisa.lab import runs
 from psolisa.lab.functions import instance
-from psolisa.scene.rows import COLOUR, KIND, KINDS, OPACITY
+from psolisa.scene.rows import COLOUR, KIND, OPACITY
 from psolisa.swarm.rules import make_rules
 
 
@@ -54,7 +55,7 @@ class TestCuda(BackendContract):
         monkeypatch.setattr(backend, "_MAX_SWARM_ROWS", 1)
         split, many = answers()
         assert split == whole
-        assert {"tile_gradients", "tile_worth", "tile_gains", "prefix_sums"} <= set(many - few)
+        assert {"tile_derivatives", "tile_worth", "tile_gains", "prefix_sums"} <= set(many - few)
 
     def test_the_pauses_in_a_polish_change_neither_its_result_nor_its_traffic(self, showing):
         case, outcomes = make_case(), []

@@ -12,7 +12,7 @@ from pictures import cut_out, landscape
 from PIL import Image
 
 import psolisa
-from psolisa.encoders import ffmpeg
+from psolisa.export.encoders import ffmpeg
 
 # What an example may take for granted, besides examples/ and the scene output/photo.json.
 PICTURES = "photo.jpg mask.png cover.jpg big.jpg photos/a.jpg photos/trip/b.jpg frames/1.png"

@@ -15,11 +15,11 @@ from picture import picture_fixtures as fixtures
 from PIL import Image
 
 from psolisa import PsolisaError, Scene, approximate
-from psolisa.decoders.process import first_line
-from psolisa.encoders.ffmpeg import failure
+from psolisa.export.encoders.ffmpeg import failure
+from psolisa.export.snapshots import VIDEO_TIMING
 from psolisa.footage import timing_file
+from psolisa.footage.decoders.process import first_line
 from psolisa.footage.journal import Journal
-from psolisa.outputs.snapshots import VIDEO_TIMING
 from psolisa.picture import load_picture
 from psolisa.scene.formats import scene_file, to_bytes
 from psolisa.scene.formats.geometrize import LENGTHS, POLYLINE, TYPES

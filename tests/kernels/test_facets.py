@@ -8,8 +8,8 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
 from psolisa.native import kernels
 from psolisa.scene.rows import from_triangles
-from psolisa.search.mesh.fitness import FOLDED, FacetRules, Fitness
-from psolisa.search.mesh.mesh import Mesh
+from psolisa.styles.mesh.fitness import FOLDED, FacetRules, Fitness
+from psolisa.styles.mesh.mesh import Mesh
 from psolisa.swarm.rules import make_rules
 
 SIDE, FRAME, FINE = 48, (480, 480), 8
@@ -60,11 +60,11 @@ def test_a_facets_colour_and_error(picture, palette):
         assert not fit["solid"] or fit["colour"] == pytest.approx(colour, abs=0.01)
 
 
-def test_breaches():
+def test_violations():
     fitness, _ = fitness_of(landscape(SIDE, SIDE))
     vertices = np.int32([[0, 0], [400, 0], [400, 150], [400, 140]])  # 20.6 and 19.3 degrees
-    breaches = fitness.fits(vertices, np.int32([[0, 1, 2], [0, 1, 3], [0, 2, 1]]))["breach"]
-    assert breaches[0] == 0 < breaches[1] < 1 < FOLDED < breaches[2]
+    violations = fitness.fits(vertices, np.int32([[0, 1, 2], [0, 1, 3], [0, 2, 1]]))["violation"]
+    assert violations[0] == 0 < violations[1] < 1 < FOLDED < violations[2]
     for bad, facet in ((vertices, [0, 1, 4]), (vertices + 99, [0, 1, 2])):
         with pytest.raises(ValueError, match="vertex"):
             fitness.fits(bad, np.int32([facet]))
@@ -78,7 +78,7 @@ def test_a_sweep_lowers_the_error_alike_on_every_processor():
         moved = fitness.relaxed(mesh, reach, make_rules("inertia", particles=5, steps=5), 1)
         before, after = (fitness.fits(each.vertices, each.facets) for each in (mesh, moved))
         assert after["error"].sum() < 0.9 * before["error"].sum()
-        assert (moved.tiles(FRAME), after["breach"].any()) == (True, False)
+        assert (moved.tiles(FRAME), after["violation"].any()) == (True, False)
         assert (moved.vertices == mesh.vertices)[reach == 0].all()
         results.append(moved.vertices.tobytes())
     assert results[0] == results[1]

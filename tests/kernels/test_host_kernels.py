@@ -16,13 +16,14 @@ from backend_contract import (
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pictures import awkward_shapes, random_shapes, shape
+from pictures import awkward_shapes, random_shapes, scaled, shape
 
 from psolisa.backends.cpu import CpuBackend
-from psolisa.backends.records import JOB, Style, measure
+from psolisa.backends.records import JOB, ShapeRules, measure
 from psolisa.backends.target import Target
+from psolisa.defaults import KINDS
 from psolisa.native import kernels
-from psolisa.scene.rows import COLUMNS, KINDS, LAYOUTS, by_role, kinds_of, scaled
+from psolisa.scene.rows import COLUMNS, LAYOUTS, by_role, kinds_of
 
 quick = settings(max_examples=60, derandomize=True, deadline=None, database=None)
 numbers = st.lists(st.integers(-320, 480).map(lambda n: n / 8), min_size=8, max_size=8)
@@ -52,19 +53,21 @@ def alpha(shapes, size=20):
 @EVERY_KIND
 def test_the_gradient_matches_finite_differences(kind, transparent):
     case = smooth_case(transparent, [kind])
-    expected = case.gradient()
+    expected = case.derivatives()
     assert np.abs(expected).max(axis=0)[[0, 1, 2, 3, 8, 9, 10, 11]].min() > 0.03
-    np.testing.assert_allclose(host(case).gradient()[:-1], expected, rtol=1e-3, atol=1e-3)
+    np.testing.assert_allclose(host(case).derivatives()[:-1], expected, rtol=1e-3, atol=1e-3)
 
 
 def test_awkward_shapes_have_a_finite_gradient_and_hidden_ones_have_none():
     case = make_case()
-    gradient = host(case).gradient()[:-1]
+    derivatives = host(case).derivatives()[:-1]
     hidden = [not reference.coverage(each, WIDTH, HEIGHT).any() for each in case.shapes]
-    assert np.isfinite(gradient).all()
+    assert np.isfinite(derivatives).all()
     assert sum(hidden) >= 9
-    assert not gradient[hidden].any()
-    np.testing.assert_allclose(gradient[:, 8:], case.gradient(range(8, 12)), rtol=1e-3, atol=1e-3)
+    assert not derivatives[hidden].any()
+    np.testing.assert_allclose(
+        derivatives[:, 8:], case.derivatives(range(8, 12)), rtol=1e-3, atol=1e-3
+    )
 
 
 def test_the_backgrounds_gradient_matches_finite_differences():
@@ -74,14 +77,14 @@ def test_the_backgrounds_gradient_matches_finite_differences():
         return case._replace(background=case.background + change).error(case.shapes)
 
     expected = [(error(change) - error(-change)) / 2e-3 for change in 1e-3 * np.eye(4)[:3]]
-    np.testing.assert_allclose(host(case).gradient()[-1, 8:11], expected, rtol=1e-3)
+    np.testing.assert_allclose(host(case).derivatives()[-1, 8:11], expected, rtol=1e-3)
 
 
 @pytest.mark.parametrize("step", [2, 5, 23])
 def test_interleaved_rows_add_up_to_the_whole_gradient(step):
     backend = host(smooth_case(False))
-    parts = sum(backend.gradient(first, step) for first in range(step))
-    np.testing.assert_allclose(parts, backend.gradient(), rtol=1e-3, atol=1e-3)
+    parts = sum(backend.derivatives(first, step) for first in range(step))
+    np.testing.assert_allclose(parts, backend.derivatives(), rtol=1e-3, atol=1e-3)
 
 
 def test_no_answer_depends_on_threads_or_on_the_instruction_set():
@@ -92,7 +95,7 @@ def test_no_answer_depends_on_threads_or_on_the_instruction_set():
         found = backend.propose(jobs, FREE, swarm_settings())
         edits = jobs["start"].copy()
         edits["shape"] = found["shape"]
-        rest = backend.gains(edits), backend.errors(1), backend.gradient(), backend.worth()
+        rest = backend.gains(edits), backend.errors(1), backend.derivatives(), backend.worth()
         backend.begin_polish(np.full(len(case.shapes), 0.3, np.float32), FREE)
         backend.polish(polish_steps(3, drop=2))
         return [array.tobytes() for array in (found, *rest, *backend.polished())]
@@ -169,8 +172,11 @@ def test_a_stretched_shape_keeps_its_area_and_its_place(kind):
 def test_confining_widens_a_polygon_in_place(kind, numbers, angle):
     before = any_shape(kind, numbers)
     before[0, 8:11] = -1, 0.5, 2
-    after, style = before.copy(), Style(0.01, 0.25, 2, np.sin(np.radians(angle)), NO_PALETTE)
-    kernels().confine_shapes(after, style.record, style.palette)
+    after, shape_rules = (
+        before.copy(),
+        ShapeRules(0.01, 0.25, 2, np.sin(np.radians(angle)), NO_PALETTE),
+    )
+    kernels().confine_shapes(after, shape_rules.record, shape_rules.palette)
     old, new = reference.corners(before[0]), reference.corners(after[0])
     sides = new - np.roll(new, 1)
     turns = (sides * np.roll(sides, 1).conj()).imag

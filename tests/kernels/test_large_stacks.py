@@ -10,7 +10,8 @@ from pictures import random_shapes, shape
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import EDIT
 from psolisa.backends.target import Target
-from psolisa.scene.rows import COLOUR, KINDS, OPACITY
+from psolisa.defaults import KINDS
+from psolisa.scene.rows import COLOUR, OPACITY
 
 BACKGROUND = np.array([0.2, 0.5, 0.7, 1], np.float32)
 
@@ -72,5 +73,7 @@ def test_strips_that_are_cut_into_pieces_add_up():
     shapes[10:, OPACITY] = 0
     with backend_for(pixels, shapes[:10]) as whole, backend_for(pixels, shapes, 3) as cut:
         np.testing.assert_allclose(cut.worth(0)[:10], whole.worth(0), rtol=1e-3, atol=1e-3)
-        np.testing.assert_allclose(cut.gradient()[:10], whole.gradient()[:10], rtol=1e-3, atol=1e-3)
-        assert np.abs(whole.gradient()[:10, COLOUR]).max() > 1
+        np.testing.assert_allclose(
+            cut.derivatives()[:10], whole.derivatives()[:10], rtol=1e-3, atol=1e-3
+        )
+        assert np.abs(whole.derivatives()[:10, COLOUR]).max() > 1

@@ -3,15 +3,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pictures import landscape
+from pictures import landscape, rows_of
 from renderers import by_geometrize, image_psnr, resvg
 
 import psolisa
 from psolisa import PsolisaError, Scene
 from psolisa.backends.records import measure
+from psolisa.defaults import KINDS
 from psolisa.scene import formats
-from psolisa.scene.data import rows_of
-from psolisa.scene.rows import KINDS
 
 HELD = [kind for kind in KINDS if kind != "quad"]
 # Each type's data, and the same shape as SVG, by the conventions of Geometrize's own export.
@@ -41,7 +40,7 @@ def load(tmp_path):
 
 
 def written(scene, size=None):
-    return json.loads(formats.to_bytes(scene, formats.GEOMETRIZE, size))["shapes"]
+    return json.loads(formats.to_bytes(scene, ".geometrize.json", size))["shapes"]
 
 
 def test_a_file_is_drawn_as_geometrize_means_it(load):
@@ -153,12 +152,12 @@ def test_nothing_is_rounded_away(load):
 
 def test_what_the_format_cannot_hold_is_refused(load, tmp_path):
     scene, path = load(PAPER, *ENTRIES), tmp_path / "a.Geometrize.JSON"
-    assert formats.scene_refusal(formats.GEOMETRIZE, scene) is None
+    assert formats.scene_refusal(".geometrize.json", scene) is None
     with pytest.raises(PsolisaError, match="one of 2 at this output size"):
         scene.save(path, 400)
     quad = {"kind": "quad", "points": [[0, 0], [9, 0], [9, 9], [0, 9]], "fill": "#fff"}
     with pytest.raises(PsolisaError, match="no quads"):
         scene.with_shapes([quad | {"opacity": 1}]).save(path)
     assert not path.exists()
-    assert formats.geometrize.refusal(HELD, 1) is None
+    assert formats.refusal(".geometrize.json", HELD, None, 1) is None
     assert formats.scene_refusal(".pdf", scene.with_shapes([quad | {"opacity": 1}])) is None

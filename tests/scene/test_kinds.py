@@ -9,14 +9,14 @@ from xml.etree import ElementTree
 import numpy as np
 import pypdfium2
 import pytest
-from pictures import awkward_shapes, cut_out, landscape, random_shapes
+from pictures import awkward_shapes, cut_out, landscape, random_shapes, with_rows
 from renderers import by_pdf, by_svg, image_psnr
 
 import psolisa
 from psolisa import Scene
+from psolisa.defaults import KINDS
 from psolisa.scene import formats
-from psolisa.scene.data import first_shapes, with_rows
-from psolisa.scene.rows import KINDS
+from psolisa.scene.data import first_shapes
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/scene-v2.json"
 EVERY_KIND = Scene.load(FIXTURE)

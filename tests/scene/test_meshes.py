@@ -88,7 +88,8 @@ def test_a_saved_mesh_opens_and_is_drawn_the_same():
 
 @pytest.mark.parametrize("damage", [1, {}, {"holes": [[1, 2]]}, {"holes": [["a"] * 6]}], ids=str)
 def test_damaged_holes_are_named(mesh, tmp_path, damage):
-    replace(mesh, details={"mesh": damage}).save(tmp_path / "a.json")
+    saved = json.loads(to_bytes(mesh, ".json"))
+    (tmp_path / "a.json").write_text(json.dumps(saved | {"mesh": damage}))
     with pytest.raises(PsolisaError, match=r"holes|coordinate"):
         Scene.load(tmp_path / "a.json")
 

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pytest
 import reference
-from pictures import landscape, shape
+from pictures import landscape, rows_of, shape
 from PIL import Image
 from psnr import psnr
 
@@ -13,10 +13,9 @@ import psolisa
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
 from psolisa.options.settings import Settings
-from psolisa.scene.data import rows_of
-from psolisa.search.climber import Climber
-from psolisa.search.constraints import ShapeConstraints
-from psolisa.search.trim import TipTrimmer
+from psolisa.styles.stack.climber import StackClimber
+from psolisa.styles.stack.constraints import ShapeConstraints
+from psolisa.styles.stack.trim import TipTrimmer
 
 
 @pytest.mark.parametrize("overshoots", [True, False])
@@ -31,7 +30,9 @@ def test_only_a_tip_that_strays_over_a_plain_area_gets_a_partner(overshoots):
     settings, target = Settings(), Target(pixels)
     constraints = ShapeConstraints(settings, (), (200, 60), 200)
     start, trimmer = (np.array([needle, *[spare] * 99]), "#ffffff"), TipTrimmer()
-    shapes = trimmer.trimmed(Climber(target, CpuBackend(target, 1), constraints, settings, start))
+    shapes = trimmer.trimmed(
+        StackClimber(target, CpuBackend(target, 1), constraints, settings, start)
+    )
     assert (trimmer.mobility(shapes) == 0).sum() == overshoots
     assert len(shapes) == 100
     dark = shapes[shapes[:, 8] == 0]
@@ -60,7 +61,7 @@ def test_very_faint_shapes_are_chosen_for_what_a_viewer_draws(monkeypatch):
         return psnr(Image.open(io.BytesIO(bytes(png))).convert("RGB"), picture), layers
 
     careful, few = in_a_viewer()
-    monkeypatch.setattr("psolisa.search.rounding._FAINT", (0, 0))
+    monkeypatch.setattr("psolisa.styles.stack.rounding._FAINT", (0, 0))
     careless, many = in_a_viewer()
     assert careful > careless
     assert few < 0.9 * many

@@ -7,16 +7,15 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import reference
-from pictures import landscape
+from pictures import landscape, rows_of
 from PIL import Image, ImageDraw
 from psnr import psnr
 
 import psolisa
+from psolisa.defaults import KINDS
 from psolisa.options.settings import OPTIONS, Settings
 from psolisa.scene.colours import premultiplied
-from psolisa.scene.data import rows_of
-from psolisa.scene.rows import KINDS
-from psolisa.search import descent
+from psolisa.styles.stack import descent
 from psolisa.swarm.rules import MOTIONS
 
 PICTURE = landscape()

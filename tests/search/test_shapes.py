@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 import reference
-from pictures import cut_out, landscape, shape
+from pictures import cut_out, landscape, rows_of, shape
 from psnr import psnr
 
 import psolisa
+from psolisa.defaults import KINDS
 from psolisa.scene.colours import premultiplied, to_hex
-from psolisa.scene.data import rows_of
-from psolisa.scene.rows import COLOUR, KINDS, OPACITY
+from psolisa.scene.rows import COLOUR, OPACITY
 
 PICTURE = landscape()
 WIDTH, HEIGHT = 96, 64

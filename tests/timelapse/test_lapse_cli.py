@@ -10,7 +10,7 @@ from lapse_kit import ROOT, contents, decode, random_scene
 from PIL import Image
 
 from psolisa import Scene
-from psolisa.outputs.snapshots import reserve_folder
+from psolisa.export.snapshots import reserve_folder
 
 RUN = "approximate in.png -n 25 --effort fast --output-size 90"
 FOLDER = Path("output/in-snapshots")
@@ -132,7 +132,7 @@ def test_mistakes_are_refused_before_any_work(command, monkeypatch, line, code, 
     if "extra" in words:
         monkeypatch.setitem(sys.modules, "imageio_ffmpeg", None)
         monkeypatch.setitem(sys.modules, "matplotlib", None)
-    monkeypatch.delattr("psolisa.search.run.Search")
+    monkeypatch.delattr("psolisa.export.picture_run.Search")
     before = contents(".")
     refusal = command(line)
     assert (refusal.code, refusal.err.count("\n")) == (code, 1)
@@ -145,7 +145,13 @@ def test_a_plain_run_imports_none_of_this(studio, monkeypatch):
     script = "import sys, psolisa.cli\ntry: psolisa.cli.main()\nfinally: print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script, *RUN.split()], text=True)
     assert "psolisa.scene.formats.svg" in modules
-    for name in ("export.timelapse", "export.snapshots", "export.plot", "matplotlib", "imageio"):
+    for name in (
+        "export.timelapse",
+        "export.snapshots",
+        "export.error_plot",
+        "matplotlib",
+        "imageio",
+    ):
         assert name not in modules
 
 

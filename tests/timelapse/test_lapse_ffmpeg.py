@@ -10,7 +10,7 @@ import pytest
 from lapse_kit import decode, random_scene
 
 import psolisa
-from psolisa.encoders import ffmpeg
+from psolisa.export.encoders import ffmpeg
 from psolisa.search.run import Search
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="wraps ffmpeg in a shell script")

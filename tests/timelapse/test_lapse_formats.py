@@ -9,14 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lapse_kit import decode, random_scene, shapes_of
 from numpy.lib.stride_tricks import sliding_window_view
+from pictures import rows_of, scaled, with_rows
 from PIL import Image, ImageColor
 from psnr import psnr
 
 import psolisa
-from psolisa.encoders.palette import Palette
-from psolisa.scene.data import rows_of, with_rows
-from psolisa.scene.rows import scaled
-from psolisa.timelapse import formats
+from psolisa.export.encoders.palette import Palette
+from psolisa.export.timelapse import formats
 
 LEAST_PSNR = {"gif": 33, "webp": 100, "png": 100, "apng": 100, "mp4": 28, "webm": 28}
 VIDEO = ("mp4", "webm")
@@ -59,8 +58,9 @@ def test_a_bare_background_of_one_pixel(tmp_path, kind):
 
 @pytest.mark.parametrize("kind", ["gif", "webp", "png"])
 def test_unseen_changes_keep_their_time(tmp_path, kind):
-    scene = random_scene(8)
-    scene.triangles[3:, :6] += 1000
+    triangles = random_scene(8).triangles.copy()
+    triangles[3:, :6] += 1000
+    scene = replace(random_scene(), triangles=triangles)
     psolisa.animate(scene, tmp_path / f"a.{kind}")
     assert sum(decode(tmp_path / f"a.{kind}")[1]) == pytest.approx(6000, abs=1)
 
@@ -89,10 +89,11 @@ def test_gif_pixels_change_only_where_the_picture_does(tmp_path):
 @pytest.mark.parametrize("background", [None, "#000000", "#fdf6e3"])
 @pytest.mark.parametrize("reach", [0.5, 1.6])
 def test_a_gifs_background_is_exact_however_little_shows(tmp_path, background, reach):
-    scene = random_scene(400, background)
-    scene.triangles[:, :6] *= reach
-    scene.triangles[:, 0:6:2] = scene.triangles[:, 0:6:2].clip(1)
-    scene.triangles[::2, 9] = 0.02  # Faint triangles crowd the palette near the background.
+    triangles = random_scene(400).triangles.copy()
+    triangles[:, :6] *= reach
+    triangles[:, 0:6:2] = triangles[:, 0:6:2].clip(1)
+    triangles[::2, 9] = 0.02  # Faint triangles crowd the palette near the background.
+    scene = replace(random_scene(background=background), triangles=triangles)
     psolisa.animate(stages(scene, 300, 400), tmp_path / "a.gif")
     for frame in decode(tmp_path / "a.gif")[0]:
         assert (frame[:, 0, :3] == ImageColor.getrgb(background or "white")).all()
@@ -101,9 +102,10 @@ def test_a_gifs_background_is_exact_however_little_shows(tmp_path, background, r
 def test_a_gifs_flat_colours_are_exact(tmp_path):
     """Even those that show in one frame only, or lie one level from another."""
     scenes = [random_scene(12, "#808080", seed) for seed in range(16)]
-    for scene in scenes:
-        scene.triangles[:, 9] = 1
-        scene.triangles[0, 6:9] = 129 / 255
+    for place, scene in enumerate(scenes):
+        triangles = scene.triangles.copy()
+        triangles[:, 9], triangles[0, 6:9] = 1, 129 / 255
+        scenes[place] = replace(scene, triangles=triangles)
     psolisa.animate(scenes, tmp_path / "a.gif", size=192)
     for frame, scene in zip(decode(tmp_path / "a.gif")[0], scenes, strict=True):
         exact = np.asarray(scene.to_image(192))

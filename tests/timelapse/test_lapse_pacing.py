@@ -1,16 +1,18 @@
 from dataclasses import replace
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lapse_kit import random_scene
 
 import psolisa
-from psolisa.outputs import plot
-from psolisa.timelapse import recorder
-from psolisa.timelapse.pacing import pace
-from psolisa.timelapse.sources import scenes_of
-from psolisa.timelapse.timeline import Timing
+from psolisa.export import error_plot as plot
+from psolisa.export.timelapse import recorder
+from psolisa.export.timelapse.pacing import pace
+from psolisa.export.timelapse.sources import scenes_of
+from psolisa.export.timelapse.timeline import Timing
 
 
 def film_of(source, duration=None, fps=None):
@@ -45,8 +47,9 @@ def test_the_opening_does_not_flash_by():
 
 
 def test_a_larger_change_stays_longer():
-    scene = random_scene(3)
-    scene.triangles[:, :6] = [0, 0, 4, 0, 0, 4], [0, 0, 60, 0, 60, 41], [0, 41, 4, 41, 0, 37]
+    triangles = random_scene(3).triangles.copy()
+    triangles[:, :6] = [0, 0, 4, 0, 0, 4], [0, 0, 60, 0, 60, 41], [0, 41, 4, 41, 0, 37]
+    scene = replace(random_scene(), triangles=triangles)
     _, small, large, _ = film_of(scene).ticks
     assert large > 5 * small
 

@@ -170,7 +170,7 @@ def test_a_fade_from_black_is_no_failure_and_no_triumph():
 def test_a_decoder_that_crashes_loses_no_finished_frame():
     def crash(frame):
         for child in psutil.Process().children(recursive=True) if frame.number == 3 else ():
-            if "psolisa.decoders" in child.cmdline():
+            if "psolisa.footage.decoders" in child.cmdline():
                 child.kill()
 
     film("a.mp4", pan(40), "-s 320x240")

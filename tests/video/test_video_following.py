@@ -5,22 +5,23 @@ import itertools
 import numpy as np
 import pytest
 import reference
-from pictures import landscape, random_shapes
+from pictures import landscape, random_shapes, rows_of
 from PIL import Image, ImageFilter
 from psnr import psnr
 from video_kit import animation, redraw
 
 import psolisa
 from psolisa.backends.target import Target
+from psolisa.defaults import KINDS
+from psolisa.footage.shots import FrameDrawer
 from psolisa.options.settings import Settings
-from psolisa.picture.crop import View
-from psolisa.scene.data import rows_of
-from psolisa.scene.rows import KINDS
+from psolisa.search.face_tracker import FaceTracker
+from psolisa.search.optical_flow import OpticalFlow, blurred, grey_pyramid
 from psolisa.search.problem import Problem
-from psolisa.tracking.faces import FaceTracker
-from psolisa.tracking.flow import OpticalFlow, blurred, grey_pyramid
-from psolisa.tracking.shots import FrameDrawer
-from psolisa.tracking.stack_follower import StackFollower
+from psolisa.styles.stack.follower import StackFollower, moved_along
+from psolisa.styles.stack.style import StackStyle
+from psolisa.styles.table import style_for
+from psolisa.view import View
 
 WIDTH, HEIGHT = 160, 96
 
@@ -74,7 +75,7 @@ def test_the_flow_carries_a_shape_along_with_a_pan(kind):
     is_x = np.array([role == "x" for role in psolisa.scene.rows.LAYOUTS[kind].ljust(13)])
     is_y = np.roll(is_x, 1)
     shapes += 50 * is_x + 28 * is_y
-    moves = flow.moved(shapes, np.ones((1, 1), np.float32)) - shapes
+    moves = moved_along(shapes, flow, np.ones((1, 1), np.float32)) - shapes
     assert np.median(moves[:, is_x]) == pytest.approx(-5, abs=0.5)
     assert np.median(abs(moves[:, is_y])) < 0.5
     assert not moves[:, ~is_x & ~is_y].any()
@@ -180,9 +181,9 @@ def test_detail_stays_where_it_is_asked_for(way):
 
 def face_tracker(monkeypatch, picture, find_faces, **options):
     monkeypatch.setattr("psolisa.picture.faces.find_faces", find_faces)
-    monkeypatch.setattr("psolisa.tracking.faces.find_faces", find_faces)
-    first = Problem(picture, Settings(size=WIDTH, **options))
-    return FaceTracker(first), first.weights
+    monkeypatch.setattr("psolisa.search.face_tracker.find_faces", find_faces)
+    style = style_for(Problem(picture, Settings(size=WIDTH, **options)))
+    return FaceTracker(style), style.weights(style.problem.faces)
 
 
 def flow_between(*pictures):
@@ -219,7 +220,7 @@ def test_a_small_video_is_enlarged_as_a_small_picture_is():
 def test_very_faint_shapes_get_the_corrections_that_stills_get(monkeypatch):
     there = [(255 * (picture / 255) ** 4).astype(np.uint8) for picture in panning(16, 4)]
     options = {"triangles": 200, "alpha_limit": 0.025, "effort": "fast", "size": 80}
-    target, penalties = Problem.target, []
+    target, penalties = StackStyle.target, []
 
     def layers():
         """Over a long pan and several seeds, since one short run varies by 3%."""
@@ -235,7 +236,7 @@ def test_very_faint_shapes_get_the_corrections_that_stills_get(monkeypatch):
         return target(problem, pixels, weights) if len(penalties) == 1 else Target(pixels, weights)
 
     few = layers()
-    monkeypatch.setattr(Problem, "target", penalised_only_at_first)
+    monkeypatch.setattr(StackStyle, "target", penalised_only_at_first)
     assert few < 0.97 * layers()
     assert len(penalties) == 61  # the frames at the three turns only repeat
     assert min(penalties) > 0

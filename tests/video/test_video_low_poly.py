@@ -4,7 +4,7 @@ import numpy as np
 from pictures import landscape
 from video_kit import animation, redraw
 
-from psolisa.search.mesh.start import saved_mesh
+from psolisa.styles.mesh.start import saved_mesh
 
 OPTIONS = {"shape": "low-poly", "triangles": 120, "size": 192}
 

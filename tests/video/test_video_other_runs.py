@@ -10,8 +10,8 @@ from PIL import Image
 from video_kit import FLAGS, film, heard, pan, played, redraw, with_sound
 
 from psolisa import PsolisaError
-from psolisa.decoders.process import Decoder
-from psolisa.encoders import ffmpeg
+from psolisa.export.encoders import ffmpeg
+from psolisa.footage.decoders.process import Decoder
 from psolisa.footage.saved_frames import render_frames
 from psolisa.system import digests
 

@@ -16,7 +16,7 @@ from video_kit import FLAGS, animation, ffmpeg, film, heard, pan, played, read, 
 
 import psolisa
 from psolisa import PsolisaError, Scene, footage
-from psolisa.encoders.ffmpeg import find
+from psolisa.export.encoders.ffmpeg import find
 
 
 def test_every_output_shows_the_scenes():
@@ -219,7 +219,7 @@ def test_a_gif_has_the_exact_background_however_little_of_it_shows():
         assert [0xFE, 0x01, 0xFD] in np.reshape(gif.getpalette(), (-1, 3)).tolist()
 
 
-@pytest.mark.parametrize("when", ["pickle.dumps", "psolisa.encoders.gif.encode"])
+@pytest.mark.parametrize("when", ["pickle.dumps", "psolisa.export.encoders.gif.encode"])
 def test_running_out_of_memory_for_one_output_costs_no_other(monkeypatch, when):
     def no_memory(*arguments):
         raise MemoryError

@@ -8,7 +8,7 @@ from pictures import landscape
 from PIL import Image
 
 import psolisa
-from psolisa.encoders.ffmpeg import find
+from psolisa.export.encoders.ffmpeg import find
 from psolisa.footage.sources import open_clip
 
 QUICK = {"triangles": 8, "effort": "fast", "size": 32, "output_size": 48, "focus": "none"}

@@ -3,10 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.records import PROPOSAL, Floats, Polished, Records, Style, SwarmSettings
+from psolisa.backends.records import PROPOSAL, Floats, Polished, Records, ShapeRules, SwarmSettings
 from psolisa.backends.target import Target
 from psolisa.native import NativeObject, kernels
-from psolisa.scene.rows import COLUMNS
+from psolisa.scene.data import Layer
+from psolisa.scene.rows import COLUMNS, for_drawing
+from psolisa.view import Size
 
 
 class CpuBackend:
@@ -25,17 +27,19 @@ class CpuBackend:
         self._count = len(shapes)
         self._painter.load(shapes, background)
 
-    def load_mesh(self, shapes: Floats, facets: int, background: Floats) -> None:
-        """Triangles that tile the picture: `facets` solid ones, and then any holes."""
+    def load_layer(self, layer: Layer, frame: Size, background: Floats) -> None:
+        """A scene's layer, stretched from its frame to the target."""
+        scale = self._target.width / frame[0], self._target.height / frame[1]
+        shapes, facets = for_drawing(layer, *scale)
         self._count = len(shapes)
         self._painter.load_mesh(shapes, facets, background)
 
     def mesh_fitter(self, level: int, rules: bytes, palette: Floats) -> NativeObject:
         return NativeObject(self._kernels, "fitter", self._painter, level, rules, palette)
 
-    def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
+    def propose(self, jobs: Records, shape_rules: ShapeRules, settings: SwarmSettings) -> Records:
         found = np.empty(len(jobs), PROPOSAL)
-        records = style.record, style.palette, settings.record, settings.rules.record
+        records = shape_rules.record, shape_rules.palette, settings.record, settings.rules.record
         self._painter.propose(jobs, *records, found)
         return found
 
@@ -49,22 +53,22 @@ class CpuBackend:
         self._painter.errors(level, weighted, tiles)
         return tiles
 
-    def gradient(self, first: int = 0, step: int = 1, level: int = 0) -> Floats:
+    def derivatives(self, first: int = 0, step: int = 1, level: int = 0) -> Floats:
         """The gradient that polish follows, on every `step`th row.
 
         A row for each shape and then the background: eight handles, the colour and the opacity.
         """
-        gradient = np.empty((self._count + 1, 12), np.float32)
-        self._painter.gradient(level, first, step, gradient)
-        return gradient
+        derivatives = np.empty((self._count + 1, 12), np.float32)
+        self._painter.derivatives(level, first, step, derivatives)
+        return derivatives
 
     def worth(self, level: int = 0) -> Floats:
         worth = np.empty(self._count, np.float32)
         self._painter.worth(level, worth)
         return worth
 
-    def begin_polish(self, rates: Floats, style: Style) -> None:
-        arguments = self._painter, rates.astype(np.float32), style.record, style.palette
+    def begin_polish(self, rates: Floats, shape_rules: ShapeRules) -> None:
+        arguments = self._painter, rates.astype(np.float32), shape_rules.record, shape_rules.palette
         self._polisher = NativeObject(self._kernels, "polisher", *arguments)
 
     def polish(self, steps: Records) -> None:

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.backends.records import Floats, Polished, Records, Style, SwarmSettings
+from psolisa.backends.records import Floats, Polished, Records, ShapeRules, SwarmSettings
 
 
 class Backend(Protocol):
@@ -17,7 +17,7 @@ class Backend(Protocol):
     def load(self, shapes: Floats, background: Floats) -> None:
         """Set the stack, bottom first, that the other methods refer to."""
 
-    def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
+    def propose(self, jobs: Records, shape_rules: ShapeRules, settings: SwarmSettings) -> Records:
         """Run a swarm for each JOB, and return its PROPOSAL."""
 
     def gains(self, edits: Records) -> NDArray[np.float64]:
@@ -32,7 +32,7 @@ class Backend(Protocol):
     def worth(self, level: int) -> Floats:
         """How much the error on a pyramid level would rise without each shape."""
 
-    def begin_polish(self, outline_rates: Floats, style: Style) -> None:
+    def begin_polish(self, outline_rates: Floats, shape_rules: ShapeRules) -> None:
         """Start a descent from the stack. `outline_rates` has each shape's rate for its outline."""
 
     def polish(self, steps: Records) -> None:

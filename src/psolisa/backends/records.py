@@ -48,8 +48,8 @@ class Polished(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Style:
-    """The rules that every shape keeps (kernels/paint/style.h). Lengths are in working pixels."""
+class ShapeRules:
+    """What every shape keeps to (kernels/paint/shape_rules.h). Lengths are in working pixels."""
 
     min_opacity: float
     max_opacity: float

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from psolisa.batch.task import BatchOptions, digest
 from psolisa.errors import PsolisaError
-from psolisa.outputs.overwrite import OverwriteRule
-from psolisa.outputs.write_log import WriteLog
+from psolisa.export.overwrite import OverwriteRule
+from psolisa.export.write_log import WriteLog
 from psolisa.system.files import folded, keep_copy, read_bytes, real_path, write_bytes
 
 _LONGEST_NAME = 240  # bytes

@@ -14,9 +14,9 @@ from psolisa.batch.plan import Plan, Planned
 from psolisa.batch.report import Report
 from psolisa.batch.task import BatchOptions, Outcome, Task, Workers, digest
 from psolisa.errors import PsolisaError
+from psolisa.export.write_log import WriteLog
 from psolisa.native import core_count
 from psolisa.options.settings import Settings
-from psolisa.outputs.write_log import WriteLog
 from psolisa.picture import load_mask
 from psolisa.system.files import read_bytes
 

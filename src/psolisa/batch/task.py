@@ -10,6 +10,7 @@ from psolisa.options.settings import Settings
 from psolisa.scene.formats import to_bytes
 from psolisa.search.problem import Problem
 from psolisa.search.run import Search
+from psolisa.styles.table import style_for
 
 # Saved ledgers hash these settings in this order, so the list must never change.
 _FIRST_SETTINGS = (
@@ -82,7 +83,8 @@ def convert(task: Task) -> Outcome:
     options = task.options
     try:
         settings = replace(options.settings, threads=task.threads)
-        with Search(Problem(task.picture, settings, mask=options.mask, name=task.name)) as search:
+        problem = Problem(task.picture, settings, mask=options.mask, name=task.name)
+        with Search(style_for(problem)) as search:
             result = search.run()
         files = tuple(to_bytes(result.scene, extension) for extension in options.extensions)
         scene = to_bytes(result.scene, ".json")

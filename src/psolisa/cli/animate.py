@@ -9,15 +9,17 @@ import typer
 from psolisa import defaults
 from psolisa.cli.inputs import open_scene, originals_of
 from psolisa.cli.options import OutputSize, Quiet, option, output_option
-from psolisa.cli.outputs import report, write_timelapses
-from psolisa.cli.terminal import say
-from psolisa.outputs.overwrite import OverwriteRule
-from psolisa.outputs.paths import check_destinations, destinations
-from psolisa.outputs.write_log import WriteLog
+from psolisa.cli.summary import report
+from psolisa.cli.terminal import say, watcher
+from psolisa.export.destinations import check_destinations, destinations
+from psolisa.export.overwrite import OverwriteRule
+from psolisa.export.write_log import WriteLog
+from psolisa.export.writing import write_timelapses
+from psolisa.output_formats import TIMELAPSES, listed
 from psolisa.system.shell import command_line
 
 TIMELAPSE = "Time-lapse"
-FORMATS = ".gif, .webp, .png, .mp4, .webm or .svg; repeatable."
+FORMATS = f"{listed(TIMELAPSES)}; repeatable."
 
 Duration = Annotated[
     float | None,
@@ -41,9 +43,9 @@ def animate(
     psolisa animate output/photo.json -o build-up.gif
     psolisa animate output/photo.json -o build-up.webp --duration 10 --fps 24
     """
-    from psolisa.outputs.snapshots import is_video_folder, scene_files
-    from psolisa.timelapse import prepare
-    from psolisa.timelapse.timeline import Timing
+    from psolisa.export.snapshots import is_video_folder, scene_files
+    from psolisa.export.timelapse import prepare
+    from psolisa.export.timelapse.timeline import Timing
 
     timing = Timing.of(duration, fps)
     paths = destinations(output, source.stem or "timelapse", [".gif"])
@@ -59,5 +61,5 @@ def animate(
         folder = file.parent
     check_destinations(paths, OverwriteRule(output, inputs, originals_of(lapse.scene(-1), folder)))
     log = WriteLog()
-    write_timelapses(log, lapse, paths, quiet)
+    write_timelapses(log, lapse, paths, watcher(quiet))
     report(log, quiet)

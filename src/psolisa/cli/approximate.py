@@ -1,18 +1,17 @@
 """psolisa approximate"""
 
-import sys
 import time
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from psolisa.cli import summary
 from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
-from psolisa.cli.inputs import only_picture, open_scene, originals_of, read_ahead, reading_picture
+from psolisa.cli.inputs import only_picture, open_scene, originals_of, read_ahead, read_problem
 from psolisa.cli.options import (
-    STILLS,
+    MOVING_HELP,
+    STILLS_HELP,
     AsJson,
     Mask,
     Quiet,
@@ -20,30 +19,13 @@ from psolisa.cli.options import (
     output_option,
     with_search_options,
 )
-from psolisa.cli.outputs import (
-    check_shapes,
-    raise_failures,
-    say_interrupted,
-    say_written,
-    stills_and_timelapses,
-    write_json,
-    write_stills,
-)
-from psolisa.cli.recording import Recording
-from psolisa.cli.terminal import INTERRUPTED, counted, deferred_interrupt, progress_bar, say
-from psolisa.errors import PsolisaError, UsageError, check_integer
+from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, say, watcher
+from psolisa.errors import UsageError
+from psolisa.export.overwrite import STDIO
 from psolisa.options.settings import OUTPUT, SEARCH, Settings
-from psolisa.outputs.overwrite import STDIO, OverwriteRule
-from psolisa.outputs.own_files import is_plot
-from psolisa.outputs.paths import DEFAULT_ENDINGS, check_destinations, destinations
-from psolisa.outputs.write_log import WriteLog
-from psolisa.system.files import keep_copy, same_file
+from psolisa.output_formats import ending_of
 
-if TYPE_CHECKING:
-    from psolisa.search.problem import Problem
-    from psolisa.search.progress import Result
-
-_OUTPUTS = f"{STILLS}; a .gif, .mp4 or .webm time-lapse; or a folder/. Repeatable; - prints SVG."
+_OUTPUTS = f"{STILLS_HELP}; {MOVING_HELP} time-lapse; or a folder/. Repeatable; - prints SVG."
 
 
 @with_search_options
@@ -86,156 +68,35 @@ def approximate(
     psolisa approximate photo.jpg --resume output/photo.json -n 1000
     """
     image = only_picture(images)
-    # A crop needs more to be known first, and a time limit would count the imports.
+    # Faces are found while the search's modules load. That is not done with a crop, which may
+    # depend on the faces, nor under a time limit, whose clock starts when the picture is read.
     plain = resume is None and not settings.crop and not settings.time_limit
     with read_ahead(image, settings if plain else None, finds_faces=mask is None) as ahead:
-        import psolisa.search.run  # noqa: F401
-        from psolisa.outputs.needs import suited_to
-        from psolisa.scene.formats import extension_of, to_bytes
-        from psolisa.search.problem import Problem
+        from psolisa.export.format_needs import suited_to
+        from psolisa.export.picture_run import PictureRun, Wanted
 
-    stem = "stdin" if image == STDIO else image.stem
-    wanted = destinations(output or ["output/"], stem, DEFAULT_ENDINGS)
-    outputs, moving = stills_and_timelapses(wanted, settings.long_side)
-    asked = settings
-    settings = suited_to(list(map(extension_of, outputs)), asked, resumed=resume is not None)
-    if as_json and STDIO in outputs:
+    wanted = Wanted(
+        output or (), timelapse or (), plot, duration, fps, snapshot_every, snapshot_dir
+    )
+    run = PictureRun(image, wanted, settings.long_side)
+    if as_json and STDIO in run.stills:
         raise UsageError("--json and -o - both need standard output. Choose one.")
-    timelapses = list(dict.fromkeys([*moving, *destinations(timelapse, stem, [".gif"])]))
-    plots = destinations(None if plot is None else [plot], stem, ["-error.png"])
-    extras = [*timelapses, *plots]
-    files = [*outputs, *extras]
-    if not timelapses and (duration is not None or fps is not None):
-        raise UsageError("--duration and --fps shape a time-lapse. Add --timelapse PATH.")
-    if snapshot_every is not None:
-        check_integer("snapshot-every", snapshot_every, 1)
-    elif snapshot_dir is not None:
-        raise UsageError("--snapshot-dir needs snapshots to hold. Add --snapshot-every N.")
-
+    suited = suited_to(list(map(ending_of, run.stills)), settings, resumed=resume is not None)
     start, resume = (None, None) if resume is None else open_scene(resume)
-    if image == STDIO:
-        problem = Problem(_read_stdin(), settings, mask=mask, resume=start, name="standard input")
-    else:
-        with reading_picture(image):
-            picture = ahead if ahead and settings == asked else image
-            problem = Problem(picture, settings, mask=mask, resume=start)
+    problem = read_problem(image, suited, mask, start, ahead if suited == settings else None)
+    originals = [] if start is None or resume is None else originals_of(start, resume.parent)
 
-    check_shapes(outputs, partial(_refusal, problem))
-    log = WriteLog()
-    with Recording(log) as recording:
-        recording.add_timelapses(timelapses, duration, fps, problem.blank)
-        recording.add_plot(plots[0] if plots else None)
-        rule = OverwriteRule(
-            named=[*(output or ()), *(timelapse or ()), *filter(None, [plot])],
-            inputs=[image, mask],
-            originals=originals_of(start, resume.parent) if start is not None and resume else (),
-            also_own=lambda path: path in plots and is_plot(path),
-        )
-        check_destinations(outputs, rule, extras)
-        if snapshot_every is not None:
-            folder = snapshot_dir or Path("output", f"{stem}-snapshots")
-            named = snapshot_dir is not None
-            recording.add_snapshots(snapshot_every, folder, problem.first_step, files, named=named)
+    with run.prepare(problem, [image, mask], originals), deferred_interrupt() as interrupted:
+        outcome = run.run(watcher(quiet, interrupted), resume)
 
-        with deferred_interrupt() as interrupted:
-            result = _search(problem, recording, log, interrupted, quiet)
-            kept = None if resume is None or log.unfinished else _keep_resumed(resume, files, log)
-            write_stills(log, result.scene, outputs)
-            recording.save(result.scene, interrupted, quiet=quiet)
-            if not log.files([*outputs, *timelapses]):
-                log.rescue(to_bytes(result.scene, ".json"))
-
-    written, notes = log.files(files), [*result.notes, *log.notes]
-    seconds, snapshots = time.perf_counter() - problem.picture.began, recording.snapshot_folder
-    for note in notes:
+    seconds = time.perf_counter() - problem.picture.began
+    for note in (notes := [*outcome.result.notes, *run.log.notes]):
         say(note)
     if not quiet:
-        _sum_up(result, seconds, written, snapshots)
+        summary.sum_up(outcome, seconds)
     if as_json:
-        where = {"outputs": written, "snapshots": snapshots, "kept": kept, "notes": notes}
-        write_json(_figures(result, seconds) | {"seed": settings.seed} | where)
-    raise_failures(log)
+        summary.write_json(summary.figures(outcome, seconds, settings.seed) | {"notes": notes})
+    summary.raise_failures(run.log)
     if interrupted():
-        say_interrupted(log, "The work so far is")
+        summary.say_interrupted(run.log, "The work so far is")
         raise typer.Exit(INTERRUPTED)
-
-
-def _refusal(problem: "Problem", extension: str) -> str | None:
-    """Why a format could not hold the result, which keeps any resumed shapes of other kinds."""
-    from psolisa.outputs.needs import refusal
-    from psolisa.scene.data import with_rows
-    from psolisa.scene.formats import scene_refusal
-    from psolisa.scene.rows import KINDS, kinds_of
-
-    start = with_rows(problem.blank, problem.constraints.rounding.as_saved(problem.shapes))
-    resumed = {KINDS[kind] for kind in kinds_of(problem.shapes)}
-    if "quad" in resumed:  # no --shape would take them away
-        return scene_refusal(extension, start)
-    return refusal(extension, problem.settings, resumed)
-
-
-def _search(
-    problem: "Problem",
-    recording: Recording,
-    log: WriteLog,
-    interrupted: Callable[[], bool],
-    quiet: bool,
-) -> "Result":
-    """Search to the end, to Ctrl-C or to a failure, which is reported once the work is saved."""
-    from psolisa.search.run import Search
-
-    noun = problem.noun
-    with Search(problem) as search, progress_bar(quiet=quiet) as show:
-        try:
-            for progress in search:
-                show(progress.fraction, f"{progress.triangles:,} {noun}, {progress.psnr:.2f} dB")
-                recording.record(progress, interrupted)
-                if interrupted():
-                    log.unfinished = True
-                    break
-        except PsolisaError as error:
-            log.unfinished = True
-            log.failures.append(error)
-        return search.result()
-
-
-def _keep_resumed(scene: Path, outputs: list[Path], log: WriteLog) -> Path | None:
-    """Copy the resumed scene aside if an output is about to replace it."""
-    for path in outputs:
-        if path != STDIO and same_file(path, scene):
-            with log.attempt():
-                kept = keep_copy(path, avoid=outputs)
-                say(f"This run replaces {path}. The scene that was there is kept as {kept}")
-                return kept
-            log.unfinished = True  # with no copy, it must stay
-            break
-    return None
-
-
-def _read_stdin() -> bytes:
-    if sys.stdin is None or sys.stdin.isatty():
-        raise UsageError("- reads a picture from standard input, but nothing is piped in")
-    return sys.stdin.buffer.read()
-
-
-def _sum_up(result: "Result", seconds: float, written: list[Path], snapshots: Path | None) -> None:
-    if result.faces is not None:
-        say(f"Found {counted(len(result.faces), 'face')} to focus on")
-    count = len(result.scene)
-    noun = "triangle" if count == len(result.scene.triangles) else "shape"
-    say(f"{counted(count, noun)}, {result.psnr:.2f} dB, in {seconds:.1f} s ({result.backend})")
-    say_written(written)
-    if snapshots is not None:
-        say(f"Snapshots are in {snapshots}")
-
-
-def _figures(result: "Result", seconds: float) -> dict[str, object]:
-    return {
-        "triangles": len(result.scene),
-        "iterations": result.iterations,
-        "evaluations": result.evaluations,
-        "psnr": result.psnr,
-        "seconds": round(seconds, 3),
-        "backend": result.backend,
-        "faces": None if result.faces is None else len(result.faces),
-    }

@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psolisa.cli.options import STILLS, AsJson, Mask, Quiet, option, with_search_options
-from psolisa.cli.outputs import write_json
+from psolisa.cli.options import STILLS_HELP, AsJson, Mask, Quiet, option, with_search_options
+from psolisa.cli.summary import write_json
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import UsageError, check_choice
 from psolisa.options.settings import MACHINE, OUTPUT, Settings
+from psolisa.output_formats import STILLS, still_for
 
 if TYPE_CHECKING:
     from psolisa.batch.report import Report
 
 _PATHS = "Pictures, and folders to search recursively."
 _FOLDER = "Mirrors the folders: trip/a.jpg gives trip/a.jpg.svg."
-_FORMATS = f"{STILLS}; repeatable."
+_FORMATS = f"{STILLS_HELP}; repeatable."
 
 
 @with_search_options
@@ -69,22 +70,19 @@ def batch(
 
 
 def _extensions(formats: list[str]) -> tuple[str, ...]:
-    from psolisa.scene.formats import STILL_FORMATS
-
-    known = {extension.split(".")[1]: extension for extension in STILL_FORMATS}
+    known = {extension.split(".")[1]: extension for extension in STILLS}
     names = (name.lower().removeprefix(".") for name in formats)
-    names = (name.split(".")[0] if f".{name}" in STILL_FORMATS else name for name in names)
+    names = (name.split(".")[0] if f".{name}" in STILLS else name for name in names)
     return tuple(dict.fromkeys(known[check_choice("format", name, known)] for name in names))
 
 
 def _suited_to(extensions: tuple[str, ...], settings: Settings) -> Settings:
-    from psolisa.outputs.needs import refusal, suited_to
-    from psolisa.scene.formats import check_format
+    from psolisa.export.format_needs import refusal, suited_to
 
     settings = suited_to(extensions, settings)
     settings.check_stroke_width()
     for extension in extensions:
-        check_format(f"*{extension}", settings.long_side)
+        still_for(f"*{extension}", settings.long_side)
         if why := refusal(extension, settings):
             raise UsageError(why)
     return settings

@@ -7,11 +7,11 @@ from typing import Annotated
 
 from typer import Option
 
-from psolisa.cli.outputs import say_written
+from psolisa.cli.summary import say_written
 from psolisa.cli.terminal import progress_bar, say
 from psolisa.errors import UsageError
-from psolisa.outputs.overwrite import OverwriteRule
-from psolisa.outputs.paths import check_destinations
+from psolisa.export.destinations import check_destinations
+from psolisa.export.overwrite import OverwriteRule
 from psolisa.swarm.rules import MOTIONS, TOPOLOGIES
 
 Seed = Annotated[int, Option(help="The same seed gives the same results.")]
@@ -69,10 +69,10 @@ def bench(
     psolisa bench --motion auto --motion constricted --runs 10
     psolisa bench --function sphere --set inertia=0.4,0.9 --plot output/convergence.png
     """
+    from psolisa.export.figure import new_figure, save_figure
     from psolisa.lab.bench import Benchmark, draw_convergence
-    from psolisa.lab.output import write_csv
+    from psolisa.lab.csv_tables import write_csv
     from psolisa.native import core_count
-    from psolisa.outputs.figure import new_figure, save_figure
 
     options = dict(map(_parse_setting, settings or ()))
     if topology is not None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from psolisa.cli.terminal import say
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.outputs.overwrite import STDIO
+from psolisa.export.overwrite import STDIO
 from psolisa.system.file_types import is_video
 from psolisa.system.shell import command_line
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from psolisa.options.settings import Settings
     from psolisa.scene import Scene
     from psolisa.scene.data import SceneData
+    from psolisa.search.problem import Problem
     from psolisa.search.working_picture import WorkingPicture
 
 _psolisa = partial(command_line, "psolisa")
@@ -73,6 +75,24 @@ def read_ahead(
         yield picture
 
 
+def read_problem(
+    image: Path,
+    settings: "Settings",
+    mask: Path | None,
+    resume: "Scene | None",
+    ahead: "WorkingPicture | None",
+) -> "Problem":
+    from psolisa.search.problem import Problem
+
+    if image != STDIO:
+        with reading_picture(image):
+            return Problem(ahead or image, settings, mask=mask, resume=resume)
+    if sys.stdin is None or sys.stdin.isatty():
+        raise UsageError("- reads a picture from standard input, but nothing is piped in")
+    piped = sys.stdin.buffer.read()
+    return Problem(piped, settings, mask=mask, resume=resume, name="standard input")
+
+
 def open_scene(path: Path) -> tuple["Scene", Path]:
     """A scene and its file. A run's SVG stands for the scene file that was saved with it."""
     from psolisa.scene import Scene
@@ -105,9 +125,9 @@ def open_scene(path: Path) -> tuple["Scene", Path]:
 
 def originals_of(scene: "SceneData", folder: Path) -> list[object]:
     """Digests of what a scene in this folder was drawn from: a picture, or a video."""
-    from psolisa.outputs.snapshots import VIDEO_TIMING
+    from psolisa.export.snapshots import VIDEO_TIMING
 
-    digests = [scene.details.get("source")]
+    digests: list[object] = [scene.source]
     if os.path.lexists(folder / VIDEO_TIMING):
         from psolisa.footage import timing_file
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from psolisa.options.settings import GROUPS, LOOK, OPTIONS, OUTPUT, Settings
+from psolisa.output_formats import ONLY_TIMELAPSES, STILLS, listed
 
 
 def option(panel: str, metavar: str | None, help: str, *names: str, default: str = "") -> Any:
@@ -23,7 +24,8 @@ def output_option(help: str, default: str = "") -> Any:
     return option(OUTPUT, "PATH", help, "--output", "-o", default=default)
 
 
-STILLS = "A .svg, .pdf, .png, .jpg, .webp, .json, .geometrize.json or .plot.svg"
+STILLS_HELP = f"A {listed(ending for ending, each in STILLS.items() if each.title)}"
+MOVING_HELP = f"a {listed(ONLY_TIMELAPSES)}"
 OutputSize = Annotated[
     str | None, option(OUTPUT, "SIZE", OPTIONS["output_size"].help, default="as in the run")
 ]

@@ -10,21 +10,24 @@ import typer
 from psolisa import defaults
 from psolisa.cli.animate import TIMELAPSE, Duration
 from psolisa.cli.inputs import open_scene, originals_of
-from psolisa.cli.options import STILLS, Dpi, OutputSize, Quiet, option, output_option
-from psolisa.cli.outputs import (
-    check_shapes,
-    report,
-    say_interrupted,
-    stills_and_timelapses,
-    write_stills,
-    write_timelapses,
+from psolisa.cli.options import (
+    MOVING_HELP,
+    STILLS_HELP,
+    Dpi,
+    OutputSize,
+    Quiet,
+    option,
+    output_option,
 )
-from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
+from psolisa.cli.summary import report, say_interrupted
+from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say, watcher
 from psolisa.errors import UsageError, check_integer
+from psolisa.export.destinations import DEFAULT_ENDINGS, check_destinations, destinations
+from psolisa.export.overwrite import OverwriteRule
+from psolisa.export.write_log import WriteLog
+from psolisa.export.writing import write_stills, write_timelapses
 from psolisa.options.settings import OUTPUT
-from psolisa.outputs.overwrite import OverwriteRule
-from psolisa.outputs.paths import DEFAULT_ENDINGS, check_destinations, destinations
-from psolisa.outputs.write_log import WriteLog
+from psolisa.output_formats import ending_of
 from psolisa.system.files import same_file
 
 if TYPE_CHECKING:
@@ -32,7 +35,7 @@ if TYPE_CHECKING:
 
 _SCENE = "A run's .json, or Geometrize's; or a video's folder of frames."
 _OUTPUTS = (
-    f"{STILLS}; a .gif, .mp4 or .webm of the scene building up; or a folder/. For a video's "
+    f"{STILLS_HELP}; {MOVING_HELP} of the scene building up; or a folder/. For a video's "
     "frames, any output of psolisa video. Repeatable."
 )
 _USUAL_FPS = f"{defaults.FPS}, or the video's"
@@ -62,9 +65,9 @@ def render(
     psolisa render output/photo.json -o print.pdf --output-size A3
     psolisa render output/photo.json -o small.jpg -o small.webp --output-size 600
     """
-    from psolisa.outputs.snapshots import is_video_folder
+    from psolisa.export.format_needs import check_shapes, plotter_look, stills_and_timelapses
+    from psolisa.export.snapshots import is_video_folder
     from psolisa.scene.data import first_shapes
-    from psolisa.scene.formats import PLOT, extension_of, scene_refusal
     from psolisa.scene.pens import in_pen_order
     from psolisa.scene.sizes import page_of, sized
 
@@ -84,16 +87,19 @@ def render(
         if path in named or not same_file(path, file)
     ]
     stills, timelapses = stills_and_timelapses(paths, max(page_of(loaded).pixels))
-    check_shapes(stills, lambda extension: scene_refusal(extension, loaded))
+    check_shapes(stills, loaded)
     rule = OverwriteRule(output, [scene, file], originals_of(loaded, file.parent))
     check_destinations(stills, rule, timelapses)
-    if PLOT in map(extension_of, stills) and (plotted := in_pen_order(loaded)) is not loaded:
+    if (
+        plotter_look(list(map(ending_of, stills)))
+        and (plotted := in_pen_order(loaded)) is not loaded
+    ):
         loaded = plotted
         say(_REORDERED)
     lapse = None
     if timelapses:
-        from psolisa.timelapse import prepare
-        from psolisa.timelapse.timeline import Timing
+        from psolisa.export.timelapse import prepare
+        from psolisa.export.timelapse.timeline import Timing
 
         rate = cast(int, int(fps) if fps is not None and fps.is_integer() else fps)
         lapse = prepare(loaded, timelapses, Timing.of(duration, rate), None)
@@ -102,7 +108,7 @@ def render(
     log = WriteLog()
     write_stills(log, loaded, stills)
     if lapse is not None:
-        write_timelapses(log, lapse, timelapses, quiet)
+        write_timelapses(log, lapse, timelapses, watcher(quiet))
     report(log, quiet)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from psolisa.cli.bench import Backend, Quiet, Seed, Threads
-from psolisa.cli.outputs import say_written
+from psolisa.cli.summary import say_written
 from psolisa.cli.terminal import progress_bar
 
 

@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 
+from psolisa.export.writing import Watcher
 from psolisa.system.windows import delaying_close
 
 INTERRUPTED = 130  # the exit code after Ctrl-C
@@ -36,6 +37,10 @@ def progress_bar(*, quiet: bool = False) -> Iterator[Callable[[float, str], None
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=1)
         yield lambda fraction, status: bar.update(task, completed=fraction, description=status)
+
+
+def watcher(quiet: bool, interrupted: Callable[[], bool] = lambda: False) -> Watcher:
+    return Watcher(say, lambda: progress_bar(quiet=quiet), interrupted)
 
 
 @contextlib.contextmanager

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from psolisa.cli.options import AsJson, Mask, Quiet, option, output_option, with_search_options
-from psolisa.cli.outputs import raise_failures, say_interrupted, say_written, write_json
+from psolisa.cli.summary import raise_failures, say_interrupted, say_written, write_json
 from psolisa.cli.terminal import INTERRUPTED, counted, deferred_interrupt, progress_bar, say
 from psolisa.options.settings import Settings
+from psolisa.output_formats import VIDEOS, listed
 
 if TYPE_CHECKING:
     from psolisa.footage import Frame
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 _TIME = "Time"
 _SOURCE = "A video; an animated GIF, WebP or PNG; or a folder of numbered frames."
 _OUTPUTS = (
-    "An .mp4, .webm, .mov or .gif; numbered PNGs such as art/####.png; or a folder/ for a scene "
+    f"An {listed(VIDEOS)}, which is numbered as in art/####.png; or a folder/ for a scene "
     "and an SVG of each frame. Repeatable."
 )
 

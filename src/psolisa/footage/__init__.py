@@ -1,49 +1,19 @@
-"""Video. A clip gives frames, the search follows them, and writers take the scenes."""
+"""Video. A clip gives frames, a style follows them, and writers take the scenes.
 
-import os
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any
+It cannot be called `video`, which would hide the function of that name.
+"""
 
-from psolisa.footage.run import Report, VideoRun
-from psolisa.options.settings import Settings
-from psolisa.picture import Source
-from psolisa.search.api import asks_to_stop
-from psolisa.system.files import StrPath
-from psolisa.tracking.shots import Frame
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from psolisa.footage.api import Frame, Report, video
+else:  # The decoding process passes through here, and should not wait for the search to load.
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module("psolisa.footage.api"), name)
+
 
 __all__ = ["Frame", "Report", "video"]
-
-
-def video(
-    source: StrPath,
-    output: StrPath | Sequence[StrPath],
-    triangles: int | None = None,
-    *,
-    start: float = 0,
-    duration: float | None = None,
-    fps: float | None = None,
-    mask: Source | None = None,
-    resume: bool = False,
-    callback: Callable[[Frame], object] | None = None,
-    **options: Any,
-) -> Report:
-    """Redraw a video with shapes that move with the picture.
-
-        video("clip.mp4", "art.mp4", triangles=300, duration=5)
-
-    `source` is a video, an animated picture or a folder of numbered frames. Each `output` is an
-    .mp4, a .webm, a .mov, a .gif, numbered PNGs such as "art/####.png", or a folder for a scene and
-    an SVG of every frame. The options are those of `psolisa video --help`. `callback` gets each new
-    `Frame`, and stops the work by returning True.
-
-    Bad input raises `PsolisaError`. Before a later failure or Ctrl-C is raised, the outputs are
-    completed with the frames so far.
-    """
-    outputs = [output] if isinstance(output, str | os.PathLike) else output
-    settings = Settings(triangles, **options)
-    with VideoRun(source, outputs, settings, mask, (start, duration, fps), resume) as run:
-        report = run.run(partial(asks_to_stop, callback))
-    if run.log.failures:
-        raise run.log.failures[0]
-    return report

@@ -12,8 +12,8 @@ import imageio.v3 as imageio
 from PIL import Image
 
 from psolisa import limits
-from psolisa.decoders.timing import Excerpt, rate_for, steady
 from psolisa.footage.clip import Clip, Frames
+from psolisa.footage.decoders.timing import Excerpt, rate_for, steady
 from psolisa.picture import pillow_state as pillow_state
 from psolisa.picture.formats import Format, UnreadableError, open_as
 from psolisa.picture.raster import check_size

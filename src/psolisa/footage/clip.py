@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from psolisa import limits
-from psolisa.decoders.timing import Excerpt, exact_rate
 from psolisa.errors import PsolisaError, UsageError, check_number
+from psolisa.footage.decoders.timing import Excerpt, exact_rate
 from psolisa.picture import Source
 from psolisa.system.digests import clip_digest, thorough_digest
 

@@ -5,11 +5,11 @@ import re
 from fractions import Fraction
 from pathlib import Path
 
-from psolisa.decoders.timing import Excerpt
 from psolisa.errors import PsolisaError
 from psolisa.footage.clip import Clip, Frames
+from psolisa.footage.decoders.timing import Excerpt
 from psolisa.picture import load_picture, looks_like_picture
-from psolisa.search.colours import is_opaque
+from psolisa.search.background import is_opaque
 from psolisa.system.digests import sampled_digest, thorough_digest
 
 FPS = 24

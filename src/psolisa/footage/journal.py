@@ -7,23 +7,22 @@ import struct
 import time
 import zlib
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
-
 from psolisa.errors import PsolisaError
+from psolisa.footage.shots import Frame
 from psolisa.scene import Scene
-from psolisa.scene.data import rows_of, with_rows
-from psolisa.scene.rows import COLUMNS
+from psolisa.scene.packed import pack, unpack
+from psolisa.scene.released_rows import scene_from_rows
 from psolisa.system.files import flush_to_disk, open_to_read, reason
-from psolisa.tracking.shots import Frame
 
-VERSION = 1
+VERSION = 2
 ENDING = ".resume"
 _MAGIC = b"PSOlisa video journal\n"
 _LENGTH = struct.Struct("<I")
-_FRAME_FIELDS = ("width", "height", "background", "details")
+_FRAME = ("width", "height", "background")
 _SYNC_SECONDS = 2  # that a power cut may cost
 
 
@@ -49,7 +48,7 @@ class Journal(contextlib.ExitStack):
         """Learn what it holds."""
         self.head, self.count, self.outputs = {}, 0, {}
         for head, _, end in _records(self.path):
-            if not self.head and head["version"] > VERSION:
+            if head.get("version", 1) > VERSION:
                 advice = "Upgrade PSOlisa"
                 raise PsolisaError(f"cannot resume: a newer PSOlisa saved {self.path}. {advice}")
             self.head, self._end = self.head or head, end
@@ -64,10 +63,13 @@ class Journal(contextlib.ExitStack):
     def frames(self) -> Iterator[Frame]:
         """Those that were saved before this run."""
         number, scene = 0, None
-        for head, rows, _ in _records(self.path) if self.count else ():
+        for head, shapes, _ in _records(self.path) if self.count else ():
             if "scene" in head:
-                blank = Scene(**head["scene"], triangles=np.empty((0, 10)))
-                scene = with_rows(blank, np.frombuffer(rows, "<f8").reshape(-1, COLUMNS))
+                scene = Scene(**head["scene"])
+                if "layers" in head:
+                    scene = replace(scene, layers=unpack(head["layers"], shapes))
+                else:
+                    scene = scene_from_rows(scene, shapes)
             if "psnr" in head and scene is not None and (number := number + 1) <= self.count:
                 yield Frame(number, scene, head["psnr"], head["fresh"], head["blank"])
 
@@ -80,16 +82,17 @@ class Journal(contextlib.ExitStack):
             else:
                 self._file.write(_MAGIC)
                 self._append({"version": VERSION, **self.head})
-            self._append({"outputs": list(outputs), "found": outputs})
+            self._append({"version": VERSION, "outputs": list(outputs), "found": outputs})
 
     def add(self, frame: Frame) -> None:
         head: dict[str, Any] = {"psnr": frame.psnr, "fresh": frame.fresh, "blank": frame.blank}
-        scene, rows = frame.scene, b""
+        scene, shapes = frame.scene, b""
         if scene is not self._last:
-            head["scene"] = {name: getattr(scene, name) for name in _FRAME_FIELDS}
-            rows, self._last = rows_of(scene).astype("<f8").tobytes(), scene
+            details, self._last = replace(scene, layers=()).details, scene
+            head["scene"] = {name: getattr(scene, name) for name in _FRAME} | {"details": details}
+            head["layers"], shapes = pack(scene.layers)
         with _failing(f"cannot write {self.path}"):
-            self._append(head, rows)
+            self._append(head, shapes)
 
     def discard(self) -> None:
         if self._file is not None:
@@ -98,9 +101,9 @@ class Journal(contextlib.ExitStack):
             self.first_outputs()  # which raises if it is some other file
             self.path.unlink()
 
-    def _append(self, head: Mapping[str, Any], rows: bytes = b"") -> None:
+    def _append(self, head: Mapping[str, Any], shapes: bytes = b"") -> None:
         assert self._file is not None
-        packed = zlib.compress(json.dumps(head).encode() + b"\n" + rows, 1)
+        packed = zlib.compress(json.dumps(head).encode() + b"\n" + shapes, 1)
         left = memoryview(_LENGTH.pack(len(packed)) + packed)
         while left:  # a full disk first takes a part
             left = left[self._file.write(left) :]
@@ -110,7 +113,7 @@ class Journal(contextlib.ExitStack):
 
 
 def _records(path: Path) -> Iterator[tuple[dict[str, Any], bytes, int]]:
-    """Each whole record's JSON and rows, and where it ends. zlib's checksum finds a torn one."""
+    """Each whole record's JSON and shapes, and where it ends. zlib's checksum finds a torn one."""
     with _failing(f"cannot read {path}"), open_to_read(path) as file:
         if not _MAGIC.startswith(file.read(len(_MAGIC))):
             raise PsolisaError(f"{path} was not saved by psolisa video")
@@ -119,8 +122,8 @@ def _records(path: Path) -> Iterator[tuple[dict[str, Any], bytes, int]]:
                 record = zlib.decompress(file.read(min(*_LENGTH.unpack(prefix), _size(path))))
             except zlib.error:
                 return
-            head, _, rows = record.partition(b"\n")
-            yield json.loads(head), rows, file.tell()
+            head, _, shapes = record.partition(b"\n")
+            yield json.loads(head), shapes, file.tell()
 
 
 def _size(path: Path) -> int:

@@ -13,8 +13,8 @@ import zlib
 from pathlib import Path
 from typing import NamedTuple
 
-from psolisa.footage.outputs import FOLDER, Output
-from psolisa.outputs.snapshots import VIDEO_TIMING
+from psolisa.export.snapshots import VIDEO_TIMING
+from psolisa.footage.destinations import FOLDER, Output
 from psolisa.scene.formats.png import chunk
 
 _TEXT = r"PSOlisa run (\w+): (finished|stopped), (\d+) frames, (\d+) cuts, ([0-9.]+) dB"

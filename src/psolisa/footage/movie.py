@@ -9,9 +9,9 @@ from pathlib import Path
 from PIL import Image
 
 from psolisa import limits
-from psolisa.decoders.process import Decoder
-from psolisa.decoders.timing import Excerpt
 from psolisa.footage.clip import Clip, Frames
+from psolisa.footage.decoders.process import Decoder
+from psolisa.footage.decoders.timing import Excerpt
 from psolisa.picture import cicp
 from psolisa.picture.shrink import fit
 from psolisa.system.files import reason
@@ -41,16 +41,18 @@ class Movie(Clip):
         return self._length or None
 
     def frames(self, part: Excerpt, size: int) -> Frames:
-        shape, mode, image = fit(self.size, size), "RGBA" if self.has_alpha else "RGB", None
+        frame_size, mode, image = fit(self.size, size), "RGBA" if self.has_alpha else "RGB", None
         notes: list[str] = []
         to_srgb = functools.cache(lambda primaries, curve: cicp.transform(primaries, curve, notes))
-        asked = {"part": part, "shape": shape, "most_pixels": limits.MAX_VIDEO_PIXELS}
+        asked = {"part": part, "frame_size": frame_size, "most_pixels": limits.MAX_VIDEO_PIXELS}
         answers = self._decoder.ask("frames", **asked, **self._form)
         try:
             with contextlib.closing(answers):
                 for head, pixels in answers:
                     if pixels:
-                        image = Image.frombytes(mode, shape, pixels, "raw", mode, head["stride"])
+                        image = Image.frombytes(
+                            mode, frame_size, pixels, "raw", mode, head["stride"]
+                        )
                         if convert := to_srgb(*_unusual(*head["codes"])):
                             image = _converted(image, convert)
                         self.notes |= dict.fromkeys(notes)

@@ -9,26 +9,25 @@ from pathlib import Path
 
 from psolisa import paper
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.footage import marks
-from psolisa.footage import outputs as kinds
+from psolisa.export.overwrite import OverwriteRule
+from psolisa.export.write_log import WriteLog
+from psolisa.footage import destinations, marks
 from psolisa.footage.journal import Journal
 from psolisa.footage.marks import Mark
 from psolisa.footage.movie import Movie
 from psolisa.footage.sampling import choose_palette, choose_view
+from psolisa.footage.shots import Frame, FrameDrawer
 from psolisa.footage.sources import open_clip
 from psolisa.footage.stopped_runs import StoppedRuns
 from psolisa.footage.timing_file import Origin
 from psolisa.footage.writers import Film, Writers
 from psolisa.limits import MAX_FRAMES
 from psolisa.options.settings import Settings
-from psolisa.outputs.overwrite import OverwriteRule
-from psolisa.outputs.write_log import WriteLog
 from psolisa.picture import Source, load_mask
-from psolisa.picture.crop import View
+from psolisa.search.budgets import VIDEO_SIZES
 from psolisa.system.digests import quick_digest
 from psolisa.system.files import StrPath
-from psolisa.tracking.shots import Frame, FrameDrawer
-from psolisa.tracking.stack_follower import FRAME_EFFORTS
+from psolisa.view import View
 
 _ALL_DONE = "This film is finished already. To draw it again, leave out --resume."
 _NONE_STOPPED = "There was no stopped run to resume, so all was drawn."
@@ -64,15 +63,17 @@ class VideoRun(ExitStack):
     ) -> None:
         super().__init__()
         self._began, self.log = time.perf_counter(), WriteLog()
-        if settings.classic:
-            raise UsageError("classic draws each picture from nothing, so it cannot follow a video")
-        self._outputs = kinds.named_outputs(outputs)
+        if why := settings.style.video_refusal(settings.in_use):
+            raise UsageError(why)
+        self._outputs = destinations.named_outputs(outputs)
         self._clip = clip = open_clip(source)
-        self.part = clip.excerpt(*span, kinds.most_fps(self._outputs))
+        self.part = clip.excerpt(*span, destinations.most_fps(self._outputs))
         inputs = clip.path, mask if isinstance(mask, str | Path) else None
-        kinds.check_paths(self._outputs, clip.path, OverwriteRule(outputs if named else (), inputs))
+        destinations.check_paths(
+            self._outputs, clip.path, OverwriteRule(outputs if named else (), inputs)
+        )
         with ExitStack() as held:
-            locks = held.enter_context(kinds.Locks(self._outputs))
+            locks = held.enter_context(destinations.Locks(self._outputs))
             self._stopped_runs = StoppedRuns(self._outputs)
             self.finished: Mark | None = None  # if --resume finds nothing left to do
             self.journal = held.enter_context(self._choose_journal(settings, mask, resume))
@@ -154,13 +155,13 @@ class VideoRun(ExitStack):
             head["view"] = choose_view(clip, part, settings)
         self._view = view = View(*map(tuple, head["view"]))
 
-        shape = paper.lay_out(view.size, settings.output_size, settings.dpi).picture
+        frame_size = paper.lay_out(view.size, settings.output_size, settings.dpi).picture
         self._names = {each: each.seen_from(self.journal.path.parent) for each in self._outputs}
         begun = [each for each, name in self._names.items() if name in self.journal.outputs]
-        kinds.check_outputs(self._outputs, shape, begun, _MAY_RESUME)
+        destinations.check_outputs(self._outputs, frame_size, begun, _MAY_RESUME)
         if "palette" not in head:
             head["palette"] = choose_palette(clip, part, view, settings)
-        self._size = settings.size or FRAME_EFFORTS[settings.effort].size
+        self._size = settings.size or VIDEO_SIZES[settings.effort]
         settings = replace(settings, size=self._size, palette=head["palette"])
         self._drawer = FrameDrawer(settings, view, mask)
 
@@ -171,7 +172,7 @@ class VideoRun(ExitStack):
         origin = Origin(
             part.rate, part.start, (clip.path,) if sound else (), head["asked"]["source"], clear
         )
-        self._film = Film(shape, origin, sound, self.journal.count)
+        self._film = Film(frame_size, origin, sound, self.journal.count)
 
     def _frames(self, interrupted: Callable[[], bool]) -> Generator[Frame, None, None]:
         """Those that were saved, and then new ones, each once it is saved too."""

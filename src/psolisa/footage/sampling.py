@@ -4,14 +4,15 @@ from contextlib import closing
 
 import numpy as np
 
-from psolisa.decoders.timing import Excerpt
 from psolisa.footage.clip import Clip, EvenSample
+from psolisa.footage.decoders.timing import Excerpt
 from psolisa.options.settings import Palette, Settings
 from psolisa.picture import Source, faces, load_picture
-from psolisa.picture.crop import Box, Crop, View, resized
-from psolisa.search.inks import pick_palette
+from psolisa.picture.crop import Crop
+from psolisa.search.palette import pick_palette
 from psolisa.search.resuming import crop_for
 from psolisa.search.working_picture import WorkingPicture
+from psolisa.view import Box, View, resized
 
 _FRAMES, _PALETTE_SIZE = 32, 96
 

@@ -6,20 +6,19 @@ import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from psolisa.decoders.timing import steady
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.footage import outputs as kinds
-from psolisa.footage import timing_file
+from psolisa.export.overwrite import OverwriteRule
+from psolisa.export.snapshots import scene_files
+from psolisa.export.write_log import WriteLog
+from psolisa.footage import destinations, timing_file
 from psolisa.footage.clip import checked_rate, excerpt_of
+from psolisa.footage.decoders.timing import steady
 from psolisa.footage.marks import Mark, run_name
 from psolisa.footage.movie import Movie
 from psolisa.footage.timing_file import Origin
 from psolisa.footage.writers import Film, Writers
-from psolisa.outputs.overwrite import OverwriteRule
-from psolisa.outputs.snapshots import scene_files
-from psolisa.outputs.write_log import WriteLog
 from psolisa.scene import Scene
-from psolisa.scene.sizes import output_shape
+from psolisa.scene.sizes import output_pixels
 from psolisa.system.digests import clip_digest
 from psolisa.system.files import StrPath
 
@@ -36,7 +35,7 @@ def render_frames(
     """`watch` gets how many frames are done and how many there are, and may stop the work."""
     log, outputs, numbers = (
         WriteLog(),
-        kinds.named_outputs(names),
+        destinations.named_outputs(names),
         [int(path.stem) for path in scene_files(folder) if int(path.stem)],
     )
     if not numbers:
@@ -49,7 +48,7 @@ def render_frames(
         log.notes.append("There is no sound, since the folder does not name its source.")
     length = numbers[-1] / origin.rate
     part = excerpt_of(
-        folder, origin.rate, lambda _: length, 0, duration, fps, kinds.most_fps(outputs)
+        folder, origin.rate, lambda _: length, 0, duration, fps, destinations.most_fps(outputs)
     )
     if missing := numbers[-1] - len(numbers):
         log.notes.append(f"Frames missing from {folder}: {missing:,}. Others take their place.")
@@ -60,15 +59,15 @@ def render_frames(
 
     first = scene(numbers[0])
     rule = OverwriteRule(names, [folder, *origin.sources], [origin.digest])
-    kinds.check_paths(outputs, folder, rule)
+    destinations.check_paths(outputs, folder, rule)
     timed = [((number - 1) / origin.rate, number) for number in numbers]
     clear = origin.transparent or first.background is None
     origin = origin._replace(rate=part.rate, transparent=clear)
     if sound := _sound(origin, log):
         origin = origin._replace(sources=(sound.path,))
-    shape, done, finished = output_shape(first), 0, False
-    with kinds.Locks(outputs), Writers(Film(shape, origin, sound), log) as writers:
-        kinds.check_outputs(outputs, shape)
+    frame_size, done, finished = output_pixels(first), 0, False
+    with destinations.Locks(outputs), Writers(Film(frame_size, origin, sound), log) as writers:
+        destinations.check_outputs(outputs, frame_size)
         for output in outputs:
             writers.start(output)
         for done, number in enumerate(steady([*timed, (length, None)], part), 1):
@@ -77,7 +76,9 @@ def render_frames(
                 break
         else:
             finished = True
-        writers.finish(Mark(run_name("render", origin.digest, shape, part), finished, done, 0, 0))
+        writers.finish(
+            Mark(run_name("render", origin.digest, frame_size, part), finished, done, 0, 0)
+        )
     return log
 
 

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from psolisa.errors import PsolisaError, UsageError
+from psolisa.export.overwrite import OverwriteRule
 from psolisa.footage import marks
+from psolisa.footage.destinations import FOLDER, Output
 from psolisa.footage.journal import ENDING, Journal
-from psolisa.footage.outputs import FOLDER, Output
-from psolisa.outputs.overwrite import OverwriteRule
 from psolisa.picture import load_picture
 from psolisa.scene import Scene
 from psolisa.scene.formats.raster import to_image
-from psolisa.scene.sizes import output_shape
+from psolisa.scene.sizes import output_pixels
 from psolisa.system.digests import quick_digest
 from psolisa.system.files import move_over, reason
 
@@ -128,10 +128,10 @@ def _mixes(journal: Journal, output: Output) -> bool:
 
 def _shows(output: Output, number: int, scene: Scene) -> bool:
     """A frame that is missing will be written again, and so counts too."""
-    path, size = output.file_of(number), output_shape(scene)
+    path, size = output.file_of(number), output_pixels(scene)
     try:
         if output.kind == FOLDER:
-            return (saved := Scene.load(path)) == scene and output_shape(saved) == size
+            return (saved := Scene.load(path)) == scene and output_pixels(saved) == size
         found, expected = (load_picture(each, 256) for each in (path, to_image(scene, size)))
     except PsolisaError:
         return not os.path.lexists(path)

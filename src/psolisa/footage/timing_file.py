@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from psolisa import limits
 from psolisa.errors import PsolisaError, check_integer, check_number
-from psolisa.outputs.snapshots import VIDEO_TIMING
+from psolisa.export.snapshots import VIDEO_TIMING
 from psolisa.system.files import read_bytes, real_path, relative_path, write_bytes
 
 VERSION = 1

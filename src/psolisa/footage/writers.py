@@ -11,21 +11,22 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from psolisa.decoders.messages import SAMPLE_RATE
-from psolisa.encoders import ffmpeg, gif
-from psolisa.encoders.palette import Palette
 from psolisa.errors import PsolisaError
+from psolisa.export.encoders import ffmpeg, gif
+from psolisa.export.encoders.palette import Palette
+from psolisa.export.overwrite import PARTIAL
+from psolisa.export.write_log import WriteLog
 from psolisa.footage import marks, timing_file
 from psolisa.footage.clip import EvenSample
+from psolisa.footage.decoders.messages import SAMPLE_RATE
+from psolisa.footage.destinations import FOLDER, SEQUENCE, Output
 from psolisa.footage.marks import Mark
 from psolisa.footage.movie import Movie, NoSoundError
-from psolisa.footage.outputs import FOLDER, SEQUENCE, Output
 from psolisa.footage.timing_file import Origin
-from psolisa.outputs.overwrite import PARTIAL
-from psolisa.outputs.write_log import WriteLog
+from psolisa.output_formats import MOVING
 from psolisa.paper import Page
 from psolisa.scene import Scene
-from psolisa.scene.formats.raster import on_white, raster_bytes, to_image
+from psolisa.scene.formats.raster import on_white, to_image, to_png
 from psolisa.system.files import (
     move_over,
     names_beside,
@@ -43,7 +44,7 @@ _PALETTE_FRAMES = 32
 class Film(NamedTuple):
     """What all of a run's outputs have in common."""
 
-    shape: tuple[int, int]
+    frame_size: tuple[int, int]
     origin: Origin
     sound: Movie | None
     saved: int = 0  # frames that an earlier run may have written already
@@ -62,13 +63,13 @@ class Writers(contextlib.ExitStack):
 
     def start(self, output: Output) -> None:
         film, block = self._film, self.enter_context(contextlib.ExitStack())
-        alpha = output.kind in (".mov", ".webm") and film.origin.transparent
+        alpha = output.kind in ffmpeg.WITH_ALPHA and film.origin.transparent
         if not output.is_one_file:
             writing = _files(output, film, lambda: self._mark)
         else:
             scratch = block.enter_context(self._one_file(output))
-            if output.kind == ".gif":
-                writing = _gif(scratch, film.origin.rate, film.shape)
+            if not MOVING[output.kind].ffmpeg:
+                writing = _gif(scratch, film.origin.rate, film.frame_size)
             else:
                 with_alpha = alpha or output.kind == ".mov"
                 writing = _movie(scratch, output, film, with_alpha, self._log.notes)
@@ -147,7 +148,7 @@ def _once(draw: Callable[[Scene], bytes]) -> Callable[[Scene], bytes]:
 @contextlib.contextmanager
 def _files(output: Output, film: Film, mark: Callable[[], Mark]) -> Iterator[Write]:
     count = 0
-    png = _once(lambda scene: raster_bytes(scene, Page(film.shape), "PNG"))
+    png = _once(lambda scene: to_png(scene, Page(film.frame_size)))
 
     def write(scene: Scene) -> None:
         nonlocal count
@@ -174,7 +175,7 @@ def _files(output: Output, film: Film, mark: Callable[[], Mark]) -> Iterator[Wri
 
 
 @contextlib.contextmanager
-def _gif(scratch: Path, rate: Fraction, shape: tuple[int, int]) -> Iterator[Write]:
+def _gif(scratch: Path, rate: Fraction, frame_size: tuple[int, int]) -> Iterator[Write]:
     """One palette has to suit the whole film, so the scenes wait on disk until the end."""
     sample, count = EvenSample[Scene](_PALETTE_FRAMES), 0
     with tempfile.TemporaryFile(dir=scratch.parent) as spool:
@@ -188,10 +189,10 @@ def _gif(scratch: Path, rate: Fraction, shape: tuple[int, int]) -> Iterator[Writ
         yield write
         palette = Palette.choose(sample.items, [(scene, 1) for scene in sample.items])
         spool.seek(0)
-        frames = (palette.indices(to_image(pickle.load(spool), shape)) for _ in range(count))
+        frames = (palette.indices(to_image(pickle.load(spool), frame_size)) for _ in range(count))
         starts = (round(100 * frame / rate) for frame in itertools.count())
         delays = (end - start for start, end in itertools.pairwise(starts))
-        gif.encode(frames, delays, scratch, shape, palette)
+        gif.encode(frames, delays, scratch, frame_size, palette)
 
 
 @contextlib.contextmanager
@@ -199,13 +200,13 @@ def _movie(
     scratch: Path, output: Output, film: Film, alpha: bool, notes: list[str]
 ) -> Iterator[Write]:
     """The sound is added last, when the picture's length is known whatever ended it."""
-    shape, (rate, start, *_), count = ffmpeg.even(film.shape), film.origin, 0
+    frame_size, (rate, start, *_), count = ffmpeg.even(film.frame_size), film.origin, 0
 
     @_once
     def pixels(scene: Scene) -> bytes:
         if alpha:
-            return to_image(scene, shape).convert("RGBA").tobytes()
-        return to_image(on_white(scene), shape).tobytes()
+            return to_image(scene, frame_size).convert("RGBA").tobytes()
+        return to_image(on_white(scene), frame_size).tobytes()
 
     def write(scene: Scene) -> None:
         nonlocal count
@@ -213,7 +214,7 @@ def _movie(
         count += 1
 
     with (
-        ffmpeg.encoding(scratch, output.kind, shape, rate, alpha) as feed,
+        ffmpeg.encoding(scratch, output.kind, frame_size, rate, alpha) as feed,
         _in_background(write) as hand_over,
     ):
         yield hand_over

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from psolisa.errors import UsageError, check_choice, check_integer
 from psolisa.lab.auto import AutoRuns
+from psolisa.lab.csv_tables import Row, finite
 from psolisa.lab.functions import MODES, Doubles, instance
-from psolisa.lab.output import Row, finite
 from psolisa.lab.runs import (
     MAX_RUNS,
     batch_runner,

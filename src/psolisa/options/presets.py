@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from psolisa.defaults import LOW_POLY
-
 PRESETS: dict[str, dict[str, Any]] = {
     "standard": {},
     "soft": {"alpha_limit": 0.1},
@@ -19,5 +17,5 @@ PRESETS: dict[str, dict[str, Any]] = {
         "background": "#ffffff",
         "pen_order": True,
     },
-    LOW_POLY: {"shape": LOW_POLY},
+    "low-poly": {"shape": "low-poly"},
 }

@@ -9,7 +9,8 @@ from psolisa.errors import PsolisaError, UsageError
 from psolisa.options import values
 from psolisa.options.option import SWITCH, Option, number, one_of, option, whole
 from psolisa.options.presets import PRESETS
-from psolisa.options.values import Box
+from psolisa.options.styles import NEEDS_STROKES, STYLES, StyleOptions, style_for
+from psolisa.view import Box
 
 AlphaLimit = float | Literal["auto"]
 Palette = str | int | Sequence[str]
@@ -85,8 +86,7 @@ class Settings:
         number(0, limits.MAX_MIN_ANGLE), f"about 3; {defaults.MIN_FACET_ANGLE} in low-poly",
         inherited=True)
     shape: str | Sequence[str] | None = option(
-        LOOK, "KIND", f"{', '.join(defaults.KINDS)}; several with commas; mixed for all; "
-        "or low-poly for a mesh of solid triangles.",
+        LOOK, "KIND", f"{'; or '.join(style.help for style in STYLES.values())}.",
         values.SHAPE, "triangle", inherited=True)
     focus: Focus | None = option(
         LOOK, "WHERE", "Where detail goes: auto finds faces; none; or a box X,Y,W,H in the "
@@ -132,8 +132,8 @@ class Settings:
             raise UsageError(f"min-size is more than max-size, which is {self.max_size:g}")
         if self.max_size and 2 * (self.stroke_width or 0) > self.max_size:
             raise UsageError("max-size must be at least twice stroke-width")
-        if self.low_poly:
-            self._check_low_poly()
+        if why := self.shape and self.style.refusal(self.in_use):
+            raise UsageError(why)
 
     def _take(self, given: Mapping[str, Any]) -> None:
         for name, value in given.items():
@@ -141,19 +141,18 @@ class Settings:
                 value = OPTIONS[name].values.check(name.replace("_", "-"), value)
             object.__setattr__(self, name, value)
 
-    def _check_low_poly(self) -> None:
-        if self.alpha_limit not in (None, 1):
-            raise UsageError("low-poly facets are solid and never overlap. Leave out alpha-limit.")
-        if self.classic:
-            raise UsageError("classic is a method for overlapping shapes, not for low-poly")
-        if self.count < 2:
-            raise UsageError("low-poly needs at least 2 facets to cover the picture")
-        if (self.min_angle or 0) > (most := limits.MAX_MIN_FACET_ANGLE):
-            raise UsageError(f"low-poly's facets must fit together, so min-angle is at most {most}")
+    @property
+    def style(self) -> StyleOptions:
+        return style_for(self.shape)
 
     @property
-    def low_poly(self) -> bool:
-        return self.shape == (defaults.LOW_POLY,)
+    def in_use(self) -> dict[str, Any]:
+        """The options that ask for something."""
+        given = {name: getattr(self, name) for name in OPTIONS}
+        given["alpha_limit"] = None if self.alpha_limit == 1 else self.alpha_limit
+        return {
+            name: each for name, each in given.items() if each is not None and each is not False
+        }
 
     @property
     def long_side(self) -> int:
@@ -176,11 +175,11 @@ class Settings:
     @property
     def mixes_colours(self) -> bool:
         """By translucent layers, or by fine strokes side by side."""
-        return not self.low_poly and (not self.opaque or self._has_strokes)
+        return not self.style.tiled and (not self.opaque or self._has_strokes)
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        return tuple(self.shape) if self.shape and not self.low_poly else ("triangle",)
+        return tuple(word for word in self.shape or () if word not in STYLES) or self.style.kinds
 
     @property
     def _has_strokes(self) -> bool:
@@ -213,7 +212,7 @@ class Settings:
     def check_stroke_width(self) -> None:
         """Call this once the kinds are known, which for a resumed search is after inheriting."""
         if self.stroke_width and not self._has_strokes:
-            raise UsageError("stroke-width is for lines and curves. Add --shape line or curve.")
+            raise UsageError(NEEDS_STROKES)
 
     def saved(self, palette: Sequence[str], boxes: Sequence[Box], faces: bool) -> dict[str, Any]:
         """The "settings" of a scene file. Any other inherited option is saved if it is set."""
@@ -253,7 +252,8 @@ class Settings:
     def _open_to(self, offered: Mapping[str, Any]) -> dict[str, Any]:
         """Those offered values that neither replace nor contradict one that is given."""
         unset = {name: value for name, value in offered.items() if getattr(self, name) is None}
-        if self.opaque or self.low_poly:
+        unset = {name: value for name, value in unset.items() if not self.style.refuses(name)}
+        if self.opaque:
             unset.pop("alpha_limit", None)
         if self.alpha_limit not in (None, 1):
             unset.pop("opaque", None)

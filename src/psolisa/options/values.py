@@ -7,11 +7,10 @@ from typing import Any
 from psolisa import defaults, limits, paper
 from psolisa.errors import UsageError, check_choice, check_integer, check_number
 from psolisa.options.option import Values
-
-Box = tuple[float, float, float, float]  # x, y, width and height
+from psolisa.options.styles import STYLES, shape_words
+from psolisa.view import Box
 
 _LEAST_ALPHA = 0.0001
-_SHAPE_NAMES = (*defaults.KINDS, "mixed", defaults.LOW_POLY)
 
 
 def _alpha_limit(name: str, value: Any) -> float | str:
@@ -55,13 +54,17 @@ def _items(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
+def _shape_words() -> list[str]:
+    return [word for style in STYLES.values() for word in shape_words(style)]
+
+
 def _shape(name: str, value: Any) -> tuple[str, ...]:
     words = [word.strip() for word in value.split(",")] if isinstance(value, str) else _items(value)
-    chosen = {check_choice(name, word, _SHAPE_NAMES) for word in words or [""]}
-    if defaults.LOW_POLY in chosen:
+    chosen = {check_choice(name, word, _shape_words()) for word in words or [""]}
+    for style in sorted(chosen & STYLES.keys()):
         if len(chosen) > 1:
-            raise UsageError(f"low-poly fills the whole picture, so it takes no other {name}")
-        return (defaults.LOW_POLY,)
+            raise UsageError(f"{style} fills the whole picture, so it takes no other {name}")
+        return (style,)
     return tuple(kind for kind in defaults.KINDS if chosen & {kind, "mixed"})
 
 
@@ -118,5 +121,5 @@ OUTPUT_SIZE = Values(str, paper.check_size, 1, limits.MAX_OUTPUT_SIZE)
 ALPHA_LIMIT = Values(str, _alpha_limit, _LEAST_ALPHA, 1)
 BACKGROUND = Values(str, _background)
 PALETTE = Values(str, _palette, 1, limits.MAX_PALETTE)
-SHAPE = Values(str, _shape, choices=lambda: _SHAPE_NAMES)
+SHAPE = Values(str, _shape, choices=_shape_words)
 FOCUS = Values(list[str], _focus, choices=lambda: ("auto", "none"))

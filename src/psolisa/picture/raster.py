@@ -6,8 +6,7 @@ from PIL import Image
 
 from psolisa import limits
 from psolisa.picture.formats import UnreadableError
-
-Size = tuple[int, int]
+from psolisa.view import Size
 
 # Whole-picture copies would double the memory, so work is done in strips of about this size.
 _STRIP_PIXELS = 1 << 20

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from psolisa.errors import UsageError
-from psolisa.picture.raster import Size, check_size, strips
+from psolisa.picture.raster import check_size, strips
+from psolisa.view import Size
 
 _ROUNDING_SLACK = 1e-3
 WHITE_16 = 65_535

@@ -5,8 +5,8 @@ import math
 from PIL import Image
 
 from psolisa.picture.colour import Converter
-from psolisa.picture.crop import Box
-from psolisa.picture.raster import Raster, Size, strips, upright
+from psolisa.picture.raster import Raster, strips, upright
+from psolisa.view import Box, Size
 
 _TURNS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,

@@ -1,27 +1,62 @@
-"""A scene: shapes on a background, as a search returns them and as files hold them."""
+"""A scene: layers of shapes on a background, as a search returns them and as files hold them."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from PIL.Image import Image
 
+from psolisa.errors import UsageError
 from psolisa.paper import OutputSize
 from psolisa.scene import fields, formats
-from psolisa.scene.data import SceneData, fields_of, only_triangles, with_rows
+from psolisa.scene.data import SceneData, all_shapes, only_triangles
+from psolisa.scene.details import details_of, with_details
 from psolisa.scene.formats import raster, scene_file, svg
+from psolisa.scene.released_rows import pickled_shapes
+from psolisa.scene.shapes import Shapes
 from psolisa.scene.sizes import page_of, sized
+from psolisa.scene.tiles import edited_layers
 from psolisa.system.files import StrPath
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Scene(SceneData):
     """Shapes on a background. Get one from `approximate` or `Scene.load`.
 
-    `shapes` describes every shape. `triangles` has a row for each one that is a triangle, bottom
-    first: x and y of three corners, then red, green, blue and opacity from 0 to 1. `background` is
-    '#rrggbb', or None if transparent. `details` holds the scene file's other fields.
+    `background` is '#rrggbb', or None if transparent.
     """
+
+    def __init__(
+        self,
+        width: int,
+        height: int,
+        background: str | None,
+        triangles: ArrayLike | None = None,
+        details: Mapping[str, Any] | None = None,
+        **typed: Any,
+    ) -> None:
+        """`triangles` and `details` take the place of any that the `typed` fields have."""
+        scene = SceneData(width, height, background, **typed)
+        if triangles is not None:
+            shapes = _with_triangles(all_shapes(scene), triangles)
+            scene = dataclasses.replace(scene, layers=edited_layers(shapes, scene.layers))
+        if details is not None:
+            try:
+                scene = with_details(scene, details, all_shapes(scene))
+            except ValueError as error:
+                raise UsageError(str(error)) from None
+        vars(self).update(vars(scene))
+
+    @classmethod
+    def of(cls, data: SceneData) -> Self:
+        return cls(**{each.name: getattr(data, each.name) for each in dataclasses.fields(data)})
+
+    @classmethod
+    def load(cls, path: StrPath) -> Self:
+        """Read a scene file, or Geometrize's JSON."""
+        return cls.of(scene_file.read_scene(path))
 
     @property
     def shapes(self) -> tuple[dict[str, Any], ...]:
@@ -29,16 +64,25 @@ class Scene(SceneData):
 
         {"kind": "circle", "centre": [40.0, 25.5], "radius": 9.0, "fill": "#c89b50", "opacity": 0.5}
         """
-        return tuple(fields_of(self))
+        return tuple(fields.with_extras(all_shapes(self)))
+
+    @cached_property
+    def triangles(self) -> NDArray[np.float64]:
+        """A row for each, bottom first: three corners, then red, green, blue and opacity."""
+        shapes = (every := all_shapes(self))[every.kinds == 0]
+        rows = np.column_stack([shapes.points.reshape(-1, 6), shapes.colours, shapes.opacities])
+        rows.flags.writeable = False
+        return rows
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """The scene file's other fields."""
+        return details_of(self)
 
     def with_shapes(self, shapes: Iterable[Mapping[str, Any]]) -> "Scene":
         """A scene with these shapes in place of its own. A bad one raises `PsolisaError`."""
-        return with_rows(self, fields.parse(list(shapes)))
-
-    @classmethod
-    def load(cls, path: StrPath) -> "Scene":
-        """Read a scene file, or Geometrize's JSON."""
-        return cls(**vars(scene_file.read_scene(path)))
+        layers = edited_layers(fields.parse(list(shapes)), self.layers)
+        return dataclasses.replace(self, layers=layers)
 
     def save(
         self, path: StrPath, size: OutputSize | None = None, *, dpi: int | None = None
@@ -51,7 +95,7 @@ class Scene(SceneData):
 
     def to_svg(self, size: OutputSize | None = None, *, dpi: int | None = None) -> str:
         """The text of an SVG, of a size as in `save`."""
-        return svg.to_svg(self, page_of(sized(self, size, dpi)))
+        return svg.encode(self, page_of(sized(self, size, dpi))).decode()
 
     def to_image(self, size: OutputSize | None = None, *, dpi: int | None = None) -> Image:
         """A PIL image, of a size as in `save`: RGB, or RGBA with no background."""
@@ -63,3 +107,18 @@ class Scene(SceneData):
 
     def _repr_svg_(self) -> str:
         return self.to_svg(512)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "layers" not in state:  # an earlier release's pickle
+            scene = Scene(state["width"], state["height"], state["background"], state["triangles"])
+            shapes = pickled_shapes(all_shapes(scene), state.get("_others"))
+            state = vars(with_details(scene, state["details"], shapes, layered=False))
+        vars(self).update(state)
+
+
+def _with_triangles(shapes: Shapes, triangles: ArrayLike) -> Shapes:
+    """Each shape of another kind keeps as many triangles under it as it had, or as there are."""
+    rows, is_other = np.asarray(triangles, float).reshape(-1, 10), shapes.kinds != 0
+    depths = np.concatenate([np.arange(len(rows)) + 0.5, np.cumsum(~is_other)[is_other]])
+    joined = Shapes.joined([Shapes.triangles(rows[:, :6], rows[:, 6:]), shapes[is_other]])
+    return joined[np.argsort(depths, kind="stable")]

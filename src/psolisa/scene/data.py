@@ -1,81 +1,106 @@
 """What a scene holds. The formats need only this, and `Scene` adds the methods that call them."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, NamedTuple, TypedDict, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
+from psolisa.paper import OutputSize
+from psolisa.scene.shapes import NO_SHAPES, Shapes
+from psolisa.view import Size, View
 
-from psolisa.scene.fields import Fields, describe
-from psolisa.scene.rows import KIND, TRIANGLE_COLUMNS, Rows, from_triangles
+
+class Layer(NamedTuple):
+    """Shapes that are painted over each other or, if `tiled`, that meet side to side."""
+
+    shapes: Shapes
+    tiled: bool = False
+    holes: Shapes = NO_SHAPES  # tiles that complete a cut-out's frame, but are not painted
+
+
+class PrintSize(NamedTuple):
+    size: OutputSize
+    dpi: int
+
+
+class SavedSettings(TypedDict, total=False):
+    """The options of the run. They are checked only if it is resumed."""
+
+    triangles: int
+    alpha_limit: float
+    background: str
+    palette: list[str] | None
+    min_angle: float | None
+    effort: str
+    seed: int
+    focus: str | list[str | list[float]]
+    shape: list[str]
+    opaque: bool
+    inside: bool
+    pen_order: bool
+    min_size: float
+    max_size: float
+    stroke_width: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SceneData:
+    """docs/scene-file.md describes the fields. One that is None is left out of the file."""
+
     width: int
     height: int
     background: str | None
-    triangles: NDArray[np.float64]
-    details: Mapping[str, Any] = field(default_factory=dict)
-    # Rows for the shapes of other kinds, each followed by the number of triangles under it.
-    _others: Rows | None = field(default=None, kw_only=True)
+    _: KW_ONLY
+    layers: tuple[Layer, ...] = ()  # bottom first
+    source: str | None = None
+    picture_size: Size | None = None
+    crop: View | None = None
+    output_size: int | None = None
+    print_size: PrintSize | None = None
+    settings: SavedSettings | None = None
+    iteration: int | None = None
+    style_data: Any = None  # JSON that only the style which drew it reads, to resume
+    extras: Mapping[str, Any] = field(default_factory=dict)  # a user's own fields
 
     def __len__(self) -> int:
-        return len(self.triangles) + (0 if self._others is None else len(self._others))
+        return sum(len(layer.shapes) for layer in self.layers)
 
     def __eq__(self, other: object) -> bool:
         """Scenes are equal if they draw the same."""
-        return (
-            isinstance(other, SceneData)
-            and (self.width, self.height) == (other.width, other.height)
-            and self.background == other.background
-            and np.array_equal(rows_of(self), rows_of(other))
-        )
+        return isinstance(other, SceneData) and _drawn(self) == _drawn(other)
 
 
 AnyScene = TypeVar("AnyScene", bound=SceneData)
 
 
-def rows_of(scene: SceneData) -> Rows:
-    """Every shape, in the rows that scene/rows.py describes."""
-    rows = from_triangles(np.asarray(scene.triangles, np.float64).reshape(-1, 10))
-    if scene._others is None:
-        return rows
-    places = np.minimum(scene._others[:, -1].astype(np.intp), len(rows))
-    return np.insert(rows, places, scene._others[:, :-1], axis=0)
+def _drawn(scene: SceneData) -> tuple[object, ...]:
+    layers = [layer for layer in scene.layers if len(layer.shapes) or len(layer.holes)]
+    return scene.width, scene.height, scene.background, layers
 
 
-def with_rows(scene: AnyScene, rows: Rows) -> AnyScene:
-    """The scene with these shapes in place of its own."""
-    is_triangle = rows[:, KIND] == 0
-    triangles = np.ascontiguousarray(rows[is_triangle][:, TRIANGLE_COLUMNS])
-    triangles.flags.writeable = False
-    others = None
-    if len(triangles) < len(rows):
-        others = np.column_stack([rows, np.cumsum(is_triangle)])[~is_triangle]
-    return replace(scene, triangles=triangles, _others=others)
+def all_shapes(scene: SceneData) -> Shapes:
+    return Shapes.joined([layer.shapes for layer in scene.layers])
 
 
-def fields_of(scene: SceneData) -> Iterator[Fields]:
-    return map(describe, rows_of(scene).tolist())
+def painted(scene: AnyScene, shapes: Shapes) -> AnyScene:
+    """The scene with one layer of overlapping shapes in place of its own."""
+    return replace(scene, layers=(Layer(shapes),))
 
 
 def only_triangles(scene: SceneData) -> bool:
-    return scene._others is None
+    return not any(layer.shapes.kinds.any() for layer in scene.layers)
 
 
 def first_shapes(scene: AnyScene, count: int) -> AnyScene:
     """The scene with only its first shapes. They share its memory."""
-    if scene._others is None:
-        return replace(scene, triangles=scene.triangles[:count])
-    places = np.minimum(scene._others[:, -1], len(scene.triangles)) + np.arange(len(scene._others))
-    others = int(np.searchsorted(places, count))
-    triangles = scene.triangles[: count - others]
-    return replace(scene, triangles=triangles, _others=scene._others[:others] if others else None)
+    layers: list[Layer] = []
+    for layer in scene.layers:
+        if count > 0 or not layers:
+            layers.append(layer._replace(shapes=layer.shapes[:count]))
+        count -= len(layer.shapes)
+    return replace(scene, layers=tuple(layers))
 
 
-def same_aspect(working: tuple[int, int], original: tuple[int, int]) -> bool:
+def same_aspect(working: Size, original: Size) -> bool:
     """Whether shrinking `original` could have given `working`, but for rounding."""
     scale = max(working) / max(original)
     return all(abs(side * scale - to) <= 1 for side, to in zip(original, working, strict=True))

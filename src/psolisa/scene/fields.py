@@ -1,41 +1,73 @@
 """Shapes as named fields, which is how the scene file and `Scene.shapes` give them."""
 
+import contextlib
+import copy
+import json
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from psolisa.defaults import KINDS, STROKES
 from psolisa.errors import UsageError, check_number
 from psolisa.limits import MAX_TRIANGLES
 from psolisa.scene.colours import to_hex
-from psolisa.scene.rows import COLOUR, COLUMNS, KIND, KINDS, OPACITY, Rows
+from psolisa.scene.shapes import Shapes
 
 Fields = dict[str, Any]
 
 _FARTHEST = 1e6  # beyond this, single precision cannot place an edge
 _HEX_COLOUR = re.compile(r"#([0-9a-fA-F]{3}){1,2}")
-_CORNERS = {"triangle": 3, "quad": 4}
+_POINTS = {"triangle": 3, "quad": 4, "line": 2, "curve": 3}  # any other kind has a centre
+_KNOWN = {
+    "kind",
+    "points",
+    "width",
+    "centre",
+    "radius",
+    "radii",
+    "size",
+    "angle",
+    "fill",
+    "opacity",
+}
 
 
-def describe(row: Sequence[float]) -> Fields:
-    kind = KINDS[int(row[KIND])]
-    shape: Fields = {"kind": kind}
-    if kind in _CORNERS:
-        shape["points"] = [row[2 * k : 2 * k + 2] for k in range(_CORNERS[kind])]
-    elif kind == "line":
-        shape |= {"points": [row[0:2], row[2:4]], "width": row[6]}
-    elif kind == "curve":
-        shape |= {"points": [row[0:2], row[4:6], row[2:4]], "width": row[6]}
-    elif kind == "circle":
-        shape |= {"centre": row[0:2], "radius": row[2]}
-    elif kind.endswith("ellipse"):
-        shape |= {"centre": row[0:2], "radii": row[2:4]}
-    else:
-        shape |= {"centre": row[0:2], "size": [2 * row[2], 2 * row[3]]}
-    if kind.startswith("rotated"):
-        shape["angle"] = row[4]
-    return shape | {"fill": to_hex(row[COLOUR]), "opacity": row[OPACITY]}
+class Parsed(NamedTuple):
+    kind: int
+    points: list[float]
+    numbers: list[float]  # two radii, the angle, the width, red, green, blue and the opacity
+    extras: Fields | None
+
+
+def describe(shapes: Shapes) -> Iterator[Fields]:
+    """With only the fields that are drawn."""
+    points, end = shapes.points.tolist(), 0
+    kinds, counts, _, *rest = shapes.arrays
+    for number, count, radii, angle, width, fill, opacity in zip(
+        *(each.tolist() for each in (kinds, counts, *rest)), strict=True
+    ):
+        kind, own = KINDS[number], points[end : (end := end + count)]
+        shape: Fields = {"kind": kind}
+        if kind in _POINTS:
+            shape |= {"points": own, "width": width} if kind in STROKES else {"points": own}
+        elif kind == "circle":
+            shape |= {"centre": own[0], "radius": radii[0]}
+        elif kind.endswith("ellipse"):
+            shape |= {"centre": own[0], "radii": radii}
+        else:
+            shape |= {"centre": own[0], "size": [2 * radii[0], 2 * radii[1]]}
+        if kind.startswith("rotated"):
+            shape["angle"] = angle
+        yield shape | {"fill": to_hex(fill), "opacity": opacity}
+
+
+def with_extras(shapes: Shapes) -> Iterator[Fields]:
+    if shapes.extras is None:
+        return describe(shapes)
+    pairs = zip(describe(shapes), shapes.extras, strict=True)
+    return (shape | copy.deepcopy(extras or {}) for shape, extras in pairs)
 
 
 def radii_of(shape: Fields) -> list[float]:
@@ -45,16 +77,32 @@ def radii_of(shape: Fields) -> list[float]:
     return list(shape.get("radii") or 2 * [shape["radius"]])
 
 
-def parse(shapes: Sequence[Any]) -> Rows:
-    """Rows for a stack of shapes. A fault is named with its shape's number."""
+def parse(shapes: Sequence[Any]) -> Shapes:
+    """A fault is named with its shape's number."""
     check_count(len(shapes))
-    rows = np.empty((len(shapes), COLUMNS))
+    parsed = []
     for index, shape in enumerate(shapes):
         try:
-            rows[index] = row_of(shape)
+            parsed.append(parse_one(shape))
         except ValueError as error:
             raise UsageError(f"shape {index + 1}: {error}") from None
-    return rows
+    return gathered(parsed)
+
+
+def gathered(parsed: Sequence[Parsed]) -> Shapes:
+    numbers = np.array([each.numbers for each in parsed], float).reshape(-1, 8)
+    extras = [each.extras for each in parsed]
+    return Shapes(
+        np.array([each.kind for each in parsed], np.uint8),
+        np.array([len(each.points) // 2 for each in parsed], np.int32),
+        np.array([value for each in parsed for value in each.points], float).reshape(-1, 2),
+        radii=numbers[:, :2],
+        angles=numbers[:, 2],
+        widths=numbers[:, 3],
+        colours=numbers[:, 4:7],
+        opacities=numbers[:, 7],
+        extras=np.array(extras) if any(extras) else None,
+    )
 
 
 def check_count(count: int) -> None:
@@ -87,37 +135,57 @@ def colour(name: str, value: Any) -> list[float]:
     return [channel / 255 for channel in bytes.fromhex(digits)]
 
 
-def row_of(shape: Any) -> list[float]:
+def whole(value: Any) -> Any:
+    """JSON has one kind of number, so another program may write 40 as 40.0."""
+    parts = value if isinstance(value, list) else [value]
+    parts = [int(x) if isinstance(x, float) and x.is_integer() else x for x in parts]
+    return parts if isinstance(value, list) else parts[0]
+
+
+def parse_one(shape: Any) -> Parsed:
     kind = field(shape, "kind")
     if kind not in KINDS:
         raise ValueError(f"its kind, {kind!r:.40}, is unknown to this version of PSOlisa")
-    geometry = _geometry(kind, shape)
+    radii, angle, width = [0.0, 0.0], 0.0, 0.0
+    if kind in _POINTS:
+        points = _points(shape, _POINTS[kind])
+    else:
+        points = [coordinate(value) for value in list_of('"centre"', field(shape, "centre"), 2)]
+        radii = _radii(kind, shape)
+    if kind == "quad" and not _is_convex(points):
+        raise ValueError('a quad must be convex, with its "points" in order around it')
+    if kind in STROKES:
+        width = _length('"width"', field(shape, "width"))
     if kind.startswith("rotated"):
-        geometry.append(coordinate(field(shape, "angle"), '"angle"'))
+        angle = coordinate(field(shape, "angle"), '"angle"')
     elif shape.get("angle") and f"rotated-{kind}" in KINDS:
         raise ValueError(f'to have an "angle", its kind must be "rotated-{kind}"')
-    geometry += [0] * (8 - len(geometry))
     opacity = check_number('"opacity"', field(shape, "opacity"), 0, 1)
-    return [*geometry, *colour('"fill"', field(shape, "fill")), opacity, KINDS.index(kind)]
+    numbers = [*radii, angle, width, *colour('"fill"', field(shape, "fill")), opacity]
+    return Parsed(KINDS.index(kind), points, numbers, _extras(shape))
 
 
-def _geometry(kind: str, shape: Fields) -> list[float]:
-    if kind in _CORNERS:
-        corners = _points(shape, _CORNERS[kind])
-        if kind == "quad" and not _is_convex(corners):
-            raise ValueError('a quad must be convex, with its "points" in order around it')
-        return corners
-    if kind == "line":
-        return [*_points(shape, 2), 0, 0, _length('"width"', field(shape, "width"))]
-    if kind == "curve":
-        xy = _points(shape, 3)
-        return [*xy[0:2], *xy[4:6], *xy[2:4], _length('"width"', field(shape, "width"))]
-    centre = [coordinate(value) for value in list_of('"centre"', field(shape, "centre"), 2)]
+def _extras(shape: Fields) -> Fields | None:
+    """A user's own fields, as a file would hold them. One that it could not is left out."""
+    extras: Fields = {}
+    for key in () if shape.keys() <= _KNOWN else [key for key in shape if key not in _KNOWN]:
+        with contextlib.suppress(TypeError, ValueError, RecursionError):
+            extras |= json.loads(json.dumps({key: shape[key]}, default=_as_list))
+    return extras or None
+
+
+def _as_list(value: Any) -> Any:
+    if not isinstance(value, np.ndarray | np.generic):
+        raise TypeError
+    return value.tolist()
+
+
+def _radii(kind: str, shape: Fields) -> list[float]:
     if kind == "circle":
-        return centre + 2 * [_length('"radius"', field(shape, "radius"))]
+        return 2 * [_length('"radius"', field(shape, "radius"))]
     key, share = ("radii", 1) if kind.endswith("ellipse") else ("size", 0.5)
     pair = list_of(f'"{key}"', field(shape, key), 2)
-    return centre + [share * _length(f'each of "{key}"', value) for value in pair]
+    return [share * _length(f'each of "{key}"', value) for value in pair]
 
 
 def _points(shape: Fields, count: int) -> list[float]:

@@ -1,33 +1,35 @@
 """The order in which a plotter draws: all of one colour, and then the next."""
 
+import itertools
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.scene.data import AnyScene, rows_of, with_rows
-from psolisa.scene.rows import COLOUR
+from psolisa.scene.data import AnyScene, all_shapes, painted
+from psolisa.scene.shapes import Shapes
 
 
-def pen_ranks(rows: NDArray[Any]) -> NDArray[np.int64]:
-    """A number for each shape's colour. Lighter ones are lower, since dark ink would foul a pen."""
-    levels = np.rint(255 * rows[:, COLOUR]).astype(np.int64)
+def pen_ranks(colours: NDArray[Any]) -> NDArray[np.int64]:
+    """A number for each colour. Lighter ones are lower, since dark ink would foul a pen."""
+    levels = np.rint(255 * colours).astype(np.int64)
     ranks: NDArray[np.int64] = -(levels @ (299, 587, 114) << 24 | levels @ (1 << 16, 1 << 8, 1))
     return ranks
 
 
-def sorted_by_pen(rows: NDArray[Any]) -> NDArray[Any]:
-    return rows[np.argsort(pen_ranks(rows), kind="stable")]
+def pen_order(colours: NDArray[Any]) -> NDArray[np.intp]:
+    return np.argsort(pen_ranks(colours), kind="stable")
 
 
-def pen_layers(rows: NDArray[Any]) -> list[NDArray[Any]]:
-    """The stack, cut wherever its colour changes."""
-    return np.split(rows, np.flatnonzero(np.diff(pen_ranks(rows))) + 1) if len(rows) else []
+def pen_runs(shapes: Shapes) -> list[Shapes]:
+    """The shapes, cut wherever their colour changes."""
+    cuts = [0, *np.flatnonzero(np.diff(pen_ranks(shapes.colours))) + 1, len(shapes)]
+    return [shapes[start:end] for start, end in itertools.pairwise(cuts) if start < end]
 
 
 def in_pen_order(scene: AnyScene) -> AnyScene:
     """The picture that a plotter would draw. It is the scene itself if no pen is used twice."""
-    rows = rows_of(scene)
-    if len(pen_layers(rows)) == len(np.unique(pen_ranks(rows))):
+    shapes = all_shapes(scene)
+    if len(pen_runs(shapes)) == len(np.unique(pen_ranks(shapes.colours))):
         return scene
-    return with_rows(scene, sorted_by_pen(rows))
+    return painted(scene, shapes[pen_order(shapes.colours)])

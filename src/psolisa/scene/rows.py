@@ -1,7 +1,7 @@
-"""The kinds of shape, and the row of numbers that holds one (kernels/shapes/shape.h).
+"""The row of numbers in which the kernels take a shape (kernels/shapes/shape.h).
 
 A row is eight numbers of geometry, then red, green, blue and opacity from 0 to 1, then its kind's
-place in KINDS. A stack is an array of rows, bottom first.
+place in KINDS. A stack is an array of rows, bottom first. Only what calls the kernels uses them.
 """
 
 from typing import Any
@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa import defaults
+from psolisa.defaults import KINDS
+from psolisa.scene.data import Layer
+from psolisa.scene.shapes import Shapes
 
 Rows = NDArray[np.float64]
 
-KINDS, STROKES = defaults.KINDS, defaults.STROKES
 COLUMNS = 13
 GEOMETRY, COLOUR, OPACITY, KIND = slice(0, 8), slice(8, 11), 11, 12
 
@@ -35,6 +36,9 @@ PARAMETERS = np.array([8 - LAYOUTS[kind].count(".") - (kind == "circle") for kin
 TRIANGLE_COLUMNS = [0, 1, 2, 3, 4, 5, 8, 9, 10, 11]  # those of Scene.triangles
 
 _ROLES = np.array([list(LAYOUTS[kind]) for kind in KINDS])
+_COUNTS = (_ROLES == "x").sum(axis=1, dtype=np.int32)
+_HAS_POINT, _HAS_RADII, _HAS_WIDTH = _ROLES[:, ::2] == "x", _ROLES[:, 2] == "u", _ROLES[:, 6] == "w"
+_CURVE, _CURVE_ORDER = KINDS.index("curve"), [0, 1, 4, 5, 2, 3]
 
 
 def kinds_of(rows: NDArray[Any]) -> NDArray[np.intp]:
@@ -57,21 +61,39 @@ def from_triangles(triangles: NDArray[Any]) -> NDArray[Any]:
     return rows
 
 
-def scaled(rows: NDArray[Any], across: float, down: float) -> NDArray[Any]:
-    """Stretch shapes. Where that would skew one, it keeps its kind, its axis and its area."""
-    rows, kinds, pen = rows.copy(), kinds_of(rows), (across * down) ** 0.5
-    rows[:, GEOMETRY] *= by_role({"xu": across, "yv": down, "w": pen}).astype(rows.dtype)[kinds]
-    turned = _ROLES[kinds, 4] == "a"
-    if across != down and turned.any():
-        angles = np.radians(rows[turned, 4], dtype=float)
-        x, y = across * np.cos(angles), down * np.sin(angles)
-        rows[turned, 2] *= np.hypot(x, y) / across
-        rows[turned, 3] *= across / np.hypot(x, y)
-        rows[turned, 4] = np.degrees(np.arctan2(y, x))
+def to_rows(shapes: Shapes) -> Rows:
+    rows, places = np.zeros((len(shapes), COLUMNS)), np.zeros((len(shapes), 4, 2))
+    places[_HAS_POINT[shapes.kinds]] = shapes.points
+    rows[:, GEOMETRY], rows[:, KIND] = places.reshape(-1, 8), shapes.kinds
+    rows[:, COLOUR], rows[:, OPACITY] = shapes.colours, shapes.opacities
+    rows[:, 2:7] += np.column_stack([shapes.radii, shapes.angles, 0 * shapes.angles, shapes.widths])
+    return _curves_reordered(rows)
+
+
+def from_rows(rows: NDArray[Any]) -> Shapes:
+    rows, kinds = _curves_reordered(rows.astype(float)), rows[:, KIND].astype(np.uint8)
+    frames = np.where(_HAS_RADII[kinds, None], rows[:, 2:5], 0)
+    return Shapes(
+        kinds,
+        _COUNTS[kinds],
+        points=rows[:, GEOMETRY].reshape(-1, 4, 2)[_HAS_POINT[kinds]],
+        radii=frames[:, :2],
+        angles=frames[:, 2],
+        widths=np.where(_HAS_WIDTH[kinds], rows[:, 6], 0),
+        colours=rows[:, COLOUR].copy(),
+        opacities=rows[:, OPACITY].copy(),
+    )
+
+
+def for_drawing(layer: Layer, across: float, down: float) -> tuple[NDArray[np.float32], int]:
+    """Its shapes and then its holes, stretched; and how many are tiles, or -1 if they overlap."""
+    shapes = Shapes.joined([layer.shapes, layer.holes]) if len(layer.holes) else layer.shapes
+    rows = to_rows(shapes.scaled(across, down, np.float32)).astype(np.float32)
+    return rows, len(layer.shapes) if layer.tiled else -1
+
+
+def _curves_reordered(rows: Rows) -> Rows:
+    """Swap, in place, each curve's control point and its end."""
+    curves = rows[:, KIND] == _CURVE
+    rows[curves, :6] = rows[curves][:, _CURVE_ORDER]
     return rows
-
-
-def shifted(rows: Rows, across: float, down: float) -> Rows:
-    roles, moved = _ROLES[kinds_of(rows)], rows.copy()
-    moved[:, GEOMETRY] += across * (roles == "x") + down * (roles == "y")
-    return moved

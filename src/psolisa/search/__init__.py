@@ -1,1 +1,1 @@
-"""The hill-climbing outer loop. It yields events, and never touches a file or a terminal."""
+"""What all styles share: the problem, their protocols, progress, budgets, focus and motion."""

@@ -6,9 +6,7 @@ import numpy as np
 
 from psolisa.backends.records import Floats
 from psolisa.errors import UsageError
-from psolisa.options.values import Box
-from psolisa.picture.crop import overlap
-from psolisa.picture.raster import Size
+from psolisa.view import Box, Size, overlap
 
 _STRONGEST = 28  # extra weight in the middle of a small face
 _BUDGET = 0.36  # however large or many the faces, their extra weight stays under this share

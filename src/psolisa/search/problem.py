@@ -1,27 +1,23 @@
 """A picture and the user's settings, turned into what a search aims at and starts from."""
 
 import math
-from typing import Any
-
-import numpy as np
+from dataclasses import replace
+from typing import cast
 
 from psolisa.backends.records import Floats
-from psolisa.backends.target import Target
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
-from psolisa.options.values import Box
 from psolisa.picture import Source, load_mask
-from psolisa.picture.crop import overlap, resized
 from psolisa.scene import Scene
-from psolisa.scene.pens import sorted_by_pen
-from psolisa.scene.rows import COLUMNS, kinds_of
-from psolisa.scene.sizes import sized, with_size
-from psolisa.search import colours, focus, resuming
-from psolisa.search.constraints import ShapeConstraints
+from psolisa.scene.data import SavedSettings, only_triangles
+from psolisa.scene.sizes import saved_size, sized
+from psolisa.search import focus, resuming
+from psolisa.search.background import starting_background
+from psolisa.search.size_limits import size_limits
 from psolisa.search.working_picture import WorkingPicture
 from psolisa.system.digests import quick_digest
+from psolisa.view import Box, overlap, resized
 
-NO_SHAPES = np.empty((0, COLUMNS), np.float32)
 MAX_PSNR = 100.0  # stands for a perfect match, since JSON has no infinity
 
 
@@ -48,77 +44,77 @@ class Problem:
             crop = resuming.crop_for(settings, resume)
             image = WorkingPicture.load(image, settings, asked.size, name, crop)
         self.picture, self.notes = image, list(image.notes)
-        details = self._details()
-        self.first_step: int = details.pop("iteration", 0)
-        self.constraints = self._constraints(details["output_size"])
+        self.first_step = 0 if resume is None else resume.iteration or 0
+        blank = self._blank()
+        self.output_size = cast(int, blank.output_size)
+        self.size_limits = size_limits(settings, image.size, self.output_size)
+        self.palette = self._palette()
 
         self.boxes = settings.boxes if asked.focus else self._inherited_boxes()  # of the original
         self.faces = self._faces() if mask is None else None  # in working pixels, if looked for
-        self.weights = self._weights(mask)
+        self.mask = None if mask is None else load_mask(mask, *image.size, image.view)
+        self._check_boxes()
 
-        background, self.free_background = colours.starting_background(
-            image.pixels, settings.background, self.constraints.palette, resume
+        background, self.free_background = starting_background(
+            image.pixels, settings.background, self.palette, resume
         )
-        details["settings"] = settings.saved(self.constraints.palette, self.boxes, bool(self.faces))
-        width, height = (side // image.zoom for side in image.size)
-        self.blank = Scene(width, height, background, np.empty((0, 10)), details)
-        self.shapes = NO_SHAPES if resume is None else self._resumed(resume)
+        self.blank = replace(blank, background=background, settings=self.saved(bool(self.faces)))
+        recrops = resume is not None and resuming.place_of(resume, image.view) != image.view
+        if recrops and not settings.style.recrops:
+            style = settings.style.name
+            raise UsageError(f"{style} cannot be resumed with another crop. Leave out --crop.")
 
     @property
     def noun(self) -> str:
         """What to call the shapes in a message."""
-        if self.settings.low_poly:
-            return "facets"
-        only_triangles = self.settings.kinds == ("triangle",) and not kinds_of(self.shapes).any()
-        return "triangles" if only_triangles else "shapes"
+        plain = self.settings.shape in (None, ("triangle",))
+        if plain and (self.resumed is None or only_triangles(self.resumed)):
+            return "triangles"
+        return f"{self.settings.style.noun}s"
 
     def psnr(self, error: float) -> float:
         """Of a total squared error in working pixels."""
         return decibels(error / self.picture.zoom**2, self.blank)
 
-    def target(self, pixels: Floats, weights: Floats | None) -> Target:
-        """The coverage penalty needs an opaque picture on a background."""
-        penalty = self.constraints.coverage_penalty
-        applies = penalty and self.blank.background and colours.is_opaque(self.picture.pixels)
-        return Target(pixels, weights, penalty if applies else 0)
+    def weights(self, faces: list[Box]) -> Floats | None:
+        """From the mask, or else from these faces, in working pixels, and the focus boxes."""
+        if self.mask is not None:
+            return focus.mask_weights(self.mask)
+        size, boxes = self.picture.size, [] if self.settings.classic else self.boxes
+        return focus.weights(size, faces, self.picture.view.inwards(boxes, size))
 
-    def focus_weights(self, faces: list[Box]) -> Floats | None:
-        """For these faces, in working pixels, and the focus boxes."""
-        size = self.picture.size
-        weights = focus.weights(size, faces, self.picture.view.inwards(self.boxes, size))
-        if self.constraints.very_faint and faces and weights is not None:
-            return focus.softened(weights)
-        if self.settings.low_poly and weights is not None:
-            return focus.strengthened(weights)
-        return weights
+    def saved(self, with_faces: bool) -> SavedSettings:
+        return cast(SavedSettings, self.settings.saved(self.palette, self.boxes, with_faces))
 
-    def _details(self) -> dict[str, Any]:
-        """Those of the scene file that tell of the picture and the outputs."""
-        view, settings = self.picture.view, self.settings
-        details = {} if self.resumed is None else dict(self.resumed.details)
-        for key in ("mesh", "crop", "source"):
-            details.pop(key, None)
-        if self.picture.file is not None and (digest := quick_digest(self.picture.file)):
-            details["source"] = digest
-        details["picture_size"] = list(view.size)
-        if view.crops:
-            details["crop"] = {"box": list(view.box), "of": list(view.whole)}
-        return with_size(details, view.size, settings.output_size, settings.dpi)
+    def _blank(self) -> Scene:
+        """With the fields that tell of the picture and the outputs."""
+        picture, settings, resumed = self.picture, self.settings, self.resumed
+        blank = Scene(
+            picture.size[0] // picture.zoom,
+            picture.size[1] // picture.zoom,
+            None,
+            source=None if picture.file is None else quick_digest(picture.file),
+            picture_size=picture.view.size,
+            crop=picture.view if picture.view.crops else None,
+            extras={} if resumed is None else resumed.extras,
+        )
+        if settings.output_size:
+            return sized(blank, settings.output_size, settings.dpi)
+        size, dpi = saved_size(blank if resumed is None else resumed)
+        return sized(blank, size, settings.dpi or dpi)
 
     def _inherited_boxes(self) -> list[Box]:
         """They were measured on a copy of the picture that may have had another size."""
-        whole = self.picture.view.whole
-        details = {} if self.resumed is None else self.resumed.details
-        before = details["crop"]["of"] if "crop" in details else details.get("picture_size", whole)
-        return resized(self.settings.boxes, before, whole)
+        scene, whole = self.resumed, self.picture.view.whole
+        before = None if scene is None else scene.crop.whole if scene.crop else scene.picture_size
+        return resized(self.settings.boxes, before or whole, whole)
 
-    def _constraints(self, output_size: int) -> ShapeConstraints:
-        picture, inks = self.picture, self.settings.palette or ()
-        if isinstance(inks, int):
-            from psolisa.search.inks import pick_palette
+    def _palette(self) -> tuple[str, ...]:
+        if not isinstance(inks := self.settings.palette or (), int):
+            return tuple(inks)
+        from psolisa.search.palette import pick_palette
 
-            inks = pick_palette(picture.pixels, inks, mixed=self.settings.mixes_colours)
-        return ShapeConstraints(self.settings, tuple(inks), picture.size, output_size, picture.zoom)
+        return pick_palette(self.picture.pixels, inks, mixed=self.settings.mixes_colours)
 
     def _faces(self) -> list[Box] | None:
         if not self.settings.finds_faces:
@@ -129,37 +125,14 @@ class Problem:
             self.notes.append(f"Faces were not looked for: {why}.")
         return self.picture.faces
 
-    def _weights(self, mask: Source | None) -> Floats | None:
-        if mask is not None or self.settings.classic:
-            if self.boxes:
-                why = "--classic does not use them" if mask is None else "the mask replaces them"
-                self.notes.append(f"Ignored the focus boxes, since {why}.")
-            if mask is None:
-                return None
-            return focus.mask_weights(load_mask(mask, *self.picture.size, self.picture.view))
+    def _check_boxes(self) -> None:
+        if self.boxes and (self.mask is not None or self.settings.classic):
+            why = "--classic does not use them" if self.mask is None else "the mask replaces them"
+            self.notes.append(f"Ignored the focus boxes, since {why}.")
+            return
         focus.check_boxes(self.boxes, self.picture.view.whole)
         if not all(overlap(box, self.picture.view.box) for box in self.boxes):
             self.notes.append("A focus box lies outside the crop, and so has no effect.")
-        return self.focus_weights(self.faces or [])
-
-    def _resumed(self, scene: Scene) -> Floats:
-        """A saved scene's shapes, in working pixels and within the constraints."""
-        constraints, view = self.constraints, self.picture.view
-        if self.settings.low_poly:  # its climber reads the mesh
-            if resuming.place_of(scene, view) != view:
-                raise UsageError("low-poly cannot be resumed with another crop. Leave out --crop.")
-            return NO_SHAPES
-        rows = resuming.placed_shapes(scene, view, (self.blank.width, self.blank.height))
-        shapes = constraints.rounding.from_saved(rows)
-        unfit = ~constraints.met_by(shapes)
-        if unfit.any():
-            self.notes.append(
-                f"Changed {unfit.sum():,} of the scene's shapes to fit the limits on opacity, "
-                "colour, angle and size."
-            )
-            shapes[unfit] = constraints.confined(shapes[unfit])
-        shapes = shapes[constraints.allows(shapes)]
-        return sorted_by_pen(shapes) if constraints.pen_order else shapes
 
 
 def decibels(error: float, scene: Scene) -> float:

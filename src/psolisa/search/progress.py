@@ -1,34 +1,21 @@
 """What a search tells the world."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from psolisa.backends.records import Records
 from psolisa.scene import Scene
-from psolisa.search.draft import Draft
-from psolisa.search.rounding import Rounding
+from psolisa.search.protocols import Draft
 
 
-@dataclass(frozen=True)
-class SearchState:
+class SearchState(NamedTuple):
     """The best draft so far, and the batch of steps that led to it."""
 
-    blank: Scene  # the frame and the details
-    rounding: Rounding
+    blank: Scene
     draft: Draft
-    before: Draft
-    batch: tuple[Records, NDArray[np.bool_]]  # an edit for each step, and whether it was kept
-
-    def scene(self, iteration: int, steps_back: int = 0) -> Scene:
-        draft = self.draft
-        if steps_back:
-            edits, kept = (part[:-steps_back] for part in self.batch)
-            draft = self.before.edited(edits[kept])
-        details = {**self.blank.details, "iteration": iteration}
-        return draft.on(replace(self.blank, details=details), self.rounding)
+    steps: int = 0
+    replay: Callable[[int], Draft] | None = None  # the draft after so many of them
 
 
 @dataclass(frozen=True)
@@ -43,14 +30,15 @@ class Progress:
 
     @cached_property
     def scene(self) -> Scene:
-        return self._state.scene(self.iteration)
+        return self.scene_at(self.iteration)
 
     def scene_at(self, iteration: int) -> Scene:
         """The scene after any step since the previous report."""
-        steps_back = self.iteration - iteration
-        if not 0 <= steps_back <= len(self._state.batch[0]):
+        blank, draft, steps, replay = self._state
+        if not 0 <= (steps_back := self.iteration - iteration) <= steps:
             raise ValueError(f"step {iteration} is not in this batch")
-        return self._state.scene(iteration, steps_back)
+        draft = replay(steps - steps_back) if steps_back and replay else draft
+        return draft.on(replace(blank, iteration=iteration))
 
 
 @dataclass(frozen=True)

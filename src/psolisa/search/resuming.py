@@ -5,49 +5,54 @@ from typing import cast
 
 import numpy as np
 
-from psolisa import defaults, limits
+from psolisa import limits
+from psolisa.defaults import KINDS
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
-from psolisa.picture.crop import Box, Crop, View
+from psolisa.options.styles import STACK, STYLES, StyleOptions
+from psolisa.picture.crop import Crop
 from psolisa.scene import Scene
-from psolisa.scene.data import rows_of, same_aspect
-from psolisa.scene.mesh import is_mesh
-from psolisa.scene.rows import KINDS, Rows, kinds_of, scaled, shifted
-from psolisa.search.working_picture import working_size
+from psolisa.scene.data import SceneData, all_shapes, same_aspect
+from psolisa.scene.shapes import Shapes
+from psolisa.search.budgets import working_size
+from psolisa.view import Box, View
+
+
+def style_of(scene: SceneData) -> StyleOptions:
+    """The one that drew it or, if it has been edited into something else, one that could have."""
+    tiled = [layer.tiled for layer in scene.layers] == [True]
+    named = (scene.settings or {}).get("shape")
+    styles = sorted(STYLES.values(), key=lambda style: named != [style.name])
+    return next(style for style in styles if style.tiled == tiled)
 
 
 def inherited_settings(settings: Settings, scene: Scene) -> Settings:
     """Fill in what the user left open from the scene that is resumed."""
-    if settings.shape and settings.low_poly != is_mesh(scene):
-        which = "is low-poly, which takes no other shape" if is_mesh(scene) else "is not low-poly"
+    style, saved = style_of(scene), dict(scene.settings or {})
+    if settings.shape and settings.style != style:
+        other = f"is {style.name}, which takes no other shape"
+        which = f"is not {settings.style.name}" if style is STACK else other
         raise UsageError(f"the scene to resume {which}. Leave out --shape, or start afresh.")
-    saved = dict(scene.details.get("settings", {}))
-    if "mesh" in scene.details:  # its shapes may have been edited into something else
-        saved["shape"] = defaults.LOW_POLY if is_mesh(scene) else None
+    if style is not STACK:
+        saved["shape"] = style.name
+    elif saved.get("shape") in [[name] for name in STYLES]:
+        saved["shape"] = None
     inherited = settings.inheriting(saved)
-    present = [KINDS[kind] for kind in np.unique(kinds_of(rows_of(scene)))]
     size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
-    if scene.details.get("picture_size") == [scene.width, scene.height]:
+    if scene.picture_size == (scene.width, scene.height):
         # A small source capped the saved size, and this source may be larger.
         size = max(size, working_size(settings))
     return replace(
         inherited,
         triangles=settings.triangles or max(inherited.triangles or 0, len(scene)) or None,
         size=settings.size or size,
-        shape=inherited.shape or present or None,
+        shape=inherited.shape or all_shapes(scene).kind_names or None,
     )
-
-
-def saved_view(scene: Scene) -> View | None:
-    """The crop that the scene was made with."""
-    if (crop := scene.details.get("crop")) is None:
-        return None
-    return View(tuple(crop["box"]), tuple(crop["of"]))
 
 
 def crop_for(settings: Settings, scene: Scene | None) -> Crop | None:
     """A resumed scene keeps its crop, unless another box or another proportion is asked for."""
-    wanted, saved = settings.crop, None if scene is None else saved_view(scene)
+    wanted, saved = settings.crop, None if scene is None else scene.crop
     if wanted is None:
         return None if saved is None else Crop(saved)
     if wanted == "none":
@@ -60,7 +65,7 @@ def crop_for(settings: Settings, scene: Scene | None) -> Crop | None:
 
 def place_of(scene: Scene, view: View) -> View:
     """The part of a picture that the scene shows, where this run is to draw `view` of it."""
-    frame, saved = (scene.width, scene.height), saved_view(scene)
+    frame, saved = (scene.width, scene.height), scene.crop
     if saved is None:
         if same_aspect(frame, view.whole):
             return View.all_of(view.whole)
@@ -76,10 +81,10 @@ def place_of(scene: Scene, view: View) -> View:
     )
 
 
-def placed_shapes(scene: Scene, view: View, frame: tuple[int, int]) -> Rows:
+def placed_shapes(scene: Scene, view: View, frame: tuple[int, int]) -> Shapes:
     """The scene's shapes, each on what it drew before, in a frame that shows `view`."""
     (left, top, width, height), *_ = view.inwards([place_of(scene, view).box], frame)
-    rows = shifted(scaled(rows_of(scene), width / scene.width, height / scene.height), left, top)
-    circles = kinds_of(rows) == KINDS.index("circle")
-    rows[circles, 3] = rows[circles, 2]
-    return rows
+    shapes = all_shapes(scene).scaled(width / scene.width, height / scene.height)
+    is_circle = shapes.kinds[:, None] == KINDS.index("circle")
+    radii = np.where(is_circle, shapes.radii[:, :1], shapes.radii)
+    return replace(shapes, points=shapes.points + np.array([left, top]), radii=radii)

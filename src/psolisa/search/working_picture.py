@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 
 from psolisa.options.settings import Settings
 from psolisa.picture import Source, load_picture
-from psolisa.picture.crop import Box, Crop, View
-from psolisa.picture.raster import Size
-from psolisa.search.efforts import EFFORTS
+from psolisa.picture.crop import Crop
+from psolisa.search.budgets import working_size
 from psolisa.system.files import StrPath
+from psolisa.view import Box, Size, View
 
 _ENLARGED_SIZE = 512  # small pictures grow by a whole factor, to at most this
-_SHORT_LIMIT = 0.4  # seconds. With less, a large working image costs more than it gives.
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class WorkingPicture:
 
             pixels = enlarged(pixels, zoom)
         if settings.background not in (None, "auto", "none"):
-            from psolisa.search.colours import flattened
+            from psolisa.search.background import flattened
 
             pixels = flattened(pixels, str(settings.background))
         file = image if isinstance(image, str | os.PathLike | bytes) else None
@@ -68,10 +67,3 @@ class WorkingPicture:
     @property
     def size(self) -> Size:
         return self.pixels.shape[1], self.pixels.shape[0]
-
-
-def working_size(settings: Settings) -> int:
-    effort = settings.effort
-    if settings.time_limit and not settings.classic:
-        effort = "fast" if settings.time_limit < _SHORT_LIMIT else "balanced"
-    return settings.size or EFFORTS[effort].size

@@ -8,9 +8,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
 from psolisa.errors import UsageError, check_number
-from psolisa.options.values import Box
-from psolisa.picture.crop import resized
 from psolisa.search import focus
+from psolisa.view import Box, resized
 
 _SIDE = 256  # a mask is stretched to fit, and soft edges need few pixels
 _SOFTNESS = 2  # pixels

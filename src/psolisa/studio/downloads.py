@@ -8,35 +8,30 @@ from typing import Any, NamedTuple, Self
 
 from psolisa import paper
 from psolisa.errors import PsolisaError, check_choice, check_integer
+from psolisa.export.timelapse import animate
+from psolisa.export.timelapse.timeline import Timing
+from psolisa.output_formats import MOVING, STILLS, Moving, Still, still_for
 from psolisa.scene import Scene, formats
 from psolisa.scene.data import first_shapes
 from psolisa.scene.pens import in_pen_order
 from psolisa.scene.sizes import page_of, sized
 from psolisa.studio.request import typed_value
 from psolisa.system.files import reason
-from psolisa.timelapse import animate
-from psolisa.timelapse.timeline import Timing
 
 
 class Format(NamedTuple):
     ending: str
     title: str
     use: str
-    moving: bool = False
+    moving: bool
 
 
-FORMATS = (
-    Format(".svg", "SVG", "Sharp at any size"),
-    Format(".pdf", "PDF", "For print"),
-    Format(".png", "PNG", "Exact pixels"),
-    Format(".jpg", "JPEG", "For sharing"),
-    Format(".webp", "WebP", "For the web"),
-    Format(formats.PLOT, "Plotter SVG", "A layer for each pen"),
-    Format(".json", "Scene", "To reopen later"),
-    Format(formats.GEOMETRIZE, "Geometrize JSON", "For game importers"),
-    Format(".gif", "GIF", "For chats", moving=True),
-    Format(".mp4", "MP4", "For social media", moving=True),
-)
+FORMATS = [
+    Format(each.ending, each.title, each.use, isinstance(each, Moving))
+    for each in list[Still | Moving]([*STILLS.values(), *MOVING.values()])
+    if each.title
+]
+_PLOTTED = [ending for ending, each in STILLS.items() if each.plotter_look]
 _MOVING = {each.ending: each.moving for each in FORMATS}
 
 
@@ -75,13 +70,13 @@ class Download:
     @property
     def as_drawn(self) -> bool:
         """Whether a search would write the same. Its time-lapse and its plot would differ."""
-        return not self.flags and not _MOVING[self.ending] and self.ending != formats.PLOT
+        return not self.flags and not _MOVING[self.ending] and self.ending not in _PLOTTED
 
     def contents(self, scene: Scene, scratch: Path | None) -> bytes:
         scene = sized(scene, self.output_size, self.dpi)
         scene = scene if self.first is None else first_shapes(scene, self.first)
         if not _MOVING[self.ending]:
-            formats.check_format(f"this{self.ending}", max(page_of(scene).pixels))
+            still_for(f"this{self.ending}", max(page_of(scene).pixels))
             return formats.to_bytes(scene, self.ending)
         try:
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
@@ -96,8 +91,9 @@ class Download:
 def remarks(scene: Scene) -> dict[str, Any]:
     """The formats that cannot hold this scene, and those that spoil it, each with the reason."""
     unfit = {ending: formats.scene_refusal(ending, scene) for ending in _MOVING}
-    if not unfit[formats.PLOT] and in_pen_order(scene) is not scene:
-        unfit[formats.PLOT] = "a plotter finishes each pen in turn. Switch on pen-order"
+    for ending in _PLOTTED:
+        if not unfit[ending] and in_pen_order(scene) is not scene:
+            unfit[ending] = "a plotter finishes each pen in turn. Switch on pen-order"
     warnings = {ending: formats.warning(ending, scene) for ending in _MOVING}
     return {
         name: {ending: why for ending, why in reasons.items() if why}

@@ -3,13 +3,11 @@
 from collections.abc import Callable
 
 from psolisa.errors import UsageError
-from psolisa.picture.crop import View
 from psolisa.scene import Scene
-from psolisa.scene.data import rows_of
 from psolisa.scene.formats import scene_file
+from psolisa.scene.packed import pack
 from psolisa.scene.sizes import picture_size
 from psolisa.search import resuming
-from psolisa.search.api import approximate
 from psolisa.search.progress import Progress
 from psolisa.studio.brush import mask_file
 from psolisa.studio.contents import Contents, fingerprint, read
@@ -17,6 +15,8 @@ from psolisa.studio.likeness import shows
 from psolisa.studio.request import RunRequest, flags
 from psolisa.studio.result import History, RunResult, Step, as_word
 from psolisa.studio.upload import Upload
+from psolisa.styles.api import approximate
+from psolisa.view import View
 
 
 def run_search(
@@ -51,7 +51,7 @@ def run_search(
         words += ["--resume", start.scene_path]
         earlier = start.history.steps
     asked = repr((picture.id, words, stopped))
-    identity = fingerprint(asked.encode(), rows_of(found.scene).tobytes())
+    identity = fingerprint(asked.encode(), pack(found.scene.layers)[1])
     history = History((*earlier, Step(f"{picture.stem}-{identity}", tuple(words))), files)
     if stopped or "time_limit" in values:  # no command would stop at the same step
         history = History((), {})
@@ -61,8 +61,8 @@ def run_search(
 
 def open_scene(name: str, data: bytes) -> RunResult:
     """An empty picture of the right size stands for the one that the scene was made from."""
-    scene = Scene(**vars(scene_file.from_bytes(data, name)))
-    view = resuming.saved_view(scene)
+    scene = Scene.of(scene_file.from_bytes(data, name))
+    view = scene.crop
     size = view.whole if view else picture_size(scene)
     return _opened(scene, Upload(fingerprint(name.encode(), data), name, size, []))
 
@@ -81,5 +81,5 @@ def with_picture(result: RunResult, picture: Upload) -> RunResult:
 
 def _opened(scene: Scene, picture: Upload) -> RunResult:
     place = resuming.place_of(scene, View.all_of(picture.size))
-    identity = fingerprint(picture.id.encode(), scene_file.to_json(scene).encode())
+    identity = fingerprint(picture.id.encode(), scene_file.encode(scene))
     return RunResult.of(identity, picture, RunRequest.like(scene, place), scene, History((), {}))

@@ -13,7 +13,6 @@ from psolisa.picture.crop import Crop
 from psolisa.scene import Scene
 from psolisa.scene.colours import premultiplied
 from psolisa.scene.formats import raster
-from psolisa.search.resuming import saved_view
 from psolisa.system.digests import quick_digest
 
 Pixels = NDArray[np.float64]  # premultiplied RGBA
@@ -28,9 +27,9 @@ _CUT_OUT_ALPHA = 0.9  # of what fills in around a cut-out, so that its outline c
 
 def shows(scene: Scene, picture: bytes) -> bool:
     """The picture has the proportions of the scene's, before any crop."""
-    if scene.details.get("source") == quick_digest(picture):
+    if scene.source == quick_digest(picture):
         return True
-    crop = Crop(view) if (view := saved_view(scene)) else None
+    crop = Crop(scene.crop) if scene.crop else None
     photo = load_picture(picture, _SIDE, crop=crop).pixels.astype(np.float64)
     drawn = _render(scene, photo)
     if scene.background is not None:
@@ -60,7 +59,7 @@ def _render(scene: Scene, like: Pixels) -> Pixels:
 
 
 def _is_sketch(scene: Scene, photo: Pixels) -> bool:
-    settings = scene.details.get("settings", {})
+    settings = scene.settings or {}
     if not settings.get("palette") and settings.get("background", "auto") == "auto":
         return False
     cover = _render(replace(scene, background=None), photo)[..., 3].mean()

@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from psolisa.defaults import KINDS
 from psolisa.errors import UsageError, check_choice
 from psolisa.options.presets import PRESETS
 from psolisa.options.settings import LOOK, OPTIONS, SHAPES, Settings
-from psolisa.picture.crop import View
+from psolisa.options.styles import shapes_that_take
 from psolisa.scene import Scene
 from psolisa.search.resuming import inherited_settings
 from psolisa.studio.brush import Stroke
+from psolisa.view import View
 
 _FIRST = (LOOK, SHAPES)  # groups
 
@@ -29,6 +31,8 @@ def controls() -> list[dict[str, Any]]:
             "high": None if option.values.high == math.inf else option.values.high,
             "choices": list(option.values.choices()),
             "several": option.values.typed == list[str],
+            "shapes": shapes_that_take(name),
+            "combinable": KINDS if name == "shape" else (),
         }
         for name, option in sorted(OPTIONS.items(), key=lambda item: item[1].group not in _FIRST)
     ]

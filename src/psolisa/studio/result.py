@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, Self
 
 from psolisa.errors import PsolisaError
 from psolisa.scene import Scene
+from psolisa.scene.data import SceneData
 from psolisa.scene.formats import scene_file
-from psolisa.scene.sizes import output_shape
-from psolisa.search.resuming import saved_view
+from psolisa.scene.sizes import output_pixels
 from psolisa.studio.contents import Contents, is_missing, read
 from psolisa.studio.downloads import Download, remarks
 from psolisa.studio.request import RunRequest
@@ -56,11 +56,11 @@ class RunResult:
         facts = {"psnr": None, "notes": [], "faces": None, **facts, **remarks(scene)}
         facts |= {
             "count": len(scene),
-            "outputSize": max(output_shape(scene)),
+            "outputSize": max(output_pixels(scene)),
             "crop": crop_of(scene),
         }
-        facts["palette"] = scene.details.get("settings", {}).get("palette")
-        text = scene_file.to_json(scene).encode()
+        facts["palette"] = (scene.settings or {}).get("palette")
+        text = scene_file.encode(scene)
         return cls(id, picture, request, text, history, facts, time.time())
 
     @property
@@ -141,12 +141,11 @@ def as_word(name: str) -> str:
     return f"./{name}" if name.startswith("-") else name
 
 
-def crop_of(scene: Scene) -> list[float]:
+def crop_of(scene: SceneData) -> list[float]:
     """Left, top, width and height, as shares of the whole picture."""
-    view = saved_view(scene)
-    return list(view.on((1, 1)).box) if view else [0, 0, 1, 1]
+    return list(scene.crop.on((1, 1)).box) if scene.crop else [0, 0, 1, 1]
 
 
 @functools.lru_cache(4)
 def _parsed(data: bytes, name: str) -> Scene:
-    return Scene(**vars(scene_file.from_bytes(data, name)))
+    return Scene.of(scene_file.from_bytes(data, name))

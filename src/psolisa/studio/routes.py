@@ -1,6 +1,7 @@
 """What the page can ask for. Things are named by their ids, and never by a path."""
 
 import json
+from collections.abc import AsyncIterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,19 +17,20 @@ from starlette.types import Receive, Scope, Send
 from psolisa.defaults import KINDS
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.options.settings import Settings
-from psolisa.picture.crop import View
 from psolisa.scene import formats
 from psolisa.search.resuming import crop_for
 from psolisa.studio import example_photo, limits
 from psolisa.studio.contents import read
 from psolisa.studio.downloads import FORMATS, Download
 from psolisa.studio.gallery import Gallery
+from psolisa.studio.messages import message
 from psolisa.studio.opening import open_file
 from psolisa.studio.request import RunRequest, controls, looks
 from psolisa.studio.result import RunResult
-from psolisa.studio.runs import Run, Runs, message
+from psolisa.studio.runs import Run, Runs
 from psolisa.studio.upload import read_upload
 from psolisa.system.file_types import VIDEOS
+from psolisa.view import View
 
 _HERE = Path(__file__).parent
 _BYTES = "application/octet-stream"
@@ -119,8 +121,9 @@ class Routes:
         asked = RunRequest.read(sent.get("settings", {}), sent.get("strokes", []))
         picture = self._gallery.picture(sent.get("picture"))
         start = self._gallery.result(sent["resume"]) if sent.get("resume") else None
-        queued = self._runs.busy
-        return _RunStream(self._runs, self._runs.start(picture, asked, start), queued)
+        queued, layers = self._runs.busy, "layers" in request.query_params
+        run = self._runs.start(picture, asked, start)
+        return _RunStream(self._runs, run, run.messages(queued, layers))
 
     async def stop(self, request: Request) -> Response:
         self._runs.stop(request.path_params["number"])
@@ -134,7 +137,8 @@ class Routes:
             scene = result.scene
         except PsolisaError as error:
             problems = [str(error)]
-        return Response(message({"problems": problems}, scene), media_type=_BYTES)
+        layers = "layers" in request.query_params
+        return Response(message({"problems": problems}, scene, layers), media_type=_BYTES)
 
     def thumbnail(self, request: Request, side: int = _THUMBNAIL_SIDE) -> Response:
         data = formats.to_bytes(self._result(request).scene, ".png", side)
@@ -167,8 +171,8 @@ class Routes:
 class _RunStream(StreamingResponse):
     """A run's messages. When the page hangs up, for a new run or for good, the search ends."""
 
-    def __init__(self, runs: Runs, run: Run, queued: bool) -> None:
-        super().__init__(run.messages(queued), media_type=_BYTES)
+    def __init__(self, runs: Runs, run: Run, messages: AsyncIterator[bytes]) -> None:
+        super().__init__(messages, media_type=_BYTES)
         self._runs, self._run = runs, run
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

@@ -2,42 +2,23 @@
 
 import asyncio
 import itertools
-import json
 import time
 from collections.abc import AsyncIterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
 
 from psolisa.errors import PsolisaError
 from psolisa.scene import Scene
-from psolisa.scene.data import rows_of
-from psolisa.scene.mesh import UNDERCOATS, is_mesh
 from psolisa.search.progress import Progress
 from psolisa.studio.drawing import run_search
 from psolisa.studio.gallery import Gallery
+from psolisa.studio.messages import message
 from psolisa.studio.request import RunRequest
-from psolisa.studio.result import RunResult, crop_of
+from psolisa.studio.result import RunResult
 from psolisa.studio.upload import Upload
 
 # Seconds between messages. Drawing one takes the browser time from the cores that are searching.
 _PAUSE, _PAUSE_PER_SHAPE = 0.14, 5e-5
 _POLL = 0.01  # seconds between looks at a search
-
-
-def message(head: dict[str, Any], scene: Scene | None = None) -> bytes:
-    """Two lengths, then that much JSON and that much of scene/rows.py's rows. All little-endian."""
-    rows = b""
-    if scene is not None:
-        frame: dict[str, Any] = {
-            "width": scene.width,
-            "height": scene.height,
-            "background": scene.background,
-        }
-        frame["crop"] = crop_of(scene)
-        frame["undercoats"] = UNDERCOATS if is_mesh(scene) else 0
-        head, rows = head | {"scene": frame}, rows_of(scene).astype("<f4").tobytes()
-    text = json.dumps(head).encode()
-    return b"".join([len(text).to_bytes(4, "little"), len(rows).to_bytes(4, "little"), text, rows])
 
 
 class Run:
@@ -54,7 +35,7 @@ class Run:
         self._latest = progress
         return self.stopped or self.abandoned
 
-    async def messages(self, queued: bool) -> AsyncIterator[bytes]:
+    async def messages(self, queued: bool, layers: bool) -> AsyncIterator[bytes]:
         """The progress, with the shapes whenever they have changed, and then the outcome."""
         yield message({"run": self.number, "queued": queued})
         shown, due = None, 0.0
@@ -63,7 +44,7 @@ class Run:
             if latest is not None and latest.triangles and time.monotonic() >= due:
                 state = latest.triangles, latest.psnr
                 head = {"psnr": latest.psnr, "fraction": latest.fraction}
-                yield message(head, None if state == shown else latest.scene)
+                yield message(head, None if state == shown else latest.scene, layers)
                 shown, due = state, time.monotonic() + _PAUSE + _PAUSE_PER_SHAPE * latest.triangles
             await asyncio.sleep(_POLL)
         try:
@@ -73,7 +54,7 @@ class Run:
         except MemoryError:
             yield message({"error": "out of memory. Try a smaller --size."})
         else:
-            yield message({"work": result.summary}, scene)
+            yield message({"work": result.summary}, scene, layers)
 
 
 class Runs:

@@ -10,13 +10,12 @@ import numpy as np
 from PIL import Image
 
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.options.values import Box
 from psolisa.picture import load_picture
-from psolisa.picture.crop import resized
 from psolisa.picture.faces import find_faces
 from psolisa.studio import limits
 from psolisa.studio.contents import Contents, fingerprint, read
 from psolisa.system.files import read_bytes
+from psolisa.view import Box, resized
 
 _PREVIEW_SIDE = 1600
 _LONGEST_STEM = 60  # letters, which leaves room in a file name for what downloads add

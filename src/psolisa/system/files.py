@@ -3,7 +3,6 @@
 import contextlib
 import errno
 import os
-import re
 import stat
 import sys
 import time
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from psolisa.errors import PsolisaError
+from psolisa.output_formats import ending_of
 from psolisa.system.parts import clear_stale_parts, part_name
 from psolisa.system.windows import name_refusal
 
@@ -22,7 +22,6 @@ StrPath = str | os.PathLike[str]
 _RETRY_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # a virus scanner lets go in less than this
 _WINDOWS_MAX_NAME = 255  # a whole path may be little longer, unless long paths are switched on
 _LONGEST_STEM = 220  # bytes, which leaves room for a word and an ending
-_ENDING = r"(?i)(\.plot|\.geometrize)?(\.[^.]*)?$"
 _UNSUPPORTED = errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP
 
 
@@ -121,8 +120,8 @@ def move_over(source: Path, target: Path) -> None:
 
 def names_beside(path: Path, word: str) -> Iterator[Path]:
     """For a.json and "old": a.old.json, a.old-2.json and so on. Each names the same format."""
-    stem = re.sub(_ENDING, "", path.name, count=1)
-    ending = path.name.removeprefix(stem)
+    cut = len(path.name) - len(ending_of(path))
+    stem, ending = path.name[:cut], path.name[cut:]
     while len(os.fsencode(stem)) > _LONGEST_STEM:
         stem = stem[:-1]
     yield path.with_name(f"{stem}.{word}{ending}")

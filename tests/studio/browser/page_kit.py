@@ -28,7 +28,7 @@ DELAY_SHAPES = """() => {
   const prompt = fetch;
   window.fetch = async (path, options) => {
     const answer = await prompt(path, options);
-    if (path.endsWith("/shapes")) await new Promise((resolve) => setTimeout(resolve, 400));
+    if (path.includes("/shapes")) await new Promise((resolve) => setTimeout(resolve, 400));
     return answer;
   };
 }"""

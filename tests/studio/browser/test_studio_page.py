@@ -29,7 +29,7 @@ from studio_kit import png
 from studio_rig import FINISHED
 
 from psolisa import Scene
-from psolisa.scene.rows import KINDS
+from psolisa.defaults import KINDS
 from psolisa.studio import limits, upload
 
 

@@ -23,12 +23,13 @@ from psolisa.backends.records import (
     Floats,
     Polished,
     Records,
-    Style,
+    ShapeRules,
     SwarmSettings,
     measure,
 )
 from psolisa.backends.target import Target
-from psolisa.scene.rows import COLUMNS, KINDS, kinds_of
+from psolisa.defaults import KINDS
+from psolisa.scene.rows import COLUMNS, kinds_of
 
 _SWARMS_EACH = 8  # warps that a multiprocessor holds at once, however many registers they take
 
@@ -71,14 +72,18 @@ class CudaBackend:
         self._loaded: DeviceScene | None = None  # uploaded by the next call that needs it
         self._known: dict[Map, Floats] = dict(self._foreseen[1]) if key == self._foreseen[0] else {}
 
-    def propose(self, jobs: Records, style: Style, settings: SwarmSettings) -> Records:
+    def propose(self, jobs: Records, shape_rules: ShapeRules, settings: SwarmSettings) -> Records:
         device, rules = self.device, settings.rules
         found = np.empty(len(jobs), PROPOSAL)
         rows = jobs["size"][:, 1] * float(rules.particles * (rules.steps + settings.samples + 2))
         cells = (jobs["size"][:, 0] + 1.0) * jobs["size"][:, 1]
         size = 4 * rules.storage(SWARM_DIMS)
         with device.working():
-            records = style.record, device.upload("palette", style.palette), settings.record
+            records = (
+                shape_rules.record,
+                device.upload("palette", shape_rules.palette),
+                settings.record,
+            )
             for part in _parts(np.maximum(rows / _MAX_SWARM_ROWS, cells / _MAX_CELLS)):
                 count = len(jobs[part])
                 tables = device.reserve("tables", 36 * int(cells[part].sum()))
@@ -141,9 +146,9 @@ class CudaBackend:
                     return worth
                 backprop.restart()
 
-    def begin_polish(self, outline_rates: Floats, style: Style) -> None:
+    def begin_polish(self, outline_rates: Floats, shape_rules: ShapeRules) -> None:
         with self.device.working():
-            self._descent = Descent(self.device, self._backprop(outline_rates), style)
+            self._descent = Descent(self.device, self._backprop(outline_rates), shape_rules)
 
     def polish(self, steps: Records) -> None:
         with self.device.working():

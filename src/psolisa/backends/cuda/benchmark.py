@@ -70,11 +70,11 @@ def benchmark() -> Iterator[tuple[str, str]]:
 
 def fractal_noise(size: int) -> Image.Image:
     """A picture with detail at every scale, as a photo has."""
-    random, shape = np.random.default_rng(0), (size, size * 3 // 4)
-    total = np.zeros((*shape[::-1], 3))
+    random, sides = np.random.default_rng(0), (size, size * 3 // 4)
+    total = np.zeros((*sides[::-1], 3))
     for cells in (4, 8, 16, 32, 64, 128):
         noise = Image.fromarray(random.integers(256, size=(cells, cells, 3), dtype=np.uint8))
-        total += (np.asarray(noise.resize(shape, Image.Resampling.BICUBIC)) - 127.5) / cells**0.5
+        total += (np.asarray(noise.resize(sides, Image.Resampling.BICUBIC)) - 127.5) / cells**0.5
     return Image.fromarray((127.5 + total).clip(0, 255).astype(np.uint8))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from psolisa.backends.cuda.bins import RECORD, Bins
 from psolisa.backends.cuda.device import TILE_THREADS, Device
 from psolisa.backends.cuda.structs import struct_sizes
-from psolisa.backends.records import STEP, Floats, Polished, Records, Style, measure
+from psolisa.backends.records import STEP, Floats, Polished, Records, ShapeRules, measure
 from psolisa.backends.target import Target
 from psolisa.scene.rows import COLOUR, COLUMNS, OPACITY
 
@@ -76,10 +76,10 @@ class Backprop:
         self._states, self._spare_states = self._spare_states, self._states
         self.count -= count
 
-    def descend(self, step: np.void, style: Style, palette: np.uint64) -> None:
+    def descend(self, step: np.void, shape_rules: ShapeRules, palette: np.uint64) -> None:
         rows = int(step["level"]), int(step["first_row"]), int(step["row_step"])
-        record = self._queue_pass("tile_gradients", self._sizes.gradient_sums, *rows)
-        arguments = record, step.tobytes(), style.record, palette
+        record = self._queue_pass("tile_derivatives", self._sizes.derivative_sums, *rows)
+        arguments = record, step.tobytes(), shape_rules.record, palette
         self._device.launch("descend_layers", self.count + 1, TILE_THREADS, *arguments)
 
     def had_room(self) -> bool:
@@ -125,9 +125,9 @@ class Backprop:
 class Descent:
     """One polish. Its steps are only queued: nothing is copied until its result is asked for."""
 
-    def __init__(self, device: Device, backprop: Backprop, style: Style) -> None:
-        self._device, self._backprop, self._style = device, backprop, style
-        self._palette = device.upload("palette", style.palette)
+    def __init__(self, device: Device, backprop: Backprop, shape_rules: ShapeRules) -> None:
+        self._device, self._backprop, self._shape_rules = device, backprop, shape_rules
+        self._palette = device.upload("palette", shape_rules.palette)
         self._taken = [np.empty(0, STEP)]
 
     def take(self, steps: Records) -> None:
@@ -152,4 +152,4 @@ class Descent:
                 backprop.queued = 0
             if drop:
                 backprop.drop(drop, int(step["level"]), bool(step["drops_large"]))
-            backprop.descend(step, self._style, self._palette)
+            backprop.descend(step, self._shape_rules, self._palette)

@@ -8,7 +8,7 @@ import numpy as np
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.cuda.backend import CudaBackend
 from psolisa.backends.protocol import Backend
-from psolisa.backends.records import JOB, STEP, Style, SwarmSettings
+from psolisa.backends.records import JOB, STEP, ShapeRules, SwarmSettings
 from psolisa.backends.target import Target
 from psolisa.errors import PsolisaError
 from psolisa.scene.rows import COLUMNS, from_triangles
@@ -40,8 +40,10 @@ def _answers(backend: Backend) -> dict[str, np.typing.NDArray[np.floating]]:
     jobs = np.zeros(2, JOB)
     jobs["start"] = [(2, 1, shapes[2]), (4, 0, np.zeros(COLUMNS))]
     jobs["size"], jobs["key"] = 16, [1, 2]
-    style = Style(0.01, 1, 1, 0, np.empty((0, 3), np.float32))
-    found = backend.propose(jobs, style, SwarmSettings(make_rules("inertia", particles=8, steps=3)))
+    shape_rules = ShapeRules(0.01, 1, 1, 0, np.empty((0, 3), np.float32))
+    found = backend.propose(
+        jobs, shape_rules, SwarmSettings(make_rules("inertia", particles=8, steps=3))
+    )
     edits = jobs["start"].copy()
     edits["shape"] = shapes[:2]
     errors, gains = backend.errors(0), backend.gains(edits)
@@ -50,7 +52,7 @@ def _answers(backend: Backend) -> dict[str, np.typing.NDArray[np.floating]]:
     steps["drop"], steps["row_step"] = [1, 0], 1
     for name in ("mean_decay", "square_decay", "rate", "colour", "opacity", "limit"):
         steps[name] = 0.3
-    backend.begin_polish(np.full(len(shapes), 0.1, np.float32), style)
+    backend.begin_polish(np.full(len(shapes), 0.1, np.float32), shape_rules)
     backend.polish(steps)
     polished = backend.polished().shapes
     return {"errors": errors, "gains": gains, "swarms": found["gain"], "polished shapes": polished}

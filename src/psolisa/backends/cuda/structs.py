@@ -18,7 +18,7 @@ class Sizes(NamedTuple):
     prepared: int
     state: int
     footprint: int
-    gradient_sums: int
+    derivative_sums: int
     shape: int
     job: int
     proposal: int

@@ -5,17 +5,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from psolisa.errors import UsageError, check_choice, check_integer
-from psolisa.lab.output import Row, write_csv
+from psolisa.export.destinations import check_destinations
+from psolisa.export.figure import new_figure, save_figure
+from psolisa.export.overwrite import OverwriteRule
+from psolisa.export.own_files import is_plot, starts_with
+from psolisa.lab.csv_tables import Row, write_csv
 from psolisa.lab.runs import BACKENDS, MAX_RUNS
 from psolisa.lab.studies import findings, painting, race, sweeps
 from psolisa.lab.studies import landscape as landscape
 from psolisa.lab.studies.setup import Setup
 from psolisa.limits import MAX_THREADS
 from psolisa.native import core_count
-from psolisa.outputs.figure import new_figure, save_figure
-from psolisa.outputs.overwrite import OverwriteRule
-from psolisa.outputs.own_files import is_plot, starts_with
-from psolisa.outputs.paths import check_destinations
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

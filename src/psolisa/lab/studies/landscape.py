@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from psolisa.lab.csv_tables import Row
 from psolisa.lab.functions import FRACTAL_DEVIATION, Doubles, Roughness, evaluate
-from psolisa.lab.output import Row
 from psolisa.lab.studies.setup import Setup
 
 if TYPE_CHECKING:

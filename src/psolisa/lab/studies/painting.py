@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from psolisa.backends.records import Floats
-from psolisa.lab.output import Row, mean_and_error
+from psolisa.lab.csv_tables import Row, mean_and_error
 from psolisa.lab.studies.setup import Setup
 from psolisa.options.settings import OPTIONS
 from psolisa.picture import load_picture
 from psolisa.scene import Scene
-from psolisa.search.api import approximate
-from psolisa.search.colours import flattened
+from psolisa.search.background import flattened
 from psolisa.search.progress import Result
+from psolisa.styles.api import approximate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

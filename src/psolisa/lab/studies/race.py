@@ -10,15 +10,16 @@ import numpy as np
 from psolisa.backends.records import Floats
 from psolisa.backends.target import Target
 from psolisa.lab import baselines as baselines
-from psolisa.lab.output import Row
+from psolisa.lab.csv_tables import Row
 from psolisa.lab.studies.painting import show_scene, small_picture
 from psolisa.lab.studies.setup import Setup
 from psolisa.options.settings import Settings
 from psolisa.scene import Scene
 from psolisa.scene.colours import premultiplied
-from psolisa.search.colours import mean_colour
+from psolisa.search.background import mean_colour
 from psolisa.search.problem import Problem, decibels
 from psolisa.search.run import Search
+from psolisa.styles.table import style_for
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,7 +34,7 @@ def _ours(pixels: Floats, seed: int, *, classic: bool) -> Painting:
     settings = Settings(
         TRIANGLES, classic=classic, iterations=10**15, seed=seed, threads=1, backend="cpu"
     )
-    with Search(Problem(pixels[..., :3], settings)) as search:
+    with Search(style_for(Problem(pixels[..., :3], settings))) as search:
         for progress in search:
             yield progress.psnr, progress.scene
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from psolisa.lab.csv_tables import Row, mean_and_error
 from psolisa.lab.functions import Doubles
-from psolisa.lab.output import Row, mean_and_error
 from psolisa.lab.studies.setup import Setup
 
 if TYPE_CHECKING:

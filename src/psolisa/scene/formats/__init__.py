@@ -1,47 +1,33 @@
-"""A scene as a file. The extension picks the format."""
+"""A scene as a file. The ending picks the format, from the table in output_formats.py."""
 
-from pathlib import Path
+import os
+from collections.abc import Collection
 
-from psolisa.errors import UsageError, unknown_format
+from psolisa.errors import UsageError
+from psolisa.output_formats import MOVING, STILLS, imported, still_for
 from psolisa.paper import OutputSize
 from psolisa.scene.data import SceneData
-from psolisa.scene.formats import plotter, raster, scene_file, svg
-from psolisa.scene.formats.geometrize import write as geometrize
-from psolisa.scene.sizes import output_shape, page_of, sized
+from psolisa.scene.formats import raster
+from psolisa.scene.sizes import page_of, sized
 from psolisa.system.files import StrPath, write_bytes
 
-RASTER_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
-GEOMETRIZE, PLOT = ".geometrize.json", ".plot.svg"
-STILL_FORMATS = (".svg", ".pdf", *RASTER_FORMATS, ".json", GEOMETRIZE, PLOT)
-_WITHOUT_ALPHA = (".jpg", ".jpeg", ".gif", ".mp4", ".webm")  # with the time-lapses
-_WEBP_MAX_SIZE = 16_383
+
+def refusal(
+    ending: str, kinds: Collection[str], colours: int | None, stroke_width: float | None
+) -> str | None:
+    """Why a format could not hold what a search would draw. None leaves a number open."""
+    return _ask(ending, "refusal", kinds, colours, stroke_width)
 
 
-def extension_of(path: StrPath) -> str:
-    name = Path(path).name.lower()
-    return next(filter(name.endswith, (GEOMETRIZE, PLOT)), Path(name).suffix)
-
-
-def check_format(path: StrPath, size: int | None = None) -> str:
-    """Return the extension of `path` if a scene can be saved there with that long side."""
-    extension = extension_of(path)
-    if extension not in STILL_FORMATS:
-        raise unknown_format(path, STILL_FORMATS)
-    if extension == ".webp" and (size or 0) > _WEBP_MAX_SIZE:
-        raise UsageError(f"WebP holds at most {_WEBP_MAX_SIZE:,} pixels a side; use PNG for {path}")
-    return extension
-
-
-def scene_refusal(extension: str, scene: SceneData) -> str | None:
+def scene_refusal(ending: str, scene: SceneData) -> str | None:
     """Why a format cannot hold a scene's shapes. None if it can."""
-    if extension == PLOT:
-        return plotter.scene_refusal(scene)
-    return geometrize.scene_refusal(scene, output_shape(scene)) if extension == GEOMETRIZE else None
+    return _ask(ending, "scene_refusal", scene)
 
 
-def warning(extension: str, scene: SceneData) -> str | None:
+def warning(ending: str, scene: SceneData) -> str | None:
     """What a user should know about the scene in this format."""
-    if extension in _WITHOUT_ALPHA and raster.hides_on_white(scene):
+    form = STILLS.get(ending) or MOVING.get(ending)
+    if form and not form.alpha and raster.hides_on_white(scene):
         return (
             "this drawing is nearly white, and so is the ground that it gets where there is no "
             "transparency. Draw it with a dark --background."
@@ -50,25 +36,21 @@ def warning(extension: str, scene: SceneData) -> str | None:
 
 
 def save(scene: SceneData, path: StrPath) -> None:
-    write_bytes(path, to_bytes(scene, check_format(path, max(page_of(scene).pixels))))
+    still = still_for(os.fspath(path), max(page_of(scene).pixels))
+    write_bytes(path, to_bytes(scene, still.ending))
 
 
-def to_bytes(scene: SceneData, extension: str, size: OutputSize | None = None) -> bytes:
-    """The contents of a file with an extension that `check_format` has returned."""
+def to_bytes(scene: SceneData, ending: str, size: OutputSize | None = None) -> bytes:
     scene = sized(scene, size)
-    page = page_of(scene)
-    if extension == ".svg":
-        return svg.to_svg(scene, page).encode()
-    if extension == ".pdf":
-        from psolisa.scene.formats.pdf import to_pdf
+    if why := scene_refusal(ending, scene):
+        raise UsageError(why)
+    data: bytes = imported(__name__, STILLS[ending].writer)(scene, page_of(scene))
+    return data
 
-        return to_pdf(scene, page)
-    if extension == PLOT:
-        if why := plotter.scene_refusal(scene):
-            raise UsageError(why)
-        return plotter.to_svg(scene, page).encode()
-    if extension == GEOMETRIZE:
-        return geometrize.to_json(scene, page.picture).encode()
-    if extension == ".json":
-        return scene_file.to_json(scene).encode()
-    return raster.raster_bytes(scene, page, RASTER_FORMATS[extension])
+
+def _ask(ending: str, function: str, *arguments: object) -> str | None:
+    if (still := STILLS.get(ending)) is None or not still.limited:
+        return None
+    module = still.writer.rpartition(".")[0]
+    why: str | None = imported(__name__, f"{module}.{function}")(*arguments)
+    return why

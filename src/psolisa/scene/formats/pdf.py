@@ -8,16 +8,17 @@ import pydyf
 
 from psolisa.paper import INCH, Page
 from psolisa.scene.colours import from_hex
-from psolisa.scene.data import SceneData, fields_of
-from psolisa.scene.fields import Fields, radii_of
-from psolisa.scene.mesh import UNDERCOATS, Corner, is_mesh, outline
+from psolisa.scene.data import SceneData
+from psolisa.scene.fields import Fields, describe, radii_of
+from psolisa.scene.shapes import Point, Shapes
+from psolisa.scene.tiles import UNDERCOATS, outline
 
 _POINTS_PER_INCH = 72
 _PIXELS_PER_INCH = 96  # so that a page with no true size is as large as the SVG prints
 _ARC = 0.5519  # a cubic's handles, as a share of the radius, that best follow a quarter circle
 
 
-def to_pdf(scene: SceneData, page: Page) -> bytes:
+def encode(scene: SceneData, page: Page) -> bytes:
     width, height = (side * (_POINTS_PER_INCH / _PIXELS_PER_INCH) for side in page.pixels)
     if page.millimetres:
         width, height = (length * _POINTS_PER_INCH / INCH for length in page.millimetres)
@@ -27,13 +28,15 @@ def to_pdf(scene: SceneData, page: Page) -> bytes:
     canvas.content.set_matrix(across, 0, 0, -down, abs(left) * across, height + top * down)
     canvas.frame(scene)
     document, resources = pydyf.PDF(), pydyf.Dictionary({"ExtGState": canvas.states})
-    if is_mesh(scene):
-        document.add_object(facets := _facets(scene))
-        resources["XObject"] = pydyf.Dictionary({"facets": facets.reference})
-        canvas.paint_mesh("facets", outline(scene))
-    else:
-        for each in fields_of(scene):
-            canvas.paint(each)
+    for number, layer in enumerate(scene.layers):
+        if layer.tiled:
+            document.add_object(form := _form(scene, layer.shapes))
+            name = f"facets{number or ''}"
+            resources.setdefault("XObject", pydyf.Dictionary())[name] = form.reference
+            canvas.paint_tiles(name, outline(layer))
+        else:
+            for each in describe(layer.shapes):
+                canvas.paint(each)
 
     document.add_object(canvas.content)
     entries = {
@@ -51,10 +54,10 @@ def to_pdf(scene: SceneData, page: Page) -> bytes:
     return file.getvalue()
 
 
-def _facets(scene: SceneData) -> pydyf.Stream:
-    """As a form, which a page can draw several times."""
+def _form(scene: SceneData, tiles: Shapes) -> pydyf.Stream:
+    """A page can draw this several times."""
     form = _Canvas()
-    for each in fields_of(scene):
+    for each in describe(tiles):
         form.paint(each)
     form.content.extra |= {
         "Type": "/XObject",
@@ -84,7 +87,7 @@ class _Canvas:
             content.rectangle(0, 0, scene.width, scene.height)
             content.fill()
 
-    def paint_mesh(self, form: str, paths: list[list[Corner]]) -> None:
+    def paint_tiles(self, form: str, paths: list[list[Point]]) -> None:
         """As the SVG does."""
         content = self.content
         content.push_state()

@@ -10,31 +10,33 @@ from PIL import Image
 from psolisa.native import kernels
 from psolisa.paper import Page
 from psolisa.scene.colours import premultiplied
-from psolisa.scene.data import SceneData, rows_of
-from psolisa.scene.formats.png import to_png
-from psolisa.scene.mesh import facets_and_holes, is_mesh
-from psolisa.scene.rows import scaled
+from psolisa.scene.data import Layer, SceneData
+from psolisa.scene.formats import png
+from psolisa.scene.rows import for_drawing
+from psolisa.scene.shapes import NO_SHAPES
+from psolisa.view import Size
 
 _BAND_PIXELS = 1 << 21  # drawing by bands avoids a second copy of a huge picture
 _FAINTEST = 0.1  # the mean distance from white at which a drawing still shows
-_ENCODER_OPTIONS: dict[str, dict[str, Any]] = {
-    "JPEG": {"quality": 95, "subsampling": 0},
-    "WEBP": {"lossless": True, "quality": 30, "method": 2},
-}
 
 
-def to_image(scene: SceneData, shape: tuple[int, int]) -> Image.Image:
-    width, height = shape
-    shapes, facets = (
-        (facets_and_holes(scene), len(scene)) if is_mesh(scene) else (rows_of(scene), -1)
-    )
-    shapes = scaled(shapes.astype(np.float32), width / scene.width, height / scene.height)
-    image = Image.new("RGBA" if scene.background is None else "RGB", shape)
+def to_image(scene: SceneData, size: Size) -> Image.Image:
+    width, height = size
+    scale = width / scene.width, height / scene.height
+    bottom, *others = (for_drawing(each, *scale) for each in scene.layers or [Layer(NO_SHAPES)])
+    image = Image.new("RGBA" if scene.background is None else "RGB", size)
     rows = max(1, _BAND_PIXELS // width)
-    for top in range(0, height, rows):
+
+    def drawn(layer: tuple[Any, int], background: str | None, top: int) -> Image.Image:
         band = np.empty((min(rows, height - top), width, 4), np.uint8)
-        kernels().draw_mesh(shapes, facets, premultiplied(scene.background), top, band)
-        image.paste(Image.fromarray(band), (0, top))
+        kernels().draw_mesh(*layer, premultiplied(background), top, band)
+        return Image.fromarray(band)
+
+    for top in range(0, height, rows):
+        band = drawn(bottom, scene.background, top)
+        for layer in others:
+            band = Image.alpha_composite(band, drawn(layer, None, top))
+        image.paste(band, (0, top))
     return image
 
 
@@ -65,10 +67,19 @@ def page_image(scene: SceneData, page: Page) -> Image.Image:
     return image
 
 
-def raster_bytes(scene: SceneData, page: Page, kind: str) -> bytes:
-    image = page_image(on_white(scene) if kind == "JPEG" else scene, page)
-    if kind == "PNG":
-        return to_png(image, page.dpi)
+def to_png(scene: SceneData, page: Page) -> bytes:
+    return png.to_png(page_image(scene, page), page.dpi)
+
+
+def to_jpeg(scene: SceneData, page: Page) -> bytes:
+    return _saved(page_image(on_white(scene), page), "JPEG", quality=95, subsampling=0)
+
+
+def to_webp(scene: SceneData, page: Page) -> bytes:
+    return _saved(page_image(scene, page), "WEBP", lossless=True, quality=30, method=2)
+
+
+def _saved(image: Image.Image, kind: str, **options: Any) -> bytes:
     file = io.BytesIO()
-    image.save(file, kind, **_ENCODER_OPTIONS[kind], **cast(dict[str, Any], image.info))
+    image.save(file, kind, **options, **cast(dict[str, Any], image.info))
     return file.getvalue()

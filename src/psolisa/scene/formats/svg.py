@@ -4,9 +4,9 @@ import zlib
 from collections.abc import Iterable
 
 from psolisa.paper import Page
-from psolisa.scene.data import SceneData, fields_of
-from psolisa.scene.fields import Fields
-from psolisa.scene.mesh import UNDERCOATS, is_mesh, outline
+from psolisa.scene.data import Layer, SceneData
+from psolisa.scene.fields import Fields, describe
+from psolisa.scene.tiles import UNDERCOATS, outline
 
 _NAMESPACE = 'xmlns="http://www.w3.org/2000/svg"'
 
@@ -65,8 +65,8 @@ def opening(scene: SceneData, page: Page, *attributes: str) -> str:
     return f"<svg {' '.join([_NAMESPACE, *attributes, size])}>"
 
 
-def document(scene: SceneData, page: Page, elements: Iterable[str]) -> str:
-    """Put elements on the scene's background and inside its frame."""
+def document(scene: SceneData, page: Page, contents: Iterable[Iterable[str]]) -> str:
+    """Put each layer's elements on the scene's background and inside its frame."""
     frame = f'width="{scene.width:d}" height="{scene.height:d}"'
     # Editors show what overhangs the page unless it is clipped. Pictures pasted into one web
     # page share their ids, so frames share an id only if they are the same.
@@ -74,8 +74,9 @@ def document(scene: SceneData, page: Page, elements: Iterable[str]) -> str:
     lines = [opening(scene, page), f'<clipPath id="{clip}"><rect {frame}/></clipPath>']
     if scene.background is not None:
         lines.append(f'<rect {frame} fill="{_escaped(scene.background)}"/>')
-    if is_mesh(scene):
-        elements = _seamless(scene, "\n".join(elements))
+    elements: list[str] = []
+    for layer, own in zip(scene.layers, contents, strict=True):
+        elements += _seamless(layer, "\n".join(own)) if layer.tiled else own
     return "\n".join([*lines, f'<g clip-path="url(#{clip})">', *elements, "</g>", "</svg>", ""])
 
 
@@ -84,11 +85,11 @@ def _escaped(text: str) -> str:
     return "".join(f"&#{ord(mark)};" if mark in "&<>\"'" else mark for mark in text)
 
 
-def _seamless(scene: SceneData, facets: str) -> list[str]:
+def _seamless(layer: Layer, facets: str) -> list[str]:
     """The facets, over linked copies of themselves that follow any editing."""
     name = f"facets{zlib.crc32(facets.encode()):08x}"
     lines, clip = [], ""
-    if paths := outline(scene):  # or the copies would make a cut-out's edge jagged
+    if paths := outline(layer):  # or the copies would make a cut-out's edge jagged
         steps = "".join(f"M{' '.join(_numbers(',', *at) for at in path)}Z" for path in paths)
         lines.append(f'<clipPath id="{name}-outline"><path d="{steps}"/></clipPath>')
         clip = f' clip-path="url(#{name}-outline)"'
@@ -97,5 +98,6 @@ def _seamless(scene: SceneData, facets: str) -> list[str]:
     return [*lines, "</g>", f'<g id="{name}">', facets, "</g>"]
 
 
-def to_svg(scene: SceneData, page: Page) -> str:
-    return document(scene, page, map(element, fields_of(scene)))
+def encode(scene: SceneData, page: Page) -> bytes:
+    contents = (map(element, describe(layer.shapes)) for layer in scene.layers)
+    return document(scene, page, contents).encode()

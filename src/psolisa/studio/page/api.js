@@ -1,5 +1,7 @@
 // Talking to routes.py. Addresses are relative, so each carries the page's token.
 
+import { unpack } from "./layers.js";
+
 export class Disconnected extends Error {
   message = "The studio is not answering. Is `psolisa studio` still running?";
 }
@@ -19,9 +21,9 @@ export const get = async (path) => (await ask(path)).json();
 export const post = async (path, body) => (await ask(path, { method: "POST", body })).json();
 export const file = async (path) => (await ask(path)).blob();
 
-/** The messages of runs.py, each as soon as it is whole. */
+/** The messages of messages.py, each as soon as it is whole. */
 export async function* messages(path, options) {
-  const reader = (await ask(path, options)).body.getReader();
+  const reader = (await ask(`${path}?layers`, options)).body.getReader();
   let chunk = new Uint8Array();
 
   async function take(length) {
@@ -38,10 +40,11 @@ export async function* messages(path, options) {
   }
 
   while (true) {
-    const [headLength, rowsLength] = new Uint32Array(await take(8));
+    const [headLength, shapesLength] = new Uint32Array(await take(8));
     const message = JSON.parse(new TextDecoder().decode(await take(headLength)));
     if (message.error) throw new Error(message.error);
-    if (message.scene) message.scene.rows = new Float32Array(await take(rowsLength));
+    if (message.scene)
+      message.scene.layers = unpack(message.scene.layers, await take(shapesLength));
     yield message;
   }
 }

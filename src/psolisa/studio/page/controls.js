@@ -19,11 +19,12 @@ const IN_FRONT = {
 const ELSEWHERE = ["preset", "output_size", "dpi"]; // with the looks, and with the downloads
 const HEADINGS = { Shapes: "Shapes", Look: "Picture", Search: "Search" };
 const LAST_HEADING = "Engine";
-// A setting that cannot go with the others is set aside, and comes back when it can.
-const APPLIES = {
-  alpha_limit: ({ opaque, shape }) => !opaque && shape !== "low-poly",
-  stroke_width: ({ shape }) => /line|curve|mixed/.test(shape),
-};
+
+/** A setting that cannot go with the others is set aside, and comes back when it can. */
+function applies({ name, shapes }, { opaque, shape = "triangle" }) {
+  if (name === "alpha_limit" && opaque) return false;
+  return shape.split(",").some((word) => shapes.includes(word.trim()));
+}
 
 function plainWidget(option) {
   if (option.switch) return widgets.checkbox;
@@ -38,6 +39,7 @@ export class Controls {
   /** `changed` gets all the settings after each edit. */
   constructor({ controls: options, looks }, changed) {
     this.changed = changed;
+    this.options = options;
     this.looks = new Looks(looks, (settings) => {
       this.#setAside = {};
       changed(settings);
@@ -83,8 +85,9 @@ export class Controls {
     if (!value) delete settings[name];
     else if (name === "alpha_limit") delete settings.opaque;
     this.#setAside = {};
-    for (const [other, applies] of Object.entries(APPLIES)) {
-      if (other === name || !settings[other] || applies(settings)) continue;
+    for (const option of this.options) {
+      const other = option.name;
+      if (other === name || !settings[other] || applies(option, settings)) continue;
       this.#setAside[other] = settings[other];
       delete settings[other];
     }

@@ -1,8 +1,6 @@
-// A worker that draws the rows of scene/rows.py, so that no number of shapes can stall the page.
+// A worker that draws a scene's layers, so that no number of shapes can stall the page.
 
-import { COLUMNS } from "./rows.js";
-
-function box(context, [x, y, u, v, degrees]) {
+function box(context, { points: [x, y], radii: [u, v], degrees }) {
   const [cos, sin] = [Math.cos, Math.sin].map((ratio) => ratio((degrees * Math.PI) / 180));
   for (const [along, across] of [
     [u, v],
@@ -15,45 +13,52 @@ function box(context, [x, y, u, v, degrees]) {
   context.fill();
 }
 
-function oval(context, [x, y, u, v, degrees]) {
+function oval(context, { points: [x, y], radii: [u, v], degrees }) {
   context.ellipse(x, y, Math.abs(u), Math.abs(v), (degrees * Math.PI) / 180, 0, 2 * Math.PI);
   context.fill();
 }
 
-const polygon = (corners) => (context, row) => {
-  for (let at = 0; at < 2 * corners; at += 2) context.lineTo(row[at], row[at + 1]);
+function polygon(context, { points }) {
+  for (let at = 0; at < points.length; at += 2) context.lineTo(points[at], points[at + 1]);
   context.fill();
-};
+}
 
-const stroke =
-  (bent) =>
-  (context, [x0, y0, x1, y1, bendX, bendY, width]) => {
-    context.moveTo(x0, y0);
-    if (bent) context.quadraticCurveTo(bendX, bendY, x1, y1);
-    else context.lineTo(x1, y1);
-    context.strokeStyle = context.fillStyle;
-    context.lineWidth = width;
-    context.stroke();
-  };
+function stroke(context, width) {
+  context.strokeStyle = context.fillStyle;
+  context.lineWidth = width;
+  context.stroke();
+}
+
+function line(context, { points, width }) {
+  context.moveTo(points[0], points[1]);
+  for (let at = 2; at < points.length; at += 2) context.lineTo(points[at], points[at + 1]);
+  stroke(context, width);
+}
+
+function curve(context, { points: [x, y, ...rest], width }) {
+  context.moveTo(x, y);
+  context.quadraticCurveTo(...rest);
+  stroke(context, width);
+}
 
 const DRAW = {
-  triangle: polygon(3),
-  quad: polygon(4),
+  triangle: polygon,
+  quad: polygon,
   rectangle: box,
   "rotated-rectangle": box,
   circle: oval,
   ellipse: oval,
   "rotated-ellipse": oval,
-  line: stroke(false),
-  curve: stroke(true),
+  line,
+  curve,
 };
 
 let kinds;
 let scene;
-let layers = [];
+let canvases = [];
 
 /** A blank canvas for the part of the picture between these shares of its sides. */
-function layerFor({ left, top, right, bottom, width, height }) {
+function canvasFor({ left, top, right, bottom, width, height }) {
   // A GPU would queue the work and hand it on to the page; this keeps it in the worker.
   const context = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
   if (scene.background) {
@@ -66,32 +71,47 @@ function layerFor({ left, top, right, bottom, width, height }) {
   return { context, drawn: 0 };
 }
 
-function paintShape(context, depth) {
-  const row = scene.rows.subarray(depth * COLUMNS, (depth + 1) * COLUMNS);
-  context.fillStyle = `rgb(${255 * row[8]} ${255 * row[9]} ${255 * row[10]})`;
-  context.globalAlpha = row[11];
-  context.beginPath();
-  DRAW[kinds[row[12]]](context, row);
+/** Those of a layer's shapes that lie between two depths in it. */
+function paintShapes(context, layer, from, to) {
+  for (let at = 0, end = 0; at < Math.min(to, layer.kinds.length); at++) {
+    const start = end;
+    end += 2 * layer.counts[at];
+    if (at < from) continue;
+    const [red, green, blue] = layer.colours.subarray(3 * at, 3 * at + 3);
+    context.fillStyle = `rgb(${255 * red} ${255 * green} ${255 * blue})`;
+    context.globalAlpha = layer.opacities[at];
+    context.beginPath();
+    DRAW[kinds[layer.kinds[at]]](context, {
+      points: layer.points.subarray(start, end),
+      radii: layer.radii.subarray(2 * at, 2 * at + 2),
+      degrees: layer.angles[at],
+      width: layer.widths[at],
+    });
+  }
 }
 
 /** A replay only adds shapes, so what is drawn is kept, unless it would leave seams. */
 function paint(region, place, count) {
   const key = JSON.stringify(region);
-  const drawn = layers[place]?.key === key ? layers[place].drawn : Infinity;
+  const drawn = canvases[place]?.key === key ? canvases[place].drawn : Infinity;
   if (drawn > count || (scene.undercoats && drawn < count)) {
-    layers[place] = { key, ...layerFor(region) };
+    canvases[place] = { key, ...canvasFor(region) };
   }
-  const layer = layers[place];
-  // A mesh is drawn over copies of itself, or the background would show between its facets.
-  for (let coat = 0; coat <= scene.undercoats; coat++) {
-    for (let depth = layer.drawn; depth < count; depth++) paintShape(layer.context, depth);
+  const canvas = canvases[place];
+  let below = 0;
+  for (const layer of scene.layers) {
+    // Tiles are drawn over copies of themselves, or the background would show between them.
+    for (let coat = 0; coat <= (layer.tiled ? scene.undercoats : 0); coat++) {
+      paintShapes(canvas.context, layer, canvas.drawn - below, count - below);
+    }
+    below += layer.kinds.length;
   }
-  layer.drawn = count;
-  return createImageBitmap(layer.context.canvas);
+  canvas.drawn = count;
+  return createImageBitmap(canvas.context.canvas);
 }
 
 self.onmessage = async ({ data }) => {
-  if (data.scene) [kinds, scene, layers] = [data.kinds, data.scene, []];
+  if (data.scene) [kinds, scene, canvases] = [data.kinds, data.scene, []];
   const bitmaps = await Promise.all(
     data.regions.map((region, place) => paint(region, place, data.count)),
   );

@@ -1,7 +1,7 @@
 // The bar under the picture: a run's progress, and then the result building up from the bottom.
 
 import { byId, counted, icon, slide } from "./dom.js";
-import { countOf } from "./rows.js";
+import { countOf } from "./layers.js";
 
 const CURVE = 3; // the first shapes change the most, so they get the most of the bar
 const REPLAY_MILLISECONDS = 5000;

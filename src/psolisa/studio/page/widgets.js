@@ -106,7 +106,7 @@ export function opacity(option, set) {
 }
 
 export function kinds(option, set) {
-  const combines = (kind) => kind !== "mixed" && kind !== "low-poly";
+  const combines = (kind) => option.combinable.includes(kind);
   let chosen = [];
   const choose = (kind, adding) => {
     const others =

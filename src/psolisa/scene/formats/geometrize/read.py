@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -11,10 +12,9 @@ from psolisa.errors import check_number
 from psolisa.limits import MAX_OUTPUT_SIZE
 from psolisa.scene import fields
 from psolisa.scene.colours import to_hex
-from psolisa.scene.data import SceneData, with_rows
+from psolisa.scene.data import SceneData, painted
 from psolisa.scene.fields import Fields, coordinate, field, list_of
 from psolisa.scene.formats.geometrize import LENGTHS, POLYLINE, STROKES, TYPES, reach_of
-from psolisa.scene.rows import COLUMNS
 
 
 def recognises(document: Any) -> bool:
@@ -31,11 +31,11 @@ def parse(document: Any) -> SceneData:
     entries = document if bare else document["shapes"]
     fields.check_count(len(entries) - 1)
     kinds = dict(enumerate(TYPES)) if bare else {code: kind for kind, code in TYPES.items()}
-    shapes, rows = [], []
+    shapes, parsed = [], []
     for index, entry in enumerate(entries):
         try:
             for shape in _shapes(entry, kinds):
-                rows.append(fields.row_of(shape))
+                parsed.append(fields.parse_one(shape))
                 shapes.append(shape)
         except ValueError as error:
             raise ValueError(f"Geometrize shape {index + 1}: {error}") from None
@@ -46,16 +46,15 @@ def parse(document: Any) -> SceneData:
         size = first["size"] if max(first["size"]) > 1 or first["opacity"] else None
         background = first["fill"] if first["opacity"] == 1 else None
         if first["opacity"] in (0, 1):  # a translucent one has to stay a shape
-            del shapes[0], rows[0]
-    fields.check_count(len(rows))
+            del shapes[0], parsed[0]
+    fields.check_count(len(parsed))
     width, height = (max(1, math.ceil(side)) for side in size or _far_corner(shapes))
     if max(width, height) > MAX_OUTPUT_SIZE:
         raise ValueError(f"it is {width:,} x {height:,} pixels; the limit is {MAX_OUTPUT_SIZE:,}")
-    details: dict[str, Any] = {"output_size": max(width, height)}
+    scene = SceneData(width, height, background, output_size=max(width, height))
     if any("width" in shape for shape in shapes):
-        details["settings"] = {"stroke_width": 1}
-    blank = SceneData(width, height, background, np.empty((0, 10)), details)
-    return with_rows(blank, np.reshape(rows, (-1, COLUMNS)))
+        scene = replace(scene, settings={"stroke_width": 1})
+    return painted(scene, fields.gathered(parsed))
 
 
 def _shapes(entry: Any, kinds: dict[int, str]) -> Iterator[Fields]:

@@ -4,19 +4,18 @@ import json
 import math
 from collections.abc import Collection
 
-import numpy as np
-
-from psolisa.errors import UsageError
+from psolisa.defaults import KINDS
+from psolisa.paper import Page
 from psolisa.scene import fields
-from psolisa.scene.data import SceneData, rows_of
+from psolisa.scene.data import SceneData, all_shapes
 from psolisa.scene.fields import Fields
 from psolisa.scene.formats.geometrize import LENGTHS, STROKES, TYPES, reach_of
-from psolisa.scene.rows import KINDS, kinds_of, scaled
+from psolisa.scene.sizes import output_pixels
 
 _PEN_SLACK = 0.05  # pixels, since a scene's widths are rounded
 
 
-def refusal(kinds: Collection[str], stroke_width: float | None) -> str | None:
+def refusal(kinds: Collection[str], colours: int | None, stroke_width: float | None) -> str | None:
     """Why the format cannot hold what a search with these settings would draw, if it cannot."""
     if "quad" in kinds:
         others = ",".join(kind for kind in KINDS if kind in kinds and kind != "quad")
@@ -26,14 +25,13 @@ def refusal(kinds: Collection[str], stroke_width: float | None) -> str | None:
     return None
 
 
-def scene_refusal(scene: SceneData, shape: tuple[int, int]) -> str | None:
-    """Why the format cannot hold a scene at this size, if it cannot."""
-    rows = rows_of(scene)
-    if KINDS.index("quad") in kinds_of(rows):
+def scene_refusal(scene: SceneData) -> str | None:
+    """Why the format cannot hold a scene at its output size, if it cannot."""
+    shapes = all_shapes(scene)
+    if "quad" in shapes.kind_names:
         return "Geometrize has no quads, and the scene has some. Use another format."
-    strokes = rows[np.isin(kinds_of(rows), [KINDS.index(kind) for kind in STROKES])]
-    scale = max(shape) / max(scene.width, scene.height)
-    widths = [scale * fields.describe(row)["width"] for row in strokes.tolist()]
+    scale = max(output_pixels(scene)) / max(scene.width, scene.height)
+    widths = [scale * each["width"] for each in fields.describe(shapes) if "width" in each]
     worst = max(widths, key=lambda width: abs(width - 1), default=1)
     if abs(worst - 1) > _PEN_SLACK:
         return (
@@ -43,22 +41,21 @@ def scene_refusal(scene: SceneData, shape: tuple[int, int]) -> str | None:
     return None
 
 
-def to_json(scene: SceneData, shape: tuple[int, int]) -> str:
-    """The file's text. Its numbers are whole, as Geometrize's are: some importers take no other."""
-    if why := scene_refusal(scene, shape):
-        raise UsageError(why)
-    rows = scaled(rows_of(scene), shape[0] / scene.width, shape[1] / scene.height)
+def encode(scene: SceneData, page: Page) -> bytes:
+    """Its numbers are whole, as Geometrize's are: some importers take no other."""
+    size = page.picture
+    shapes = all_shapes(scene).scaled(size[0] / scene.width, size[1] / scene.height)
     paper = _color(scene.background or "#000000", scene.background is not None)
-    entries = [{"type": TYPES["rectangle"], "data": [0, 0, *shape], "color": paper}]
-    for each in map(fields.describe, rows.tolist()):
+    entries = [{"type": TYPES["rectangle"], "data": [0, 0, *size], "color": paper}]
+    for each in fields.describe(shapes):
         color = _color(each["fill"], each["opacity"])
-        entries.append({"type": TYPES[each["kind"]], "data": _data(each, shape), "color": color})
+        entries.append({"type": TYPES[each["kind"]], "data": _data(each, size), "color": color})
     # Geometrize's score is the error so far. Importers ask only that it is above zero.
     lines = ",\n".join(
         f'{json.dumps(entry)[:-1]}, "score": {1 - (place + 1) / (len(entries) + 1):.6f}}}'
         for place, entry in enumerate(entries)
     )
-    return f'{{"shapes":\n[{lines}\n]}}\n'
+    return f'{{"shapes":\n[{lines}\n]}}\n'.encode()
 
 
 def _color(fill: str, opacity: float) -> list[int]:

@@ -1,0 +1,1 @@
+"""Getting a drawing into files: what may be written where, time-lapses, snapshots and plots."""

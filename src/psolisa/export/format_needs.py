@@ -1,0 +1,63 @@
+"""What formats ask of a search, and which of them a name asks for. All is known beforehand."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from psolisa.errors import UsageError, unknown_format
+from psolisa.export.overwrite import STDIO
+from psolisa.options.settings import Settings
+from psolisa.output_formats import ONLY_TIMELAPSES, STILLS, ending_of, still_for
+from psolisa.scene import formats
+from psolisa.scene.data import SceneData, all_shapes
+
+
+def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list[Path], list[Path]]:
+    """Sort outputs by their endings, and refuse those that are neither."""
+    timelapses = [path for path in paths if path.suffix.lower() in ONLY_TIMELAPSES]
+    stills = [path for path in paths if path not in timelapses]
+    for path in stills:
+        if ending_of(path) in STILLS:
+            still_for(path, size)
+        elif path != STDIO:
+            more = f"; in {', '.join(ONLY_TIMELAPSES)} for a time-lapse; or in / for a folder"
+            raise unknown_format(path, STILLS, more)
+    return stills, timelapses
+
+
+def plotter_look(endings: Collection[str]) -> str | None:
+    """The look that goes with them, if any is drawn by a plotter."""
+    return next(
+        filter(None, (STILLS[each].plotter_look for each in endings if each in STILLS)), None
+    )
+
+
+def suited_to(endings: Collection[str], settings: Settings, *, resumed: bool = False) -> Settings:
+    """With a plotter's file, every output shows what the pens will draw."""
+    if (look := plotter_look(endings)) is None:
+        return settings
+    return replace(settings, pen_order=True, preset=None if resumed else look)
+
+
+def refusal(ending: str, settings: Settings, resumed: SceneData | None = None) -> str | None:
+    """Why a format could not hold the result, which keeps any resumed shapes of other kinds."""
+    kinds = [] if resumed is None else all_shapes(resumed).kind_names
+    if resumed is not None and "quad" in kinds:  # no --shape would take them away
+        return formats.scene_refusal(ending, resumed)
+    palette = settings.palette
+    colours = len(palette) if isinstance(palette, Collection) else palette
+    return formats.refusal(ending, {*kinds, *settings.kinds}, colours, settings.stroke_width)
+
+
+def check_shapes(
+    paths: Sequence[Path], scene: SceneData | None, settings: Settings | None = None
+) -> None:
+    """Refuse a still that cannot hold the scene or, given settings, what a search makes of it."""
+    for path in paths:
+        ending = ending_of(path)
+        if settings is not None:
+            why = refusal(ending, settings, scene)
+        else:
+            why = None if scene is None else formats.scene_refusal(ending, scene)
+        if why:
+            raise UsageError(f"cannot write {path}: {why}")

@@ -1,0 +1,99 @@
+"""Each style's name and noun, the options that it takes, and its reasons for refusing others."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from psolisa import defaults, limits
+
+
+class Range(NamedTuple):
+    low: float
+    high: float
+    why: str
+
+
+@dataclass(frozen=True)
+class StyleOptions:
+    name: str  # the --shape that chooses it, unless it is chosen by its kinds of shape
+    noun: str  # for one of its shapes, in a message
+    help: str
+    kinds: tuple[str, ...]  # that it draws, unless --shape names others
+    tiled: bool = False  # its shapes meet side to side, and cover the picture
+    takes: Collection[str] = ()  # of the options that not every style has
+    reasons: Mapping[str, str] = field(default_factory=dict)  # for some that it does not take
+    ranges: Mapping[str, Range] = field(default_factory=dict)  # narrower than an option's own
+    not_in_video: Mapping[str, str] = field(default_factory=dict)  # "shape" stands for the style
+    recrops: bool = False  # whether it can be resumed with another crop
+
+    def refuses(self, option: str) -> bool:
+        return option not in self.takes and any(option in each.takes for each in STYLES.values())
+
+    def refusal(self, given: Mapping[str, Any]) -> str | None:
+        """Why it cannot draw with these options, if it cannot."""
+        for name, value in given.items():
+            if self.refuses(name):
+                flag = name.replace("_", "-")
+                return self.reasons.get(name, f"{self.name} has no use for {flag}. Leave it out.")
+            if (span := self.ranges.get(name)) and not span.low <= value <= span.high:
+                return span.why
+        return None
+
+    def video_refusal(self, given: Mapping[str, Any]) -> str | None:
+        return next((why for name, why in self.not_in_video.items() if name in given), None)
+
+
+NEEDS_STROKES = "stroke-width is for lines and curves. Add --shape line or curve."
+_LIMITS = ("palette", "min_angle", "min_size", "max_size")
+
+STACK = StyleOptions(
+    "stack",
+    "shape",
+    f"{', '.join(defaults.KINDS)}; several with commas; mixed for all",
+    kinds=("triangle",),
+    takes=(*_LIMITS, "alpha_limit", "classic", "stroke_width", "opaque", "inside", "pen_order"),
+    not_in_video={
+        "classic": "classic draws each picture from nothing, so it cannot follow a video"
+    },
+    recrops=True,
+)
+LOW_POLY = StyleOptions(
+    "low-poly",
+    "facet",
+    "low-poly for a mesh of solid triangles",
+    kinds=("triangle",),
+    tiled=True,
+    takes=(*_LIMITS, "opaque", "inside", "pen_order"),  # a mesh keeps the last three by itself
+    reasons={
+        "alpha_limit": "low-poly facets are solid and never overlap. Leave out alpha-limit.",
+        "classic": "classic is a method for overlapping shapes, not for low-poly",
+        "stroke_width": NEEDS_STROKES,
+    },
+    ranges={
+        "triangles": Range(
+            2, limits.MAX_TRIANGLES, "low-poly needs at least 2 facets to cover the picture"
+        ),
+        "min_angle": Range(  # a mesh can seldom do better
+            0, 30, "low-poly's facets must fit together, so min-angle is at most 30"
+        ),
+    },
+)
+STYLES = {style.name: style for style in (STACK, LOW_POLY)}
+
+
+def shape_words(style: StyleOptions) -> tuple[str, ...]:
+    """The values of --shape that choose it."""
+    return (*defaults.KINDS, "mixed") if style is STACK else (style.name,)
+
+
+def style_for(shape: Collection[str] | None) -> StyleOptions:
+    return next((STYLES[word] for word in shape or () if word in STYLES), STACK)
+
+
+def shapes_that_take(option: str) -> list[str]:
+    """The values of --shape that can go with an option."""
+    words = [
+        w for style in STYLES.values() if not style.refuses(option) for w in shape_words(style)
+    ]
+    strokeless = set(defaults.KINDS) - set(defaults.STROKES) if option == "stroke_width" else ()
+    return [word for word in words if word not in strokeless]

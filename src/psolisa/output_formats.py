@@ -1,0 +1,101 @@
+"""Every format that can be written. The help, the checks and the studio's list follow from these.
+
+A writer is named as "module.function", and is imported only when it is needed.
+"""
+
+import importlib
+from collections.abc import Iterable
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from psolisa import limits
+from psolisa.errors import UsageError, unknown_format
+
+_WEBP_SIDE = 16_383
+
+
+class Still(NamedTuple):
+    ending: str
+    writer: str  # in scene/formats/. It takes a scene and its page, and returns bytes
+    title: str = ""  # in the studio, which leaves out a format that has none
+    use: str = ""
+    alpha: bool = True
+    longest_side: int | None = None
+    pixels: bool = False  # and so is slow enough to be drawn on another thread
+    limited: bool = False  # in what shapes it holds. Its module has `refusal` and `scene_refusal`
+    plotter_look: str | None = None  # that it brings, if a plotter draws it one pen at a time
+
+
+class Moving(NamedTuple):
+    ending: str
+    timelapse: str | None  # its writer in export/timelapse/. It takes a timeline and a path
+    video: bool  # whether `psolisa video` writes it
+    title: str = ""
+    use: str = ""
+    alpha: bool = True  # in a time-lapse
+    longest_side: int | None = None
+    most_fps: int = limits.MAX_FPS
+    ffmpeg: bool = False  # encodes it, with the settings in export/encoders/ffmpeg.py
+
+
+# fmt: off
+STILLS = {each.ending: each for each in (
+    Still(".svg", "svg.encode", "SVG", "Sharp at any size"),
+    Still(".pdf", "pdf.encode", "PDF", "For print"),
+    Still(".png", "raster.to_png", "PNG", "Exact pixels", pixels=True),
+    Still(".jpg", "raster.to_jpeg", "JPEG", "For sharing", alpha=False, pixels=True),
+    Still(".jpeg", "raster.to_jpeg", alpha=False, pixels=True),
+    Still(".webp", "raster.to_webp", "WebP", "For the web", longest_side=_WEBP_SIDE, pixels=True),
+    Still(".plot.svg", "plotter.encode", "Plotter SVG", "A layer for each pen", limited=True,
+          plotter_look="pen"),
+    Still(".json", "scene_file.encode", "Scene", "To reopen later"),
+    Still(".geometrize.json", "geometrize.write.encode", "Geometrize JSON", "For game importers",
+          limited=True),
+)}
+MOVING = {each.ending: each for each in (
+    Moving(".mp4", "encoded.write_mp4", True, "MP4", "For social media", alpha=False, ffmpeg=True),
+    Moving(".webm", "encoded.write_webm", True, alpha=False, ffmpeg=True),
+    Moving(".gif", "encoded.write_gif", True, "GIF", "For chats", alpha=False,
+           most_fps=limits.MAX_GIF_FPS),
+    Moving(".mov", None, True, ffmpeg=True),
+    Moving(".webp", "webp.write", False, longest_side=_WEBP_SIDE),
+    Moving(".png", "apng.write", True),
+    Moving(".apng", "apng.write", False),
+    Moving(".svg", "svg.write", False),
+)}
+# fmt: on
+TIMELAPSES = [ending for ending, each in MOVING.items() if each.timelapse]
+ONLY_TIMELAPSES = [ending for ending in TIMELAPSES if ending not in STILLS]
+VIDEOS = [ending for ending, each in MOVING.items() if each.video]
+
+
+def ending_of(path: str | PurePath) -> str:
+    """In lower case. That of a.plot.svg has both parts."""
+    name = PurePath(path).name.lower()
+    double = (ending for ending in STILLS if ending.count(".") > 1)
+    return next(filter(name.endswith, double), PurePath(name).suffix)
+
+
+def still_for(path: str | PurePath, long_side: int | None = None) -> Still:
+    """The format that the name asks for, if that can hold so many pixels."""
+    if (still := STILLS.get(ending_of(path))) is None:
+        raise unknown_format(path, STILLS)
+    check_side(still, path, long_side or 0)
+    return still
+
+
+def check_side(form: Still | Moving, path: object, long_side: int) -> None:
+    if long_side > (most := form.longest_side or long_side):
+        title = STILLS[form.ending].title
+        raise UsageError(f"{title} holds at most {most:,} pixels a side; use PNG for {path}")
+
+
+def listed(endings: Iterable[str]) -> str:
+    """As a sentence has them."""
+    *others, last = endings
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def imported(package: str, name: str) -> Any:
+    module, _, function = name.rpartition(".")
+    return getattr(importlib.import_module(f"{package}.{module}"), function)

@@ -1,0 +1,26 @@
+"""A scene on its way to the page."""
+
+import json
+from typing import Any
+
+from psolisa.scene.data import SceneData
+from psolisa.scene.packed import pack
+from psolisa.scene.released_rows import rows_for_the_page
+from psolisa.scene.tiles import UNDERCOATS
+from psolisa.studio.result import crop_of
+
+
+def message(head: dict[str, Any], scene: SceneData | None = None, layers: bool = True) -> bytes:
+    """Two lengths, then that much JSON and that much of the shapes. All is little-endian."""
+    shapes = b""
+    if scene is not None:
+        frame = {name: getattr(scene, name) for name in ("width", "height", "background")}
+        frame["crop"] = crop_of(scene)
+        frame["undercoats"] = UNDERCOATS if any(layer.tiled for layer in scene.layers) else 0
+        if layers:
+            frame["layers"], shapes = pack(scene.layers, "<f4")
+        else:
+            shapes = rows_for_the_page(scene)
+        head = head | {"scene": frame}
+    parts = json.dumps(head).encode(), shapes
+    return b"".join([*(len(part).to_bytes(4, "little") for part in parts), *parts])

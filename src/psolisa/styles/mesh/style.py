@@ -1,0 +1,42 @@
+"""Low-poly, as a style."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+
+from psolisa.backends.records import Floats
+from psolisa.errors import PsolisaError
+from psolisa.scene import Scene
+from psolisa.search import focus
+from psolisa.search.protocols import Follower, Stage, Style
+from psolisa.styles.mesh.climber import MeshClimber
+from psolisa.styles.mesh.stages import mesh_schedule
+from psolisa.view import Box
+
+
+class MeshStyle(Style):
+    shapes_per_step = 2
+
+    def start(self, resources: ExitStack) -> tuple[MeshClimber, Stage]:
+        problem, target = self.problem, self.first_target()
+        if problem.settings.backend == "cuda":
+            self.notes.append("Low-poly runs on the CPU alone.")
+        climber = MeshClimber(problem, target, self.open_cpu(target, resources), problem.resumed)
+        return climber, mesh_schedule(climber, problem.settings, problem.picture.began)
+
+    def follower(self, scene: Scene, finds_faces: bool) -> Follower:
+        from psolisa.styles.mesh.follower import MeshFollower
+
+        return MeshFollower(self, scene, finds_faces)
+
+    @staticmethod
+    def build_up(scene: Scene) -> Sequence[Scene]:
+        from psolisa.styles.mesh.coarsen import coarser_scenes
+
+        with suppress(PsolisaError):
+            return coarser_scenes(scene) if len(scene) > 2 else ()
+        return ()
+
+    def weights(self, faces: list[Box]) -> Floats | None:
+        weights = super().weights(faces)
+        is_focus = weights is not None and self.problem.mask is None
+        return focus.strengthened(weights) if weights is not None and is_focus else weights

@@ -1,0 +1,40 @@
+"""A stack of shapes as the search holds it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from psolisa.backends.records import Floats, Records
+from psolisa.scene import Scene
+from psolisa.scene.data import Layer
+from psolisa.scene.rows import from_rows
+from psolisa.styles.stack.rounding import Rounding
+
+
+@dataclass(frozen=True)
+class StackDraft:
+    shapes: Floats  # rounded, bottom first
+    background: str | None
+    error: float  # exact, squared and weighted
+    plain_error: float
+    rounding: Rounding
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def edited(self, edits: Records, gains: Sequence[float] = (0, 0)) -> "StackDraft":
+        """Make edits that all refer to depths in this draft."""
+        if not len(edits):
+            return self
+        swaps, additions = edits[edits["replaces"] == 1], edits[edits["replaces"] == 0]
+        shapes = self.shapes.copy()
+        shapes[swaps["depth"]] = swaps["shape"]
+        shapes = np.insert(shapes, additions["depth"], additions["shape"], axis=0)
+        errors = max(0.0, self.error - gains[0]), max(0.0, self.plain_error - gains[1])
+        return StackDraft(shapes, self.background, *errors, self.rounding)
+
+    def on(self, blank: Scene) -> Scene:
+        layer = Layer(from_rows(self.rounding.as_saved(self.shapes)))
+        return replace(blank, background=self.background, layers=(layer,))

@@ -1,0 +1,103 @@
+"""The stack of overlapping shapes, as a style."""
+
+import math
+from contextlib import ExitStack
+
+import numpy as np
+
+from psolisa import defaults
+from psolisa.backends import open_gpu
+from psolisa.backends.protocol import Backend
+from psolisa.backends.records import Floats
+from psolisa.backends.target import Target
+from psolisa.options.settings import Settings
+from psolisa.scene import Scene
+from psolisa.scene.pens import pen_order
+from psolisa.scene.rows import COLOUR, COLUMNS, to_rows
+from psolisa.search import focus
+from psolisa.search.background import is_opaque
+from psolisa.search.problem import Problem
+from psolisa.search.protocols import Follower, Stage, Style
+from psolisa.search.resuming import placed_shapes
+from psolisa.styles.stack.classic import classic
+from psolisa.styles.stack.climber import StackClimber
+from psolisa.styles.stack.constraints import ShapeConstraints
+from psolisa.styles.stack.efforts import effort_for
+from psolisa.styles.stack.schedule import schedule
+from psolisa.styles.stack.timed import timed
+from psolisa.view import Box
+
+
+class StackStyle(Style):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        picture, output_size = problem.picture, problem.output_size
+        self.constraints = ShapeConstraints(
+            problem.settings, problem.palette, picture.size, output_size, picture.zoom
+        )
+
+    def start(self, resources: ExitStack) -> tuple[StackClimber, Stage]:
+        problem, settings, target = self.problem, self.problem.settings, self.first_target()
+        start = self._resumed_shapes(), problem.blank.background
+        climber = StackClimber(
+            target, self._open(target, resources), self.constraints, settings, start,
+            free_background=problem.free_background,
+        )  # fmt: skip
+        if settings.classic:
+            return climber, classic(climber, effort_for(settings), settings.count)
+        if limit := settings.time_limit:
+            return climber, timed(climber, settings.count, problem.picture.began, limit)
+        return climber, schedule(climber, effort_for(settings), settings.count)
+
+    def follower(self, scene: Scene, finds_faces: bool) -> Follower:
+        from psolisa.styles.stack.follower import StackFollower
+
+        return StackFollower(self, self.constraints, scene, finds_faces)
+
+    def weights(self, faces: list[Box]) -> Floats | None:
+        weights = super().weights(faces)
+        if self.constraints.very_faint and faces and weights is not None:
+            return focus.softened(weights)
+        return weights
+
+    def target(self, pixels: Floats, weights: Floats | None) -> Target:
+        """The coverage penalty needs an opaque picture on a background."""
+        problem, penalty = self.problem, self.constraints.coverage_penalty
+        applies = penalty and problem.blank.background and is_opaque(problem.picture.pixels)
+        return Target(pixels, weights, penalty if applies else 0)
+
+    def _open(self, target: Target, resources: ExitStack) -> Backend:
+        settings = self.problem.settings
+        work, shapes = _work(settings), settings.count
+        gpu = open_gpu(settings.backend, target, self.notes.append, work=work, shapes=shapes)
+        if gpu is None:
+            return self.open_cpu(target, resources)
+        resources.callback(gpu.close)
+        self.backend_name = gpu.name
+        return gpu
+
+    def _resumed_shapes(self) -> Floats:
+        """In working pixels, and within the constraints."""
+        problem, constraints = self.problem, self.constraints
+        if problem.resumed is None:
+            return np.empty((0, COLUMNS), np.float32)
+        frame = problem.blank.width, problem.blank.height
+        rows = to_rows(placed_shapes(problem.resumed, problem.picture.view, frame))
+        shapes = constraints.rounding.from_saved(rows)
+        if (unfit := ~constraints.met_by(shapes)).any():
+            self.notes.append(
+                f"Changed {unfit.sum():,} of the scene's shapes to fit the limits on opacity, "
+                "colour, angle and size."
+            )
+            shapes[unfit] = constraints.confined(shapes[unfit])
+        shapes = shapes[constraints.allows(shapes)]
+        return shapes[pen_order(shapes[:, COLOUR])] if constraints.pen_order else shapes
+
+
+def _work(settings: Settings) -> float:
+    """How much a GPU could save, roughly, in default runs."""
+    if settings.classic:  # one swarm at a time leaves it idle
+        return 0
+    if settings.time_limit:  # its start would eat into the time
+        return settings.time_limit / 10
+    return effort_for(settings).cost * math.pow(settings.count / defaults.TRIANGLES, 0.7)

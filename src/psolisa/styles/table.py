@@ -1,0 +1,34 @@
+"""Which class draws each style of options/styles.py. It is imported when it is first needed."""
+
+from collections.abc import Callable, Sequence
+
+from psolisa.options.styles import LOW_POLY, STACK
+from psolisa.scene import Scene
+from psolisa.scene.data import SceneData
+from psolisa.search.problem import Problem
+from psolisa.search.protocols import Style
+from psolisa.search.resuming import style_of
+
+
+def _stack() -> type[Style]:
+    from psolisa.styles.stack.style import StackStyle
+
+    return StackStyle
+
+
+def _mesh() -> type[Style]:
+    from psolisa.styles.mesh.style import MeshStyle
+
+    return MeshStyle
+
+
+CLASSES: dict[str, Callable[[], type[Style]]] = {STACK.name: _stack, LOW_POLY.name: _mesh}
+
+
+def style_for(problem: Problem) -> Style:
+    return CLASSES[problem.settings.style.name]()(problem)
+
+
+def build_up(scene: SceneData) -> Sequence[SceneData]:
+    """Stages that lead to the scene, where its style has better ones than a shape at a time."""
+    return CLASSES[style_of(scene).name]().build_up(Scene.of(scene))

@@ -1,1 +1,0 @@
-"""Following a video: each frame's shapes start from those of the frame before."""
