@@ -17,6 +17,7 @@ from PIL import Image, ImageFilter, ImageSequence
 import psolisa
 from psolisa import PsolisaError, Scene
 from psolisa.scene.formats import to_bytes
+from psolisa.styles.table import build_up
 
 
 def in_resvg(scene, size):
@@ -106,3 +107,61 @@ def test_a_time_lapse_shows_it_refining(psolisa_command, photo, tmp_path, live):
     assert len(frames) > 8
     assert np.mean([later < earlier for earlier, later in pairwise(errors)]) > 0.7
     assert (frames[-1] == Scene.load(tmp_path / "a.json").to_image()).all()
+
+
+ADDED = {"kind": "triangle", "points": [[9, 9], [80, 20], [30, 60]], "fill": "#f00", "opacity": 1}
+# With the first, it makes a quad. The two meet side to side, yet are no part of the mesh.
+BESIDE = ADDED | {"points": [[80, 20], [90, 60], [30, 60]]}
+
+
+@pytest.mark.parametrize("saved", ["with_shapes", "file", "edited file"])
+@viewers
+def test_solid_triangles_that_are_added_lie_on_top(mesh, view, tmp_path, saved):
+    scene, path = mesh.with_shapes([*mesh.shapes, ADDED, BESIDE]), tmp_path / "a.json"
+    if saved != "with_shapes":
+        edited = json.loads(to_bytes(mesh, ".json")) | {"shapes": scene.shapes}
+        path.write_bytes(
+            to_bytes(scene, ".json") if saved == "file" else json.dumps(edited).encode()
+        )
+        assert Scene.load(path) == scene
+    image = view(scene, 96).convert("RGB")
+    assert image.getpixel((35, 28)) == image.getpixel((70, 48)) == (255, 0, 0)
+
+
+@viewers
+@pytest.mark.parametrize("place", [0, 50, 100])
+def test_a_translucent_shape_brings_back_no_seams(mesh, view, place):
+    shapes = list(in_white(mesh).shapes)
+    shapes.insert(place, ADDED | {"fill": "#fff", "opacity": 0.5})
+    scene = replace(mesh, background="#000000").with_shapes(shapes)
+    assert np.asarray(view(scene, 300).convert("L")).min() >= 240
+
+
+def test_a_mesh_that_is_mirrored_or_thinned_stays_tiled(mesh):
+    mirrored = [s | {"points": [[mesh.width - x, y] for x, y in s["points"]]} for s in mesh.shapes]
+    for shapes in (mirrored, mesh.shapes[::3]):
+        assert [layer.tiled for layer in mesh.with_shapes(shapes).layers] == [True]
+
+
+def test_scenes_differ_by_their_holes_and_their_tiling():
+    scene = mesh_of(cut_out())
+    without_holes = replace(scene, details={"mesh": {"holes": []}})
+    assert scene == replace(scene, details=scene.details) != without_holes
+    assert without_holes != replace(scene, details={})
+
+
+def test_a_mesh_that_is_no_longer_called_one_is_resumed_as_triangles(mesh):
+    bare = replace(mesh, details={k: v for k, v in mesh.details.items() if k != "mesh"})
+    scene = psolisa.approximate(landscape(), 110, resume=bare, effort="fast").scene
+    assert (len(scene), "mesh" in scene.details) == (110, False)
+
+
+@pytest.mark.parametrize("crop", ["1:1", "30,20,48,32"])
+def test_a_cropped_mesh_builds_up_from_its_own_picture(crop):
+    scene = psolisa.approximate(landscape(), 100, shape="low-poly", crop=crop, effort="fast").scene
+    stages, last = build_up(scene), np.asarray(scene.to_image(96), float)
+    assert len(stages) > 8
+    assert all(stage.crop == scene.crop for stage in stages)
+    assert abs(np.asarray(stages[-2].to_image(96)) - last).mean() < 3  # another part gives over 20
+    assert len(build_up(replace(scene, settings={"min_angle": "x"}))) > 8
+    assert not build_up(scene.with_shapes(scene.shapes[1:]))

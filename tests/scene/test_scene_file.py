@@ -1,6 +1,9 @@
 import json
+import pickle
+import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from psolisa import PsolisaError, Scene
@@ -126,3 +129,51 @@ def test_limits_are_named(tmp_path):
         file.truncate(100_000_001)
     with pytest.raises(PsolisaError, match="100 MB"):
         Scene.load(tmp_path / "huge.json")
+
+
+def test_a_print_and_a_crop_are_saved_again_as_they_were():
+    path = FIXTURES / "scene-v2-print.json"
+    assert scene_file.encode(scene := Scene.load(path)) == path.read_bytes()
+    assert (scene.print_size, scene.crop.size, scene.to_image().size) == (
+        ("A6", 50),
+        (51, 64),
+        (207, 291),
+    )
+
+
+@pytest.mark.parametrize("name", ["scene-v2", "scene-v1-mesh"])
+def test_a_scene_that_a_release_pickled(name):
+    scene = pickle.loads(
+        zipfile.Path(FIXTURES / "scenes-pickled.zip", f"{name}.pickle").read_bytes()
+    )
+    assert scene_file.encode(scene) == scene_file.encode(Scene.load(FIXTURES / f"{name}.json"))
+
+
+def test_a_shapes_own_fields_are_kept(tmp_path):
+    scene = Scene.load(FIXTURES / "scene-v2.json")
+    named = scene.with_shapes(
+        s | {"id": np.int64(n), "tags": ["a"]} for n, s in enumerate(scene.shapes)
+    )
+    named.shapes[0]["tags"].clear()
+    named.save(tmp_path / "a.json")
+    shapes = Scene.load(tmp_path / "a.json").shapes
+    assert [(shape["id"], shape["tags"]) for shape in shapes] == [(n, ["a"]) for n in range(10)]
+    assert (named, named.to_svg()) == (scene, scene.to_svg())
+
+
+@pytest.mark.parametrize(
+    ("layers", "fault"),
+    [
+        (3, "must be a list"),
+        ([{"shapes": 9}], "counts 9 shapes"),
+        ([{"shapes": 1, "tiled": True, "holes": []}], "only solid triangles"),
+        ([{}], '"shapes" is missing'),
+    ],
+)
+def test_damaged_layers_are_named_but_in_older_files_are_the_users_own(tmp_path, layers, fault):
+    saved = json.loads(TEXT) | {"layers": layers}
+    (path := tmp_path / "a.json").write_text(json.dumps(saved))
+    assert json.loads(scene_file.encode(Scene.load(path))) == saved
+    path.write_text(json.dumps(saved | {"version": 3}))
+    with pytest.raises(PsolisaError, match=fault):
+        Scene.load(path)

@@ -195,3 +195,9 @@ def test_only_a_whole_mesh_is_resumed_as_one():
     ]:
         with pytest.raises(PsolisaError, match=why):
             psolisa.approximate(PICTURE, resume=scene, shape=shape)
+
+
+@pytest.mark.parametrize("background", ["navy", "none"])
+def test_it_says_when_a_background_cannot_show(background):
+    assert "background will not show" in low_poly(background=background).notes[0]
+    assert low_poly(cut_out(), background=background).notes == ()

@@ -1,5 +1,7 @@
 import pytest
+from pictures import landscape
 
+import psolisa
 from psolisa.options.presets import PRESETS
 from psolisa.options.settings import Settings
 
@@ -24,3 +26,23 @@ def test_a_preset_is_only_its_options(name):
 )
 def test_other_options_override_it(options, expected):
     assert expected.items() <= vars(Settings(**options)).items()
+
+
+@pytest.mark.parametrize("size", [{"output_size": 2048}, {"output_size": "A5", "dpi": 200}])
+def test_a_look_suits_the_size_of_a_resumed_scene(size):
+    quick = {"triangles": 4, "effort": "fast", "size": 96}
+    scene = psolisa.approximate(landscape(), **quick, **size).scene
+    resumed, fresh = (
+        psolisa.approximate(landscape(), preset="dots", **quick, **more).scene.settings
+        for more in ({"resume": scene}, size)
+    )
+    assert resumed["max_size"] == fresh["max_size"] > 100
+
+
+@pytest.mark.parametrize(
+    ("shape", "look"), [("low-poly", "soft"), ("low-poly", "dots"), ("triangle", "low-poly")]
+)
+def test_a_look_that_a_resumed_scene_cannot_have_is_what_is_blamed(shape, look):
+    scene = psolisa.approximate(landscape(), 4, shape=shape, effort="fast", size=48).scene
+    with pytest.raises(psolisa.PsolisaError, match=r"low-poly.*Leave out --preset"):
+        psolisa.approximate(landscape(), resume=scene, preset=look)

@@ -1,6 +1,7 @@
 """Results: the command that is shown for them, the brush and the downloads."""
 
 import io
+import json
 from urllib.parse import urlencode
 
 import numpy as np
@@ -142,3 +143,11 @@ def test_a_download_that_cannot_be_made_says_why(studio):
     ]:
         with pytest.raises(Refused, match=message):
             studio.download(work, ending, **more)
+
+
+def test_shapes_come_as_rows_unless_layers_are_asked_for(studio):
+    work = studio.draw(studio.upload())
+    triangles = json.loads(studio.download(work, ".json"))["shapes"]
+    rows = np.frombuffer(studio.read(f"works/{work['id']}/shapes")[-12 * 13 * 4 :], "<f4")
+    expected = [np.ravel(each["points"]) for each in triangles]
+    np.testing.assert_allclose(rows.reshape(12, 13)[:, :6], expected, rtol=1e-6)

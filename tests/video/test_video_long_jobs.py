@@ -202,3 +202,14 @@ def test_a_stopped_run_of_version_1(psolisa_command):
     assert len(heard("part.mp4")) / 8000 == pytest.approx(0.3, abs=1 / 40)
     report = redraw("in.mp4", ["out.mp4", "frames/"], resume=True)
     assert (report.frames, report.resumed) == (6, 3)
+
+
+@pytest.mark.parametrize("version", ["v1-mesh", "v2"])
+def test_a_stopped_low_poly_run(version):
+    shutil.unpack_archive(FIXTURES / f"video-stopped-{version}.zip")
+    saved, options = Scene.load("frames/000003.json"), {"shape": "low-poly", "crop": "4:5"}
+    Path("frames/000003.json").unlink()
+    redraw("in.png", ["out.gif", "frames/"], resume=True, callback=stop_at(4), **options)
+    assert redraw("in.png", ["out.gif", "frames/"], resume=True, **options).resumed == 4
+    again = Scene.load("frames/000003.json")
+    assert (again, again.details) == (saved, saved.details)

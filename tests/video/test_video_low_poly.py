@@ -1,6 +1,7 @@
 """A mesh moves with the picture, and rests where it rests."""
 
 import numpy as np
+import pytest
 from pictures import landscape
 from video_kit import animation, redraw
 
@@ -43,3 +44,16 @@ def test_a_cut_out_can_leave_and_come_back():
     options = OPTIONS | {"triangles": 12, "size": 64, "background": "none"}
     redraw(animation("in.png", pictures, 100), "frames/", callback=frames.append, **options)
     assert [0 < len(frame.scene) <= 12 for frame in frames] == [True, True, False, True, True]
+
+
+@pytest.mark.parametrize("shape", ["low-poly", "triangle"])
+@pytest.mark.parametrize("count", [40, 120])
+def test_something_that_appears_in_a_still_plain_area_is_drawn(shape, count):
+    pictures = np.full((4, 180, 320, 3), 128, np.uint8)
+    pictures[:, :, :100] = landscape(100, 180)
+    pictures[2:, 70:100, 200:230] = 255, 0, 0
+    frames, options = [], {"shape": shape, "triangles": count, "size": 320}
+    redraw(animation("in.png", pictures, 100), "frames/", callback=frames.append, **options)
+    square = np.asarray(frames[-1].scene.to_image(320), int)[72:98, 202:228]
+    assert not frames[-1].fresh
+    assert np.abs(square - (255, 0, 0)).mean() < 20

@@ -1,7 +1,7 @@
 """What a user asks of a search. Each option is declared and checked here, and nowhere else."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, cast
 
 from psolisa import defaults, limits, paper
@@ -114,18 +114,22 @@ class Settings:
         SHAPES, None, "Finish each colour of the palette before the next, as a plotter does.",
         SWITCH, inherited=True)
     # fmt: on
+    # A preset, once it has been turned into options, and the names of those that it set.
+    look: tuple[str, tuple[str, ...]] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         self._take({name: getattr(self, name) for name in OPTIONS})
         scale = self.long_side / defaults.OUTPUT_SIZE
-        if self.preset:  # it leaves no trace, so that equal looks are equal settings
+        if self.preset:  # it becomes plain options, so that equal looks are equal settings
             look = {
                 name: round(value * scale, 1) or 0.1 if OPTIONS[name].values is _PIXELS else value
                 for name, value in PRESETS[self.preset].items()
             }
             if self.shape and not self._has_strokes:
                 look.pop("stroke_width", None)
-            self._take(self._open_to(look) | {"preset": None})
+            look = self._open_to(look)
+            object.__setattr__(self, "look", (self.preset, tuple(look)))
+            self._take(look | {"preset": None})
         if self.opaque and self.alpha_limit not in (None, 1):
             raise UsageError("opaque shapes cannot have an alpha-limit. Leave one of them out.")
         if self.max_size and (self.min_size or 0) > self.max_size:
@@ -198,6 +202,7 @@ class Settings:
         return replace(
             self,
             threads=None,
+            look=None,
             triangles=self.count,
             alpha_limit=self.max_alpha,
             background=self.background or "auto",
@@ -208,6 +213,13 @@ class Settings:
             inside=self.inside or None,
             output_size=self.output_size or defaults.OUTPUT_SIZE,
         )
+
+    def at_size(self, size: paper.OutputSize, dpi: int | None) -> "Settings":
+        """With this output size unless one was given, and any look's lengths grown to suit it."""
+        if self.look is None or self.output_size:
+            return self
+        preset, unset = self.look[0], cast(dict[str, Any], dict.fromkeys(self.look[1]))
+        return replace(self, **unset, preset=preset, output_size=size, dpi=self.dpi or dpi)
 
     def check_stroke_width(self) -> None:
         """Call this once the kinds are known, which for a resumed search is after inheriting."""
@@ -267,4 +279,6 @@ class Settings:
         return unset
 
 
-OPTIONS: dict[str, Option] = {field.name: field.metadata["option"] for field in fields(Settings)}
+OPTIONS: dict[str, Option] = {
+    each.name: each.metadata["option"] for each in fields(Settings) if each.metadata
+}

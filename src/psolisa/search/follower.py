@@ -23,12 +23,17 @@ from psolisa.search.protocols import Style
 from psolisa.search.working_picture import WorkingPicture
 
 _LARGE_GAIN = 0.6  # as a share of the error that is left
+# Something has appeared where a block's error is far above any near it in the frame before. It may
+# then stand still and get no later rounds, so the frame gets more while they help.
+_BLOCK, _FAR_ABOVE, _LEAST_MISSING = 16, 6, 40  # pixels, times, and a squared error
+_MOST_ROUNDS_BEHIND, _CATCHING_UP = 16, 0.95
 
 
 class ShotFollower(ABC):
     """Starts from the scene that a search found for a shot's first frame."""
 
     background: str | None
+    _behind = 0  # how many rounds in a row have left something that appeared undrawn
 
     def __init__(self, style: Style, finds_faces: bool, most_rounds: int) -> None:
         """A subclass must be ready to draw before it calls this."""
@@ -66,12 +71,18 @@ class ShotFollower(ABC):
             self._compare(pixels)
             return True
         target = self._style.target(*self._motion.aim(pixels, self._residual, weights))
+        usual = _FAR_ABOVE * _nearby_most(self._block_errors)
+        missing, self._behind = math.inf, 0
         with ExitStack() as resources:
             backend = self._style.open_cpu(target, resources)
             gains = self._rounds(pixels, target, backend, flow, (settings.seed + number) % 2**64)
             for rounds, gain in enumerate(gains, 1):
                 self._residual = self._compare(pixels)
                 more = rounds < self._most_rounds and gain > _LARGE_GAIN * self._error
+                earlier, missing = missing, float((self._block_errors - usual).clip(0).sum())
+                self._behind = self._behind + 1 if missing > _LEAST_MISSING else 0
+                if 0 < self._behind < _MOST_ROUNDS_BEHIND:
+                    more = more or self._behind < 3 or missing < _CATCHING_UP * earlier
                 if settings.time_limit:
                     more = time.perf_counter() < frame.began + settings.time_limit
                 if not more or self._close_enough() or stop():
@@ -89,6 +100,15 @@ class ShotFollower(ABC):
         if self.background is None:  # what is drawn is not premultiplied
             residual[..., :3] *= residual[..., 3:]
         residual -= pixels
+        rows, starts = residual.reshape(len(residual), -1), np.arange(0, pixels.shape[1], _BLOCK)
         self._error = float(np.einsum("ijk,ijk->i", residual, residual).sum(dtype=float))
+        bands = (rows[top : top + _BLOCK] for top in range(0, len(rows), _BLOCK))
+        columns = np.array([np.einsum("ij,ij->j", band, band) for band in bands])
+        self._block_errors: Floats = np.add.reduceat(columns, 4 * starts, axis=1)
         self.psnr = self._first.psnr(self._error)
         return residual
+
+
+def _nearby_most(plane: Floats) -> Floats:
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(plane, 1), (3, 3))
+    return np.asarray(windows.max(axis=(2, 3)))

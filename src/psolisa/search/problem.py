@@ -12,7 +12,7 @@ from psolisa.scene import Scene
 from psolisa.scene.data import SavedSettings, only_triangles
 from psolisa.scene.sizes import saved_size, sized
 from psolisa.search import focus, resuming
-from psolisa.search.background import starting_background
+from psolisa.search.background import is_opaque, starting_background
 from psolisa.search.size_limits import size_limits
 from psolisa.search.working_picture import WorkingPicture
 from psolisa.system.digests import quick_digest
@@ -59,6 +59,7 @@ class Problem:
             image.pixels, settings.background, self.palette, resume
         )
         self.blank = replace(blank, background=background, settings=self.saved(bool(self.faces)))
+        self._check_background(asked)
         recrops = resume is not None and resuming.place_of(resume, image.view) != image.view
         if recrops and not settings.style.recrops:
             style = settings.style.name
@@ -124,6 +125,18 @@ class Problem:
         if why := why_no_detector():
             self.notes.append(f"Faces were not looked for: {why}.")
         return self.picture.faces
+
+    def _check_background(self, asked: Settings) -> None:
+        picture, from_look = self.picture, asked.look and "background" in asked.look[1]
+        typed = asked.background not in (None, "auto") and not from_look
+        if (
+            typed
+            and self.settings.style.tiled
+            and not picture.flattened
+            and is_opaque(picture.pixels)
+        ):
+            why = f"the {self.noun} cover all of a picture that has no clear parts"
+            self.notes.append(f"The background will not show, since {why}.")
 
     def _check_boxes(self) -> None:
         if self.boxes and (self.mask is not None or self.settings.classic):

@@ -14,6 +14,7 @@ from psolisa.picture.crop import Crop
 from psolisa.scene import Scene
 from psolisa.scene.data import SceneData, all_shapes, same_aspect
 from psolisa.scene.shapes import Shapes
+from psolisa.scene.sizes import saved_size
 from psolisa.search.budgets import working_size
 from psolisa.view import Box, View
 
@@ -29,10 +30,8 @@ def style_of(scene: SceneData) -> StyleOptions:
 def inherited_settings(settings: Settings, scene: Scene) -> Settings:
     """Fill in what the user left open from the scene that is resumed."""
     style, saved = style_of(scene), dict(scene.settings or {})
-    if settings.shape and settings.style != style:
-        other = f"is {style.name}, which takes no other shape"
-        which = f"is not {settings.style.name}" if style is STACK else other
-        raise UsageError(f"the scene to resume {which}. Leave out --shape, or start afresh.")
+    settings = settings.at_size(*saved_size(scene))
+    _check_style(settings, style)
     if style is not STACK:
         saved["shape"] = style.name
     elif saved.get("shape") in [[name] for name in STYLES]:
@@ -48,6 +47,20 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
         size=settings.size or size,
         shape=inherited.shape or all_shapes(scene).kind_names or None,
     )
+
+
+def _check_style(settings: Settings, style: StyleOptions) -> None:
+    """A refusal names the option that was typed, which may be a look."""
+    look, from_look = settings.look or ("", ())
+    which, flag = None, "--preset"
+    if settings.shape and settings.style != style:
+        other = f"is {style.name}, which takes no other shape"
+        which = f"is not {settings.style.name}" if style is STACK else other
+        flag = flag if "shape" in from_look else "--shape"
+    elif any(map(style.refuses, from_look)):
+        which = f"is {style.name}, which cannot have the look {look}"
+    if which:
+        raise UsageError(f"the scene to resume {which}. Leave out {flag}, or start afresh.")
 
 
 def crop_for(settings: Settings, scene: Scene | None) -> Crop | None:

@@ -26,6 +26,7 @@ class WorkingPicture:
     notes: tuple[str, ...]
     began: float  # perf_counter() when loading began, from which time limits count
     file: StrPath | bytes | None = None  # that it was read from
+    flattened: bool = False  # whether a background has filled its clear parts
 
     @classmethod
     def load(
@@ -47,12 +48,14 @@ class WorkingPicture:
             from psolisa.picture.enlarge import enlarged
 
             pixels = enlarged(pixels, zoom)
+        filled = False
         if settings.background not in (None, "auto", "none"):
-            from psolisa.search.background import flattened
+            from psolisa.search.background import flattened, is_opaque
 
+            filled = not is_opaque(pixels)
             pixels = flattened(pixels, str(settings.background))
         file = image if isinstance(image, str | os.PathLike | bytes) else None
-        return cls(pixels, zoom, picture.view.rounded(), picture.notes, began, file)
+        return cls(pixels, zoom, picture.view.rounded(), picture.notes, began, file, filled)
 
     @property
     def faces(self) -> list[Box] | None:

@@ -29,6 +29,7 @@ from psolisa.studio.request import RunRequest, controls, looks
 from psolisa.studio.result import RunResult
 from psolisa.studio.runs import Run, Runs
 from psolisa.studio.upload import read_upload
+from psolisa.styles.table import build_up
 from psolisa.system.file_types import VIDEOS
 from psolisa.view import View
 
@@ -58,6 +59,7 @@ class Routes:
             Route("/runs", self.run, methods=["POST"]),
             Route("/runs/{number:int}/stop", self.stop, methods=["POST"]),
             Route("/works/{id}/shapes", self.shapes),
+            Route("/works/{id}/stages", self.stages),
             Route("/works/{id}/thumbnail", self.thumbnail),
             Route("/works/{id}/preview", partial(self.thumbnail, side=_PREVIEW_SIDE)),
             Route("/works/{id}/download", self.download),
@@ -139,6 +141,12 @@ class Routes:
             problems = [str(error)]
         layers = "layers" in request.query_params
         return Response(message({"problems": problems}, scene, layers), media_type=_BYTES)
+
+    def stages(self, request: Request) -> Response:
+        """How many its time-lapse has, and then each. With none, its shapes arrive in turn."""
+        stages = build_up(self._result(request).scene)
+        messages = [message({"stages": len(stages)}), *(message({}, each) for each in stages)]
+        return Response(b"".join(messages), media_type=_BYTES)
 
     def thumbnail(self, request: Request, side: int = _THUMBNAIL_SIDE) -> Response:
         data = formats.to_bytes(self._result(request).scene, ".png", side)

@@ -29,6 +29,7 @@ from studio_rig import FINISHED, running_studio
 import psolisa
 from psolisa import Scene
 from psolisa.scene.formats import to_bytes
+from psolisa.styles.table import build_up
 
 
 @pytest.mark.also_in_firefox
@@ -211,3 +212,28 @@ def test_a_look_sets_the_controls_and_none_is_lost_on_the_way(page):
     expect(command).to_contain_text("--opaque")
     page.uncheck("#opaque")
     expect(command).to_contain_text("--alpha-limit 30%")
+
+
+def test_the_bar_plays_a_low_poly_result_as_its_time_lapse_does(page, tmp_path):
+    start(page)
+    page.click("#controls .kinds button[value=low-poly]")
+    change(page, triangles=60)
+    stages = build_up(Scene.load(download(page, "Scene", tmp_path)))
+    page.keyboard.press("Escape")
+    page.locator("#scrub").fill("150")
+    expect(page.locator("#psnr")).to_have_text(f"of {len(stages[-1])}")
+    count = int(page.text_content("#count").split()[0])
+    (stage,) = (each for each in stages if len(each) == count)
+    page.wait_for_selector(f"#drawing[data-shapes='{count}']")
+    seen = on_canvas(page)
+    assert difference(seen, stage.to_image().resize(seen.size)) < 1.5
+    page.press("#play", "Enter")
+    expect(page.locator("#psnr")).to_contain_text("dB")
+
+
+def test_a_scene_of_several_layers_is_painted_as_its_png_is(page):
+    path = Path(__file__).parents[2] / "fixtures/scene-v3.json"
+    give(page, path.name, path.read_bytes())
+    page.wait_for_selector("#drawing[data-shapes='5']")
+    seen = on_canvas(page)
+    assert difference(seen, Scene.load(path).to_image(max(seen.size)).resize(seen.size)) < 1

@@ -48,3 +48,12 @@ export async function* messages(path, options) {
     yield message;
   }
 }
+
+/** The scenes of a result's time-lapse, if it does not simply add a shape at a time. */
+export async function stages(id) {
+  const answers = messages(`works/${id}/stages`);
+  const { stages: count } = (await answers.next()).value;
+  const scenes = [];
+  while (scenes.length < count) scenes.push((await answers.next()).value.scene);
+  return scenes;
+}

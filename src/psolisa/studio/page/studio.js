@@ -248,14 +248,15 @@ export class Studio {
     document.title = `${picture.name} · PSOlisa studio`;
   }
 
-  #showScene(scene, psnr) {
+  #showScene(scene, psnr, id) {
     if (scene) this.viewer.cropTo(scene.crop);
-    this.timeline.show(scene, psnr);
+    this.timeline.show(scene, psnr, id);
   }
 
   #showKept() {
     this.#running = false;
-    this.#showScene(this.#kept?.scene ?? null, this.#kept?.scene && this.#kept.result.psnr);
+    const { scene = null, result } = this.#kept ?? {};
+    this.#showScene(scene, scene && result.psnr, result?.id);
     this.timeline.rest();
     this.#render();
   }

@@ -1,7 +1,9 @@
-// The bar under the picture: a run's progress, and then the result building up from the bottom.
+// The bar under the picture: a run's progress, and then the result building up.
 
+import * as api from "./api.js";
 import { byId, counted, icon, slide } from "./dom.js";
 import { countOf } from "./layers.js";
+import { reporting } from "./message.js";
 
 const CURVE = 3; // the first shapes change the most, so they get the most of the bar
 const REPLAY_MILLISECONDS = 5000;
@@ -12,6 +14,8 @@ export class Timeline {
   #total = 0;
   #psnr = 0;
   #replay = 0;
+  /** For a tiled result: its `id`, and its time-lapse's `scenes` once they have been asked for. */
+  #stages = null;
 
   /** `moved` gets how many shapes show, or null for all of them. */
   constructor(drawing, moved) {
@@ -24,8 +28,9 @@ export class Timeline {
     play.onclick = () => (this.#replay ? this.#pause() : this.#play());
   }
 
-  /** Show the whole of a scene, or nothing. */
-  show(scene, psnr) {
+  /** Show the whole of a scene, or nothing. A finished one comes with its result's id. */
+  show(scene, psnr, id) {
+    this.#stages = id && scene?.layers.some(({ tiled }) => tiled) ? { id } : null;
     [this.#total, this.#psnr] = [scene ? countOf(scene) : 0, psnr];
     this.drawing.update({ scene, count: this.#total });
     this.#read(this.#total);
@@ -49,19 +54,40 @@ export class Timeline {
     byId("count").textContent = counted(count, "shape");
     byId("psnr").textContent = count === this.#total ? score : outOf;
     scrub.ariaValueText = `${counted(count, "shape")} ${outOf}`;
-    this.moved(count === this.#total ? null : count);
+    this.moved(count === this.#total || this.#stages?.scenes?.length ? null : count);
   }
 
   #seek(share) {
-    const count = Math.ceil(this.#total * share ** CURVE);
     slide(scrub, share * scrub.max);
-    this.drawing.update({ count });
+    if (this.#awaitsStages()) return;
+    const wanted = Math.ceil(this.#total * share ** CURVE);
+    const scenes = this.#stages?.scenes ?? [];
+    const scene = scenes.findLast((each) => countOf(each) <= wanted) ?? scenes[0];
+    const count = scene ? countOf(scene) : wanted;
+    this.drawing.update(scene ? { scene, count } : { count });
     this.#read(count);
   }
 
+  /** They take a moment to work out, so they are asked for only when the bar is first moved. */
+  #awaitsStages() {
+    const stages = this.#stages;
+    if (!stages || stages.scenes) return false;
+    stages.asked ??= reporting(async () => {
+      try {
+        stages.scenes = await api.stages(stages.id);
+      } finally {
+        stages.scenes ??= [];
+      }
+      if (stages === this.#stages && !scrub.disabled) this.#seek(scrub.value / scrub.max);
+    })();
+    return true;
+  }
+
   #play() {
-    const began = performance.now() - ((scrub.value / scrub.max) % 1) * REPLAY_MILLISECONDS;
+    const played = ((scrub.value / scrub.max) % 1) * REPLAY_MILLISECONDS;
+    let began = performance.now() - played;
     const step = () => {
+      if (this.#awaitsStages()) began = performance.now() - played;
       const share = Math.min(1, (performance.now() - began) / REPLAY_MILLISECONDS);
       this.#seek(share);
       if (share < 1) this.#replay = requestAnimationFrame(step);

@@ -1,8 +1,8 @@
 """The hill climber's moves on a mesh."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,8 +22,10 @@ from psolisa.styles.mesh.efforts import MESH_EFFORTS
 from psolisa.styles.mesh.fitness import FOLDED, STRICT, Fitness, costs
 from psolisa.styles.mesh.mesh import Indices, Mesh
 
+if TYPE_CHECKING:
+    from psolisa.search.motion_mask import MotionMask
+
 Changes = NDArray[np.float64]  # in cost, for each edit. Infinite if it cannot be made.
-Mobility = Callable[[NDArray[np.float64]], Floats]  # from 0 to 1, at points in working pixels
 
 _BREAKS_A_LIMIT = 0.01 * STRICT  # the least that an edit then costs
 _SHORT_EDGE = 1.0  # of a vertex's mean. Collapsing a longer one is seldom best.
@@ -31,13 +33,14 @@ _SHORTLIST = 4  # collapses that get a swarm, for each facet that is to go
 _SHORTLIST_REACH = 0.35
 _PIXEL_ERROR = 1e-6  # charged for a facet's area, so that flat parts are divided evenly
 _HIDDEN_GAIN = 0.02  # share of a facet's error that later splits may gain, where this one does not
-_LEAST_MOBILITY = 0.1  # of a facet's corners, for it to be replaced
+_LEAST_MOBILITY = 0.1  # of a facet's corners. With less, it counts as still
 
 
 class MeshClimber(Climber):
     """Works on `mesh`, which may have too many facets for a while. `draft` is the one to show."""
 
     draft: MeshDraft
+    catching_up = False  # in a video, with something that has just appeared
 
     def __init__(
         self,
@@ -47,7 +50,7 @@ class MeshClimber(Climber):
         resumed: Scene | None,
         *,
         seed: int | None = None,
-        mobility: Mobility | None = None,
+        motion: "MotionMask | None" = None,
     ) -> None:
         settings, blank = problem.settings, problem.blank
         if resumed is not None:  # scaling its facets could fold them
@@ -55,7 +58,7 @@ class MeshClimber(Climber):
         self._blank, self._units = blank, start.units_for(blank, settings.count, resumed)
         self.frame = blank.width * self._units, blank.height * self._units
         self.pixel = np.divide(self.frame, (target.width, target.height))  # in the mesh's units
-        self._target, self.backend, self._mobility = target, backend, mobility
+        self._target, self.backend, self._motion = target, backend, motion
         self.fitness = Fitness(target, backend, start.rules_for(problem, self.frame))
         self.effort = effort = MESH_EFFORTS[settings.effort]
         self._swarm = swarm_rules(settings, effort.particles, effort.steps)
@@ -127,12 +130,12 @@ class MeshClimber(Climber):
         for longest, count in ((_SHORT_EDGE, shortlist), (math.inf, None)):
             options, kept = edits.collapses(self.mesh, self.frame, longest)
             # Most collapses leave a sharp corner, which moving the merged vertex may yet mend.
-            guesses, _ = self._changes(options, violation_cost=self._mean_error())
+            guesses, _ = self._changes(options, self._mean_error(), removing=True)
             chosen = _ranked(guesses, np.isfinite(guesses))[:count]
             options = self._with_pivots_moved(
                 options.with_own_pivots(self.mesh, chosen, kept[chosen])
             )
-            changes, added = self._changes(options)
+            changes, added = self._changes(options, removing=True)
             if self._make(options, changes, -added, most):
                 return True
         return self._make(options, changes, -added, 1, limit=math.inf)
@@ -157,9 +160,9 @@ class MeshClimber(Climber):
         return float(self.fits["error"].mean(dtype=float)) + LEAST_GAIN
 
     def _mobilities(self, mesh: Mesh) -> Floats:
-        if self._mobility is None:
+        if self._motion is None:
             return np.ones(len(mesh.vertices), np.float32)
-        return self._mobility(mesh.vertices / self.pixel)
+        return self._motion.at(mesh.vertices / self.pixel)
 
     def _with_pivots_moved(self, options: Edits) -> Edits:
         pieces = Mesh(options.vertices, options.new)
@@ -168,15 +171,23 @@ class MeshClimber(Climber):
         moved = self.fitness.relaxed(pieces, reaches, self._swarm, self.rng.getrandbits(32))
         return options._replace(vertices=moved.vertices)
 
-    def _changes(self, options: Edits, violation_cost: float = STRICT) -> tuple[Changes, Changes]:
+    def _changes(
+        self, options: Edits, violation_cost: float = STRICT, *, removing: bool = False
+    ) -> tuple[Changes, Changes]:
         """What each edit adds to the cost, and to the number of facets."""
         fits = self.fitness.fits(options.vertices, options.new)
         changes = options.added(costs(fits, violation_cost))
         changes -= options.removed(costs(self.fits, violation_cost))
         changes[options.new_edit[fits["violation"] >= FOLDED]] = np.inf
-        if self._mobility is not None:
+        if self._motion is not None:
             still = self._mobilities(self.mesh)[self.mesh.facets].mean(axis=1) < _LEAST_MOBILITY
-            changes += _BREAKS_A_LIMIT * options.removed(still)
+            cost = _BREAKS_A_LIMIT
+            if self.catching_up:  # the new thing may lie wholly inside facets
+                corners = self.mesh.vertices[self.mesh.facets] / self.pixel
+                still &= self._motion.in_boxes(corners.min(1), corners.max(1)) < _LEAST_MOBILITY
+            if self.catching_up and removing:  # or the still parts would keep every facet from it
+                cost = float(np.median(self.fits["error"])) + LEAST_GAIN
+            changes += cost * options.removed(still)
         return changes, options.added(fits["solid"]) - options.removed(self.fits["solid"])
 
     def _make(

@@ -1,22 +1,31 @@
 """The steps by which a saved mesh could have been refined, for a time-lapse."""
 
 from contextlib import closing
+from dataclasses import replace
 
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
+from psolisa.errors import PsolisaError
 from psolisa.native import core_count
 from psolisa.options.settings import Settings
 from psolisa.scene import Scene
 from psolisa.search.problem import Problem
 from psolisa.styles.mesh.climber import MeshClimber
+from psolisa.styles.mesh.start import fits_together
 
 _SIZE = 1024
 
 
 def coarser_scenes(scene: Scene) -> list[Scene]:
     """From a few facets to the scene itself. Each is fitted to the scene's own picture."""
-    settings = Settings(triangles=len(scene), focus="none", size=_SIZE)
-    problem = Problem(scene.to_image(_SIZE), settings, resume=scene)
+    if len(scene) <= 2 or not fits_together(scene):  # it was edited, or is only its first facets
+        return []
+    picture, plain = scene.to_image(_SIZE), Settings(triangles=len(scene), focus="none", size=_SIZE)
+    uncropped = replace(scene, crop=None)  # that picture is of the crop already
+    try:
+        problem = Problem(picture, plain, resume=uncropped)
+    except PsolisaError:  # its settings are damaged, and would only have set limits on the facets
+        problem = Problem(picture, plain, resume=replace(uncropped, settings=None))
     target, scenes = Target(problem.picture.pixels), [scene]
     with closing(CpuBackend(target, core_count())) as backend:
         climber = MeshClimber(problem, target, backend, scene)

@@ -30,6 +30,7 @@ _EFFORTS = {
     "balanced": FrameEffort(0.2, sweeps=2, rounds=3),
     "best": FrameEffort(0.4, sweeps=6, rounds=4),
 }
+_CATCH_UP = 60  # facets that a round adds, since the first splits gain nothing on a small thing
 _LEAST_GAIN = 0.005  # share of its facets' error. For less, a vertex or an edge stays as it is.
 # What is kept of a move that breaks a limit, at each try; then none.
 _RETREATS = (0.7, 0.7, 0.5, 0.5, 0.5)
@@ -49,15 +50,15 @@ class MeshFollower(ShotFollower):
         self, pixels: Floats, target: Target, backend: CpuBackend, flow: OpticalFlow, seed: int
     ) -> Iterator[float]:
         first, effort = self._first, self._effort
-        climber = MeshClimber(
-            first, target, backend, self._scene, seed=seed, mobility=self._motion.at
-        )
+        climber = MeshClimber(first, target, backend, self._scene, seed=seed, motion=self._motion)
         climber.adopt(self._moved(climber, flow))
         while True:
+            climber.catching_up = self._behind > 1  # an ordinary round has failed too
             self._relax(climber)
             settled = float(climber.fits["error"].sum(dtype=float))
             total = max(2, len(climber)) if self._close_enough() else first.settings.count
-            for _ in grow(climber, total + max(4, math.ceil(effort.replaced * total)), 1):
+            surplus = max(4, math.ceil(effort.replaced * total), _CATCH_UP * climber.catching_up)
+            for _ in grow(climber, total + surplus, 1):
                 climber.relax(WIDE, least_gain=_LEAST_GAIN)
             while climber.prune(total):
                 pass

@@ -60,10 +60,18 @@ def _corners(scene: Scene) -> NDArray[np.float64]:
     return np.concatenate([scene.layers[0].shapes.points, scene.layers[0].holes.points])
 
 
-def saved_mesh(scene: Scene, units: int) -> Mesh:
+def _joined(scene: Scene, units: int) -> Mesh | None:
     corners = np.rint(_corners(scene) * units).clip(-1, 2 * _MOST_UNITS)
     mesh = Mesh.joining(corners.astype(np.int32))
-    if not mesh.tiles((scene.width * units, scene.height * units)):
+    return mesh if mesh.tiles((scene.width * units, scene.height * units)) else None
+
+
+def fits_together(scene: Scene) -> bool:
+    return _joined(scene, units_for(scene, len(scene), scene)) is not None
+
+
+def saved_mesh(scene: Scene, units: int) -> Mesh:
+    if (mesh := _joined(scene, units)) is None:
         raise PsolisaError(
             "the scene's facets no longer fit together, so it cannot be resumed. Was it edited?"
         )

@@ -1,10 +1,10 @@
 """Low-poly, as a style."""
 
+import math
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
 from psolisa.backends.records import Floats
-from psolisa.errors import PsolisaError
 from psolisa.scene import Scene
 from psolisa.search import focus
 from psolisa.search.protocols import Follower, Stage, Style
@@ -21,6 +21,10 @@ class MeshStyle(Style):
         if problem.settings.backend == "cuda":
             self.notes.append("Low-poly runs on the CPU alone.")
         climber = MeshClimber(problem, target, self.open_cpu(target, resources), problem.resumed)
+        if problem.resumed is not None:  # colours from a coarser level would be worse than its own
+            climber.resolve(math.inf)
+            climber.draft = climber.measure()
+            climber.resolve(climber.effort.cells)
         return climber, mesh_schedule(climber, problem.settings, problem.picture.began)
 
     def follower(self, scene: Scene, finds_faces: bool) -> Follower:
@@ -32,9 +36,7 @@ class MeshStyle(Style):
     def build_up(scene: Scene) -> Sequence[Scene]:
         from psolisa.styles.mesh.coarsen import coarser_scenes
 
-        with suppress(PsolisaError):
-            return coarser_scenes(scene) if len(scene) > 2 else ()
-        return ()
+        return coarser_scenes(scene)
 
     def weights(self, faces: list[Box]) -> Floats | None:
         weights = super().weights(faces)
