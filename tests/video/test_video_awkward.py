@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+from PIL import ExifTags, Image
 from video_kit import animation, counting, ffmpeg, film, heard, numbers, pan, played, read, redraw
 
 from psolisa import PsolisaError
@@ -153,6 +154,24 @@ def test_frames_that_are_stored_out_of_order_or_with_no_times(name):
     late = 2 * (name == "a.avi")  # it has no way to say that the decoder's delay does not count
     assert numbers(read(name)) == [0] * late + list(range(25))
     assert numbers(read(name, start=0.6)) == list(range(15 - late, 25))
+
+
+@pytest.mark.parametrize("ending", ["mkv", "mp4", "avi"])
+def test_tags_that_are_not_in_utf_8(ending):
+    tags = "-metadata title=cafe -metadata:s:v title=cafe -metadata:s:v handler_name=cafe"
+    path = Path(film(f"a.{ending}", counting(3), f"{tags} -write_crc32 0"))
+    assert path.read_bytes().count(b"cafe") >= 2
+    path.write_bytes(path.read_bytes().replace(b"cafe", "café".encode("latin-1")))
+    assert numbers(read(path)) == [0, 1, 2]
+
+
+def test_motion_jpeg_with_exif():
+    exif = Image.Exif()
+    exif[ExifTags.Base.Make], exif[ExifTags.Base.Orientation] = "A camera", 1
+    for number, frame in enumerate(counting(5)):
+        Image.fromarray(frame).save(f"{number}.jpg", exif=exif)
+    ffmpeg("-r 10 -i %d.jpg -c copy a.avi")
+    assert numbers(read("a.avi")) == list(range(5))
 
 
 def test_a_fade_from_black_is_no_failure_and_no_triumph():

@@ -13,6 +13,10 @@ _INDEXED = {"mov", "matroska"}  # these seek exactly
 _BACK, _FORWARD = Fraction(1, 10), 10
 _MAY_JUMP = 0x200  # ffmpeg's AVFMT_TS_DISCONT
 _USUAL_FPS = 25
+# Tags may be in any encoding. PyAV 19 always tolerates that, and has dropped the option.
+_ANY_TAGS: dict[str, Any] = (
+    {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
+)
 
 
 class RefusedError(Exception):
@@ -25,7 +29,7 @@ class Container:
     def __init__(self, file: BinaryIO) -> None:
         # A playlist names other files. No protocol is allowed, so none of them can be opened.
         self._file: Any = av.open(
-            file, container_options={"protocol_whitelist": "none"}, metadata_errors="replace"
+            file, container_options={"protocol_whitelist": "none"}, **_ANY_TAGS
         )
         streams, kinds = self._file.streams, av.stream.Disposition
         moving = [each for each in streams.video if not each.disposition & kinds.attached_pic]
