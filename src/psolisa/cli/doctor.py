@@ -55,7 +55,7 @@ def _findings(benchmark: bool) -> Iterator[tuple[str, str]]:
     for package in _PACKAGES:
         yield package, _version(package) or "not installed"
     for extra in _EXTRAS:
-        names = [re.split("[<>=]", line)[0] for line in requirements(extra)]
+        names = dict.fromkeys(re.split("[<>=!]", line)[0] for line in requirements(extra))
         found = [f"{name} {version}" for name in names if (version := _version(name))]
         whole = len(found) == len(names)
         yield f"{extra} extra", ", ".join(found) if whole else f"missing. {install_hint(extra)}"

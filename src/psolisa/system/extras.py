@@ -2,7 +2,6 @@
 
 import contextlib
 import importlib
-import re
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -40,13 +39,16 @@ def get_pip() -> str:
 
 
 def requirements(extra: str) -> list[str]:
+    """Those that apply to this system."""
     from importlib import metadata
+
+    from packaging.markers import Marker
 
     wanted = []
     with contextlib.suppress(metadata.PackageNotFoundError):
         for line in metadata.requires("psolisa") or ():
             requirement, _, marker = line.partition(";")
-            if re.search(rf"extra == ['\"]{re.escape(extra)}['\"]", marker):
+            if "extra" in marker and Marker(marker).evaluate({"extra": extra}):
                 wanted.append(requirement.strip())
     # Only a checkout can be unknown to pip, or have gained an extra since it was installed.
     return wanted or ["--editable", f"{Path(__file__).parents[3]}[{extra}]"]
