@@ -1,5 +1,6 @@
 """Ordinary files that are easy to misread."""
 
+import contextlib
 from pathlib import Path
 
 import numpy as np
@@ -189,8 +190,9 @@ def test_a_fade_from_black_is_no_failure_and_no_triumph():
 def test_a_decoder_that_crashes_loses_no_finished_frame():
     def crash(frame):
         for child in psutil.Process().children(recursive=True) if frame.number == 3 else ():
-            if "psolisa.footage.decoders" in child.cmdline():
-                child.kill()
+            with contextlib.suppress(psutil.NoSuchProcess):  # on Windows, its console ends with it
+                if "psolisa.footage.decoders" in child.cmdline():
+                    child.kill()
 
     film("a.mp4", pan(40), "-s 320x240")
     with pytest.raises(PsolisaError, match="the decoder crashed"):
