@@ -44,7 +44,7 @@ class MotionMask:
         """
         hold = stretched(_HOLD * (1 - self.motion), frame.shape)
         extra = 1 + _HOLD_WEIGHT * hold
-        extra /= extra.mean()
+        extra /= np.float32(extra.mean(dtype=float))  # a float32 sum varies with NumPy's release
         aim = np.stack([hold] * 4, axis=-1)  # twice as quick as broadcasting
         aim *= residual
         aim += frame

@@ -55,7 +55,7 @@ class OpticalFlow:
         self._field = field
         self._cell = np.divide(size, before[-1].shape[::-1])
         left = _warped(after[-1], field) - before[-1]
-        self.unexplained = float(left.var())  # the change that is neither motion nor a fade
+        self.unexplained = float(left.var(dtype=float))  # what is neither motion nor a fade
 
     def at(self, points: Points, motion: Floats | None = None) -> Points:
         """How far points move: x and y, on the last axis. `motion`, from 0 to 1, scales that."""
@@ -71,7 +71,7 @@ def _refined(field: Floats, old: Floats, new: Floats) -> Floats:
     both = np.pad(old + warped, 1, "edge") / 4
     dx, dy = both[1:-1, 2:] - both[1:-1, :-2], both[2:, 1:-1] - both[:-2, 1:-1]
     change = warped - old
-    change -= change.mean()  # a fade is no motion
+    change -= np.float32(change.mean(dtype=float))  # a fade is no motion
     terms = np.stack([dx * dx, dx * dy, dy * dy, dx * change, dy * change])
     xx, xy, yy, xt, yt = blurred(terms, _WINDOW)
     xx, yy = xx + _DAMPING, yy + _DAMPING
