@@ -1,5 +1,6 @@
 """Small footage, and ways to look at what became of it."""
 
+import os
 import re
 import subprocess
 
@@ -17,7 +18,9 @@ FLAGS = [f"--{name.replace('_', '-')}={value}" for name, value in QUICK.items()]
 
 def ffmpeg(line, data=b""):
     command = [find(), "-hide_banner", "-y", *line.split()]
-    done = subprocess.run(command, input=data, capture_output=True)
+    # imageio-ffmpeg 0.6's static build crashes if a .ts file makes it load the system's iconv.
+    environment = os.environ | {"GCONV_PATH": os.devnull}
+    done = subprocess.run(command, input=data, capture_output=True, env=environment)
     assert done.returncode == 0, done.stderr.decode()
     return done
 
