@@ -2,9 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
-PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+IN_PARALLEL := --numprocesses=auto --maxprocesses=4 --dist=worksteal
+PYTEST := $(BIN)/python -m pytest $(IN_PARALLEL)
 BIOME := $(VENV)/node_modules/.bin/biome
 KERNELS := hatch_build.py $(shell find kernels -type f)
+SOURCES := pyproject.toml $(KERNELS) $(shell find src -name '*.py' -o -path '*/page/*')
 
 .PHONY: demo studio test test-studio test-sanitize fuzz lint install wheels clean
 
@@ -62,7 +64,7 @@ install: $(VENV)/.installed
 wheels: $(VENV)/.tools
 	$(MAKE) -j2 $$(printf '$(VENV)/.wheel-%s ' $$($(call FROM_HOOK,*TARGETS)))
 
-$(VENV)/.wheel-%: pyproject.toml $(KERNELS) $(shell find src -name '*.py' -o -path '*/page/*') | $(VENV)/.tools
+$(VENV)/.wheel-%: $(SOURCES) | $(VENV)/.tools
 	rm -f dist/*-$*.whl
 	PSOLISA_TARGET=$* $(BIN)/python -m hatchling build --target wheel
 	@touch $@
@@ -75,7 +77,7 @@ $(VENV)/.tools: hatch_build.py
 	@echo "Making a Python environment in $(VENV), and fetching the compiler."
 	@$(PYTHON) -m venv $(VENV)
 	@$(PIP) install hatchling editables
-	@$(PIP) install "$$($(call FROM_HOOK,ZIG))"
+	@$(PIP) install "$$($(call FROM_HOOK,zig()))"
 	@touch $@
 
 $(VENV)/.installed: $(VENV)/.tools pyproject.toml $(KERNELS)
@@ -103,6 +105,7 @@ $(VENV)/.browser-tools: Makefile | $(VENV)/.tools
 	@touch $@
 
 include tests/platforms/platforms.mk
+include tests/platforms/versions.mk
 include tests/cuda/cuda.mk
 
 clean:

@@ -21,7 +21,6 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-ZIG = "ziglang>=0.17.1,<0.18"
 # A wheel's platform tag, and zig's name for it, with the oldest system that it runs on.
 TARGETS = {
     "win_amd64": "x86_64-windows-gnu",
@@ -42,7 +41,7 @@ FLAGS = [
 
 class KernelsHook(BuildHookInterface[Any]):
     def dependencies(self) -> list[str]:
-        return [] if os.environ.get("PSOLISA_COMPILER") else [ZIG]
+        return [] if os.environ.get("PSOLISA_COMPILER") else [zig()]
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         tag = os.environ.get("PSOLISA_TARGET") or _own_tag()
@@ -59,6 +58,14 @@ class KernelsHook(BuildHookInterface[Any]):
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         shutil.rmtree(self._scratch, ignore_errors=True)
+
+
+def zig() -> str:
+    """0.17 needs macOS 15, whatever the tags of its wheels say. 0.16 needs macOS 13."""
+    macos = platform.mac_ver()[0].partition(".")[0]  # empty on other systems
+    if macos and int(macos) < 15:
+        return "ziglang>=0.16,<0.17"
+    return "ziglang>=0.16,!=0.17.0.*,<0.18"
 
 
 def build(root: Path, tag: str, folder: Path) -> list[Path]:
