@@ -1,4 +1,5 @@
 # Builds every wheel on Linux, tests each on its own system, and attaches them to a tag's release.
+# It also tries the README's install, which compiles on the user's own system.
 name: Wheels
 
 on:
@@ -56,9 +57,33 @@ jobs:
       - name: Test
         run: python -m pytest tests/{cli,picture,scene,search,batch,video,studio}
 
+  readme:
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.x"]
+        runner: [windows-2025, macos-15, macos-15-intel]
+    runs-on: ${{ matrix.runner }}
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: ${{ matrix.python }}
+      - run: pip install ".[studio]"
+      - name: Draw a picture, and a video with sound
+        run: |
+          python -m psolisa doctor
+          psolisa examples/kingfisher.jpg
+          "$(python -c 'import imageio_ffmpeg; print(imageio_ffmpeg.get_ffmpeg_exe(), end="")')" \
+            -f lavfi -i testsrc=d=0.4 -f lavfi -i sine=d=0.4 clip.mp4
+          psolisa video clip.mp4 -o art.mp4
+
   release:
     if: github.ref_type == 'tag'
-    needs: test
+    needs: [test, readme]
     runs-on: ubuntu-24.04
     permissions:
       contents: write
