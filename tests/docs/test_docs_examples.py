@@ -78,7 +78,8 @@ def test_the_examples_of_a_page(shell, page):
         try_out(shell, command, runs)
     if script:
         assert "://" not in script, "excuse a block that names an address"
-        shell("python -", script)
+        # From a file, since worker processes may import it again.
+        shell("cat > example.py && python example.py", script)
 
 
 @pytest.mark.parametrize("name", ["", *APP.commands])
