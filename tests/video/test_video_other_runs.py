@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+from systems import windows_lacks
 from video_kit import FLAGS, film, heard, pan, played, redraw, with_sound
 
 from psolisa import PsolisaError
 from psolisa.export.encoders import ffmpeg
+from psolisa.footage.decoders import process
 from psolisa.footage.decoders.process import Decoder
 from psolisa.footage.saved_frames import render_frames
 from psolisa.system import digests
@@ -168,3 +170,18 @@ def test_a_users_file_with_a_journals_name_is_left_alone():
     Path("out.mp4.resume").write_text("my curriculum vitae, in a long line")
     assert "cannot resume from there" in redraw(film("in.mp4", pan(3))).notes[0]
     assert Path("out.mp4.resume").read_text().startswith("my curriculum")
+
+
+@windows_lacks("a way to tell a kill from a crash")
+def test_a_decoder_that_is_killed_as_the_sound_is_added_costs_nothing(monkeypatch):
+    def send(child, request, real=process._Child.send):
+        if request["want"] == "sound":
+            child._process.kill()
+        real(child, request)
+
+    redraw("in.mp4", seed=1)
+    earlier = Path("out.mp4").read_bytes()
+    monkeypatch.setattr(process._Child, "send", send)
+    with pytest.raises(PsolisaError, match="its sound could not be read"):
+        redraw("in.mp4")
+    assert (Path("out.mp4").read_bytes(), Path("out.mp4.resume").exists()) == (earlier, True)

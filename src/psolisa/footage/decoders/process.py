@@ -1,8 +1,10 @@
 """Asking the decoding process for things."""
 
 import contextlib
+import errno
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -17,6 +19,7 @@ from psolisa.system.extras import require
 from psolisa.system.processes import start_in_own_group
 
 _LOG_BYTES = 4096
+_SIGKILL = 9  # which Windows has no name for
 
 
 class Decoder:
@@ -37,7 +40,8 @@ class Decoder:
             while (message := receive(child.answers)) and "end" not in message[0]:
                 yield message
             if message is None:
-                raise OSError(f"the decoder crashed ({child.last_words()})")
+                why = f"the decoder crashed ({child.last_words()})"
+                raise OSError(errno.EINTR, why) if child.was_killed() else OSError(why)
             unfinished.pop_all()
         outcome, complaint = message[0], child.first_complaint()
         self._idle.append(child)
@@ -79,6 +83,10 @@ class _Child:
         """Of ffmpeg's libraries, during the latest request."""
         self._log.seek(self._read)
         return first_line(self._log.read(_LOG_BYTES))
+
+    def was_killed(self) -> bool:
+        """From outside, as for want of memory, and so through no fault of the video's."""
+        return -self._process.wait() in (_SIGKILL, signal.SIGTERM)
 
     def last_words(self) -> str:
         if (code := self._process.wait()) != 1:  # which is Python's, after an exception
