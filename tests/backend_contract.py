@@ -14,7 +14,7 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import EDIT, JOB, STEP, ShapeRules, SwarmSettings, measure
 from psolisa.backends.target import Target
 from psolisa.defaults import KINDS
-from psolisa.scene.rows import COLOUR, COLUMNS, KIND, OPACITY
+from psolisa.scene.kernel_rows import COLOUR, COLUMNS, KIND, OPACITY
 from psolisa.swarm.rules import MOTIONS, TOPOLOGIES, make_rules
 
 WIDTH, HEIGHT = 21, 18  # neither is a whole number of tiles

@@ -5,8 +5,8 @@ from PIL import Image, ImageDraw
 from systems import need_complex_numbers
 
 from psolisa.defaults import KINDS
-from psolisa.scene.data import all_shapes, painted
-from psolisa.scene.rows import from_rows, to_rows
+from psolisa.scene.kernel_rows import from_rows, to_rows
+from psolisa.scene.model import all_shapes, painted
 
 
 def landscape(width=96, height=64):

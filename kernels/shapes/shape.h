@@ -26,7 +26,7 @@
 
 namespace psolisa {
 
-// In the order of KINDS in psolisa/scene/rows.py, which says what each kind's geometry holds.
+// In the order of KINDS in psolisa/scene/kernel_rows.py, which says what each kind's geometry holds.
 enum class Kind : int {
     triangle,
     rectangle,

@@ -53,9 +53,10 @@ STILLS = {each.ending: each for each in (
           limited=True),
 )}
 MOVING = {each.ending: each for each in (
-    Moving(".mp4", "encoded.write_mp4", True, "MP4", "For social media", alpha=False, ffmpeg=True),
-    Moving(".webm", "encoded.write_webm", True, alpha=False, ffmpeg=True),
-    Moving(".gif", "encoded.write_gif", True, "GIF", "For chats", alpha=False,
+    Moving(".mp4", "gif_and_video.write_mp4", True, "MP4", "For social media",
+           alpha=False, ffmpeg=True),
+    Moving(".webm", "gif_and_video.write_webm", True, alpha=False, ffmpeg=True),
+    Moving(".gif", "gif_and_video.write_gif", True, "GIF", "For chats", alpha=False,
            most_fps=limits.MAX_GIF_FPS),
     Moving(".mov", None, True, ffmpeg=True),
     Moving(".webp", "webp.write", False, longest_side=_WEBP_SIDE),

@@ -12,7 +12,7 @@ from systems import WINDOWS, words_of
 
 import psolisa
 from psolisa import PsolisaError, Scene
-from psolisa.cli.command import expand_wildcards
+from psolisa.cli.parsing_and_help import expand_wildcards
 from psolisa.system.extras import require
 
 QUICK = "-n", 6, "--effort", "fast", "--size", 48, "--output-size", 48

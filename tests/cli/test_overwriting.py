@@ -2,6 +2,7 @@
 
 import errno
 import io
+import json
 import os
 import shutil
 import signal
@@ -176,9 +177,12 @@ def test_a_png_is_not_ours_for_being_filtered_as_ours_are(tmp_path):
         assert is_own(path) == (contents is ours)
 
 
-def test_a_film_that_was_edited_is_no_longer_ours(run):
+@pytest.mark.parametrize("edit", ["", "-c copy -movflags +faststart"])
+def test_a_film_that_was_edited_is_no_longer_ours(run, edit):
     clip("a.mp4")
-    subprocess.run([ffmpeg.find(), "-i", "a.mp4", "b.mp4"], check=True, capture_output=True)
+    subprocess.run(
+        [ffmpeg.find(), "-i", "a.mp4", *edit.split(), "b.mp4"], check=True, capture_output=True
+    )
     assert (is_own(Path("a.mp4")), is_own(Path("b.mp4"))) == (True, False)
 
 
@@ -224,3 +228,46 @@ def test_a_share_that_lacks_a_call_costs_no_file(tmp_path, monkeypatch, call):
     monkeypatch.setattr(Path if call == "chmod" else os, call, unsupported, raising=False)
     files.write_bytes(path, b"new")
     assert path.read_bytes() == b"new"
+
+
+@pytest.mark.parametrize("ending", ["svg", "json"])
+def test_a_drawing_that_was_added_to_or_saved_again_is_the_users(run, ending):
+    run(f"p/cat.jpg {QUICK}")
+    text = (path := Path(f"output/cat.{ending}")).read_text()
+    signed = text.replace("</svg>", "<text>Me</text>\n</svg>")
+    path.write_text(signed if ending == "svg" else json.dumps(json.loads(text), indent=4))
+    assert f"would replace {path}" in run(f"p/cat.jpg {QUICK}", 2)
+    if ending == "json":  # but a scene that is resumed gets a copy
+        assert "cat.old.json" in run(f"p/cat.jpg {QUICK} --resume {path}")
+
+
+def test_batch_keeps_the_smallest_edit_and_never_draws_from_its_copy(run):
+    line = f"batch p -o p {QUICK} --format svg --format png"
+    run(line)
+    for path in map(Path, ("p/cat.jpg.svg", "p/cat.jpg.png")):
+        path.write_bytes(
+            path.read_bytes().replace(b'fill="#', b'fill="#0', 1) + b"\n" * (path.suffix == ".png")
+        )
+    run(line)
+    assert "0 converted" in run(line)
+    assert {path.name for path in Path("p").glob("*old*")} == {"cat.jpg.old.svg", "cat.jpg.old.png"}
+
+
+def test_batch_sees_no_edit_in_an_output_that_it_failed_to_replace(run, monkeypatch):
+    def full(path, data):
+        raise psolisa.PsolisaError("No space left")
+
+    run(line := f"batch p/cat.jpg -o b {QUICK} --format jpg")
+    with monkeypatch.context() as patch:
+        patch.setattr("psolisa.batch.ledger.write_bytes", full)
+        patch.setattr("tempfile.tempdir", ".")
+        run(f"{line} --seed 1", 1)
+    assert "changed" not in run(f"{line} --seed 1")
+
+
+def test_a_frame_never_replaces_the_picture_that_it_shows(run):
+    Path("in").mkdir()
+    for number in (1, 2):
+        Image.fromarray(np.roll(landscape(), number, axis=1)).save(f"in/{number}.png")
+    run(f"video in -o frames/ {QUICK}")
+    assert "the original of this drawing" in run("render frames/000002.json -o in/2.png", 2)

@@ -40,8 +40,8 @@ def own_cache(tmp_path, monkeypatch):
 @pytest.fixture
 def measured(own_cache):
     """Store a crossover, as if the benchmark had run on the stand-in."""
+    from psolisa.backends.cuda.break_even import Crossover
     from psolisa.backends.cuda.compiler import fingerprint
-    from psolisa.backends.cuda.crossover import Crossover
     from psolisa.native import core_count
 
     def store(work, **changes):

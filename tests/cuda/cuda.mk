@@ -24,13 +24,13 @@ test-cuda: install $(VENV)/.dev
 # The install that docs/gpu.md gives, with any toolkit's own folder off the PATH.
 WITHOUT_NVCC := PATH=$$(IFS=:; for d in $$PATH; do \
   [ -e "$$d/nvcc" ] && [ ! -e "$$d/g++" ] || printf %s: "$$d"; done)
-$(VENV)/.cuda: src/psolisa/backends/cuda/install.py | $(VENV)/.installed $(STAND_IN)/libcuda.so
+$(VENV)/.cuda: src/psolisa/backends/cuda/pycuda_installer.py | $(VENV)/.installed $(STAND_IN)/libcuda.so
 	$(ON_DRIVER) $(WITHOUT_NVCC) PIP_QUIET=1 $(BIN)/psolisa doctor --install-cuda
 	touch $@
 
 $(CUDA_INCLUDE)/cuda.h: | $(VENV)/.installed
 	$(PIP) install --no-deps --target $(STAND_IN)/headers \
-	  $$($(BIN)/python -c 'from psolisa.backends.cuda.install import HEADERS; print(*HEADERS[13])')
+	  $$($(BIN)/python -c 'from psolisa.backends.cuda.pycuda_installer import HEADERS; print(*HEADERS[13])')
 
 # For the tests of older cards and drivers, which add it to their path.
 $(STAND_IN)/nvrtc-12: | $(VENV)/.installed

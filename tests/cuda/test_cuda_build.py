@@ -11,7 +11,7 @@ import pytest
 from cuda_support import run_script, stand_in
 
 from psolisa import PsolisaError
-from psolisa.backends.cuda import compiler, install, nvrtc
+from psolisa.backends.cuda import compiler, nvrtc, pycuda_installer
 from psolisa.defaults import KINDS
 
 
@@ -101,11 +101,11 @@ def test_the_install_looks_at_the_driver_first(psolisa_command):
 )
 def test_the_install_chooses_by_card_and_driver(version, architecture, wanted):
     script = """
-        from psolisa.backends.cuda import install
+        from psolisa.backends.cuda import pycuda_installer
 
         calls = []
-        install._pip = lambda *words: calls.append(words)
-        install.install()
+        pycuda_installer._pip = lambda *words: calls.append(words)
+        pycuda_installer.install()
         answer(*calls)
     """
     headers, _, last = run_script(script, version=version, architecture=architecture)
@@ -126,9 +126,9 @@ def test_nvrtc_13_does_not_shadow_a_12_that_works(photo, monkeypatch, version, a
 
 
 def test_with_no_installer_the_install_says_how_to_get_one(monkeypatch):
-    monkeypatch.setattr(install, "installer", lambda: None)
+    monkeypatch.setattr(pycuda_installer, "installer", lambda: None)
     with pytest.raises(PsolisaError, match="-m ensurepip"):
-        install._pip("pycuda")
+        pycuda_installer._pip("pycuda")
 
 
 def test_a_report_of_registers_never_comes_from_nvrtcs_cache(monkeypatch):

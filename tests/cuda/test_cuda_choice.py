@@ -15,9 +15,9 @@ import pytest
 from cuda_support import SMALL, run_script, stand_in
 
 from psolisa import PsolisaError
-from psolisa.backends.cuda import benchmark, crossover
-from psolisa.backends.cuda.check_apart import Gpu
-from psolisa.backends.cuda.crossover import Race, winning_range
+from psolisa.backends.cuda import benchmark, break_even
+from psolisa.backends.cuda.break_even import Race, winning_range
+from psolisa.backends.cuda.subprocess_check import Gpu
 from psolisa.batch import local
 
 ROOT = Path(__file__).parents[2]
@@ -68,7 +68,7 @@ def test_a_measurement_of_something_else_does_not_count(measured, change):
 )
 def test_a_damaged_measurement_is_none(own_cache, text):
     (own_cache / "crossover.json").write_text(text)
-    assert crossover.load() is None
+    assert break_even.load() is None
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_the_spread_of_seeds_does_not_bar_a_gpu(own_cache, monkeypatch, behind, 
     monkeypatch.setattr(benchmark, "check_apart", lambda **_: Gpu("a card", False))
     with contextlib.nullcontext() if used else pytest.raises(PsolisaError, match=r"0\.50 dB worse"):
         list(benchmark.benchmark())
-    assert math.isfinite(crossover.load().work) == used
+    assert math.isfinite(break_even.load().work) == used
 
 
 def test_a_process_has_one_context_and_loads_each_module_once(photo):
@@ -183,13 +183,13 @@ def test_the_benchmark_from_a_wheel(installed, own_cache, tmp_path):
     )
     assert re.search(r"8 shapes +cpu [\d.]+ dB in [\d.]+ s; cuda [\d.]+ dB in [\d.]+ s", report)
     assert re.search(r"agreement .*\nauto back end +uses .*stand-in", report)
-    assert crossover.load().holds()
+    assert break_even.load().holds()
 
 
 def test_the_benchmark_says_when_there_is_no_gpu(psolisa_command, own_cache):
     run = psolisa_command("doctor", "--benchmark", env=stand_in(kernels=None), code=1)
     assert "no CUDA device" in run.stderr
-    assert crossover.load() is None
+    assert break_even.load() is None
 
 
 def test_the_notebook(own_cache, tmp_path):

@@ -27,7 +27,7 @@ from psolisa.backends.target import Target
 from psolisa.defaults import KINDS
 from psolisa.lab import runs
 from psolisa.lab.functions import instance
-from psolisa.scene.rows import COLOUR, KIND, OPACITY
+from psolisa.scene.kernel_rows import COLOUR, KIND, OPACITY
 from psolisa.swarm.rules import make_rules
 
 

@@ -71,7 +71,7 @@ def test_shape_tests_follow_the_area_that_is_covered():
         import numpy as np
         from psolisa.backends.cuda.backend import CudaBackend
         from psolisa.backends.target import Target
-        from psolisa.scene.rows import from_triangles
+        from psolisa.scene.kernel_rows import from_triangles
 
         def tests(shapes, side):
             random = np.random.default_rng(0)

@@ -7,7 +7,7 @@ from pictures import cut_out, landscape
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
 from psolisa.native import kernels
-from psolisa.scene.rows import from_triangles
+from psolisa.scene.kernel_rows import from_triangles
 from psolisa.styles.mesh.fitness import FOLDED, FacetRules, Fitness
 from psolisa.styles.mesh.mesh import Mesh
 from psolisa.swarm.rules import make_rules

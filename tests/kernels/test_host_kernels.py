@@ -23,7 +23,7 @@ from psolisa.backends.records import JOB, ShapeRules, measure
 from psolisa.backends.target import Target
 from psolisa.defaults import KINDS
 from psolisa.native import kernels
-from psolisa.scene.rows import COLUMNS, LAYOUTS, by_role, kinds_of
+from psolisa.scene.kernel_rows import COLUMNS, LAYOUTS, by_role, kinds_of
 
 quick = settings(max_examples=60, derandomize=True, deadline=None, database=None)
 numbers = st.lists(st.integers(-320, 480).map(lambda n: n / 8), min_size=8, max_size=8)

@@ -11,7 +11,7 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import EDIT
 from psolisa.backends.target import Target
 from psolisa.defaults import KINDS
-from psolisa.scene.rows import COLOUR, OPACITY
+from psolisa.scene.kernel_rows import COLOUR, OPACITY
 
 BACKGROUND = np.array([0.2, 0.5, 0.7, 1], np.float32)
 

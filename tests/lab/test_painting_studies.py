@@ -11,7 +11,7 @@ from psolisa.backends.target import Target
 from psolisa.lab import baselines as baselines
 from psolisa.lab.studies import painting, race, run_study
 from psolisa.picture import load_picture
-from psolisa.scene.rows import from_triangles
+from psolisa.scene.kernel_rows import from_triangles
 
 
 def study(name, folder, runs=1):

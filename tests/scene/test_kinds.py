@@ -16,7 +16,7 @@ import psolisa
 from psolisa import Scene
 from psolisa.defaults import KINDS
 from psolisa.scene import formats
-from psolisa.scene.data import first_shapes
+from psolisa.scene.model import first_shapes
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/scene-v2.json"
 EVERY_KIND = Scene.load(FIXTURE)

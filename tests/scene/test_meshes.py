@@ -165,3 +165,48 @@ def test_a_cropped_mesh_builds_up_from_its_own_picture(crop):
     assert abs(np.asarray(stages[-2].to_image(96)) - last).mean() < 3  # another part gives over 20
     assert len(build_up(replace(scene, settings={"min_angle": "x"}))) > 8
     assert not build_up(scene.with_shapes(scene.shapes[1:]))
+
+
+def moved(shapes, right, scale=1):
+    return [
+        s | {"points": [[scale * x + right, scale * y] for x, y in s["points"]]} for s in shapes
+    ]
+
+
+EDITS = {
+    "some swapped for one": lambda shapes: [*shapes[30:], ADDED],
+    "one under all": lambda shapes: [ADDED, *shapes],
+    "one moved": lambda shapes: [*shapes[1:], *moved(shapes[:1], 15)],
+    "all moved": lambda shapes: moved(shapes, 10),
+    "two copies": lambda shapes: [*moved(shapes, 0, 0.5), *moved(shapes, 30, 0.6)],
+    "some faded": lambda shapes: [
+        s | {"opacity": 1 - 0.5 * (n % 10 == 5)} for n, s in enumerate(shapes)
+    ],
+    "none left": lambda shapes: [],
+}
+
+
+@pytest.mark.parametrize("picture", [landscape(), cut_out()], ids=["photo", "cut-out"])
+@pytest.mark.parametrize("edit", EDITS)
+def test_an_edited_mesh_is_the_same_in_its_file_and_in_a_viewer(picture, edit, tmp_path):
+    mesh = mesh_of(picture)
+    scene = mesh.with_shapes(shapes := EDITS[edit](mesh.shapes))
+    by_hand = json.loads(to_bytes(mesh, ".json")) | {"shapes": shapes}
+    for data in (to_bytes(scene, ".json"), json.dumps(by_hand).encode()):
+        (tmp_path / "a.json").write_bytes(data)
+        assert Scene.load(tmp_path / "a.json") == scene
+    ours, theirs = (
+        np.asarray(view(scene, 384).convert("RGBA").convert("RGBa").reduce(4), int)
+        for view in (Scene.to_image, in_resvg)
+    )
+    assert np.abs(ours - theirs).max() < 40
+
+
+def test_two_copies_of_a_mesh_both_stay_tiled(mesh):
+    layers = mesh.with_shapes(EDITS["two copies"](mesh.shapes)).layers
+    assert all(layer.tiled for layer in layers)
+
+
+def test_a_mesh_with_shapes_on_top_still_builds_up_by_dividing(mesh):
+    stages = build_up(scene := mesh.with_shapes([*mesh.shapes, ADDED, BESIDE]))
+    assert (stages[-1], stages[-3], len(stages[0]) < 5) == (scene, mesh, True)

@@ -1,3 +1,4 @@
+import copy
 import json
 import pickle
 import zipfile
@@ -23,7 +24,7 @@ def load(tmp_path, data):
 def test_every_released_version_opens_whole(version):
     scene = Scene.load(FIXTURES / f"scene-v{version}.json")
     assert (scene.width, scene.height, scene.background) == (40, 27, "#5a4a32")
-    assert len(scene) == {1: 3, 2: 10, 3: 5}[version]
+    assert len(scene) == {1: 3, 2: 10}[version]
     assert scene.triangles[0].tolist() == [
         1.5,
         2,
@@ -60,7 +61,7 @@ def test_whole_numbers_may_have_a_point(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        ('"version": 1', '"version": 4', "version 4, newer"),
+        ('"version": 1', '"version": 3', "version 3, newer"),
         ('"version": 1', '"version": "1"', '"version"'),
         ("psolisa-scene", "other", "not a PSOlisa scene"),
         ('"width": 40', '"width": 0', '"width"'),
@@ -161,19 +162,17 @@ def test_a_shapes_own_fields_are_kept(tmp_path):
     assert (named, named.to_svg()) == (scene, scene.to_svg())
 
 
-@pytest.mark.parametrize(
-    ("layers", "fault"),
-    [
-        (3, "must be a list"),
-        ([{"shapes": 9}], "counts 9 shapes"),
-        ([{"shapes": 1, "tiled": True, "holes": []}], "only solid triangles"),
-        ([{}], '"shapes" is missing'),
-    ],
-)
-def test_damaged_layers_are_named_but_in_older_files_are_the_users_own(tmp_path, layers, fault):
-    saved = json.loads(TEXT) | {"layers": layers}
-    (path := tmp_path / "a.json").write_text(json.dumps(saved))
-    assert json.loads(scene_file.encode(Scene.load(path))) == saved
-    path.write_text(json.dumps(saved | {"version": 3}))
-    with pytest.raises(PsolisaError, match=fault):
-        Scene.load(path)
+def test_a_scene_is_used_as_the_dataclass_that_it_was():
+    scene = Scene.load(FIXTURES / "scene-v2.json")
+    scene.details["output_size"] = 100
+    scene.details.update(title="Mine")
+    del scene.details["iteration"]
+    saved = json.loads(scene_file.encode(scene))
+    assert (scene.to_image().width, saved["title"], "iteration" in saved) == (100, "Mine", False)
+    assert type(copy.deepcopy(scene.details)) is dict
+    match scene:
+        case Scene(width, _, _, triangles, details):
+            assert (width, len(triangles), details["title"]) == (40, 2, "Mine")
+    assert not copy.deepcopy(scene).triangles.flags.writeable
+    with pytest.raises(AttributeError):
+        scene.triangles = triangles[:1]

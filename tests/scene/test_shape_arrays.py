@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from pictures import random_shapes
 
-from psolisa.scene.data import Layer
+from psolisa.scene.kernel_rows import from_rows, to_rows
+from psolisa.scene.model import Layer
 from psolisa.scene.packed import pack, unpack
-from psolisa.scene.rows import from_rows, to_rows
 from psolisa.scene.shapes import Shapes
 
 RANDOM = np.random.default_rng(0)

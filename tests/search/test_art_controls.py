@@ -9,7 +9,7 @@ from psnr import psnr
 
 import psolisa
 from psolisa.scene.colours import to_hex
-from psolisa.scene.rows import from_triangles
+from psolisa.scene.kernel_rows import from_triangles
 
 PICTURE = landscape()
 SEARCHES = pytest.mark.parametrize("search", [{}, {"classic": True}], ids=["default", "classic"])

@@ -46,3 +46,8 @@ def test_a_look_that_a_resumed_scene_cannot_have_is_what_is_blamed(shape, look):
     scene = psolisa.approximate(landscape(), 4, shape=shape, effort="fast", size=48).scene
     with pytest.raises(psolisa.PsolisaError, match=r"low-poly.*Leave out --preset"):
         psolisa.approximate(landscape(), resume=scene, preset=look)
+
+
+def test_a_refusal_names_the_look_that_set_the_option():
+    with pytest.raises(psolisa.PsolisaError, match="The look dots sets max-size"):
+        psolisa.approximate(landscape(), 50, shape="low-poly", preset="dots")

@@ -9,7 +9,7 @@ from psnr import psnr
 import psolisa
 from psolisa.defaults import KINDS
 from psolisa.scene.colours import premultiplied, to_hex
-from psolisa.scene.rows import COLOUR, OPACITY
+from psolisa.scene.kernel_rows import COLOUR, OPACITY
 
 PICTURE = landscape()
 WIDTH, HEIGHT = 96, 64

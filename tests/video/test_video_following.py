@@ -12,6 +12,7 @@ from video_kit import animation, redraw
 
 import psolisa
 from psolisa.backends.target import Target
+from psolisa.boxes import View
 from psolisa.defaults import KINDS
 from psolisa.footage.shots import FrameDrawer
 from psolisa.options.settings import Settings
@@ -21,7 +22,6 @@ from psolisa.search.problem import Problem
 from psolisa.styles.stack.follower import StackFollower, moved_along
 from psolisa.styles.stack.style import StackStyle
 from psolisa.styles.table import style_for
-from psolisa.view import View
 
 WIDTH, HEIGHT = 160, 96
 
@@ -72,7 +72,7 @@ def test_blurring_is_a_mean_over_a_square():
 def test_the_flow_carries_a_shape_along_with_a_pan(kind):
     flow = flow_between(*panning(2, 5))
     shapes = random_shapes(np.random.default_rng(0), 9, 60, 40, [kind])
-    is_x = np.array([role == "x" for role in psolisa.scene.rows.LAYOUTS[kind].ljust(13)])
+    is_x = np.array([role == "x" for role in psolisa.scene.kernel_rows.LAYOUTS[kind].ljust(13)])
     is_y = np.roll(is_x, 1)
     shapes += 50 * is_x + 28 * is_y
     moves = moved_along(shapes, flow, np.ones((1, 1), np.float32)) - shapes

@@ -18,7 +18,7 @@ from video_kit import FLAGS, film, heard, pan, played, redraw, with_sound
 
 from psolisa import PsolisaError, Scene
 from psolisa.footage import journal
-from psolisa.system import parts
+from psolisa.system import scratch_files
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -71,26 +71,28 @@ def test_a_polite_kill_finishes_the_outputs(name):
     "options", [{}, {"shape": "low-poly"}, {"shape": "mixed", "palette": 4, "crop": "1:1"}]
 )
 def test_the_picture_does_not_jump_at_a_join(options):
-    options = options | {"triangles": 40, "size": 64, "start": 0.2}
-    film("in.mp4", pan(26), "-crf 1")
-    redraw("in.mp4", "whole/", **options)
-    for last in (7, 19, None):
-        report = redraw(
-            "in.mp4", ["a.gif", "parts/"], resume=True, callback=stop_at(last), **options
-        )
-    assert (report.frames, report.resumed, report.cuts) == (24, 19, 0)
-    whole, resumed = (
-        [Scene.load(path) for path in sorted(Path(name).glob("*.json"))]
-        for name in ("whole", "parts")
-    )
-    assert whole[:7] == resumed[:7]
-
-    def changes(scenes):
+    def changes(folder):
+        scenes = map(Scene.load, sorted(Path(folder).glob("*.json")))
         drawn = [np.asarray(scene.to_image(), int) for scene in scenes]
         return np.array([np.abs(a - b).mean() for a, b in itertools.pairwise(drawn)])
 
-    # Some step of a run has to be its largest, so a join is judged against the unbroken run.
-    joins, unbroken = changes(resumed)[[6, 18]], changes(whole)
+    def both_ways(seed):
+        asked = options | {"triangles": 40, "size": 64, "start": 0.2, "seed": seed}
+        whole, parts = f"whole-{seed}", f"parts-{seed}"
+        redraw("in.mp4", whole, **asked)
+        for last in (7, 19, None):
+            outputs = [f"{seed}.gif", parts]
+            report = redraw("in.mp4", outputs, resume=True, callback=stop_at(last), **asked)
+        assert (report.frames, report.resumed, report.cuts) == (24, 19, 0)
+        for name in (f"{number:06d}.json" for number in range(1, 8)):
+            assert Scene.load(Path(whole, name)) == Scene.load(Path(parts, name))
+        return changes(parts), changes(whole)
+
+    film("in.mp4", pan(26), "-crf 1")
+    # One step of one run varies by a tenth, so take the mean of a few runs. Some step has to be the
+    # largest, so a join is judged against the unbroken runs.
+    resumed, unbroken = np.mean([both_ways(seed) for seed in range(3)], axis=0)
+    joins = resumed[[6, 18]]
     assert joins.max() <= unbroken.max()
     assert (joins <= 1.1 * unbroken[[6, 18]]).all()
 
@@ -153,7 +155,7 @@ def test_only_abandoned_part_files_are_cleared():
     with subprocess.Popen([sys.executable, "-c", ""]) as ended:
         pass
     mine, theirs, old = (
-        parts.part_name(),
+        scratch_files.part_name(),
         ".psolisa-00000000-1-0123abcd.part",
         ".psolisa-0123456789ab.part",
     )

@@ -2,12 +2,14 @@
 
 import os
 import shutil
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 import pytest
+import video_kit
 from PIL import Image
-from systems import windows_lacks
+from systems import needs_symlinks, windows_lacks
 from video_kit import FLAGS, film, heard, pan, played, redraw, with_sound
 
 from psolisa import PsolisaError
@@ -185,3 +187,41 @@ def test_a_decoder_that_is_killed_as_the_sound_is_added_costs_nothing(monkeypatc
     with pytest.raises(PsolisaError, match="its sound could not be read"):
         redraw("in.mp4")
     assert (Path("out.mp4").read_bytes(), Path("out.mp4.resume").exists()) == (earlier, True)
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.webm", "a.mov", "a.gif"])
+def test_the_mark_draws_no_complaint(name):
+    redraw("in.mp4", name)
+    assert b"PSOlisa run" in Path(name).read_bytes()
+    assert video_kit.ffmpeg(f"-v warning -i {name} -an -f null -").stderr == b""
+
+
+def test_an_unfinished_folder_or_another_films_part_replaces_nothing():
+    def render(folder, last):
+        asked = {"fps": None, "duration": None, "watch": lambda done, total: done == last}
+        return render_frames(Path(folder), ["a.mp4"], lambda scene: scene, **asked)
+
+    redraw("in.mp4", "one/")
+    redraw("in.mp4", "other/", seed=1)
+    redraw("in.mp4", "stopped/", callback=stop_at(5))
+    render("one", 2), render("other", 3)
+    assert "only part of the film" in render("stopped", None).notes[0]
+    assert [len(played(f"a{word}.mp4")) for word in ("", ".partial", ".partial-2")] == [2, 3, 5]
+
+
+@pytest.mark.parametrize("frames", [3, 6])
+def test_a_journal_of_version_1_replaces_its_own_part_but_no_later_film(frames):
+    shutil.unpack_archive(Path(__file__).parents[1] / "fixtures/video-stopped-v1.zip")
+    os.utime("out.mp4.resume", (1e9, 1e9))
+    film("out.mp4", pan(frames))
+    with pytest.raises(PsolisaError, match="has written") if frames == 6 else nullcontext():
+        assert redraw("in.mp4", ["out.mp4", "frames/"], resume=True).resumed == 3
+
+
+@needs_symlinks
+def test_a_links_part_goes_when_the_film_is_finished():
+    redraw("in.mp4", "far/a.mp4", seed=1)
+    Path("link.mp4").symlink_to("far/a.mp4")
+    redraw("in.mp4", "link.mp4", callback=stop_at(2))
+    redraw("in.mp4", "link.mp4", resume=True)
+    assert os.listdir("far") == ["a.mp4"]  # noqa: PTH208

@@ -15,8 +15,8 @@ from video_kit import animation, counting, ffmpeg, film, numbers, pan, read, red
 from psolisa import PsolisaError, limits
 from psolisa.footage import sources
 from psolisa.footage.clip import EvenSample
-from psolisa.footage.movie import Movie
 from psolisa.footage.sources import open_clip
+from psolisa.footage.video_file import Movie
 
 
 @pytest.mark.parametrize("ending", ["mp4", "mkv", "webm", "avi", "ts", "nut"])

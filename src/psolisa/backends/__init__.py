@@ -42,9 +42,9 @@ def _open_if_quicker(
     target: Target, warn: Callable[[str], None], work: float, shapes: int
 ) -> Backend | None:
     """Only a measurement on this machine shows that. Without one, the driver is left alone."""
-    from psolisa.backends.cuda import crossover
+    from psolisa.backends.cuda import break_even
 
-    measured = crossover.load()
+    measured = break_even.load()
     if measured and work >= measured.work and shapes <= measured.most_shapes and measured.holds():
         from psolisa.backends.cuda.selfcheck import self_check
 

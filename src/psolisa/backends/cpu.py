@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from psolisa.backends.records import PROPOSAL, Floats, Polished, Records, ShapeRules, SwarmSettings
 from psolisa.backends.target import Target
+from psolisa.boxes import Size
 from psolisa.native import NativeObject, kernels
-from psolisa.scene.data import Layer
-from psolisa.scene.rows import COLUMNS, for_drawing
-from psolisa.view import Size
+from psolisa.scene.kernel_rows import COLUMNS, for_drawing
+from psolisa.scene.model import Layer
 
 
 class CpuBackend:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.native import kernels
-from psolisa.scene.rows import COLUMNS
+from psolisa.scene.kernel_rows import COLUMNS
 from psolisa.swarm.rules import Rules
 
 Records = NDArray[Any]

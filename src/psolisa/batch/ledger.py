@@ -108,16 +108,24 @@ class Ledger:
         """Write the outputs of a picture whose digest is `content`."""
         self._sql("UPDATE names SET content = ? WHERE folded = ?", (content, folded(name)))
         for output, data in zip(self._outputs(name), files, strict=True):
-            if self._rule.refusal(path := self.folder / output):
+            path, key = self.folder / output, os.fsencode(output)
+            earlier = self._sql("SELECT * FROM outputs WHERE path = ?", (key,)).fetchone()
+            changed = earlier and _digest_of(path) not in (None, earlier[2])
+            if changed or self._rule.refusal(path):
                 kept = keep_copy(path)
+                self._record(self.source(real_path(kept)), b"", _digest_of(kept))  # it is no input
                 log.notes.append(f"{path} had been changed. That version is kept as {kept}")
             # The record goes first. After a kill in between, the file merely fails its digest;
             # the other way round, it could be taken for an input.
-            record = os.fsencode(output), content + self._fingerprint, digest(data)
-            self._sql("REPLACE INTO outputs VALUES (?, ?, ?)", record)
-            self._commit()
+            self._record(key, content + self._fingerprint, digest(data))
             with log.attempt(path):
                 write_bytes(path, data)
+            if earlier and path not in log.written:
+                self._record(*earlier)
+
+    def _record(self, *row: bytes | None) -> None:
+        self._sql("REPLACE INTO outputs VALUES (?, ?, ?)", row)
+        self._commit()
 
     def _outputs(self, name: str) -> list[str]:
         return [name + extension for extension in self._extensions]

@@ -73,7 +73,7 @@ def _open_workers(scheduler: str | None, settings: Settings) -> Workers:
     if scheduler is None:
         cores = settings.threads or core_count()
         if settings.backend == "cuda":  # a GPU that cannot be used is refused now, and only once
-            from psolisa.backends.cuda.check_apart import check_apart
+            from psolisa.backends.cuda.subprocess_check import check_apart
 
             cores = min(cores, 1 if check_apart().exclusive else local.MAX_GPU_WORKERS)
         return LocalWorkers(cores)

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from psolisa import __version__
-from psolisa.cli.command import Command, Group, expand_wildcards, usage_hint
+from psolisa.cli.parsing_and_help import Command, Group, expand_wildcards, usage_hint
 from psolisa.cli.terminal import INTERRUPTED, say, stopping_as_ctrl_c
 from psolisa.errors import PsolisaError, UsageError
 

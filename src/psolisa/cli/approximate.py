@@ -75,27 +75,27 @@ def approximate(
         from psolisa.export.format_needs import suited_to
         from psolisa.export.picture_run import PictureRun, Wanted
 
-    wanted = Wanted(
-        output or (), timelapse or (), plot, duration, fps, snapshot_every, snapshot_dir
-    )
+    wanted = Wanted(output, timelapse, plot, duration, fps, snapshot_every, snapshot_dir)
     run = PictureRun(image, wanted, settings.long_side)
     if as_json and STDIO in run.stills:
         raise UsageError("--json and -o - both need standard output. Choose one.")
-    suited = suited_to(list(map(ending_of, run.stills)), settings, resumed=resume is not None)
+    suited = suited_to(map(ending_of, run.stills), settings, resumed=resume is not None)
     start, resume = (None, None) if resume is None else open_scene(resume)
     problem = read_problem(image, suited, mask, start, ahead if suited == settings else None)
     originals = [] if start is None or resume is None else originals_of(start, resume.parent)
 
-    with run.prepare(problem, [image, mask], originals), deferred_interrupt() as interrupted:
-        outcome = run.run(watcher(quiet, interrupted), resume)
+    with run:
+        run.prepare(problem, [image, mask], originals, resume)
+        with deferred_interrupt() as interrupted:
+            run.run(watcher(quiet, interrupted))
 
     seconds = time.perf_counter() - problem.picture.began
-    for note in (notes := [*outcome.result.notes, *run.log.notes]):
+    for note in (notes := [*run.result.notes, *run.log.notes]):
         say(note)
     if not quiet:
-        summary.sum_up(outcome, seconds)
+        summary.sum_up(run, seconds)
     if as_json:
-        summary.write_json(summary.figures(outcome, seconds, settings.seed) | {"notes": notes})
+        summary.write_json(summary.figures(run, seconds, settings.seed) | {"notes": notes})
     summary.raise_failures(run.log)
     if interrupted():
         summary.say_interrupted(run.log, "The work so far is")

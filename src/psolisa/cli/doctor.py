@@ -37,7 +37,7 @@ def doctor(
     psolisa doctor --benchmark  # needs a GPU
     """
     if install_cuda:
-        from psolisa.backends.cuda.install import install
+        from psolisa.backends.cuda.pycuda_installer import install
 
         install()
         if not benchmark:
@@ -102,15 +102,15 @@ def _check_cpu() -> str:
 
 
 def _check_cuda() -> str:
-    from psolisa.backends.cuda.check_apart import check_apart
+    from psolisa.backends.cuda.subprocess_check import check_apart
 
     return f"{check_apart().name} passed its self-check"
 
 
 def _check_auto() -> str:
-    from psolisa.backends.cuda import crossover
+    from psolisa.backends.cuda import break_even
 
-    measured = crossover.load()
+    measured = break_even.load()
     with contextlib.suppress(PsolisaError):
         if measured and measured.holds():
             if math.isinf(measured.work):

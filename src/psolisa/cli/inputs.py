@@ -17,7 +17,7 @@ from psolisa.system.shell import command_line
 if TYPE_CHECKING:
     from psolisa.options.settings import Settings
     from psolisa.scene import Scene
-    from psolisa.scene.data import SceneData
+    from psolisa.scene.model import SceneData
     from psolisa.search.problem import Problem
     from psolisa.search.working_picture import WorkingPicture
 

@@ -67,8 +67,9 @@ def render(
     """
     from psolisa.export.format_needs import check_shapes, plotter_look, stills_and_timelapses
     from psolisa.export.snapshots import is_video_folder
-    from psolisa.scene.data import first_shapes
-    from psolisa.scene.pens import in_pen_order
+    from psolisa.scene.formats import scene_refusal
+    from psolisa.scene.model import first_shapes
+    from psolisa.scene.pen_order import in_pen_order
     from psolisa.scene.sizes import page_of, sized
 
     def prepared(saved: "Scene") -> "Scene":
@@ -87,13 +88,10 @@ def render(
         if path in named or not same_file(path, file)
     ]
     stills, timelapses = stills_and_timelapses(paths, max(page_of(loaded).pixels))
-    check_shapes(stills, loaded)
+    check_shapes(stills, lambda ending: scene_refusal(ending, loaded))
     rule = OverwriteRule(output, [scene, file], originals_of(loaded, file.parent))
     check_destinations(stills, rule, timelapses)
-    if (
-        plotter_look(list(map(ending_of, stills)))
-        and (plotted := in_pen_order(loaded)) is not loaded
-    ):
+    if plotter_look(map(ending_of, stills)) and (plotted := in_pen_order(loaded)) is not loaded:
         loaded = plotted
         say(_REORDERED)
     lapse = None

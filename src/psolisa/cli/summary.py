@@ -11,7 +11,7 @@ from psolisa.export.write_log import WriteLog
 from psolisa.export.writing import write_stdout
 
 if TYPE_CHECKING:
-    from psolisa.export.picture_run import Outcome
+    from psolisa.export.picture_run import PictureRun
 
 
 def say_written(paths: Sequence[Path], quiet: bool = False) -> None:
@@ -44,22 +44,22 @@ def write_json(summary: object) -> None:
     write_stdout(json.dumps(summary, default=str) + "\n")
 
 
-def sum_up(outcome: "Outcome", seconds: float) -> None:
-    from psolisa.scene.data import only_triangles
+def sum_up(run: "PictureRun", seconds: float) -> None:
+    from psolisa.scene.model import only_triangles
 
-    result = outcome.result
+    result = run.result
     if result.faces is not None:
         say(f"Found {counted(len(result.faces), 'face')} to focus on")
     shapes = counted(len(result.scene), "triangle" if only_triangles(result.scene) else "shape")
     say(f"{shapes}, {result.psnr:.2f} dB, in {seconds:.1f} s ({result.backend})")
-    say_written(outcome.files)
-    if outcome.snapshots is not None:
-        say(f"Snapshots are in {outcome.snapshots}")
+    say_written(run.written)
+    if run.snapshot_folder is not None:
+        say(f"Snapshots are in {run.snapshot_folder}")
 
 
-def figures(outcome: "Outcome", seconds: float, seed: int) -> dict[str, object]:
+def figures(run: "PictureRun", seconds: float, seed: int) -> dict[str, object]:
     """For --json."""
-    result = outcome.result
+    result = run.result
     return {
         "triangles": len(result.scene),
         "iterations": result.iterations,
@@ -69,7 +69,7 @@ def figures(outcome: "Outcome", seconds: float, seed: int) -> dict[str, object]:
         "backend": result.backend,
         "faces": None if result.faces is None else len(result.faces),
         "seed": seed,
-        "outputs": outcome.files,
-        "snapshots": outcome.snapshots,
-        "kept": outcome.kept,
+        "outputs": run.written,
+        "snapshots": run.snapshot_folder,
+        "kept": run.kept,
     }

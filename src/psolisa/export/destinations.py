@@ -22,9 +22,7 @@ def is_folder(name: StrPath) -> bool:
 
 def destinations(names: Iterable[str] | None, stem: str, usual: Sequence[str]) -> list[Path]:
     """The files that were named, once each. A folder stands for STEM with each usual ending."""
-    if any(
-        ending_of(stem + ending) != ending for ending in STILLS
-    ):  # or a file would take that format's name
+    if any(ending_of(stem + each) != each for each in STILLS):  # or it would name another format
         stem = "-".join(stem.rsplit(".", 1))
     paths = []
     for name in names or ():

@@ -1,6 +1,6 @@
 """What formats ask of a search, and which of them a name asks for. All is known beforehand."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from psolisa.export.overwrite import STDIO
 from psolisa.options.settings import Settings
 from psolisa.output_formats import ONLY_TIMELAPSES, STILLS, ending_of, still_for
 from psolisa.scene import formats
-from psolisa.scene.data import SceneData, all_shapes
+from psolisa.scene.model import SceneData, all_shapes
 
 
 def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list[Path], list[Path]]:
@@ -25,14 +25,13 @@ def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list
     return stills, timelapses
 
 
-def plotter_look(endings: Collection[str]) -> str | None:
+def plotter_look(endings: Iterable[str]) -> str | None:
     """The look that goes with them, if any is drawn by a plotter."""
-    return next(
-        filter(None, (STILLS[each].plotter_look for each in endings if each in STILLS)), None
-    )
+    looks = (STILLS[each].plotter_look for each in endings if each in STILLS)
+    return next(filter(None, looks), None)
 
 
-def suited_to(endings: Collection[str], settings: Settings, *, resumed: bool = False) -> Settings:
+def suited_to(endings: Iterable[str], settings: Settings, *, resumed: bool = False) -> Settings:
     """With a plotter's file, every output shows what the pens will draw."""
     if (look := plotter_look(endings)) is None:
         return settings
@@ -49,15 +48,8 @@ def refusal(ending: str, settings: Settings, resumed: SceneData | None = None) -
     return formats.refusal(ending, {*kinds, *settings.kinds}, colours, settings.stroke_width)
 
 
-def check_shapes(
-    paths: Sequence[Path], scene: SceneData | None, settings: Settings | None = None
-) -> None:
-    """Refuse a still that cannot hold the scene or, given settings, what a search makes of it."""
+def check_shapes(paths: Sequence[Path], why_not: Callable[[str], str | None]) -> None:
+    """Refuse a still if `why_not`, given its ending, says why it cannot hold the shapes."""
     for path in paths:
-        ending = ending_of(path)
-        if settings is not None:
-            why = refusal(ending, settings, scene)
-        else:
-            why = None if scene is None else formats.scene_refusal(ending, scene)
-        if why:
+        if why := why_not(ending_of(path)):
             raise UsageError(f"cannot write {path}: {why}")

@@ -1,6 +1,6 @@
 """Telling PSOlisa's files from anybody else's, by what is in them.
 
-Each test looks for habits of our writers that no editor keeps, so a drawing that was changed in
+Each test looks for habits of our writers that editors do not keep, so a drawing that was changed in
 another program is the user's. The tests also hold for what earlier releases wrote.
 """
 
@@ -13,14 +13,20 @@ from pathlib import Path
 from typing import BinaryIO
 
 from psolisa.errors import PsolisaError
+from psolisa.limits import MAX_SCENE_BYTES
 from psolisa.system.files import open_to_read
 
 _HEAD_BYTES = 1 << 12
+# The opening, and then only the lines that our writers make.
 _SVG = (
-    rb'<svg xmlns="http://www.w3.org/2000/svg" [^>]* preserveAspectRatio="none">\n'
-    rb'(<clipPath id="frame[0-9]+x[0-9]+">|<g id="layer1" [^>]*label="1 pen #|</svg>\n\Z)'
+    rb'<svg xmlns="http://www.w3.org/2000/svg" [^>]* preserveAspectRatio="none">\r?\n'
+    rb'(?=<clipPath id="frame|<g id="layer1" |</svg>)'
+    rb"(?:<(?:polygon|rect|circle|ellipse|line|path|use|g|/g|clipPath)\b[^\n]*+\n)*+</svg>\r?\n"
 )
-_JSON = rb'\W*"format": *"psolisa-scene"|\{"shapes":\n\[\{"type": 1, "data": \[0, 0, '
+_JSON = (
+    rb'(?:\{"format": "psolisa-scene", [^\n]*\n "shapes": \[\r?\n(?:  \{"kind"[^\n]*\n)*+ \]'
+    rb'|\{"shapes":\r?\n\[(?:\{"type": [^\n]*\n)*+\])\}\r?\n'
+)
 # A table of 256 colours, an endless loop, and a first frame whose last colour is transparent.
 _GIF = rb"(?s)GIF89a.{4}\x87.{767}\0\0\0!\xff\x0bNETSCAPE2\.0\x03\x01\0\0\0!\xf9\x04\x05..\xff\0,"
 _PDF_END = b"/Group <</S /Transparency/CS /DeviceRGB>>>>\nendobj\nxref"
@@ -52,6 +58,10 @@ def _starts(pattern: bytes) -> Callable[[BinaryIO], bool]:
     return lambda file: re.match(pattern, file.read(_HEAD_BYTES)) is not None
 
 
+def _is_all(pattern: bytes) -> Callable[[BinaryIO], bool]:
+    return lambda file: re.fullmatch(pattern, file.read(MAX_SCENE_BYTES)) is not None
+
+
 def _is_pdf(file: BinaryIO) -> bool:
     file.seek(max(0, file.seek(0, os.SEEK_END) - _HEAD_BYTES))
     return _PDF_END in file.read()
@@ -62,10 +72,9 @@ def _is_mp4(file: BinaryIO) -> bool:
     file.seek(*struct.unpack(">I", file.read(4)))
     length, kind = struct.unpack(">I4s", file.read(8))
     codec, settings = _MP4
-    if kind != b"moov" or codec not in file.read(_HEAD_BYTES):
-        return False
-    file.seek(length)
-    return settings in file.read(1 << 18)
+    index = file.read(min(length, MAX_SCENE_BYTES)) if kind == b"moov" else b""
+    remuxed = b"Lavf" in index  # ffmpeg signs a file unless it is told not to, as ours is
+    return codec in index and not remuxed and settings in file.read(1 << 18)
 
 
 def _is_png(file: BinaryIO) -> bool:
@@ -92,8 +101,8 @@ def _shows_its_scene(path: Path) -> bool:
 
 
 _TESTS = {
-    ".svg": _starts(_SVG),
-    ".json": _starts(_JSON),
+    ".svg": _is_all(_SVG),
+    ".json": _is_all(_JSON),
     ".gif": _starts(_GIF),
     ".pdf": _is_pdf,
     ".mp4": _is_mp4,

@@ -1,31 +1,37 @@
 """One picture's search, from the names of its outputs to their files."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from psolisa.errors import PsolisaError, UsageError, check_integer
 from psolisa.export.destinations import DEFAULT_ENDINGS, check_destinations, destinations
-from psolisa.export.format_needs import check_shapes, stills_and_timelapses
+from psolisa.export.format_needs import check_shapes, refusal, stills_and_timelapses
 from psolisa.export.overwrite import STDIO, OverwriteRule
 from psolisa.export.own_files import is_plot
-from psolisa.export.recording import Recording
 from psolisa.export.write_log import WriteLog
-from psolisa.export.writing import Watcher, write_stills
+from psolisa.export.writing import Watcher, write_stills, write_timelapses
+from psolisa.scene import Scene
 from psolisa.scene.formats import to_bytes
+from psolisa.scene.sizes import output_pixels
 from psolisa.search.problem import Problem
-from psolisa.search.progress import Result
+from psolisa.search.progress import Progress, Result
 from psolisa.search.run import Search
 from psolisa.styles.table import style_for
-from psolisa.system.files import keep_copy, same_file
+from psolisa.system.files import StrPath, keep_copy, same_file
+
+if TYPE_CHECKING:  # each is imported only by a run that asks for it
+    from psolisa.export.error_plot import ErrorPlot
+    from psolisa.export.snapshots import Snapshots
+    from psolisa.export.timelapse.recorder import Recorder
 
 
 class Wanted(NamedTuple):
     """The options of `psolisa approximate` that ask for files."""
 
-    outputs: Sequence[str]
-    timelapses: Sequence[str]
+    outputs: Sequence[str] | None
+    timelapses: Sequence[str] | None
     plot: str | None
     duration: float | None
     fps: int | None
@@ -33,27 +39,26 @@ class Wanted(NamedTuple):
     snapshot_dir: Path | None
 
 
-@dataclass(frozen=True)
-class Outcome:
+class PictureRun(ExitStack):
+    """It checks the names at once, and the rest in `prepare`, before the search starts."""
+
     result: Result
-    files: list[Path]  # that were written
-    snapshots: Path | None
-    kept: Path | None  # a copy of the resumed scene
-
-
-class PictureRun:
-    """It checks the names at once, and the rest before the search starts."""
+    kept: Path | None = None  # a copy of the resumed scene
+    snapshot_folder: Path | None = None
+    _snapshots: "Snapshots | None" = None
+    _recorder: "Recorder | None" = None
+    _plot: "ErrorPlot | None" = None
 
     def __init__(self, image: Path, wanted: Wanted, long_side: int) -> None:
+        super().__init__()
         self._stem = stem = "stdin" if image == STDIO else image.stem
         self._wanted, self.log = wanted, WriteLog()
         paths = destinations(wanted.outputs or ["output/"], stem, DEFAULT_ENDINGS)
         self.stills, moving = stills_and_timelapses(paths, long_side)
         moving += destinations(wanted.timelapses, stem, [".gif"])
         self._timelapses = list(dict.fromkeys(moving))
-        self._plots = destinations(
-            [] if wanted.plot is None else [wanted.plot], stem, ["-error.png"]
-        )
+        plots = None if wanted.plot is None else [wanted.plot]
+        self._plots = destinations(plots, stem, ["-error.png"])
         self._files = [*self.stills, *self._timelapses, *self._plots]
         if not moving and (wanted.duration is not None or wanted.fps is not None):
             raise UsageError("--duration and --fps shape a time-lapse. Add --timelapse PATH.")
@@ -62,33 +67,52 @@ class PictureRun:
         elif wanted.snapshot_dir is not None:
             raise UsageError("--snapshot-dir needs snapshots to hold. Add --snapshot-every N.")
 
+    @property
+    def written(self) -> list[Path]:
+        return self.log.files(self._files)
+
     def prepare(
-        self, problem: Problem, inputs: Sequence[Path | None], originals: Collection[object]
-    ) -> Recording:
-        """Check that all can be written. `run` belongs inside the block that this returns."""
-        wanted, self._problem = self._wanted, problem
-        check_shapes(self.stills, problem.resumed, problem.settings)
-        self._recording = recording = Recording(self.log)
-        recording.add_timelapses(self._timelapses, wanted.duration, wanted.fps, problem.blank)
-        recording.add_plot(self._plots[0] if self._plots else None)
-        named = [*wanted.outputs, *wanted.timelapses, *filter(None, [wanted.plot])]
+        self,
+        problem: Problem,
+        inputs: Sequence[Path | None],
+        originals: Collection[object],
+        resumed: Path | None,
+    ) -> None:
+        wanted, self._problem, self._resumed = self._wanted, problem, resumed
+        check_shapes(self.stills, lambda end: refusal(end, problem.settings, problem.resumed))
+        if self._timelapses:
+            from psolisa.export.timelapse.recorder import Recorder
+
+            size = output_pixels(problem.blank)
+            self._recorder = Recorder.for_paths(self._timelapses, wanted.duration, wanted.fps, size)
+        if self._plots:
+            from psolisa.export.error_plot import ErrorPlot
+
+            self._plot = ErrorPlot(*self._plots)
+        named: list[StrPath] = [
+            *(wanted.outputs or ()),
+            *(wanted.timelapses or ()),
+            wanted.plot or "",
+        ]
+        named += [at for at in self._files if resumed and same_file(at, resumed)]  # it gets a copy
         rule = OverwriteRule(named, inputs, originals, lambda at: at in self._plots and is_plot(at))
         check_destinations(self.stills, rule, [*self._timelapses, *self._plots])
-        if (every := wanted.snapshot_every) is not None:
-            folder = wanted.snapshot_dir or Path("output", f"{self._stem}-snapshots")
-            is_named = wanted.snapshot_dir is not None
-            recording.add_snapshots(every, folder, problem.first_step, self._files, named=is_named)
-        return recording
+        if wanted.snapshot_every is not None:
+            from psolisa.export.snapshots import Snapshots, reserve_folder
 
-    def run(self, watcher: Watcher, resumed_file: Path | None) -> Outcome:
+            folder = wanted.snapshot_dir or Path("output", f"{self._stem}-snapshots")
+            reserved = reserve_folder(folder, self._files, or_next=wanted.snapshot_dir is None)
+            self.snapshot_folder = folder = self.enter_context(reserved)
+            self._snapshots = Snapshots(folder, wanted.snapshot_every, problem.first_step)
+
+    def run(self, watcher: Watcher) -> None:
         """Whatever stops the search, the work so far is saved. Failures are left in the log."""
-        log, result = self.log, self._search(watcher)
-        kept = None if log.unfinished else self._keep_resumed(resumed_file, watcher)
-        write_stills(log, result.scene, self.stills)
-        self._recording.save(result.scene, watcher)
-        if not log.files([*self.stills, *self._timelapses]):
-            log.rescue(to_bytes(result.scene, ".json"))
-        return Outcome(result, log.files(self._files), self._recording.snapshot_folder, kept)
+        self.result = self._search(watcher)
+        if self._resumed is not None and not self.log.unfinished:
+            self._keep_resumed(self._resumed, watcher)
+        self._save(self.result.scene, watcher)
+        if not self.log.files([*self.stills, *self._timelapses]):
+            self.log.rescue(to_bytes(self.result.scene, ".json"))
 
     def _search(self, watcher: Watcher) -> Result:
         noun = self._problem.noun
@@ -96,7 +120,7 @@ class PictureRun:
             try:
                 for report in search:
                     show(report.fraction, f"{report.triangles:,} {noun}, {report.psnr:.2f} dB")
-                    self._recording.record(report, watcher)
+                    self._record(report, watcher)
                     if watcher.interrupted():
                         self.log.unfinished = True
                         break
@@ -105,14 +129,34 @@ class PictureRun:
                 self.log.failures.append(error)
             return search.result()
 
-    def _keep_resumed(self, scene: Path | None, watcher: Watcher) -> Path | None:
+    def _record(self, report: Progress, watcher: Watcher) -> None:
+        for keeper in (self._recorder, self._plot):
+            if keeper is not None:
+                keeper.record(report)
+        if self._snapshots is not None:
+            with self.log.attempt():
+                self._snapshots.record(report, watcher.interrupted)
+                return
+            watcher.say("A snapshot could not be written. The search goes on without them.")
+            self._snapshots = None
+
+    def _keep_resumed(self, scene: Path, watcher: Watcher) -> None:
         """Copy the resumed scene aside if an output is about to replace it."""
-        same = (path for path in self._files if scene and path != STDIO and same_file(path, scene))
-        if (path := next(same, None)) is None:
-            return None
-        with self.log.attempt():
-            kept = keep_copy(path, avoid=self._files)
-            watcher.say(f"This run replaces {path}. The scene that was there is kept as {kept}")
-            return kept
-        self.log.unfinished = True  # with no copy, it must stay
-        return None
+        if path := next((at for at in self._files if at != STDIO and same_file(at, scene)), None):
+            with self.log.attempt():
+                self.kept = kept = keep_copy(path, avoid=self._files)
+                watcher.say(f"This run replaces {path}. The scene that was there is kept as {kept}")
+            self.log.unfinished = self.kept is None  # with no copy, it must stay
+
+    def _save(self, scene: Scene, watcher: Watcher) -> None:
+        """The quickest first."""
+        write_stills(self.log, scene, self.stills)
+        if self._snapshots is not None:
+            with self.log.attempt():
+                self._snapshots.save(scene)
+        if self._plot is not None:
+            with self.log.attempt(self._plot.path):
+                self._plot.save(self.log.place(self._plot.path))
+        if self._recorder is not None:
+            lapse = self._recorder.timeline(output_pixels(scene))
+            write_timelapses(self.log, lapse, self._timelapses, watcher)

@@ -3,13 +3,13 @@
 import contextlib
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from pathlib import Path
 
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.scene import formats
-from psolisa.scene.data import SceneData
+from psolisa.scene.model import SceneData
 from psolisa.search.progress import Progress
 from psolisa.system.files import StrPath, check_writable, real_path, reason, same_file
 from psolisa.system.locks import try_lock
@@ -38,8 +38,12 @@ class Snapshots:
 
 
 @contextlib.contextmanager
-def reserve_folder(folder: Path, *, or_next: bool) -> Iterator[Path]:
+def reserve_folder(folder: Path, outputs: Sequence[Path] = (), *, or_next: bool) -> Iterator[Path]:
     """Reserve a folder that has no snapshots: this one or, if allowed, FOLDER-2, FOLDER-3..."""
+    real = real_path(folder)
+    for path in outputs:
+        if any(same_file(path, place) for place in (real, *real.parents)):
+            raise UsageError(f"{path} is both an output and a snapshot folder. Rename one.")
     for attempt in count(1):
         choice = folder if attempt == 1 else folder.with_name(f"{folder.name}-{attempt}")
         if or_next and os.path.isfile(choice):  # noqa: PTH113, since Path.is_file can raise
@@ -51,6 +55,8 @@ def reserve_folder(folder: Path, *, or_next: bool) -> Iterator[Path]:
             raise PsolisaError(f"cannot make the folder {choice}: {why}") from error
         with try_lock(choice / ".psolisa-snapshots.lock") as alone:
             if alone and not _snapshots_in(choice):
+                for path in (path for path in outputs if is_snapshot_in(choice, path)):
+                    raise UsageError(f"{path} could be a snapshot's name too. Choose another.")
                 check_writable(choice / "000000.json")
                 yield choice
                 return

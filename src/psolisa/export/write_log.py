@@ -13,7 +13,7 @@ from psolisa.system.files import SavedElsewhereError, write_bytes
 from psolisa.system.shell import command_line
 
 if TYPE_CHECKING:
-    from psolisa.scene.data import SceneData
+    from psolisa.scene.model import SceneData
 
 
 class WriteLog:

@@ -8,18 +8,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from psolisa import paper
+from psolisa.boxes import View
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.export.overwrite import OverwriteRule
 from psolisa.export.write_log import WriteLog
-from psolisa.footage import destinations, marks
+from psolisa.footage import destinations, run_marks
+from psolisa.footage.crop_and_palette import choose_palette, choose_view
 from psolisa.footage.journal import Journal
-from psolisa.footage.marks import Mark
-from psolisa.footage.movie import Movie
-from psolisa.footage.sampling import choose_palette, choose_view
+from psolisa.footage.run_marks import Mark
 from psolisa.footage.shots import Frame, FrameDrawer
 from psolisa.footage.sources import open_clip
 from psolisa.footage.stopped_runs import StoppedRuns
 from psolisa.footage.timing_file import Origin
+from psolisa.footage.video_file import Movie
 from psolisa.footage.writers import Film, Writers
 from psolisa.limits import MAX_FRAMES
 from psolisa.options.settings import Settings
@@ -27,10 +28,10 @@ from psolisa.picture import Source, load_mask
 from psolisa.search.budgets import VIDEO_SIZES
 from psolisa.system.digests import quick_digest
 from psolisa.system.files import StrPath
-from psolisa.view import View
 
 _ALL_DONE = "This film is finished already. To draw it again, leave out --resume."
 _NONE_STOPPED = "There was no stopped run to resume, so all was drawn."
+_MAY_RENDER = " To make other outputs from a folder of frames, use psolisa render."
 _MAY_RESUME = " If that run was stopped, --resume carries it on."
 
 
@@ -69,9 +70,8 @@ class VideoRun(ExitStack):
         self._clip = clip = open_clip(source)
         self.part = clip.excerpt(*span, destinations.most_fps(self._outputs))
         inputs = clip.path, mask if isinstance(mask, str | Path) else None
-        destinations.check_paths(
-            self._outputs, clip.path, OverwriteRule(outputs if named else (), inputs)
-        )
+        rule = OverwriteRule(outputs if named else (), inputs)
+        destinations.check_paths(self._outputs, clip.path, rule)
         with ExitStack() as held:
             locks = held.enter_context(destinations.Locks(self._outputs))
             self._stopped_runs = StoppedRuns(self._outputs)
@@ -79,7 +79,7 @@ class VideoRun(ExitStack):
             self.journal = held.enter_context(self._choose_journal(settings, mask, resume))
             locks.add(self.journal.path, self.journal.path.with_suffix(""))
             if self.finished is None:
-                self._plan(settings, mask)
+                self._plan(settings, mask, _MAY_RENDER if resume else _MAY_RESUME)
             self.push(held.pop_all())
 
     def run(
@@ -133,9 +133,11 @@ class VideoRun(ExitStack):
         asked |= {"backend": None, "start": float(part.start), "fps": float(part.rate)}
         asked["duration"] = None if part.most == MAX_FRAMES else float(part.most / part.rate)
         contents = clip.contents_digest()
-        self._name = marks.run_name({key: each for key, each in asked.items() if each}, contents)
+        self._name = run_marks.run_name(
+            {key: each for key, each in asked.items() if each}, contents
+        )
         if resume:
-            found = [marks.of_output(output) for output in self._outputs]
+            found = [run_marks.of_output(output) for output in self._outputs]
             is_done = all(mark and mark.finished and mark.run == self._name for mark in found)
             try:
                 if (journal := self._stopped_runs.resume(asked, contents, self._name)) is not None:
@@ -149,7 +151,7 @@ class VideoRun(ExitStack):
         journal.head = {"asked": asked, "contents": contents}
         return journal
 
-    def _plan(self, settings: Settings, mask: Source | None) -> None:
+    def _plan(self, settings: Settings, mask: Source | None, advice: str) -> None:
         clip, part, head = self._clip, self.part, self.journal.head
         if "view" not in head:
             head["view"] = choose_view(clip, part, settings)
@@ -158,7 +160,7 @@ class VideoRun(ExitStack):
         frame_size = paper.lay_out(view.size, settings.output_size, settings.dpi).picture
         self._names = {each: each.seen_from(self.journal.path.parent) for each in self._outputs}
         begun = [each for each, name in self._names.items() if name in self.journal.outputs]
-        destinations.check_outputs(self._outputs, frame_size, begun, _MAY_RESUME)
+        destinations.check_outputs(self._outputs, frame_size, begun, advice)
         if "palette" not in head:
             head["palette"] = choose_palette(clip, part, view, settings)
         self._size = settings.size or VIDEO_SIZES[settings.effort]

@@ -13,13 +13,13 @@ from psolisa.export.write_log import WriteLog
 from psolisa.footage import destinations, timing_file
 from psolisa.footage.clip import checked_rate, excerpt_of
 from psolisa.footage.decoders.timing import steady
-from psolisa.footage.marks import Mark, run_name
-from psolisa.footage.movie import Movie
+from psolisa.footage.run_marks import Mark, run_name
 from psolisa.footage.timing_file import Origin
+from psolisa.footage.video_file import Movie
 from psolisa.footage.writers import Film, Writers
 from psolisa.scene import Scene
 from psolisa.scene.sizes import output_pixels
-from psolisa.system.digests import clip_digest
+from psolisa.system.digests import clip_digest, quick_digest
 from psolisa.system.files import StrPath
 
 
@@ -50,6 +50,10 @@ def render_frames(
     part = excerpt_of(
         folder, origin.rate, lambda _: length, 0, duration, fps, destinations.most_fps(outputs)
     )
+    if origin.unfinished:
+        log.notes.append(
+            f"The run that drew {folder} was stopped, so this is only part of the film."
+        )
     if missing := numbers[-1] - len(numbers):
         log.notes.append(f"Frames missing from {folder}: {missing:,}. Others take their place.")
 
@@ -75,10 +79,10 @@ def render_frames(
             if watch(done, part.expected or done) or not writers.open:
                 break
         else:
-            finished = True
-        writers.finish(
-            Mark(run_name("render", origin.digest, frame_size, part), finished, done, 0, 0)
-        )
+            finished = not origin.unfinished
+        ends = (quick_digest(folder / f"{number:06d}.json") for number in (numbers[0], numbers[-1]))
+        name = run_name("render", *ends, frame_size, part)
+        writers.finish(Mark(name, finished, done, 0, 0))
     return log
 
 

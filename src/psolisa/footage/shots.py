@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psolisa.backends.records import Floats
+from psolisa.boxes import View
 from psolisa.options.settings import Settings
 from psolisa.picture import Source
 from psolisa.picture.crop import Crop
@@ -20,7 +21,7 @@ from psolisa.search.protocols import Follower, Style
 from psolisa.search.run import Search
 from psolisa.search.working_picture import WorkingPicture
 from psolisa.styles.table import style_for
-from psolisa.view import View
+from psolisa.system.digests import quick_digest
 
 _CUT = 0.2  # the share of two frames' contrast that motion leaves unexplained
 _JUMP = 0.15  # in the mean colour, which is more than a fade
@@ -81,11 +82,11 @@ class FrameDrawer:
             return replace(last, number=number, fresh=False)
         picture = replace(frame.picture, began=time.perf_counter())
         self.notes |= dict.fromkeys(picture.notes)
-        follower = self._follower
-        if follower and frame.flow and follower.follow(picture, frame.flow, number, interrupted):
-            return Frame(number, follower.scene, follower.psnr, False, frame.blank)
-        drawn = self._start_shot(picture, number == 1 and not frame.blank, interrupted)
-        return Frame(number, drawn.scene, drawn.psnr, True, frame.blank)
+        old, flow = self._follower, frame.flow
+        followed = old if old and flow and old.follow(picture, flow, number, interrupted) else None
+        drawn = followed or self._start_shot(picture, number == 1 and not frame.blank, interrupted)
+        scene = replace(drawn.scene, source=quick_digest(picture.file) if picture.file else None)
+        return Frame(number, scene, drawn.psnr, not followed, frame.blank)
 
     def _prepared(self, images: Iterable[Source]) -> Iterator[_Prepared]:
         settings, crop = self._settings, Crop(self._view) if self._view.crops else None
@@ -95,8 +96,7 @@ class FrameDrawer:
                 yield last._replace(repeats=True)
                 continue
             picture = WorkingPicture.load(image, settings, settings.size, crop=crop)
-            # Decoders shrink frames, and a shot has no one file.
-            picture, source = replace(picture, view=self._view, file=None), image
+            picture, source = replace(picture, view=self._view), image  # decoders shrink frames
             if last and np.array_equal(picture.pixels, last.picture.pixels):
                 yield last._replace(repeats=True)
                 continue

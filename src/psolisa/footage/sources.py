@@ -6,10 +6,10 @@ import stat
 from pathlib import Path
 
 from psolisa.errors import PsolisaError, UsageError
-from psolisa.footage import animation
+from psolisa.footage import animated_picture as animation
 from psolisa.footage.clip import Clip
 from psolisa.footage.folder import Folder
-from psolisa.footage.movie import Movie
+from psolisa.footage.video_file import Movie
 from psolisa.picture.formats import HEAD_BYTES, UnreadableError, identify
 from psolisa.system.file_types import is_video
 from psolisa.system.files import StrPath, reason

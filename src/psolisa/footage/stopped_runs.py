@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,10 @@ import numpy as np
 
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.export.overwrite import OverwriteRule
-from psolisa.footage import marks
+from psolisa.footage import run_marks
 from psolisa.footage.destinations import FOLDER, Output
 from psolisa.footage.journal import ENDING, Journal
+from psolisa.footage.sources import open_clip
 from psolisa.picture import load_picture
 from psolisa.scene import Scene
 from psolisa.scene.formats.raster import to_image
@@ -98,12 +100,14 @@ class StoppedRuns:
 def _check_untouched(journal: Journal, output: Output, run: str) -> None:
     if (name := output.seen_from(journal.path.parent)) not in journal.outputs:
         return
-    mark, found = marks.of_output(output), journal.outputs[name]
+    mark, found = run_marks.of_output(output), journal.outputs[name]
     if mark is not None and mark.run == run and output.is_one_file:
         return
     if output.is_one_file:
         now = quick_digest(output.path)
-        changed = bool(mark) if found is None else now not in (None, found)
+        changed = now not in (None, found)
+        if found is None and mark is None:  # a journal of version 1 may not say what it found
+            changed = changed and _outlasts(output.path, journal)
         taken = changed and (mark is None or mark.finished)
     else:
         taken = bool(mark and mark.finished and mark.run != run) or _mixes(journal, output)
@@ -112,6 +116,15 @@ def _check_untouched(journal: Journal, output: Output, run: str) -> None:
             f"cannot resume: something else has written {output.path} since that run stopped. "
             "Move it, or leave out --resume to start again."
         )
+
+
+def _outlasts(film: Path, journal: Journal) -> bool:
+    """Whether it is newer than the journal, and too long to be that run's part."""
+    with contextlib.suppress(PsolisaError, OSError):
+        rate = Fraction(journal.head["asked"]["fps"])
+        newer = film.stat().st_mtime > journal.path.stat().st_mtime
+        return newer and (open_clip(film).seconds(rate) or 0) * rate > journal.count + 1.5
+    return False
 
 
 def _mixes(journal: Journal, output: Output) -> bool:

@@ -22,6 +22,7 @@ class Origin(NamedTuple):
     sources: tuple[Path, ...] = ()  # places to look for the one that has their sound
     digest: str = ""  # of that source
     transparent: bool = False
+    unfinished: bool = False
 
 
 def save(folder: Path, origin: Origin, mark: str | None = None) -> None:
@@ -43,7 +44,8 @@ def load(folder: Path) -> Origin | None:
         rate, start = (_fraction(record[name]) for name in ("rate", "start"))
         check_number("its rate", rate, 1e-6, limits.MAX_FPS)
         sources = tuple(folder / each for each in record["sources"] if "\0" not in each)
-        return Origin(rate, start, sources, record["digest"], bool(record["transparent"]))
+        switches = bool(record["transparent"]), bool(record.get("unfinished"))
+        return Origin(rate, start, sources, record["digest"], *switches)
     except (ValueError, KeyError, TypeError, AttributeError, ZeroDivisionError) as error:
         raise PsolisaError(f"{path} is damaged. Delete it, and give --fps.") from error
 

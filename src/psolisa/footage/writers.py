@@ -16,13 +16,13 @@ from psolisa.export.encoders import ffmpeg, gif
 from psolisa.export.encoders.palette import Palette
 from psolisa.export.overwrite import PARTIAL
 from psolisa.export.write_log import WriteLog
-from psolisa.footage import marks, timing_file
+from psolisa.footage import run_marks, timing_file
 from psolisa.footage.clip import EvenSample
-from psolisa.footage.decoders.messages import SAMPLE_RATE
+from psolisa.footage.decoders.pipe_protocol import SAMPLE_RATE
 from psolisa.footage.destinations import FOLDER, SEQUENCE, Output
-from psolisa.footage.marks import Mark
-from psolisa.footage.movie import Movie, NoSoundError
+from psolisa.footage.run_marks import Mark
 from psolisa.footage.timing_file import Origin
+from psolisa.footage.video_file import Movie, NoSoundError
 from psolisa.output_formats import MOVING
 from psolisa.paper import Page
 from psolisa.scene import Scene
@@ -31,6 +31,7 @@ from psolisa.system.files import (
     move_over,
     names_beside,
     put_in_place,
+    real_path,
     replacing,
     scratch_beside,
     write_bytes,
@@ -99,17 +100,18 @@ class Writers(contextlib.ExitStack):
         """Yield a scratch file. A stopped run's takes the place only of its own earlier parts."""
 
         def is_earlier_part(path: Path) -> bool:
-            found, mark = marks.read(path), self._mark
+            found, mark = run_marks.read(path), self._mark
             if found is None or found.finished:
                 return False
             return found.run == mark.run and found.frames <= mark.frames
 
         with scratch_beside(output.path) as scratch:
             yield scratch
-            marks.add(scratch, output.kind, self._mark)
+            run_marks.add(scratch, output.kind, self._mark)
             put_in_place(scratch, self._log.place(output.path, is_earlier_part))
         if self._mark.finished:
-            for part in itertools.takewhile(os.path.lexists, names_beside(output.path, PARTIAL)):
+            parts = names_beside(real_path(output.path), PARTIAL)
+            for part in itertools.takewhile(os.path.lexists, parts):
                 if is_earlier_part(part):
                     with contextlib.suppress(OSError):
                         part.unlink()
@@ -159,7 +161,7 @@ def _files(output: Output, film: Film, mark: Callable[[], Mark]) -> Iterator[Wri
                 write_bytes(path, png(scene))
             return
         if count == 1:
-            timing_file.save(output.path, film.origin)
+            timing_file.save(output.path, film.origin._replace(unfinished=True))
         for each in (path, path.with_suffix(".svg")):  # the scene first: it can redraw the picture
             if is_new or not each.exists():
                 scene.save(each)
@@ -168,10 +170,10 @@ def _files(output: Output, film: Film, mark: Callable[[], Mark]) -> Iterator[Wri
         yield hand_over
     if mark().finished and output.kind == FOLDER:
         timing_file.save(output.path, film.origin, str(mark()))
-    elif mark().finished and marks.read(last := output.file_of(count)) is None:
+    elif mark().finished and run_marks.read(last := output.file_of(count)) is None:
         with replacing(last) as scratch:
             scratch.write_bytes(last.read_bytes())
-            marks.add(scratch, SEQUENCE, mark())
+            run_marks.add(scratch, SEQUENCE, mark())
 
 
 @contextlib.contextmanager

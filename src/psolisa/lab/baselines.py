@@ -10,7 +10,7 @@ import numpy as np
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import EDIT, Floats
 from psolisa.backends.target import Target
-from psolisa.scene.rows import from_triangles
+from psolisa.scene.kernel_rows import from_triangles
 from psolisa.swarm import Swarm
 
 Attempts = Iterator[tuple[Floats, float]]

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, cast
 
 from psolisa import defaults, limits, paper
+from psolisa.boxes import Box
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.options import values
 from psolisa.options.option import SWITCH, Option, number, one_of, option, whole
 from psolisa.options.presets import PRESETS
 from psolisa.options.styles import NEEDS_STROKES, STYLES, StyleOptions, style_for
-from psolisa.view import Box
 
 AlphaLimit = float | Literal["auto"]
 Palette = str | int | Sequence[str]
@@ -154,9 +154,7 @@ class Settings:
         """The options that ask for something."""
         given = {name: getattr(self, name) for name in OPTIONS}
         given["alpha_limit"] = None if self.alpha_limit == 1 else self.alpha_limit
-        return {
-            name: each for name, each in given.items() if each is not None and each is not False
-        }
+        return {key: each for key, each in given.items() if each is not None and each is not False}
 
     @property
     def long_side(self) -> int:
@@ -221,6 +219,11 @@ class Settings:
         preset, unset = self.look[0], cast(dict[str, Any], dict.fromkeys(self.look[1]))
         return replace(self, **unset, preset=preset, output_size=size, dpi=self.dpi or dpi)
 
+    def origin(self, option: str) -> str:
+        """For the end of a refusal, if the option that it names came with a look."""
+        look, filled = self.look or ("", ())
+        return f" The look {look} sets {option}." if option.replace("-", "_") in filled else ""
+
     def check_stroke_width(self) -> None:
         """Call this once the kinds are known, which for a resumed search is after inheriting."""
         if self.stroke_width and not self._has_strokes:
@@ -279,6 +282,4 @@ class Settings:
         return unset
 
 
-OPTIONS: dict[str, Option] = {
-    each.name: each.metadata["option"] for each in fields(Settings) if each.metadata
-}
+OPTIONS: dict[str, Option] = {f.name: f.metadata["option"] for f in fields(Settings) if f.metadata}

@@ -1,10 +1,11 @@
 """Each style's name and noun, the options that it takes, and its reasons for refusing others."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from psolisa import defaults, limits
+from psolisa import defaults
 
 
 class Range(NamedTuple):
@@ -39,6 +40,13 @@ class StyleOptions:
                 return span.why
         return None
 
+    def resume_refusal(self, asked: "StyleOptions", look: str | None) -> str:
+        """For its scene, given another style's shape or a look that it cannot have."""
+        if asked != self:
+            other = f"is {self.name}, which takes no other shape"
+            return f"is not {asked.name}" if self is STACK else other
+        return f"is {self.name}, which cannot have the look {look}"
+
     def video_refusal(self, given: Mapping[str, Any]) -> str | None:
         return next((why for name, why in self.not_in_video.items() if name in given), None)
 
@@ -52,9 +60,7 @@ STACK = StyleOptions(
     f"{', '.join(defaults.KINDS)}; several with commas; mixed for all",
     kinds=("triangle",),
     takes=(*_LIMITS, "alpha_limit", "classic", "stroke_width", "opaque", "inside", "pen_order"),
-    not_in_video={
-        "classic": "classic draws each picture from nothing, so it cannot follow a video"
-    },
+    not_in_video={"classic": "classic draws each frame from nothing, so it cannot follow a video"},
     recrops=True,
 )
 LOW_POLY = StyleOptions(
@@ -70,10 +76,9 @@ LOW_POLY = StyleOptions(
         "stroke_width": NEEDS_STROKES,
     },
     ranges={
-        "triangles": Range(
-            2, limits.MAX_TRIANGLES, "low-poly needs at least 2 facets to cover the picture"
-        ),
-        "min_angle": Range(  # a mesh can seldom do better
+        "triangles": Range(2, math.inf, "low-poly needs at least 2 facets to cover the picture"),
+        # A mesh can seldom do better.
+        "min_angle": Range(
             0, 30, "low-poly's facets must fit together, so min-angle is at most 30"
         ),
     },
@@ -86,14 +91,12 @@ def shape_words(style: StyleOptions) -> tuple[str, ...]:
     return (*defaults.KINDS, "mixed") if style is STACK else (style.name,)
 
 
-def style_for(shape: Collection[str] | None) -> StyleOptions:
-    return next((STYLES[word] for word in shape or () if word in STYLES), STACK)
+def style_for(shape: object) -> StyleOptions:
+    return next((each for each in STYLES.values() if shape in ((each.name,), [each.name])), STACK)
 
 
 def shapes_that_take(option: str) -> list[str]:
     """The values of --shape that can go with an option."""
-    words = [
-        w for style in STYLES.values() if not style.refuses(option) for w in shape_words(style)
-    ]
+    words = [w for each in STYLES.values() if not each.refuses(option) for w in shape_words(each)]
     strokeless = set(defaults.KINDS) - set(defaults.STROKES) if option == "stroke_width" else ()
     return [word for word in words if word not in strokeless]

@@ -5,10 +5,10 @@ from numbers import Real
 from typing import Any
 
 from psolisa import defaults, limits, paper
+from psolisa.boxes import Box
 from psolisa.errors import UsageError, check_choice, check_integer, check_number
 from psolisa.options.option import Values
 from psolisa.options.styles import STYLES, shape_words
-from psolisa.view import Box
 
 _LEAST_ALPHA = 0.0001
 

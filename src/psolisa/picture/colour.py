@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image
 
 from psolisa.picture import cicp, icc
-from psolisa.picture.raster import Raster, strips
+from psolisa.picture.decoded_image import Raster, strips
 
 _STRAIGHT_MODES = {"La": "LA", "RGBa": "RGBA", "P": "RGBA", "PA": "RGBA"}
 

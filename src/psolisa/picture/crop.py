@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from psolisa import paper
+from psolisa.boxes import Box, Size, View
 from psolisa.errors import UsageError
-from psolisa.view import Box, Size, View
 
 # How far a head reaches past its face's box, as shares of that box. Hair and hats are above it.
 _BESIDE, _ABOVE, _BELOW = 0.4, 0.75, 0.2

@@ -5,10 +5,10 @@ from typing import IO, Any, cast
 
 from PIL import Image
 
+from psolisa.boxes import Size
+from psolisa.picture.decoded_image import Raster, check_size, upright
+from psolisa.picture.eight_bits import WHITE_16, eight_bit, find_white, image_strips
 from psolisa.picture.formats import Format, open_as
-from psolisa.picture.raster import Raster, check_size, upright
-from psolisa.picture.samples import WHITE_16, eight_bit, find_white, image_strips
-from psolisa.view import Size
 
 _ORIENTATION, _BITS_PER_SAMPLE = 274, 258
 _NCLX_WITHIN = 1 << 16

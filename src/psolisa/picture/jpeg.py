@@ -6,7 +6,7 @@ from typing import IO
 
 from PIL.JpegImagePlugin import JpegImageFile
 
-from psolisa.view import Size
+from psolisa.boxes import Size
 
 # Up to here a full decode is cheap, and gives just what a lossless copy of the picture would.
 _ALWAYS_IN_FULL = 4_000_000

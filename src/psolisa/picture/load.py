@@ -12,16 +12,16 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from psolisa import limits
+from psolisa.boxes import Box, Size, View, resized
 from psolisa.errors import PsolisaError, UsageError, check_integer
 from psolisa.picture import decode
 from psolisa.picture import pillow_state as pillow_state
 from psolisa.picture.crop import Crop
+from psolisa.picture.decoded_image import Raster, strips
+from psolisa.picture.eight_bits import array_image
 from psolisa.picture.formats import HEAD_BYTES, Format, UnreadableError, identify
-from psolisa.picture.raster import Raster, strips
-from psolisa.picture.samples import array_image
 from psolisa.picture.shrink import fit, to_upright_srgb
 from psolisa.system.files import StrPath, open_to_read, reason
-from psolisa.view import Box, Size, View, resized
 
 Source = StrPath | bytes | Image.Image | NDArray[Any]
 

@@ -12,8 +12,8 @@ from PIL import Image, ImageFile
 
 from psolisa import limits
 from psolisa.errors import PsolisaError
+from psolisa.picture.decoded_image import past_limit
 from psolisa.picture.formats import UnreadableError
-from psolisa.picture.raster import past_limit
 from psolisa.system.files import reason
 
 # The settings are global, so two threads could otherwise each restore the other's.

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
-from psolisa.picture.samples import eight_bit, image_strips
+from psolisa.picture.eight_bits import eight_bit, image_strips
 
 _SIGNATURE_BYTES = 8
 _DEPTH_OFFSET = 24

@@ -4,9 +4,9 @@ import math
 
 from PIL import Image
 
+from psolisa.boxes import Box, Size
 from psolisa.picture.colour import Converter
-from psolisa.picture.raster import Raster, strips, upright
-from psolisa.view import Box, Size
+from psolisa.picture.decoded_image import Raster, strips, upright
 
 _TURNS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from PIL import Image
 from PIL import TiffImagePlugin as tiff
 
+from psolisa.picture.decoded_image import Raster, check_size
+from psolisa.picture.eight_bits import array_strips, eight_bit, find_white
 from psolisa.picture.formats import UnreadableError
-from psolisa.picture.raster import Raster, check_size
-from psolisa.picture.samples import array_strips, eight_bit, find_white
 
 Tags = tiff.ImageFileDirectory_v2
 

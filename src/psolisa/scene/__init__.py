@@ -12,21 +12,24 @@ from PIL.Image import Image
 from psolisa.errors import UsageError
 from psolisa.paper import OutputSize
 from psolisa.scene import fields, formats
-from psolisa.scene.data import SceneData, all_shapes, only_triangles
 from psolisa.scene.details import details_of, with_details
 from psolisa.scene.formats import raster, scene_file, svg
+from psolisa.scene.model import AnyScene, SceneData, all_shapes, holes_of, only_triangles, painted
 from psolisa.scene.released_rows import pickled_shapes
 from psolisa.scene.shapes import Shapes
 from psolisa.scene.sizes import page_of, sized
-from psolisa.scene.tiles import edited_layers
+from psolisa.scene.tiles import find_layers
 from psolisa.system.files import StrPath
 
 
+@dataclasses.dataclass(frozen=True, init=False, eq=False, repr=False, match_args=False)
 class Scene(SceneData):
     """Shapes on a background. Get one from `approximate` or `Scene.load`.
 
     `background` is '#rrggbb', or None if transparent.
     """
+
+    __match_args__ = ("width", "height", "background", "triangles", "details")
 
     def __init__(
         self,
@@ -40,8 +43,10 @@ class Scene(SceneData):
         """`triangles` and `details` take the place of any that the `typed` fields have."""
         scene = SceneData(width, height, background, **typed)
         if triangles is not None:
-            shapes = _with_triangles(all_shapes(scene), triangles)
-            scene = dataclasses.replace(scene, layers=edited_layers(shapes, scene.layers))
+            rows, old = np.asarray(triangles, float).reshape(-1, 10), all_shapes(scene)
+            others, depths = old[old.kinds != 0], np.cumsum(old.kinds == 0)[old.kinds != 0]
+            shapes = Shapes.triangles(rows[:, :6], rows[:, 6:]).with_inserted(others, depths)
+            scene = _holding(scene, shapes)
         if details is not None:
             try:
                 scene = with_details(scene, details, all_shapes(scene))
@@ -77,12 +82,11 @@ class Scene(SceneData):
     @property
     def details(self) -> dict[str, Any]:
         """The scene file's other fields."""
-        return details_of(self)
+        return _Details(self)
 
     def with_shapes(self, shapes: Iterable[Mapping[str, Any]]) -> "Scene":
         """A scene with these shapes in place of its own. A bad one raises `PsolisaError`."""
-        layers = edited_layers(fields.parse(list(shapes)), self.layers)
-        return dataclasses.replace(self, layers=layers)
+        return _holding(self, fields.parse(list(shapes)))
 
     def save(
         self, path: StrPath, size: OutputSize | None = None, *, dpi: int | None = None
@@ -112,13 +116,36 @@ class Scene(SceneData):
         if "layers" not in state:  # an earlier release's pickle
             scene = Scene(state["width"], state["height"], state["background"], state["triangles"])
             shapes = pickled_shapes(all_shapes(scene), state.get("_others"))
-            state = vars(with_details(scene, state["details"], shapes, layered=False))
-        vars(self).update(state)
+            state = vars(with_details(scene, state["details"], shapes))
+        vars(self).update({key: each for key, each in state.items() if key != "triangles"})
 
 
-def _with_triangles(shapes: Shapes, triangles: ArrayLike) -> Shapes:
-    """Each shape of another kind keeps as many triangles under it as it had, or as there are."""
-    rows, is_other = np.asarray(triangles, float).reshape(-1, 10), shapes.kinds != 0
-    depths = np.concatenate([np.arange(len(rows)) + 0.5, np.cumsum(~is_other)[is_other]])
-    joined = Shapes.joined([Shapes.triangles(rows[:, :6], rows[:, 6:]), shapes[is_other]])
-    return joined[np.argsort(depths, kind="stable")]
+class _Details(dict[str, Any]):
+    """Setting or deleting one of these changes the scene."""
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(details_of(scene))
+        self._scene = scene
+
+    def __setitem__(self, key: str, value: Any) -> None:
+        self._become({**self, key: value})
+
+    def __delitem__(self, key: str) -> None:
+        self._become({other: each for other, each in self.items() if other != key})
+
+    def update(self, *others: Any, **more: Any) -> None:
+        self._become({**self, **dict(*others, **more)})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+    def _become(self, details: dict[str, Any]) -> None:
+        vars(self._scene).update(vars(dataclasses.replace(self._scene, details=details)))  # type: ignore[call-arg]
+        self.clear()
+        super().update(details)
+
+
+def _holding(scene: AnyScene, shapes: Shapes) -> AnyScene:
+    if (holes := holes_of(scene)) is None:
+        return painted(scene, shapes)
+    return dataclasses.replace(scene, layers=find_layers(shapes, holes))

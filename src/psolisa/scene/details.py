@@ -4,20 +4,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from psolisa import paper
+from psolisa.boxes import Size, View
 from psolisa.errors import check_integer
 from psolisa.limits import MAX_OUTPUT_SIZE
-from psolisa.scene.data import AnyScene, Layer, PrintSize, SceneData, only_triangles
 from psolisa.scene.fields import coordinate, field, list_of, whole
+from psolisa.scene.model import AnyScene, Layer, PrintSize, SceneData, holes_of
 from psolisa.scene.shapes import Shapes
-from psolisa.scene.tiles import saved_layers
-from psolisa.view import Size, View
+from psolisa.scene.tiles import find_layers
 
 
 def details_of(scene: SceneData) -> dict[str, Any]:
-    crop, layers = scene.crop, scene.layers
+    crop = scene.crop
     details = {
         "source": scene.source,
         "picture_size": scene.picture_size and list(scene.picture_size),
@@ -28,63 +26,26 @@ def details_of(scene: SceneData) -> dict[str, Any]:
         "iteration": scene.iteration,
         "style_data": scene.style_data,
     }
-    if len(layers) == 1 and layers[0].tiled and only_triangles(scene):
-        details["mesh"] = _holes(layers[0])
-    elif len(layers) > 1 or any(layer.tiled for layer in layers):
-        details["layers"] = [
-            {"shapes": len(each.shapes), "tiled": each.tiled, **_holes(each)} for each in layers
-        ]
+    if (holes := holes_of(scene)) is not None:
+        details["mesh"] = {"holes": holes.points.reshape(-1, 6).tolist()}
     return {key: each for key, each in details.items() if each is not None} | dict(scene.extras)
 
 
-def with_details(
-    scene: AnyScene, details: Mapping[str, Any], shapes: Shapes, *, layered: bool = True
-) -> AnyScene:
-    """The scene's frame, with these in place of all else. A fault raises ValueError.
-
-    Unless `layered`, "layers" is a user's own field, as it was before version 3.
-    """
+def with_details(scene: AnyScene, details: Mapping[str, Any], shapes: Shapes) -> AnyScene:
+    """The scene's frame, with these in place of all else. A fault raises ValueError."""
     rest = dict(details)
     known: dict[str, Any] = dict.fromkeys(_READERS)
     known |= {key: read(rest.pop(key)) for key, read in _READERS.items() if key in rest}
     known["source"] = rest.pop("source") if isinstance(rest.get("source"), str) else None
-    layers: tuple[Layer, ...] = (Layer(shapes),)
-    if "mesh" in rest:
-        holes = _read_holes('"mesh"', rest.pop("mesh"))
-        layers = saved_layers(shapes, holes, scene.width * scene.height)
-    elif layered and "layers" in rest:
-        layers = _read_layers(rest.pop("layers"), shapes)
-    return replace(scene, layers=layers, extras=rest, **known)
+    layers = find_layers(shapes, _read_holes(rest.pop("mesh"))) if "mesh" in rest else None
+    return replace(scene, layers=layers or (Layer(shapes),), extras=rest, **known)
 
 
-def _holes(layer: Layer) -> dict[str, Any]:
-    holes = [[value for point in each for value in point] for each in layer.holes.outlines()]
-    return {"holes": holes} if layer.tiled else {}
-
-
-def _read_holes(name: str, saved: Any) -> Shapes:
+def _read_holes(saved: Any) -> Shapes:
     if not isinstance(saved, dict) or not isinstance(saved.get("holes"), list):
-        raise ValueError(f'{name} must be an object with a list of "holes"')
+        raise ValueError('"mesh" must be an object with a list of "holes"')
     holes = [list(map(coordinate, list_of('each of "holes"', hole, 6))) for hole in saved["holes"]]
-    return Shapes.triangles(np.array(holes))
-
-
-def _read_layers(saved: Any, shapes: Shapes) -> tuple[Layer, ...]:
-    if not isinstance(saved, list) or len(saved) > _MOST_LAYERS:
-        raise ValueError(f'"layers" must be a list of at most {_MOST_LAYERS}')
-    layers, start = [], 0
-    for each in saved:
-        end = start + check_integer('a layer\'s "shapes"', whole(field(each, "shapes")), 0)
-        layer = Layer(shapes[start:end])
-        if each.get("tiled"):
-            if layer.shapes.kinds.any() or (layer.shapes.opacities != 1).any():
-                raise ValueError("a tiled layer holds only solid triangles")
-            layer = Layer(layer.shapes, True, _read_holes("a tiled layer", each))
-        layers.append(layer)
-        start = end
-    if start > len(shapes):
-        raise ValueError(f'"layers" counts {start:,} shapes, but there are {len(shapes):,}')
-    return (*layers, Layer(shapes[start:])) if start < len(shapes) else tuple(layers)
+    return Shapes.triangles(holes)
 
 
 def _read_size(name: str, saved: Any) -> Size:
@@ -120,7 +81,6 @@ def _read_settings(saved: Any) -> Any:
     return saved
 
 
-_MOST_LAYERS = 64
 _READERS: dict[str, Any] = {
     "iteration": lambda saved: check_integer('"iteration"', whole(saved), 0, 2**53),
     "output_size": lambda saved: check_integer('"output_size"', whole(saved), 1, MAX_OUTPUT_SIZE),

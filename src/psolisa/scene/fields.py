@@ -20,18 +20,8 @@ Fields = dict[str, Any]
 _FARTHEST = 1e6  # beyond this, single precision cannot place an edge
 _HEX_COLOUR = re.compile(r"#([0-9a-fA-F]{3}){1,2}")
 _POINTS = {"triangle": 3, "quad": 4, "line": 2, "curve": 3}  # any other kind has a centre
-_KNOWN = {
-    "kind",
-    "points",
-    "width",
-    "centre",
-    "radius",
-    "radii",
-    "size",
-    "angle",
-    "fill",
-    "opacity",
-}
+_GEOMETRY = ("points", "width", "centre", "radius", "radii", "size", "angle")
+_KNOWN = {"kind", *_GEOMETRY, "fill", "opacity"}
 
 
 class Parsed(NamedTuple):
@@ -45,9 +35,8 @@ def describe(shapes: Shapes) -> Iterator[Fields]:
     """With only the fields that are drawn."""
     points, end = shapes.points.tolist(), 0
     kinds, counts, _, *rest = shapes.arrays
-    for number, count, radii, angle, width, fill, opacity in zip(
-        *(each.tolist() for each in (kinds, counts, *rest)), strict=True
-    ):
+    columns = (each.tolist() for each in (kinds, counts, *rest))
+    for number, count, radii, angle, width, fill, opacity in zip(*columns, strict=True):
         kind, own = KINDS[number], points[end : (end := end + count)]
         shape: Fields = {"kind": kind}
         if kind in _POINTS:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from psolisa.scene.data import Layer
+from psolisa.scene.model import Layer
 from psolisa.scene.shapes import NO_SHAPES, Shapes
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from psolisa.scene.data import AnyScene, SceneData, all_shapes
-from psolisa.scene.rows import COLUMNS, from_rows, to_rows
+from psolisa.scene.kernel_rows import COLUMNS, from_rows, to_rows
+from psolisa.scene.model import AnyScene, SceneData, all_shapes
 from psolisa.scene.shapes import Shapes
 
 
@@ -20,8 +20,7 @@ def pickled_shapes(triangles: Shapes, others: Any) -> Shapes:
     """`others` had a row for each shape of another kind, and then the triangles under it."""
     if others is None:
         return triangles
-    depths = np.concatenate([np.arange(len(triangles)) + 0.5, others[:, -1]])
-    return Shapes.joined([triangles, from_rows(others[:, :-1])])[np.argsort(depths, kind="stable")]
+    return triangles.with_inserted(from_rows(others[:, :-1]), others[:, -1])
 
 
 def rows_for_the_page(scene: SceneData) -> bytes:

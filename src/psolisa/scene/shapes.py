@@ -45,9 +45,7 @@ class Shapes:
     def joined(cls, parts: Sequence["Shapes"]) -> "Shapes":
         if len(parts) < 2:
             return parts[0] if parts else NO_SHAPES
-        arrays: list[Any] = [
-            np.concatenate(each) for each in zip(*(p.arrays for p in parts), strict=True)
-        ]
+        arrays: list[Any] = list(map(np.concatenate, zip(*(p.arrays for p in parts), strict=True)))
         if any(part.extras is not None for part in parts):
             extras = (np.full(len(p), None) if p.extras is None else p.extras for p in parts)
             arrays.append(np.concatenate(list(extras)))
@@ -68,9 +66,7 @@ class Shapes:
         else:
             shifts = self.starts[:-1][chosen] - (np.cumsum(counts) - counts)
             points = self.points[shifts.repeat(counts) + np.arange(counts.sum())]
-        rest: list[Any] = [
-            each[chosen] for each in (*self.arrays[3:], self.extras) if each is not None
-        ]
+        rest: list[Any] = [a[chosen] for a in (*self.arrays[3:], self.extras) if a is not None]
         return Shapes(self.kinds[chosen], counts, points, *rest)
 
     @property
@@ -104,6 +100,11 @@ class Shapes:
             radii[turned, 1] *= across / np.hypot(x, y)
             angles[turned] = np.degrees(np.arctan2(y, x))
         return replace(self, points=points * scale, radii=radii, angles=angles, widths=widths * pen)
+
+    def with_inserted(self, others: "Shapes", depths: NDArray[Any]) -> "Shapes":
+        """Each of the others gets that many of these under it, or as many as there are."""
+        places = np.concatenate([np.arange(len(self)) + 0.5, depths])
+        return Shapes.joined([self, others])[np.argsort(places, kind="stable")]
 
     def reversed_where(self, backwards: NDArray[np.bool_]) -> "Shapes":
         """With the points of some in the opposite order."""

@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from psolisa import defaults, paper
+from psolisa.boxes import Size
 from psolisa.limits import MAX_LENGTH, MIN_LENGTH
 from psolisa.paper import OutputSize, Page
-from psolisa.scene.data import AnyScene, PrintSize, SceneData, same_aspect
-from psolisa.view import Size
+from psolisa.scene.model import AnyScene, PrintSize, SceneData, same_aspect
 
 LENGTHS = ("min_size", "max_size", "stroke_width")  # the settings that are in output pixels
 

@@ -2,26 +2,27 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from psolisa.scene.data import Layer
-from psolisa.scene.shapes import NO_SHAPES, Point, Shapes
-
-Side = tuple[Point, Point]
+from psolisa.scene.model import Layer
+from psolisa.scene.shapes import NO_SHAPES, Numbers, Point, Shapes
 
 # A viewer smooths each tile's edge alone, so a quarter of what is behind shows between two. That
 # falls fourfold with each copy of the layer underneath, and unlike a stroke it suits every size.
 UNDERCOATS = 4
-_MOST_LAYERS = 8  # tiled ones, where other shapes have been put among the tiles
+_MOST_LAYERS = 32  # tiled ones, where other shapes have been put among the tiles
+_MOST_NEIGHBOURS = 500  # that a triangle is tried against, in one cell
 
 
 def outline(layer: Layer) -> list[list[Point]]:
     """The closed paths around a cut-out's tiles. There are none if the layer has no holes."""
     if not len(layer.holes):
         return []
-    sides = dict.fromkeys(side for each in layer.shapes.outlines() for side in _sides(each))
+    sides = dict.fromkeys(
+        (at[k - 1], at[k]) for at in layer.shapes.outlines() for k in range(len(at))
+    )
     onwards: defaultdict[Point, list[Point]] = defaultdict(list)
     for start, end in sides:
         if (end, start) not in sides:
@@ -35,68 +36,81 @@ def outline(layer: Layer) -> list[list[Point]]:
     return paths
 
 
-def saved_layers(shapes: Shapes, holes: Shapes, frame_area: float) -> tuple[Layer, ...]:
-    """Of a file that says only that it has a mesh. Someone may have added shapes to that."""
-    if _may_tile(shapes).all():
-        a, b, c = Shapes.joined([shapes, holes]).points.reshape(-1, 3, 2).transpose(1, 2, 0)
-        if np.abs((b - a)[0] * (c - a)[1] - (b - a)[1] * (c - a)[0]).sum() <= 2.000001 * frame_area:
-            return (Layer(shapes, True, holes),)
-    groups = _joined_groups(Shapes.joined([shapes, holes]), first=())
-    return _layers(shapes, set(max(groups, key=len, default=())), holes)
+def find_layers(shapes: Shapes, holes: Shapes) -> tuple[Layer, ...]:
+    """Of a plain list that holds a mesh, and perhaps other shapes or changes that a user has made.
+
+    Solid triangles in a row are tiles for as long as none overlaps another.
+    """
+    solid = (shapes.kinds == 0) & (shapes.opacities == 1)
+    if not len(shapes) or (solid.all() and _is_one_sheet(Shapes.joined([shapes, holes]))):
+        return (Layer(shapes, True, holes),)
+    places, covers = np.flatnonzero(solid), np.full(len(shapes), -1)
+    if len(places):
+        covers[places] = np.append(places, -1)[_latest_overlapped(shapes[places])]
+    starts = [0]
+    for place in range(1, len(shapes)):
+        if solid[place] != solid[place - 1] or covers[place] >= starts[-1]:
+            starts.append(place)
+    runs = list(itertools.pairwise([*starts, len(shapes)]))
+    longest = sorted((run for run in runs if solid[run[0]]), key=lambda run: run[0] - run[1])
+    tiled = {*longest[:1], *((a, b) for a, b in longest[:_MOST_LAYERS] if b - a > 1)}
+    cuts = sorted({0, len(shapes), *itertools.chain(*tiled)})
+    return tuple(
+        _tiled(shapes[a:b], holes) if (a, b) in tiled else Layer(shapes[a:b])
+        for a, b in itertools.pairwise(cuts)
+    )
 
 
-def edited_layers(shapes: Shapes, before: Sequence[Layer]) -> tuple[Layer, ...]:
-    """The old tiles among these shapes stay tiles, and so do any that join them side to side."""
-    if not (tiled := [layer for layer in before if layer.tiled]):
-        return (Layer(shapes),)
-    old = {frozenset(each) for layer in tiled for each in layer.shapes.outlines()}
-    kept = {place for place, each in enumerate(shapes.outlines()) if frozenset(each) in old}
-    groups = _joined_groups(shapes, first=sorted(kept))
-    if kept:
-        tiles = {place for group in groups if not kept.isdisjoint(group) for place in group}
-    else:  # all have been moved
-        joined = [group for group in groups if len(group) > 1]
-        whole = len(shapes) == len(old) and joined
-        tiles = set(itertools.chain(*groups) if whole else max(joined, key=len, default=()))
-    return _layers(shapes, tiles, tiled[0].holes if tiles <= kept else NO_SHAPES)
+def _tiled(tiles: Shapes, holes: Shapes) -> Layer:
+    """A hole under a tile that has been moved would fade it."""
+    apart = not len(holes) or (_latest_overlapped(Shapes.joined([holes, tiles])) < 0).all()
+    return Layer(tiles, True, holes if apart else NO_SHAPES)
 
 
-def _may_tile(shapes: Shapes) -> np.ndarray:
-    return np.asarray((shapes.kinds == 0) & (shapes.opacities == 1))
+def _is_one_sheet(triangles: Shapes) -> bool:
+    """A quick test that they fill their box: all turn one way, and only its sides are unshared."""
+    corners = triangles.points.reshape(-1, 3, 2)
+    sides = np.concatenate([corners, np.roll(corners, -1, axis=1)], axis=2).reshape(-1, 4)
+    low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
+    rim = (sides[:, :2] == sides[:, 2:]) & ((sides[:, :2] == low) | (sides[:, :2] == high))
+    inner, areas = sides[~rim.any(axis=1)], _turns(corners[:, 0], corners[:, 1], corners[:, 2]) / 2
+    one, other = (each[np.lexsort(each.T)] for each in (inner, np.roll(inner, 2, axis=1)))
+    whole = np.isclose(areas.sum(), np.prod(high - low))
+    return bool(whole and (areas > 0).all() and np.array_equal(one, other))
 
 
-def _sides(corners: Sequence[Point]) -> list[Side]:
-    return [(corners[k - 1], corners[k]) for k in range(len(corners))]
+def _latest_overlapped(triangles: Shapes) -> NDArray[np.intp]:
+    """For each, the last before it that it overlaps, or -1. Only neighbours in a grid are tried."""
+    corners = triangles.points.reshape(-1, 3, 2)
+    low, high = corners.min(axis=1), corners.max(axis=1)
+    cell = np.sqrt(np.mean((high - low).max(axis=1) ** 2)) / 2 + 1e-3
+    first, spans = low // cell, (high // cell - low // cell + 1).astype(int)
+    owners = np.arange(len(corners)).repeat(counts := spans.prod(axis=1))
+    steps = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+    cells = first[owners] + np.column_stack(np.divmod(steps, spans[owners, 1]))
+    order = np.lexsort(cells.T)
+    owners, cells, latest = owners[order], cells[order], np.full(len(corners), -1)
+    near = np.arange(len(owners))
+    for gap in range(1, _MOST_NEIGHBOURS):
+        near = near[near >= gap]
+        near = near[(cells[near] == cells[near - gap]).all(axis=1)]
+        i, j = owners[near - gap], owners[near]
+        boxes_meet = ((low[i] < high[j]) & (low[j] < high[i])).all(axis=1)
+        i, j = i[boxes_meet], j[boxes_meet]
+        meet = ~(_is_outside(corners[i], corners[j]) | _is_outside(corners[j], corners[i]))
+        np.maximum.at(latest, j[meet], i[meet])
+        if not len(near):
+            break
+    return latest
 
 
-def _joined_groups(shapes: Shapes, first: Iterable[int]) -> list[list[int]]:
-    """Places of shapes that meet side to side. Of two on one side of a side, the `first` counts."""
-    owners: dict[Side, int] = {}
-    members: dict[int, list[Side]] = {}
-    outlines, may_tile = shapes.outlines(), _may_tile(shapes)
-    for place in filter(may_tile.__getitem__, (*first, *range(len(shapes)))):
-        turn = sum(a[0] * b[1] - a[1] * b[0] for a, b in _sides(outlines[place]))
-        if owners.keys().isdisjoint(sides := _sides(outlines[place][:: 1 if turn >= 0 else -1])):
-            members[place] = sides
-            owners |= dict.fromkeys(sides, place)
-    groups, left = [], set(members)
-    for place in filter(left.__contains__, members):
-        groups.append(group := [place])
-        left.remove(place)
-        for member in group:  # which grows meanwhile
-            found = left.intersection(owners.get((end, start)) for start, end in members[member])
-            group += found
-            left -= found
-    return groups
+def _is_outside(one: Numbers, other: Numbers) -> NDArray[np.bool_]:
+    """For pairs of triangles, whether the other lies wholly outside a side of the one."""
+    inwards = np.sign(_turns(one[:, 0], one[:, 1], one[:, 2]))[:, None, None]
+    turns = _turns(one[:, :, None], np.roll(one, -1, axis=1)[:, :, None], other[:, None])
+    return np.asarray((inwards * turns).max(axis=2).min(axis=1) < 1e-6)
 
 
-def _layers(shapes: Shapes, tiles: set[int], holes: Shapes) -> tuple[Layer, ...]:
-    is_tile = [place in tiles for place in range(len(shapes))]
-    runs = [(tiled, len(list(run))) for tiled, run in itertools.groupby(is_tile)]
-    runs = [(tiled and _MOST_LAYERS * count >= sum(is_tile), count) for tiled, count in runs]
-    layers, start = [], 0
-    for tiled, group in itertools.groupby(runs, lambda run: run[0]):
-        end = start + sum(count for _, count in group)
-        layers.append(Layer(shapes[start:end], tiled, holes if tiled else NO_SHAPES))
-        start = end
-    return tuple(layers)
+def _turns(a: Numbers, b: Numbers, c: Numbers) -> Numbers:
+    """Twice each triangle's area, which is negative if it goes the other way round."""
+    return np.asarray((b - a)[..., 0] * (c - a)[..., 1] - (b - a)[..., 1] * (c - a)[..., 0])

@@ -5,10 +5,10 @@ from typing import cast
 import numpy as np
 
 from psolisa.backends.records import Floats
+from psolisa.boxes import Box
 from psolisa.picture.faces import find_faces
 from psolisa.search.optical_flow import OpticalFlow
 from psolisa.search.protocols import Style
-from psolisa.view import Box
 
 _DETECT_EVERY = 8  # frames. In between, the faces move with the optical flow.
 _PATIENCE = 3  # detections that may miss a face before it is given up

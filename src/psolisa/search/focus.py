@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from psolisa.backends.records import Floats
+from psolisa.boxes import Box, Size, overlap
 from psolisa.errors import UsageError
-from psolisa.view import Box, Size, overlap
 
 _STRONGEST = 28  # extra weight in the middle of a small face
 _BUDGET = 0.36  # however large or many the faces, their extra weight stays under this share
@@ -44,24 +44,14 @@ def weights(size: Size, faces: Sequence[Box], boxes: Sequence[Box] = ()) -> Floa
         patch, u, v = _around(extra, box, (0.5, 0.5), (reach, reach))
         inside = [np.clip((1 - abs(side)) * reach / _BOX_FADE, 0, 1) for side in (u, v)]
         np.maximum(patch, _BOX_WEIGHT * inside[0] * inside[1], out=patch)
-    return _with_mean_of_one(extra + 1)
+    return with_mean_of_one(extra + 1)
 
 
 def mask_weights(mask: Floats) -> Floats:
-    return _with_mean_of_one(_DARK_WEIGHT + (1 - _DARK_WEIGHT) * mask)
+    return with_mean_of_one(_DARK_WEIGHT + (1 - _DARK_WEIGHT) * mask)
 
 
-def softened(weights: Floats) -> Floats:
-    """For very faint shapes, where a detail takes so many layers that the rest would go short."""
-    return _with_mean_of_one(np.sqrt(np.sqrt(weights)))
-
-
-def strengthened(weights: Floats) -> Floats:
-    """For low-poly, where an eye takes many more facets than it would overlapping shapes."""
-    return _with_mean_of_one(weights * np.sqrt(np.sqrt(weights)))
-
-
-def _with_mean_of_one(weights: Floats) -> Floats:
+def with_mean_of_one(weights: Floats) -> Floats:
     """A sum in single precision would differ between versions of NumPy, and so would the art."""
     return np.asarray(weights / np.float32(weights.mean(dtype=float)), np.float32)
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 from typing import cast
 
 from psolisa.backends.records import Floats
+from psolisa.boxes import Box, overlap, resized
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
 from psolisa.picture import Source, load_mask
 from psolisa.scene import Scene
-from psolisa.scene.data import SavedSettings, only_triangles
+from psolisa.scene.model import SavedSettings, only_triangles
 from psolisa.scene.sizes import saved_size, sized
 from psolisa.search import focus, resuming
 from psolisa.search.background import is_opaque, starting_background
 from psolisa.search.size_limits import size_limits
 from psolisa.search.working_picture import WorkingPicture
 from psolisa.system.digests import quick_digest
-from psolisa.view import Box, overlap, resized
 
 MAX_PSNR = 100.0  # stands for a perfect match, since JSON has no infinity
 
@@ -129,12 +129,8 @@ class Problem:
     def _check_background(self, asked: Settings) -> None:
         picture, from_look = self.picture, asked.look and "background" in asked.look[1]
         typed = asked.background not in (None, "auto") and not from_look
-        if (
-            typed
-            and self.settings.style.tiled
-            and not picture.flattened
-            and is_opaque(picture.pixels)
-        ):
+        covered = self.settings.style.tiled and not picture.flattened
+        if typed and covered and is_opaque(picture.pixels):
             why = f"the {self.noun} cover all of a picture that has no clear parts"
             self.notes.append(f"The background will not show, since {why}.")
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import Floats
 from psolisa.backends.target import Target
+from psolisa.boxes import Box
 from psolisa.native import core_count
 from psolisa.scene import Scene
 from psolisa.search.problem import Problem
 from psolisa.search.working_picture import WorkingPicture
-from psolisa.view import Box
 
 if TYPE_CHECKING:
     from psolisa.search.optical_flow import OpticalFlow

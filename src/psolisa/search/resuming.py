@@ -6,25 +6,24 @@ from typing import cast
 import numpy as np
 
 from psolisa import limits
+from psolisa.boxes import Box, View
 from psolisa.defaults import KINDS
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
-from psolisa.options.styles import STACK, STYLES, StyleOptions
+from psolisa.options.styles import STYLES, StyleOptions, shape_words, style_for
 from psolisa.picture.crop import Crop
 from psolisa.scene import Scene
-from psolisa.scene.data import SceneData, all_shapes, same_aspect
+from psolisa.scene.model import SceneData, all_shapes, same_aspect
 from psolisa.scene.shapes import Shapes
 from psolisa.scene.sizes import saved_size
 from psolisa.search.budgets import working_size
-from psolisa.view import Box, View
 
 
 def style_of(scene: SceneData) -> StyleOptions:
     """The one that drew it or, if it has been edited into something else, one that could have."""
     tiled = [layer.tiled for layer in scene.layers] == [True]
-    named = (scene.settings or {}).get("shape")
-    styles = sorted(STYLES.values(), key=lambda style: named != [style.name])
-    return next(style for style in styles if style.tiled == tiled)
+    named = style_for((scene.settings or {}).get("shape"))
+    return next(style for style in (named, *STYLES.values()) if style.tiled == tiled)
 
 
 def inherited_settings(settings: Settings, scene: Scene) -> Settings:
@@ -32,10 +31,8 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
     style, saved = style_of(scene), dict(scene.settings or {})
     settings = settings.at_size(*saved_size(scene))
     _check_style(settings, style)
-    if style is not STACK:
-        saved["shape"] = style.name
-    elif saved.get("shape") in [[name] for name in STYLES]:
-        saved["shape"] = None
+    if style_for(saved.get("shape")) != style:
+        saved["shape"] = shape_words(style)[0]
     inherited = settings.inheriting(saved)
     size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
     if scene.picture_size == (scene.width, scene.height):
@@ -52,14 +49,10 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
 def _check_style(settings: Settings, style: StyleOptions) -> None:
     """A refusal names the option that was typed, which may be a look."""
     look, from_look = settings.look or ("", ())
-    which, flag = None, "--preset"
-    if settings.shape and settings.style != style:
-        other = f"is {style.name}, which takes no other shape"
-        which = f"is not {settings.style.name}" if style is STACK else other
-        flag = flag if "shape" in from_look else "--shape"
-    elif any(map(style.refuses, from_look)):
-        which = f"is {style.name}, which cannot have the look {look}"
-    if which:
+    asked = settings.style if settings.shape else style
+    if asked != style or any(map(style.refuses, from_look)):
+        flag = "--shape" if asked != style and "shape" not in from_look else "--preset"
+        which = style.resume_refusal(asked, look)
         raise UsageError(f"the scene to resume {which}. Leave out {flag}, or start afresh.")
 
 

@@ -2,9 +2,9 @@
 
 import math
 
+from psolisa.boxes import Size
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
-from psolisa.view import Size
 
 MARGIN = 0.04  # working pixels that rounding may add
 _SIZE_MARGIN = 1.002  # an output's sides are whole pixels, so its scale is not quite even
@@ -27,10 +27,10 @@ def _check(settings: Settings, size: Size, output_size: int) -> None:
         name = "min-size" if needed == settings.min_size else "stroke-width"
         raise UsageError(
             f"{name} is too large for an output of {output[0]:.0f} x {output[1]:.0f} pixels. "
-            "Lower it, or raise output-size."
+            f"Lower it, or raise output-size.{settings.origin(name)}"
         )
     if settings.max_size and settings.max_size < (pixel := output_size / max(size)):
         raise UsageError(
             "max-size is less than one pixel of the picture that is being fitted. "
-            f"Raise it to {math.ceil(pixel)} or more."
+            f"Raise it to {math.ceil(pixel)} or more.{settings.origin('max-size')}"
         )

@@ -8,12 +8,12 @@ from typing import Self, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from psolisa.boxes import Box, Size, View
 from psolisa.options.settings import Settings
 from psolisa.picture import Source, load_picture
 from psolisa.picture.crop import Crop
 from psolisa.search.budgets import working_size
 from psolisa.system.files import StrPath
-from psolisa.view import Box, Size, View
 
 _ENLARGED_SIZE = 512  # small pictures grow by a whole factor, to at most this
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
+from psolisa.boxes import Box, resized
 from psolisa.errors import UsageError, check_number
 from psolisa.search import focus
-from psolisa.view import Box, resized
 
 _SIDE = 256  # a mask is stretched to fit, and soft edges need few pixels
 _SOFTNESS = 2  # pixels

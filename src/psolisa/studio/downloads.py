@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from psolisa import paper
 from psolisa.errors import PsolisaError, check_choice, check_integer
@@ -12,27 +12,17 @@ from psolisa.export.timelapse import animate
 from psolisa.export.timelapse.timeline import Timing
 from psolisa.output_formats import MOVING, STILLS, Moving, Still, still_for
 from psolisa.scene import Scene, formats
-from psolisa.scene.data import first_shapes
-from psolisa.scene.pens import in_pen_order
+from psolisa.scene.model import first_shapes
+from psolisa.scene.pen_order import in_pen_order
 from psolisa.scene.sizes import page_of, sized
 from psolisa.studio.request import typed_value
 from psolisa.system.files import reason
 
-
-class Format(NamedTuple):
-    ending: str
-    title: str
-    use: str
-    moving: bool
-
-
 FORMATS = [
-    Format(each.ending, each.title, each.use, isinstance(each, Moving))
-    for each in list[Still | Moving]([*STILLS.values(), *MOVING.values()])
-    if each.title
+    each for each in list[Still | Moving]([*STILLS.values(), *MOVING.values()]) if each.title
 ]
 _PLOTTED = [ending for ending, each in STILLS.items() if each.plotter_look]
-_MOVING = {each.ending: each.moving for each in FORMATS}
+_MOVING = {each.ending: isinstance(each, Moving) for each in FORMATS}
 
 
 @dataclass(frozen=True)
@@ -86,6 +76,11 @@ class Download:
                 return path.read_bytes()
         except OSError as error:
             raise PsolisaError(f"cannot make a time-lapse: {reason(error)}") from error
+
+
+def offered() -> list[dict[str, Any]]:
+    named = ({key: getattr(each, key) for key in ("ending", "title", "use")} for each in FORMATS)
+    return [each | {"moving": _MOVING[each["ending"]]} for each in named]
 
 
 def remarks(scene: Scene) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from psolisa.boxes import View
 from psolisa.errors import UsageError
 from psolisa.scene import Scene
 from psolisa.scene.formats import scene_file
@@ -10,13 +11,12 @@ from psolisa.scene.sizes import picture_size
 from psolisa.search import resuming
 from psolisa.search.progress import Progress
 from psolisa.studio.brush import mask_file
-from psolisa.studio.contents import Contents, fingerprint, read
-from psolisa.studio.likeness import shows
+from psolisa.studio.picture_match import shows
 from psolisa.studio.request import RunRequest, flags
 from psolisa.studio.result import History, RunResult, Step, as_word
+from psolisa.studio.stored_bytes import Contents, fingerprint, read
 from psolisa.studio.upload import Upload
 from psolisa.styles.api import approximate
-from psolisa.view import View
 
 
 def run_search(

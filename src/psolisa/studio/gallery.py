@@ -7,9 +7,9 @@ from typing import Any
 
 from psolisa.errors import PsolisaError
 from psolisa.studio import limits
-from psolisa.studio.contents import is_missing
 from psolisa.studio.result import RunResult
 from psolisa.studio.store import Store, in_memory
+from psolisa.studio.stored_bytes import is_missing
 from psolisa.studio.upload import Upload
 
 

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from psolisa.scene.data import SceneData
+from psolisa.scene.model import SceneData
 from psolisa.scene.packed import pack
 from psolisa.scene.released_rows import rows_for_the_page
 from psolisa.scene.tiles import UNDERCOATS

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from psolisa.boxes import View
 from psolisa.defaults import KINDS
 from psolisa.errors import UsageError, check_choice
 from psolisa.options.presets import PRESETS
@@ -13,7 +14,6 @@ from psolisa.options.styles import shapes_that_take
 from psolisa.scene import Scene
 from psolisa.search.resuming import inherited_settings
 from psolisa.studio.brush import Stroke
-from psolisa.view import View
 
 _FIRST = (LOOK, SHAPES)  # groups
 

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, Self
 
 from psolisa.errors import PsolisaError
 from psolisa.scene import Scene
-from psolisa.scene.data import SceneData
 from psolisa.scene.formats import scene_file
+from psolisa.scene.model import SceneData
 from psolisa.scene.sizes import output_pixels
-from psolisa.studio.contents import Contents, is_missing, read
 from psolisa.studio.downloads import Download, remarks
 from psolisa.studio.request import RunRequest
+from psolisa.studio.stored_bytes import Contents, is_missing, read
 from psolisa.studio.upload import Upload
 from psolisa.system.shell import command_line
 

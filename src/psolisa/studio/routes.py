@@ -14,24 +14,24 @@ from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import Mount, Route
 from starlette.types import Receive, Scope, Send
 
+from psolisa.boxes import View
 from psolisa.defaults import KINDS
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.options.settings import Settings
 from psolisa.scene import formats
 from psolisa.search.resuming import crop_for
 from psolisa.studio import example_photo, limits
-from psolisa.studio.contents import read
-from psolisa.studio.downloads import FORMATS, Download
+from psolisa.studio.downloads import Download, offered
 from psolisa.studio.gallery import Gallery
 from psolisa.studio.messages import message
 from psolisa.studio.opening import open_file
 from psolisa.studio.request import RunRequest, controls, looks
 from psolisa.studio.result import RunResult
 from psolisa.studio.runs import Run, Runs
+from psolisa.studio.stored_bytes import read
 from psolisa.studio.upload import read_upload
 from psolisa.styles.table import build_up
 from psolisa.system.file_types import VIDEOS
-from psolisa.view import View
 
 _HERE = Path(__file__).parent
 _BYTES = "application/octet-stream"
@@ -83,7 +83,7 @@ class Routes:
         return JSONResponse(
             {
                 "controls": controls(),
-                "downloads": [each._asdict() for each in FORMATS],
+                "downloads": offered(),
                 "looks": looks(),
                 "videos": sorted(VIDEOS),
                 "kinds": KINDS,

@@ -13,8 +13,8 @@ from typing import Self
 import uvicorn
 
 from psolisa.errors import PsolisaError, check_integer
+from psolisa.studio.access_guard import Guard
 from psolisa.studio.gallery import Gallery
-from psolisa.studio.guard import Guard
 from psolisa.studio.opening import open_file
 from psolisa.studio.routes import Routes
 from psolisa.studio.runs import Runs

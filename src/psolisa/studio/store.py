@@ -14,9 +14,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from psolisa.errors import PsolisaError, check_integer, check_number
-from psolisa.studio.contents import Contents, read
 from psolisa.studio.request import RunRequest
 from psolisa.studio.result import History, RunResult, Step
+from psolisa.studio.stored_bytes import Contents, read
 from psolisa.studio.upload import Upload, file_name
 from psolisa.system.files import read_bytes, reason, write_bytes
 

@@ -9,13 +9,13 @@ from typing import Any, Self
 import numpy as np
 from PIL import Image
 
+from psolisa.boxes import Box, resized
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.picture import load_picture
 from psolisa.picture.faces import find_faces
 from psolisa.studio import limits
-from psolisa.studio.contents import Contents, fingerprint, read
+from psolisa.studio.stored_bytes import Contents, fingerprint, read
 from psolisa.system.files import read_bytes
-from psolisa.view import Box, resized
 
 _PREVIEW_SIDE = 1600
 _LONGEST_STEM = 60  # letters, which leaves room in a file name for what downloads add

@@ -1,13 +1,16 @@
 """Which class draws each style of options/styles.py. It is imported when it is first needed."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from psolisa.options.styles import LOW_POLY, STACK
 from psolisa.scene import Scene
-from psolisa.scene.data import SceneData
+from psolisa.scene.model import SceneData, first_shapes
 from psolisa.search.problem import Problem
 from psolisa.search.protocols import Style
 from psolisa.search.resuming import style_of
+
+_MOST_LATER_STAGES = 24  # for the layers above the first
 
 
 def _stack() -> type[Style]:
@@ -31,4 +34,8 @@ def style_for(problem: Problem) -> Style:
 
 def build_up(scene: SceneData) -> Sequence[SceneData]:
     """Stages that lead to the scene, where its style has better ones than a shape at a time."""
-    return CLASSES[style_of(scene).name]().build_up(Scene.of(scene))
+    bottom = replace(Scene.of(scene), layers=scene.layers[:1])
+    if not (stages := CLASSES[style_of(bottom).name]().build_up(bottom)):
+        return ()
+    step = 1 + (len(scene) - len(bottom)) // _MOST_LATER_STAGES
+    return [*stages, *(first_shapes(scene, n) for n in range(len(scene), len(bottom), -step)[::-1])]

@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 from psolisa.errors import PsolisaError
 from psolisa.output_formats import ending_of
-from psolisa.system.parts import clear_stale_parts, part_name
+from psolisa.system.scratch_files import clear_stale_parts, part_name
 from psolisa.system.windows import name_refusal
 
 StrPath = str | os.PathLike[str]

@@ -1,6 +1,6 @@
 """With this folder on PYTHONPATH, every Python process does its job at a small size."""
 
-from psolisa.cli.command import Command
+from psolisa.cli.parsing_and_help import Command
 from psolisa.lab.studies import race
 from psolisa.options.settings import Settings
 

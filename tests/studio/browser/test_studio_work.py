@@ -227,13 +227,19 @@ def test_the_bar_plays_a_low_poly_result_as_its_time_lapse_does(page, tmp_path):
     page.wait_for_selector(f"#drawing[data-shapes='{count}']")
     seen = on_canvas(page)
     assert difference(seen, stage.to_image().resize(seen.size)) < 1.5
+    page.click("#save")
+    expect(page.locator("#psnr")).to_contain_text("dB")
+    page.keyboard.press("Escape")
     page.press("#play", "Enter")
+    expect(page.locator("#psnr")).to_contain_text("of")
     expect(page.locator("#psnr")).to_contain_text("dB")
 
 
-def test_a_scene_of_several_layers_is_painted_as_its_png_is(page):
-    path = Path(__file__).parents[2] / "fixtures/scene-v3.json"
+def test_a_scene_of_several_layers_is_painted_as_its_png_is(page, tmp_path):
+    mesh = psolisa.approximate(landscape(), 20, shape="low-poly", effort="fast").scene
+    disc = {"kind": "circle", "centre": [40, 30], "radius": 25, "fill": "#f00", "opacity": 0.3}
+    mesh.with_shapes([*mesh.shapes[:19], disc]).save(path := tmp_path / "a.json")
     give(page, path.name, path.read_bytes())
-    page.wait_for_selector("#drawing[data-shapes='5']")
+    page.wait_for_selector("#drawing[data-shapes='20']")
     seen = on_canvas(page)
     assert difference(seen, Scene.load(path).to_image(max(seen.size)).resize(seen.size)) < 1

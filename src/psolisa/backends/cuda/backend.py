@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from psolisa.backends.cuda.compiler import FAMILIES
 from psolisa.backends.cuda.descent import Backprop, Descent
 from psolisa.backends.cuda.device import TILE_THREADS, Device
+from psolisa.backends.cuda.device_scene import DeviceScene, upload_windows
 from psolisa.backends.cuda.error_maps import ErrorMaps, Map
-from psolisa.backends.cuda.scene import DeviceScene, upload_windows
 from psolisa.backends.cuda.structs import struct_sizes
 from psolisa.backends.records import (
     JOB,
@@ -29,7 +29,7 @@ from psolisa.backends.records import (
 )
 from psolisa.backends.target import Target
 from psolisa.defaults import KINDS
-from psolisa.scene.rows import COLUMNS, kinds_of
+from psolisa.scene.kernel_rows import COLUMNS, kinds_of
 
 _SWARMS_EACH = 8  # warps that a multiprocessor holds at once, however many registers they take
 
@@ -79,11 +79,8 @@ class CudaBackend:
         cells = (jobs["size"][:, 0] + 1.0) * jobs["size"][:, 1]
         size = 4 * rules.storage(SWARM_DIMS)
         with device.working():
-            records = (
-                shape_rules.record,
-                device.upload("palette", shape_rules.palette),
-                settings.record,
-            )
+            palette = device.upload("palette", shape_rules.palette)
+            records = shape_rules.record, palette, settings.record
             for part in _parts(np.maximum(rows / _MAX_SWARM_ROWS, cells / _MAX_CELLS)):
                 count = len(jobs[part])
                 tables = device.reserve("tables", 36 * int(cells[part].sum()))

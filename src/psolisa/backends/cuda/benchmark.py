@@ -15,8 +15,8 @@ from PIL import Image
 
 from psolisa import defaults
 from psolisa.backends.cuda import compiler
-from psolisa.backends.cuda.check_apart import check_apart
-from psolisa.backends.cuda.crossover import Crossover, Race, winning_range
+from psolisa.backends.cuda.break_even import Crossover, Race, winning_range
+from psolisa.backends.cuda.subprocess_check import check_apart
 from psolisa.errors import PsolisaError
 from psolisa.native import core_count
 

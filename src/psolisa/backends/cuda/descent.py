@@ -10,7 +10,7 @@ from psolisa.backends.cuda.device import TILE_THREADS, Device
 from psolisa.backends.cuda.structs import struct_sizes
 from psolisa.backends.records import STEP, Floats, Polished, Records, ShapeRules, measure
 from psolisa.backends.target import Target
-from psolisa.scene.rows import COLOUR, COLUMNS, OPACITY
+from psolisa.scene.kernel_rows import COLOUR, COLUMNS, OPACITY
 
 _PASS = struct.Struct(f"P2i{RECORD.size}s5PI4i0P")  # kernels/cuda/backprop_tile.h
 _FILL = slice(COLOUR.start, OPACITY + 1)

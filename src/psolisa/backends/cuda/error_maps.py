@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from psolisa.backends.cuda.device import Device
-from psolisa.backends.cuda.scene import DeviceScene, Windows, upload_windows
+from psolisa.backends.cuda.device_scene import DeviceScene, Windows, upload_windows
 from psolisa.backends.records import JOB, Floats
 from psolisa.backends.target import Target
 

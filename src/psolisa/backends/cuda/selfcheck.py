@@ -11,7 +11,7 @@ from psolisa.backends.protocol import Backend
 from psolisa.backends.records import JOB, STEP, ShapeRules, SwarmSettings
 from psolisa.backends.target import Target
 from psolisa.errors import PsolisaError
-from psolisa.scene.rows import COLUMNS, from_triangles
+from psolisa.scene.kernel_rows import COLUMNS, from_triangles
 from psolisa.swarm.rules import make_rules
 
 
@@ -41,9 +41,8 @@ def _answers(backend: Backend) -> dict[str, np.typing.NDArray[np.floating]]:
     jobs["start"] = [(2, 1, shapes[2]), (4, 0, np.zeros(COLUMNS))]
     jobs["size"], jobs["key"] = 16, [1, 2]
     shape_rules = ShapeRules(0.01, 1, 1, 0, np.empty((0, 3), np.float32))
-    found = backend.propose(
-        jobs, shape_rules, SwarmSettings(make_rules("inertia", particles=8, steps=3))
-    )
+    swarm = SwarmSettings(make_rules("inertia", particles=8, steps=3))
+    found = backend.propose(jobs, shape_rules, swarm)
     edits = jobs["start"].copy()
     edits["shape"] = shapes[:2]
     errors, gains = backend.errors(0), backend.gains(edits)

@@ -9,7 +9,7 @@ import numpy as np
 from psolisa.backends.cuda.device import Device
 from psolisa.backends.records import JOB, PROPOSAL, STEP
 from psolisa.errors import PsolisaError
-from psolisa.scene.rows import COLUMNS
+from psolisa.scene.kernel_rows import COLUMNS
 
 
 class Sizes(NamedTuple):

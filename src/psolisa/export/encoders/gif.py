@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import GifImagePlugin, Image
 
+from psolisa.export.encoders.changed_areas import patches
 from psolisa.export.encoders.palette import SIZE, Palette
-from psolisa.export.encoders.patches import patches
 
 _UNCHANGED = SIZE  # the transparent index, which lets the frame before show through
 _LEAVE_IN_PLACE = 1

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from psolisa.scene.data import SceneData
 from psolisa.scene.formats.raster import on_white, to_image
+from psolisa.scene.model import SceneData
 
 SIZE = 255  # A GIF has one more, for pixels that do not change.
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.export.encoders.patches import Patch, patches
+from psolisa.export.encoders.changed_areas import Patch, patches
 from psolisa.export.timelapse.timeline import Timeline
-from psolisa.scene.data import SceneData
 from psolisa.scene.formats.png import chunk, header
 from psolisa.scene.formats.raster import to_image
+from psolisa.scene.model import SceneData
 
 _OPAQUE = 0xFF000000  # the least that an opaque pixel can be, as one little-endian number
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from psolisa.errors import PsolisaError
 from psolisa.export.timelapse.timeline import Timeline, Timing
-from psolisa.scene.data import SceneData, same_aspect
 from psolisa.scene.formats.raster import to_image
+from psolisa.scene.model import SceneData, same_aspect
 
 _THUMBNAIL = (96, 96)
 _LONGEST_SHARE = 6  # of an even share, so that one great change does not stall the time-lapse
@@ -24,9 +24,7 @@ def pace(scenes: Sequence[SceneData], timing: Timing, frame_size: tuple[int, int
         weights = np.array([changes[0], *changes[:-1]])
         ticks = [*_share_out(timing.ticks - timing.hold, weights), timing.hold]
     shown = [index for index, stay in zip(distinct, ticks, strict=True) if stay]
-    return Timeline(
-        scenes, shown, [stay for stay in ticks if stay], timing, frame_size, transparent
-    )
+    return Timeline(scenes, shown, list(filter(None, ticks)), timing, frame_size, transparent)
 
 
 def _survey(scenes: Sequence[SceneData]) -> tuple[list[int], list[float], bool]:

@@ -1,8 +1,15 @@
 """Remembering a search of unknown length in bounded memory."""
 
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
+
+from psolisa.boxes import Size
+from psolisa.export.timelapse.formats import check_format
+from psolisa.export.timelapse.pacing import pace
 from psolisa.export.timelapse.sources import CURVE
-from psolisa.export.timelapse.timeline import Timing
-from psolisa.scene.data import SceneData
+from psolisa.export.timelapse.timeline import Timeline, Timing
+from psolisa.scene.model import SceneData
 from psolisa.search.progress import Progress
 
 MAX_KEPT_SHAPES = 1_500_000  # about 180 MB
@@ -18,6 +25,19 @@ class Recorder:
         self._shapes = 0  # in all that are kept
         self._time = 0  # counts steps and polishes
         self._iteration = 0
+
+    @classmethod
+    def for_paths(
+        cls, paths: Sequence[Path], duration: float | None, fps: int | None, size: Size
+    ) -> Self:
+        """Refuses a time-lapse that one of them could not hold."""
+        timing = Timing.of(duration, fps)
+        for path in paths:
+            check_format(path, timing, size)
+        return cls(timing)
+
+    def timeline(self, size: Size) -> Timeline:
+        return pace(self.scenes, self.timing, size)
 
     @property
     def scenes(self) -> list[SceneData]:

@@ -10,8 +10,8 @@ import numpy as np
 from psolisa.errors import UsageError
 from psolisa.export.snapshots import scene_files
 from psolisa.export.timelapse.timeline import Timing
-from psolisa.scene.data import SceneData, first_shapes
 from psolisa.scene.formats.scene_file import read_scene
+from psolisa.scene.model import SceneData, first_shapes
 from psolisa.styles.table import build_up
 from psolisa.system.files import StrPath
 

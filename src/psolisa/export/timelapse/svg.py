@@ -12,9 +12,9 @@ import numpy as np
 
 from psolisa.export.timelapse.timeline import Timeline
 from psolisa.paper import Page
-from psolisa.scene.data import Layer, SceneData
 from psolisa.scene.fields import describe
 from psolisa.scene.formats.svg import document, element, number
+from psolisa.scene.model import Layer, SceneData
 from psolisa.scene.shapes import NO_SHAPES, Shapes
 
 _STEPS = 25_000  # the fewest along the long side, once a scene of another size is rounded
@@ -36,9 +36,7 @@ def write(lapse: Timeline, path: Path) -> None:
     for frame, scene in enumerate(lapse.frames(lambda scene: scene)):
         parts = [_in_frame_of(final, scene, layer.shapes) for layer in scene.layers]
         for place, stack in enumerate(stacks):
-            shapes = Shapes.joined(
-                parts[place:] if stack is stacks[-1] else parts[place : place + 1]
-            )
+            shapes = Shapes.joined(parts[place : None if stack is stacks[-1] else place + 1])
             background = None if place else scene.background
             stacks[place] = _with_frame(stack, shapes, background, frame, final)
     bare, cuts = SceneData(final.width, final.height, None, layers=layers), lapse.cuts(1000)

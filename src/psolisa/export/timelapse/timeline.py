@@ -10,7 +10,7 @@ from typing import TypeVar
 from psolisa import defaults
 from psolisa.errors import check_integer, check_number
 from psolisa.limits import MAX_DURATION, MAX_FPS
-from psolisa.scene.data import SceneData
+from psolisa.scene.model import SceneData
 
 Drawn = TypeVar("Drawn")
 

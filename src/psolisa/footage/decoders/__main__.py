@@ -12,7 +12,7 @@ import av
 
 from psolisa.footage.decoders import pictures, sound
 from psolisa.footage.decoders.container import Container, RefusedError
-from psolisa.footage.decoders.messages import receive, send
+from psolisa.footage.decoders.pipe_protocol import receive, send
 from psolisa.footage.decoders.timing import Excerpt
 
 

@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any, cast
 
-from psolisa.footage.decoders.messages import receive, send
+from psolisa.footage.decoders.pipe_protocol import receive, send
 from psolisa.system.extras import require
 from psolisa.system.processes import start_in_own_group
 

@@ -7,7 +7,7 @@ from typing import Any
 import av
 
 from psolisa.footage.decoders.container import Container, RefusedError
-from psolisa.footage.decoders.messages import SAMPLE_RATE
+from psolisa.footage.decoders.pipe_protocol import SAMPLE_RATE
 
 _SAMPLE_BYTES = 4
 _LAYOUTS = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}  # that every output can hold

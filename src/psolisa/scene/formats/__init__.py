@@ -6,8 +6,8 @@ from collections.abc import Collection
 from psolisa.errors import UsageError
 from psolisa.output_formats import MOVING, STILLS, imported, still_for
 from psolisa.paper import OutputSize
-from psolisa.scene.data import SceneData
 from psolisa.scene.formats import raster
+from psolisa.scene.model import SceneData
 from psolisa.scene.sizes import page_of, sized
 from psolisa.system.files import StrPath, write_bytes
 

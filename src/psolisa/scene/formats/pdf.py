@@ -8,8 +8,8 @@ import pydyf
 
 from psolisa.paper import INCH, Page
 from psolisa.scene.colours import from_hex
-from psolisa.scene.data import SceneData
 from psolisa.scene.fields import Fields, describe, radii_of
+from psolisa.scene.model import SceneData
 from psolisa.scene.shapes import Point, Shapes
 from psolisa.scene.tiles import UNDERCOATS, outline
 

@@ -7,10 +7,10 @@ import numpy as np
 from psolisa.defaults import STROKES
 from psolisa.limits import MAX_PENS
 from psolisa.paper import Page
-from psolisa.scene.data import SceneData, all_shapes
 from psolisa.scene.fields import describe
 from psolisa.scene.formats import svg
-from psolisa.scene.pens import in_pen_order, pen_ranks, pen_runs
+from psolisa.scene.model import SceneData, all_shapes
+from psolisa.scene.pen_order import in_pen_order, pen_ranks, pen_runs
 from psolisa.scene.shapes import Shapes
 
 _INKSCAPE = 'xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"'

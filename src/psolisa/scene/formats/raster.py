@@ -7,14 +7,14 @@ from typing import Any, cast
 import numpy as np
 from PIL import Image
 
+from psolisa.boxes import Size
 from psolisa.native import kernels
 from psolisa.paper import Page
 from psolisa.scene.colours import premultiplied
-from psolisa.scene.data import Layer, SceneData
 from psolisa.scene.formats import png
-from psolisa.scene.rows import for_drawing
+from psolisa.scene.kernel_rows import for_drawing
+from psolisa.scene.model import Layer, SceneData
 from psolisa.scene.shapes import NO_SHAPES
-from psolisa.view import Size
 
 _BAND_PIXELS = 1 << 21  # drawing by bands avoids a second copy of a huge picture
 _FAINTEST = 0.1  # the mean distance from white at which a drawing still shows

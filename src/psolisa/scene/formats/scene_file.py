@@ -8,25 +8,23 @@ from psolisa.limits import MAX_OUTPUT_SIZE, MAX_SCENE_BYTES
 from psolisa.paper import Page
 from psolisa.scene import fields
 from psolisa.scene.colours import to_hex
-from psolisa.scene.data import SceneData, all_shapes, only_triangles
 from psolisa.scene.details import details_of, with_details
 from psolisa.scene.fields import colour, field, whole
 from psolisa.scene.formats.geometrize import read as geometrize
+from psolisa.scene.model import SceneData, all_shapes, only_triangles
 from psolisa.system.files import StrPath, open_to_read, reason
 
 FORMAT = "psolisa-scene"
-VERSION = 3
+VERSION = 2
 
 _CORE_FIELDS = ("format", "version", "width", "height", "background", "shapes")
 
 
 def encode(scene: SceneData, page: Page | None = None) -> bytes:
     """With a line for each shape, so that it reads and diffs well."""
-    details = details_of(scene)
-    layered = "layers" in details.keys() - scene.extras.keys()
-    version = VERSION if layered else 1 if only_triangles(scene) else 2  # the oldest that holds it
+    version = 1 if only_triangles(scene) else VERSION  # the oldest that can hold it
     head = {"format": FORMAT, "version": version, "width": scene.width, "height": scene.height}
-    head |= {"background": scene.background, **details}
+    head |= {"background": scene.background, **details_of(scene)}
     shapes = ",".join(f"\n  {json.dumps(each)}" for each in fields.with_extras(all_shapes(scene)))
     return f'{json.dumps(head)[:-1]},\n "shapes": [{shapes}\n ]}}\n'.encode()
 
@@ -84,4 +82,4 @@ def _parse(document: Any) -> SceneData:
         raise ValueError('"shapes" must be a list')
     details = {key: value for key, value in document.items() if key not in _CORE_FIELDS}
     blank = SceneData(width, height, background)
-    return with_details(blank, details, fields.parse(shapes), layered=version >= 3)
+    return with_details(blank, details, fields.parse(shapes))

@@ -4,8 +4,8 @@ import zlib
 from collections.abc import Iterable
 
 from psolisa.paper import Page
-from psolisa.scene.data import Layer, SceneData
 from psolisa.scene.fields import Fields, describe
+from psolisa.scene.model import Layer, SceneData
 from psolisa.scene.tiles import UNDERCOATS, outline
 
 _NAMESPACE = 'xmlns="http://www.w3.org/2000/svg"'

@@ -25,6 +25,12 @@ export class Timeline {
       this.#pause();
       this.#seek(scrub.value / scrub.max);
     };
+    // A download is of the whole result, and no command could write one of these stages.
+    byId("save").addEventListener("click", () => {
+      if (!this.#stages?.scenes?.length) return;
+      this.#pause();
+      this.#seek(1);
+    });
     play.onclick = () => (this.#replay ? this.#pause() : this.#play());
   }
 

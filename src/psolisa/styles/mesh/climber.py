@@ -11,6 +11,9 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import LEAST_GAIN, Floats
 from psolisa.backends.target import Target
 from psolisa.scene import Scene
+from psolisa.scene.colours import premultiplied
+from psolisa.scene.model import Layer
+from psolisa.scene.shapes import Shapes
 from psolisa.search.problem import Problem
 from psolisa.search.protocols import Climber
 from psolisa.search.rng import Rng
@@ -65,7 +68,7 @@ class MeshClimber(Climber):
         self.rng = Rng(settings.seed if seed is None else seed)
         self.budget, self.steps = settings.iterations or math.inf, 0
         if resumed is None:
-            self.mesh = start.first_mesh(self.fitness.rules, settings.count)
+            self.mesh = start.first_mesh(self.fitness.rules, settings)
         else:
             self.mesh = start.saved_mesh(resumed, self._units)
         self.resolve(effort.cells)
@@ -91,8 +94,22 @@ class MeshClimber(Climber):
             self.adopt(self.mesh)
 
     def measure(self) -> MeshDraft:
-        frame = self._blank, self._units
-        return MeshDraft.measured(self.mesh, self.fits, *frame, self.backend, self._target.weighted)
+        """The largest facets go first, so that the first few give the whole picture's outline."""
+        mesh, fits, blank, count = self.mesh, self.fits, self._blank, len(self)
+        order = np.lexsort((-mesh.doubled_areas(), 1 - fits["solid"]))
+        corners, frame = (
+            mesh.vertices[mesh.facets[order]] / self._units,
+            (blank.width, blank.height),
+        )
+        colours = np.rint(255 * fits["colour"][order[:count]].astype(float)).clip(0, 255) / 255
+        facets = Shapes.triangles(corners[:count], np.column_stack([colours + 0.0, np.ones(count)]))
+        layer = Layer(facets, True, Shapes.triangles(corners[count:]))
+        self.backend.load_layer(layer, frame, premultiplied(blank.background))
+        error = plain = float(self.backend.errors(0).sum(dtype=float))
+        if self._target.weighted:
+            plain = float(self.backend.errors(0, weighted=False).sum(dtype=float))
+        violations = int(np.count_nonzero(fits["violation"] * fits["solid"]))
+        return MeshDraft(mesh, layer, frame, error, plain, violations)
 
     def relax(self, reach: float, heat: float = 0, least_gain: float = 0) -> None:
         """Give each vertex a swarm, and then flip edges."""
@@ -132,9 +149,8 @@ class MeshClimber(Climber):
             # Most collapses leave a sharp corner, which moving the merged vertex may yet mend.
             guesses, _ = self._changes(options, self._mean_error(), removing=True)
             chosen = _ranked(guesses, np.isfinite(guesses))[:count]
-            options = self._with_pivots_moved(
-                options.with_own_pivots(self.mesh, chosen, kept[chosen])
-            )
+            options = options.with_own_pivots(self.mesh, chosen, kept[chosen])
+            options = self._with_pivots_moved(options)
             changes, added = self._changes(options, removing=True)
             if self._make(options, changes, -added, most):
                 return True

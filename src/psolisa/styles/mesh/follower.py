@@ -83,9 +83,8 @@ class MeshFollower(ShotFollower):
         retreats = iter(_RETREATS)
         while True:
             vertices = mesh.vertices + np.rint(moves).astype(np.int32)
-            worse = (
-                climber.fitness.fits(vertices, mesh.facets)["violation"] > climber.fits["violation"]
-            )
+            fits = climber.fitness.fits(vertices, mesh.facets)
+            worse = fits["violation"] > climber.fits["violation"]
             if not worse.any():
                 return mesh.with_vertices(vertices)
             moves[np.unique(mesh.facets[worse])] *= next(retreats, 0)

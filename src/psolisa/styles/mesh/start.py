@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from psolisa import defaults
 from psolisa.errors import PsolisaError, UsageError
+from psolisa.options.settings import Settings
 from psolisa.scene import Scene
 from psolisa.scene.colours import from_hex
 from psolisa.search.background import is_opaque
@@ -42,15 +43,16 @@ def rules_for(problem: Problem, frame: tuple[int, int]) -> FacetRules:
     return FacetRules(frame, angle and angle + _ANGLE_MARGIN, *sizes, solid_alpha, palette, cut_out)
 
 
-def first_mesh(rules: FacetRules, count: int) -> Mesh:
+def first_mesh(rules: FacetRules, settings: Settings) -> Mesh:
     """The fewest cells that are near enough to square, and small enough."""
-    frame, short = rules.frame, min(rules.frame)
+    frame, short, count = rules.frame, min(rules.frame), settings.count
     side = min(1.42 * short, rules.max_size / math.sqrt(2))
     cells = [math.ceil(end / side) for end in frame]
     if (needed := 2 * cells[0] * cells[1]) > count:
         if side < 1.42 * short:
             raise UsageError(
                 f"it takes {needed:,} facets of that max-size to cover the picture. Raise either."
+                + settings.origin("max-size")
             )
         cells = [min(each, count // 2) for each in cells]  # a strip with too few for stout ones
     return Mesh.grid(frame, *cells)

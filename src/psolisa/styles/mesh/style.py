@@ -4,13 +4,15 @@ import math
 from collections.abc import Sequence
 from contextlib import ExitStack
 
+import numpy as np
+
 from psolisa.backends.records import Floats
+from psolisa.boxes import Box
 from psolisa.scene import Scene
 from psolisa.search import focus
 from psolisa.search.protocols import Follower, Stage, Style
 from psolisa.styles.mesh.climber import MeshClimber
 from psolisa.styles.mesh.stages import mesh_schedule
-from psolisa.view import Box
 
 
 class MeshStyle(Style):
@@ -39,6 +41,7 @@ class MeshStyle(Style):
         return coarser_scenes(scene)
 
     def weights(self, faces: list[Box]) -> Floats | None:
-        weights = super().weights(faces)
-        is_focus = weights is not None and self.problem.mask is None
-        return focus.strengthened(weights) if weights is not None and is_focus else weights
+        """An eye takes many more facets than it would overlapping shapes, so focus counts more."""
+        if (weights := super().weights(faces)) is None or self.problem.mask is not None:
+            return weights
+        return focus.with_mean_of_one(weights * np.sqrt(np.sqrt(weights)))

@@ -5,7 +5,7 @@ import numpy as np
 from psolisa.search.protocols import Pause, Stage
 from psolisa.styles.stack.climber import StackClimber
 from psolisa.styles.stack.efforts import Effort
-from psolisa.styles.stack.windows import jobs_in
+from psolisa.styles.stack.swarm_windows import jobs_in
 
 STEPS_PER_TRIANGLE = 4  # the paper runs 2000 steps for 500 triangles
 _CELLS = 128

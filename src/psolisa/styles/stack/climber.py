@@ -15,8 +15,8 @@ from psolisa.defaults import KINDS
 from psolisa.native import kernels
 from psolisa.options.settings import Settings
 from psolisa.scene.colours import premultiplied
-from psolisa.scene.pens import pen_order, pen_ranks
-from psolisa.scene.rows import COLOUR, COLUMNS, KIND, PARAMETERS, kinds_of
+from psolisa.scene.kernel_rows import COLOUR, COLUMNS, KIND, PARAMETERS, kinds_of
+from psolisa.scene.pen_order import pen_order, pen_ranks
 from psolisa.search.protocols import Climber, Draft
 from psolisa.search.rng import Rng
 from psolisa.search.swarm_rules import swarm_rules
@@ -149,9 +149,8 @@ class StackClimber(Climber):
         """Say which edits keep the constraints. For pens, put each new shape with its colour."""
         allowed = self.constraints.allows(edits["shape"])
         if self.constraints.pen_order:
-            stack, ranks = (
-                pen_ranks(each[:, COLOUR]) for each in (self.draft.shapes, edits["shape"])
-            )
+            stack = pen_ranks(self.draft.shapes[:, COLOUR])
+            ranks = pen_ranks(edits["shape"][:, COLOUR])
             swaps = edits["replaces"] == 1
             edits["depth"][~swaps] = np.searchsorted(stack, ranks[~swaps], "right")
             allowed[swaps] &= ranks[swaps] == stack[edits["depth"][swaps]]

@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from psolisa import defaults
 from psolisa.backends.records import Floats, ShapeRules, measure
+from psolisa.boxes import Size
 from psolisa.defaults import KINDS
 from psolisa.native import kernels
 from psolisa.options.settings import Settings
 from psolisa.scene.colours import from_hex, to_hex
-from psolisa.scene.rows import COLOUR, OPACITY, by_role, kinds_of
+from psolisa.scene.kernel_rows import COLOUR, OPACITY, by_role, kinds_of
 from psolisa.search.size_limits import MARGIN, size_limits
 from psolisa.styles.stack.rounding import Rounding, is_faint, opacity_range
-from psolisa.view import Size
 
 Inks = tuple[str, ...]
 

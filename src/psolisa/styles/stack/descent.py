@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from psolisa.backends.records import STEP, Floats, Records, measure
 from psolisa.backends.target import Target
 from psolisa.styles.stack.climber import StackClimber
-from psolisa.styles.stack.efforts import Effort
+from psolisa.styles.stack.efforts import Effort, Polish
 
 _SQUARE_DECAY, _NESTEROV = 0.977, 0.16
 _WARM_UP_STEPS = 4
@@ -23,35 +23,31 @@ def plan(
     climber: StackClimber, effort: Effort, shapes: Floats, steps: int, speed: float, final: bool
 ) -> tuple[Floats, Records]:
     """Each shape's learning rate for its outline, and the STEPs to take."""
-    target, constraints = climber.target, climber.constraints
+    target, constraints, knobs = climber.target, climber.constraints, effort.polish
     alpha, sizes = constraints.max_alpha, np.sqrt(measure(shapes)["area"] + 0.25)
     spacing = math.sqrt(target.width * target.height / len(shapes))
     # Flat artwork comes far closer than a photo can, and steps made for photos would undo that.
     rms = math.sqrt(climber.draft.error / (3 * target.width * target.height))
     scale = min(1, rms * math.pow(len(shapes) / 500, 0.25) / _PHOTO_RMS)
-    rate = (
-        scale * effort.polish.outline_rate * alpha**0.2
-    )  # faint shapes are not held back by stiffness
+    rate = scale * knobs.outline_rate * alpha**0.2  # faint shapes are not held back by stiffness
     outline_rates = rate * spacing * np.sqrt(np.sqrt(sizes / np.float32(spacing)))
 
     planned, taken = np.zeros(steps, STEP), np.arange(1, steps + 1)
     rates, bias = speed * _rates(steps), np.sqrt(1 - _SQUARE_DECAY**taken)
-    planned["mean_decay"], planned["square_decay"] = effort.polish.momentum, _SQUARE_DECAY
-    planned["rate"] = rates * bias / (1 - effort.polish.momentum**taken)
+    planned["mean_decay"], planned["square_decay"] = knobs.momentum, _SQUARE_DECAY
+    planned["rate"] = rates * bias / (1 - knobs.momentum**taken)
     planned["nesterov"], planned["limit"] = _NESTEROV, _CORNER_LIMIT * rates
     planned["stiffness"] = _STIFFNESS / (rms * rms * spacing + 1e-10) / bias
     # Faint fills are rounded coarsely, so the last polish fits the outlines to them as they are.
     fixed_fills = final and constraints.coverage_penalty
-    planned["colour"] = (
-        0 if constraints.palette or fixed_fills else scale * effort.polish.colour_rate
-    )
+    planned["colour"] = 0 if constraints.palette or fixed_fills else scale * knobs.colour_rate
     planned["background"] = planned["colour"] * climber.free_background
     planned["opacity"] = 0 if fixed_fills else scale * _OPACITY_RATE * math.sqrt(alpha)
 
     # Few shapes are quick to polish, so they are sampled as finely as 350 would be.
     median = float(np.sort(sizes)[len(sizes) // 2])
     typical = math.sqrt(median * spacing * min(1, math.sqrt(len(shapes) / 350)))
-    _choose_rows(planned, target, effort, typical / (effort.finish.detail if final else 1))
+    _choose_rows(planned, target, knobs, typical / (effort.finish.detail if final else 1))
     return outline_rates, planned
 
 
@@ -62,11 +58,11 @@ def _rates(steps: int) -> NDArray[np.float64]:
     return np.asarray(np.minimum(1, taken / _WARM_UP_STEPS) * left**0.57 * np.minimum(1, 4 * left))
 
 
-def _choose_rows(steps: Records, target: Target, effort: Effort, typical: float) -> None:
+def _choose_rows(steps: Records, target: Target, knobs: Polish, typical: float) -> None:
     """Each gradient looks at a few rows of a shape this large, and the next at different ones."""
     heights = np.array([height for _, height in target.sizes], int)
     ramp = np.linspace(-1, 1, len(steps))
-    cells, rows = effort.polish.cells * _LAST_CELLS**ramp, effort.polish.rows * _LAST_ROWS**ramp
+    cells, rows = knobs.cells * _LAST_CELLS**ramp, knobs.rows * _LAST_ROWS**ramp
     level = np.clip(np.log2(typical / cells) + 0.5, 0, len(heights) - 1).astype(int)
     widest = np.maximum(1, heights[level] // 8)
     strides = np.clip(np.rint(typical / 2**level / rows), 1, widest).astype(int).tolist()

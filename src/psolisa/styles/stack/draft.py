@@ -7,8 +7,8 @@ import numpy as np
 
 from psolisa.backends.records import Floats, Records
 from psolisa.scene import Scene
-from psolisa.scene.data import Layer
-from psolisa.scene.rows import from_rows
+from psolisa.scene.kernel_rows import from_rows
+from psolisa.scene.model import Layer
 from psolisa.styles.stack.rounding import Rounding
 
 

@@ -15,8 +15,8 @@ from psolisa.backends.target import Target
 from psolisa.native import kernels
 from psolisa.scene import Scene
 from psolisa.scene.colours import premultiplied
-from psolisa.scene.data import all_shapes, painted
-from psolisa.scene.rows import by_role, from_rows, kinds_of, to_rows
+from psolisa.scene.kernel_rows import by_role, from_rows, kinds_of, to_rows
+from psolisa.scene.model import all_shapes, painted
 from psolisa.search.background import starting_background
 from psolisa.search.follower import ShotFollower
 from psolisa.search.optical_flow import OpticalFlow

@@ -6,11 +6,11 @@ import time
 import numpy as np
 
 from psolisa.backends.records import EDIT, Floats, Records, measure
-from psolisa.scene.rows import PARAMETERS, kinds_of
+from psolisa.scene.kernel_rows import PARAMETERS, kinds_of
 from psolisa.search.protocols import Pause, Stage
 from psolisa.styles.stack.climber import MAX_BATCH, StackClimber
 from psolisa.styles.stack.efforts import Effort
-from psolisa.styles.stack.windows import jobs_around, jobs_for_new_shapes
+from psolisa.styles.stack.swarm_windows import jobs_around, jobs_for_new_shapes
 
 _PATIENCE = 12  # batches that may find nothing before the picture counts as finished
 # A batch's cutoff is the gain of the last candidate that would win if none overlapped.
@@ -54,9 +54,8 @@ class _Growth:
         self._overlapped = np.empty(0, EDIT)
         recent = climber.draft.shapes[-(8 + len(climber) // 4) :]
         side = _typical_side(recent) if len(climber) else 0.8 * max(climber.target.sizes[0])
-        self._side = min(
-            side, climber.constraints.shape_rules.max_size or side
-        )  # expected of a shape
+        most = climber.constraints.shape_rules.max_size
+        self._side = min(side, most or side)  # expected of a shape
 
     def ranked_candidates(self, batch: int, wanted: int) -> tuple[Records, Floats]:
         """Edits and their gains, best first, from new swarms and the runners-up."""

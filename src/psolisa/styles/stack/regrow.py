@@ -26,21 +26,20 @@ def regrow(
     steps and may lose ground, which later ones win back. Only a round that beats every earlier
     scene is reported, and the stage ends on the best. The last round also trims tips.
     """
-    best, most = climber.draft, total + math.ceil(effort.regrow.replaced * total)
+    knobs = effort.regrow
+    best, most = climber.draft, total + math.ceil(knobs.replaced * total)
     for start, end in rounds:
         if not climber.allowed(1):
             break
         grown = start + (end - start) / 3
         full = len(climber) >= total
-        growing = grow(climber, effort, most, effort.regrow.inserted, deadline, roughly=full)
+        growing = grow(climber, effort, most, knobs.inserted, deadline, roughly=full)
         yield from as_part(growing, start, grown, best)
         trims = end == 1 and time.perf_counter() < deadline
         shapes = trimmer.trimmed(climber) if trims else climber.draft.shapes
-        speed = effort.regrow.last_rate + (effort.regrow.first_rate - effort.regrow.last_rate) * (
-            1 - end
-        )
+        speed = knobs.last_rate + (knobs.first_rate - knobs.last_rate) * (1 - end)
         polishing = polish(
-            climber, effort, effort.regrow.polish_steps, speed=speed, keep=total,
+            climber, effort, knobs.polish_steps, speed=speed, keep=total,
             start=shapes, mobility=trimmer.mobility(shapes), deadline=deadline,
         )  # fmt: skip
         yield from as_part(polishing, grown, end, best)

@@ -6,7 +6,7 @@ from psolisa.backends.records import EDIT
 from psolisa.search.protocols import Pause, Stage
 from psolisa.styles.stack.climber import MAX_BATCH, StackClimber
 from psolisa.styles.stack.efforts import Effort
-from psolisa.styles.stack.windows import jobs_around
+from psolisa.styles.stack.swarm_windows import jobs_around
 
 
 def revisit(climber: StackClimber, effort: Effort, count: int) -> Stage:

@@ -6,7 +6,7 @@ import numpy as np
 
 from psolisa.backends.records import Floats, ShapeRules
 from psolisa.defaults import KINDS
-from psolisa.scene.rows import COLOUR, OPACITY, Rows, by_role, kinds_of
+from psolisa.scene.kernel_rows import COLOUR, OPACITY, Rows, by_role, kinds_of
 
 # Viewers round opacity, and colour times opacity, to 8 bits. Between these alpha limits that shows,
 # so shapes get only values that need no rounding. Below them, too few such values are left.

@@ -44,11 +44,7 @@ def finish(climber: StackClimber, effort: Effort, trimmer: TipTrimmer, deadline:
 def _stages(climber: StackClimber, effort: Effort, total: int) -> Iterator[tuple[float, Stage]]:
     goals, trimmer = growth_goals(climber, effort, total), TipTrimmer()
     # A finished scene that is resumed, or a budget with steps to spare, calls for at least a round.
-    rounds = (
-        effort.regrow.rounds
-        if goals and climber.budget == math.inf
-        else max(effort.regrow.rounds, 1)
-    )
+    rounds = max(effort.regrow.rounds, 0 if goals and climber.budget == math.inf else 1)
     unit = 1 / (len(goals) + 1.5 * rounds + 1)
 
     for goal in goals:

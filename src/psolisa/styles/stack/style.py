@@ -10,10 +10,11 @@ from psolisa.backends import open_gpu
 from psolisa.backends.protocol import Backend
 from psolisa.backends.records import Floats
 from psolisa.backends.target import Target
+from psolisa.boxes import Box
 from psolisa.options.settings import Settings
 from psolisa.scene import Scene
-from psolisa.scene.pens import pen_order
-from psolisa.scene.rows import COLOUR, COLUMNS, to_rows
+from psolisa.scene.kernel_rows import COLOUR, COLUMNS, to_rows
+from psolisa.scene.pen_order import pen_order
 from psolisa.search import focus
 from psolisa.search.background import is_opaque
 from psolisa.search.problem import Problem
@@ -25,7 +26,6 @@ from psolisa.styles.stack.constraints import ShapeConstraints
 from psolisa.styles.stack.efforts import effort_for
 from psolisa.styles.stack.schedule import schedule
 from psolisa.styles.stack.timed import timed
-from psolisa.view import Box
 
 
 class StackStyle(Style):
@@ -57,7 +57,8 @@ class StackStyle(Style):
     def weights(self, faces: list[Box]) -> Floats | None:
         weights = super().weights(faces)
         if self.constraints.very_faint and faces and weights is not None:
-            return focus.softened(weights)
+            # A detail takes so many faint layers that the rest would go short.
+            return focus.with_mean_of_one(np.sqrt(np.sqrt(weights)))
         return weights
 
     def target(self, pixels: Floats, weights: Floats | None) -> Target:

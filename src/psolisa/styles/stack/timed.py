@@ -26,9 +26,8 @@ def timed(climber: StackClimber, total: int, began: float, limit: float) -> Stag
         yield from grow(climber, effort, goal)
         # Placing the rest comes first, and may take as long again for each shape.
         each = (time.perf_counter() - before) / (goal - placed)
-        yield from polish(
-            climber, effort, effort.grow.polish_steps, deadline=end - each * (total - goal)
-        )
+        deadline = end - each * (total - goal)
+        yield from polish(climber, effort, effort.grow.polish_steps, deadline=deadline)
 
     now = time.perf_counter()
     placing, left = now - start, end - now

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from psolisa.backends.records import EDIT, Floats, measure
 from psolisa.defaults import KINDS
-from psolisa.scene.rows import KIND, kinds_of
+from psolisa.scene.kernel_rows import KIND, kinds_of
 from psolisa.styles.stack.climber import StackClimber, most_useful
 
 Depths = NDArray[np.intp]

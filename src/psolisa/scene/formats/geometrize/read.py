@@ -12,9 +12,9 @@ from psolisa.errors import check_number
 from psolisa.limits import MAX_OUTPUT_SIZE
 from psolisa.scene import fields
 from psolisa.scene.colours import to_hex
-from psolisa.scene.data import SceneData, painted
 from psolisa.scene.fields import Fields, coordinate, field, list_of
 from psolisa.scene.formats.geometrize import LENGTHS, POLYLINE, STROKES, TYPES, reach_of
+from psolisa.scene.model import SceneData, painted
 
 
 def recognises(document: Any) -> bool:

@@ -7,9 +7,9 @@ from collections.abc import Collection
 from psolisa.defaults import KINDS
 from psolisa.paper import Page
 from psolisa.scene import fields
-from psolisa.scene.data import SceneData, all_shapes
 from psolisa.scene.fields import Fields
 from psolisa.scene.formats.geometrize import LENGTHS, STROKES, TYPES, reach_of
+from psolisa.scene.model import SceneData, all_shapes
 from psolisa.scene.sizes import output_pixels
 
 _PEN_SLACK = 0.05  # pixels, since a scene's widths are rounded

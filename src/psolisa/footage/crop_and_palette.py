@@ -4,6 +4,7 @@ from contextlib import closing
 
 import numpy as np
 
+from psolisa.boxes import Box, View, resized
 from psolisa.footage.clip import Clip, EvenSample
 from psolisa.footage.decoders.timing import Excerpt
 from psolisa.options.settings import Palette, Settings
@@ -12,7 +13,6 @@ from psolisa.picture.crop import Crop
 from psolisa.search.palette import pick_palette
 from psolisa.search.resuming import crop_for
 from psolisa.search.working_picture import WorkingPicture
-from psolisa.view import Box, View, resized
 
 _FRAMES, _PALETTE_SIZE = 32, 96
 

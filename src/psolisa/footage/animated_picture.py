@@ -15,8 +15,8 @@ from psolisa import limits
 from psolisa.footage.clip import Clip, Frames
 from psolisa.footage.decoders.timing import Excerpt, rate_for, steady
 from psolisa.picture import pillow_state as pillow_state
+from psolisa.picture.decoded_image import check_size
 from psolisa.picture.formats import Format, UnreadableError, open_as
-from psolisa.picture.raster import check_size
 
 KINDS = ("GIF", "WebP", "PNG", "AVIF")
 

@@ -16,10 +16,9 @@ def write_gif(lapse: Timeline, path: Path) -> None:
     samples = [(lapse.scene(len(lapse) * i**2 // _SAMPLES**2), 1) for i in range(_SAMPLES)]
     scenes = map(lapse.scene, range(len(lapse)))
     palette = Palette.choose(scenes, [(lapse.scene(-1), _SAMPLES), *samples])
-    frames = lapse.frames(
-        lambda scene: palette.indices(to_image(on_white(scene), lapse.frame_size))
-    )
-    gif.encode(frames, lapse.delays(100), path, lapse.frame_size, palette)
+    size = lapse.frame_size
+    frames = lapse.frames(lambda scene: palette.indices(to_image(on_white(scene), size)))
+    gif.encode(frames, lapse.delays(100), path, size, palette)
 
 
 def write_video(extension: str, lapse: Timeline, path: Path) -> None:

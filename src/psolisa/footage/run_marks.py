@@ -18,6 +18,7 @@ from psolisa.footage.destinations import FOLDER, Output
 from psolisa.scene.formats.png import chunk
 
 _TEXT = r"PSOlisa run (\w+): (finished|stopped), (\d+) frames, (\d+) cuts, ([0-9.]+) dB"
+_SEGMENT = bytes.fromhex("18538067")
 _LONGEST = 256  # bytes, with what follows it
 
 
@@ -53,6 +54,12 @@ def add(path: Path, ending: str, mark: Mark) -> None:
     with path.open("r+b") as file:
         file.seek(-len(closing), os.SEEK_END)
         file.write(added + closing)
+        if ending == ".webm":  # its one Segment has to hold it. That has a length of eight bytes
+            file.seek(0)
+            start = file.seek(file.read(_LONGEST).index(_SEGMENT) + len(_SEGMENT))
+            length = int.from_bytes(file.read(8)) + len(added)
+            file.seek(start)
+            file.write(length.to_bytes(8))
 
 
 def of_output(output: Output) -> Mark | None:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, NamedTuple, TypedDict, TypeVar
 
+from psolisa.boxes import Size, View
 from psolisa.paper import OutputSize
 from psolisa.scene.shapes import NO_SHAPES, Shapes
-from psolisa.view import Size, View
 
 
 class Layer(NamedTuple):
@@ -79,6 +79,11 @@ def _drawn(scene: SceneData) -> tuple[object, ...]:
 
 def all_shapes(scene: SceneData) -> Shapes:
     return Shapes.joined([layer.shapes for layer in scene.layers])
+
+
+def holes_of(scene: SceneData) -> Shapes | None:
+    """None if it has no tiles."""
+    return max((layer.holes for layer in scene.layers if layer.tiled), key=len, default=None)
 
 
 def painted(scene: AnyScene, shapes: Shapes) -> AnyScene:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from PIL import Image
 
 from psolisa import limits
+from psolisa.boxes import Size
 from psolisa.picture.formats import UnreadableError
-from psolisa.view import Size
 
 # Whole-picture copies would double the memory, so work is done in strips of about this size.
 _STRIP_PIXELS = 1 << 20

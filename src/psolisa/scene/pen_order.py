@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.scene.data import AnyScene, all_shapes, painted
+from psolisa.scene.model import AnyScene, all_shapes, painted
 from psolisa.scene.shapes import Shapes
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.defaults import KINDS
-from psolisa.scene.data import Layer
+from psolisa.scene.model import Layer
 from psolisa.scene.shapes import Shapes
 
 Rows = NDArray[np.float64]
@@ -33,7 +33,6 @@ LAYOUTS = {
 }
 # How many of those numbers are free.
 PARAMETERS = np.array([8 - LAYOUTS[kind].count(".") - (kind == "circle") for kind in KINDS])
-TRIANGLE_COLUMNS = [0, 1, 2, 3, 4, 5, 8, 9, 10, 11]  # those of Scene.triangles
 
 _ROLES = np.array([list(LAYOUTS[kind]) for kind in KINDS])
 _COUNTS = (_ROLES == "x").sum(axis=1, dtype=np.int32)
@@ -57,7 +56,7 @@ def by_role(values: dict[str, float]) -> NDArray[np.float64]:
 def from_triangles(triangles: NDArray[Any]) -> NDArray[Any]:
     """Rows for triangles of ten numbers each."""
     rows = np.zeros((len(triangles), COLUMNS), triangles.dtype)
-    rows[:, TRIANGLE_COLUMNS] = triangles
+    rows[:, :6], rows[:, COLOUR.start : KIND] = triangles[:, :6], triangles[:, 6:]
     return rows
 
 

@@ -41,18 +41,16 @@ class Movie(Clip):
         return self._length or None
 
     def frames(self, part: Excerpt, size: int) -> Frames:
-        frame_size, mode, image = fit(self.size, size), "RGBA" if self.has_alpha else "RGB", None
+        sides, mode, image = fit(self.size, size), "RGBA" if self.has_alpha else "RGB", None
         notes: list[str] = []
         to_srgb = functools.cache(lambda primaries, curve: cicp.transform(primaries, curve, notes))
-        asked = {"part": part, "frame_size": frame_size, "most_pixels": limits.MAX_VIDEO_PIXELS}
+        asked = {"part": part, "frame_size": sides, "most_pixels": limits.MAX_VIDEO_PIXELS}
         answers = self._decoder.ask("frames", **asked, **self._form)
         try:
             with contextlib.closing(answers):
                 for head, pixels in answers:
                     if pixels:
-                        image = Image.frombytes(
-                            mode, frame_size, pixels, "raw", mode, head["stride"]
-                        )
+                        image = Image.frombytes(mode, sides, pixels, "raw", mode, head["stride"])
                         if convert := to_srgb(*_unusual(*head["codes"])):
                             image = _converted(image, convert)
                         self.notes |= dict.fromkeys(notes)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from psolisa.boxes import Size
 from psolisa.errors import UsageError
-from psolisa.picture.raster import check_size, strips
-from psolisa.view import Size
+from psolisa.picture.decoded_image import check_size, strips
 
 _ROUNDING_SLACK = 1e-3
 WHITE_16 = 65_535
