@@ -1,6 +1,5 @@
-"""The scripts behind docs/swarm-benchmarks.md, where the `bench` extra is installed."""
+"""The scripts behind docs/swarm-benchmarks.md."""
 
-import importlib.util
 import re
 import subprocess
 import sys
@@ -11,9 +10,6 @@ import pytest
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
 
-@pytest.mark.skipif(
-    not all(map(importlib.util.find_spec, ("cma", "ioh", "pyswarms"))), reason="needs [bench]"
-)
 @pytest.mark.parametrize(
     ("line", "row"),
     [

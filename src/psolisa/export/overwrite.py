@@ -9,8 +9,8 @@
 import contextlib
 import os
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from psolisa.system.digests import clip_digest, quick_digest
 from psolisa.system.files import StrPath, free_name, real_path, same_file
@@ -19,8 +19,7 @@ STDIO = Path("-")
 PARTIAL = "partial"  # art.mp4's unfinished work goes to art.partial.mp4
 
 
-@dataclass(frozen=True)
-class OverwriteRule:
+class OverwriteRule(NamedTuple):
     named: Collection[StrPath] = ()  # outputs, as the user gave them
     inputs: Sequence[StrPath | None] = ()
     originals: Collection[object] = ()  # digests, as scenes and folders of frames record them

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from psolisa import defaults
+
+_NONE: Mapping[str, Any] = MappingProxyType({})
 
 
 class Range(NamedTuple):
@@ -14,17 +16,16 @@ class Range(NamedTuple):
     why: str
 
 
-@dataclass(frozen=True)
-class StyleOptions:
+class StyleOptions(NamedTuple):
     name: str  # the --shape that chooses it, unless it is chosen by its kinds of shape
     noun: str  # for one of its shapes, in a message
     help: str
     kinds: tuple[str, ...]  # that it draws, unless --shape names others
     tiled: bool = False  # its shapes meet side to side, and cover the picture
     takes: Collection[str] = ()  # of the options that not every style has
-    reasons: Mapping[str, str] = field(default_factory=dict)  # for some that it does not take
-    ranges: Mapping[str, Range] = field(default_factory=dict)  # narrower than an option's own
-    not_in_video: Mapping[str, str] = field(default_factory=dict)  # "shape" stands for the style
+    reasons: Mapping[str, str] = _NONE  # for some that it does not take
+    ranges: Mapping[str, Range] = _NONE  # narrower than an option's own
+    not_in_video: Mapping[str, str] = _NONE  # "shape" stands for the style
     recrops: bool = False  # whether it can be resumed with another crop
 
     def refuses(self, option: str) -> bool:
