@@ -2,14 +2,16 @@
 
 import atexit
 import contextlib
+import gc
 import os
 import sys
-
-from psolisa.cli import main
 
 
 def run() -> None:
     """End without taking the modules apart, which is a thirtieth of a quick run."""
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    from psolisa.cli import main
+
     code = None
 
     @atexit.register  # the first to be registered runs last

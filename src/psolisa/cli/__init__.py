@@ -76,7 +76,6 @@ def _with_command(words: list[str]) -> list[str]:
 def main() -> None:
     # Nothing here uses BLAS, whose idle threads would spin on the cores that the search needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # imports make many objects and no garbage
     # Threads that find faces or encode a PNG need Python briefly, and would wait 5 ms each time.
     sys.setswitchinterval(2e-4)
     if isinstance(sys.stdout, io.TextIOWrapper):  # Windows redirects it in a legacy code page

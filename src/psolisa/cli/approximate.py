@@ -74,6 +74,9 @@ def approximate(
     with read_ahead(image, settings if plain else None, finds_faces=mask is None) as ahead:
         from psolisa.export.format_needs import suited_to
         from psolisa.export.picture_run import PictureRun, Wanted
+        from psolisa.styles.table import load_style
+
+        load_style(settings.style)
 
     wanted = Wanted(output, timelapse, plot, duration, fps, snapshot_every, snapshot_dir)
     run = PictureRun(image, wanted, settings.long_side)

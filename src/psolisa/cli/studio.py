@@ -45,7 +45,7 @@ def studio(
 
     from psolisa.studio.server import Server
 
-    gc.set_threshold(700)  # Python's own, which `main` raised for commands that soon end
+    gc.set_threshold(700)  # Python's own, which is raised at the start for quick commands
     for number in stop_signals():
         signal.signal(number, signal.default_int_handler)
     folder = (folder or user_data_path("psolisa", appauthor=False) / "studio").absolute()

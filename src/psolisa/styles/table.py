@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from psolisa.options.styles import LOW_POLY, STACK
+from psolisa.options.styles import LOW_POLY, STACK, StyleOptions
 from psolisa.scene import Scene
 from psolisa.scene.model import SceneData, first_shapes
 from psolisa.search.problem import Problem
@@ -28,14 +28,18 @@ def _mesh() -> type[Style]:
 CLASSES: dict[str, Callable[[], type[Style]]] = {STACK.name: _stack, LOW_POLY.name: _mesh}
 
 
+def load_style(style: StyleOptions) -> type[Style]:
+    return CLASSES[style.name]()
+
+
 def style_for(problem: Problem) -> Style:
-    return CLASSES[problem.settings.style.name]()(problem)
+    return load_style(problem.settings.style)(problem)
 
 
 def build_up(scene: SceneData) -> Sequence[SceneData]:
     """Stages that lead to the scene, where its style has better ones than a shape at a time."""
     bottom = replace(Scene.of(scene), layers=scene.layers[:1])
-    if not (stages := CLASSES[style_of(bottom).name]().build_up(bottom)):
+    if not (stages := load_style(style_of(bottom)).build_up(bottom)):
         return ()
     step = 1 + (len(scene) - len(bottom)) // _MOST_LATER_STAGES
     return [*stages, *(first_shapes(scene, n) for n in range(len(scene), len(bottom), -step)[::-1])]
