@@ -65,6 +65,7 @@ wheels: $(VENV)/.tools
 	$(MAKE) -j2 $$(printf '$(VENV)/.wheel-%s ' $$($(call FROM_HOOK,*TARGETS)))
 
 $(VENV)/.wheel-%: $(SOURCES) | $(VENV)/.tools
+	mkdir -p dist
 	rm -f dist/*-$*.whl
 	PSOLISA_TARGET=$* $(BIN)/python -m hatchling build --target wheel
 	@touch $@

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import psolisa.footage
 from psolisa import PsolisaError, Scene
 from psolisa.scene.formats import scene_file
 
@@ -148,6 +149,14 @@ def test_a_scene_that_a_release_pickled(name):
         zipfile.Path(FIXTURES / "scenes-pickled.zip", f"{name}.pickle").read_bytes()
     )
     assert scene_file.encode(scene) == scene_file.encode(Scene.load(FIXTURES / f"{name}.json"))
+
+
+def test_the_results_that_a_release_pickled():
+    pickled = zipfile.Path(FIXTURES / "scenes-pickled.zip", "results.pickle").read_bytes()
+    result, frame, report = pickle.loads(pickled)
+    assert (len(result.scene), frame.number, report.frames) == (4, 2, 2)
+    assert isinstance(frame, psolisa.footage.Frame)
+    assert frame.scene.to_svg().count("<polygon") == 4
 
 
 def test_a_shapes_own_fields_are_kept(tmp_path):

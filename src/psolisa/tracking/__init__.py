@@ -1,0 +1,1 @@
+"""Only for opening pickles of earlier releases."""
