@@ -28,13 +28,13 @@ test-newest test-oldest: test-%: $(PLATFORMS)/%/.installed
 	$(<D)/bin/python -m pytest $(IN_PARALLEL) $(SHORT_RUN)
 
 # In a new environment of the Python $(1): the README's command, then doctor's for the other extras.
-# A zig at another path would replace what is in the usual cache, so each has its own.
+# $(2) is pip's variables. A zig at another path would replace the usual cache, so each has its own.
 define INSTALL_AS_A_USER
 rm -rf $(@D)
 $(1) -m venv $(@D)
-ZIG_GLOBAL_CACHE_DIR=$(@D)/zig \
+$(2) ZIG_GLOBAL_CACHE_DIR=$(@D)/zig \
   $(@D)/bin/$$(grep -o -m1 '^pip install "[^"]*"' README.md | tr -d '"') --quiet
-$(@D)/bin/pip install --quiet hypothesis psutil pypdfium2 pytest pytest-xdist resvg-py $$($(@D)/bin/python -c \
+$(2) $(@D)/bin/pip install --quiet hypothesis psutil pypdfium2 pytest pytest-xdist resvg-py $$($(@D)/bin/python -c \
   'from psolisa.system.extras import requirements as of; print(*of("cluster"), *of("plot"))')
 touch $@
 endef
@@ -43,10 +43,9 @@ $(NEWEST)/.installed: $(SOURCES) tests/platforms/versions.mk | $(filter $(FETCHE
 	$(call INSTALL_AS_A_USER,$(NEWEST_PYTHON))
 
 # Older pips apply the first to the compiler too, and newer ones the second.
-$(OLDEST)/.installed: private export PIP_CONSTRAINT := $(FLOORS)
-$(OLDEST)/.installed: private export PIP_BUILD_CONSTRAINT := $(FLOORS)
+AT_FLOORS := PIP_CONSTRAINT=$(FLOORS) PIP_BUILD_CONSTRAINT=$(FLOORS)
 $(OLDEST)/.installed: $(SOURCES) tests/platforms/versions.mk $(FLOORS)
-	$(call INSTALL_AS_A_USER,$(OLDEST_PYTHON))
+	$(call INSTALL_AS_A_USER,$(OLDEST_PYTHON),$(AT_FLOORS))
 
 $(FETCHED_PYTHON):
 	@command -v micromamba >/dev/null || \
