@@ -34,7 +34,9 @@ def heic(pixels, **options):
     import pillow_heif
 
     file = io.BytesIO()
-    pillow_heif.from_pillow(Image.fromarray(pixels)).save(file, quality=95, **options)
+    image = pillow_heif.from_pillow(Image.fromarray(pixels))
+    # Under Wine on one core, the encoder's threads complain on standard error.
+    image.save(file, quality=95, enc_params={"x265:pools": "none"}, **options)
     return file.getvalue()
 
 
