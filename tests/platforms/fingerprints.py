@@ -75,8 +75,8 @@ def fingerprint(name, folder):
         psolisa.animate(steps, folder / "search.svg", duration=1, size=96)
         small = np.asarray(image.resize((96, 72)))
         (folder / "in").mkdir()
-        for number in range(4):
-            Image.fromarray(np.roll(small, 2 * number, 1)).save(folder / f"in/{number}.png")
+        for number in range(4):  # uncompressed, since the scenes hold a digest of their bytes
+            Image.fromarray(np.roll(small, 2 * number, 1)).save(folder / f"in/{number}.tif")
         outputs, options = [folder / "film.gif", folder / "film"], options | {"output_size": 96}
         for stop in (lambda frame: frame.number == 2, None):
             psolisa.video(folder / "in", outputs, resume=True, callback=stop, **options)
