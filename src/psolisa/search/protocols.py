@@ -85,7 +85,7 @@ class Follower(Protocol):
 class Style(ABC):
     """One way of drawing, set to work on one problem."""
 
-    shapes_per_step = 1  # so a finished drawing may have one fewer than this short of -n
+    shapes_per_step = 1  # a finished drawing can fall short of -n by less than one step
     backend_name = "cpu"
 
     def __init__(self, problem: Problem) -> None:
