@@ -173,14 +173,14 @@ void fill_pyramid(Array<const float, any, any, 4> pixels, Floats weights, Floats
     for (int i = 1; i < levels; ++i) fill_coarser(pyramid.level(i - 1), pyramid.level(i));
 }
 
+using Image = Array<unsigned char, any, any, 4>;
+
 // Draws 8-bit pixels with straight alpha, of a picture whose row `top` is the array's first.
-// `facets` is a Stack's.
-void draw_mesh(Shapes shapes, int facets, Colour background, int top,
-               Array<unsigned char, any, any, 4> image) {
+void draw_stack(Stack stack, const Shapes &shapes, const Colour &background, int top,
+                const Image &image) {
     const int height = image.shape(0), width = image.shape(1);
-    Stack stack;
     stack.assign(view(shapes), shapes.shape(0));
-    stack.background = rgba(background), stack.facets = facets;
+    stack.background = rgba(background);
     Renderer renderer;
     const auto write = [&](const Block &block, const Rgba<Float8> &pixels) {
         const Float8 scale = Float8(255.0f) / greater(pixels.a, 1e-6f);
@@ -196,8 +196,23 @@ void draw_mesh(Shapes shapes, int facets, Colour background, int top,
         renderer.draw(stack, Strip(0, width, row, top + height), 1, write);
 }
 
-void draw(Shapes shapes, Colour background, int top, Array<unsigned char, any, any, 4> image) {
-    draw_mesh(shapes, -1, background, top, image);
+void draw(Shapes shapes, Colour background, int top, Image image) {
+    draw_stack({}, shapes, background, top, image);
+}
+
+// The other arguments of these two are a Stack's.
+void draw_mesh(Shapes shapes, int facets, Colour background, int top, Image image) {
+    Stack stack;
+    stack.facets = facets;
+    draw_stack(stack, shapes, background, top, image);
+}
+
+void draw_pieces(Shapes shapes, Array<const int> owners, bool ink, Colour background, int top,
+                 Image image) {
+    check(owners.size() == shapes.shape(0));
+    Stack stack;
+    stack.owners = owners.data(), stack.ink = ink;
+    draw_stack(stack, shapes, background, top, image);
 }
 
 }  // namespace
@@ -222,5 +237,6 @@ PSO_EXPORT(fill_pyramid)
 PSO_EXPORT(measure)
 PSO_EXPORT(draw)
 PSO_EXPORT(draw_mesh)
+PSO_EXPORT(draw_pieces)
 
 }  // namespace psolisa

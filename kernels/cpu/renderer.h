@@ -15,7 +15,8 @@ public:
     template <class Visit>
     void draw(const Stack &stack, const Strip &strip, float scale, Visit visit) {
         stack.gather(strip.box(), scale, layers_);
-        if (stack.facets < 0) render(stack, strip, {stack.size(), 0, {}}, nullptr);
+        if (stack.owners) render_pieces(stack, strip);
+        else if (stack.facets < 0) render(stack, strip, {stack.size(), 0, {}}, nullptr);
         else render_mesh(stack, strip);
         strip.each_block([&](const Block &block) { visit(block, below_[block.index]); });
     }
@@ -154,7 +155,32 @@ private:
         });
     }
 
+    // The pieces of a long curve overlap at their joints, where only the fullest coverage counts.
+    // Marks in ink mostly lie side by side, so their coverage adds up, and leaves no seams.
+    void render_pieces(const Stack &stack, const Strip &strip) {
+        Rgba<Float8> *pixels = at_least(below_, strip.blocks());
+        Float8 *covered = at_least(weights_, strip.blocks());  // by the block's latest shape
+        int *latest = at_least(latest_, strip.blocks());
+        strip.each_block([&](const Block &block) {
+            pixels[block.index] = spread<Float8>(stack.background), latest[block.index] = -1;
+        });
+        for (const Layer &layer : layers_) {
+            const Fill fill = layer.prepared.fill;
+            const Rgba<Float8> solid = {fill.colour[0], fill.colour[1], fill.colour[2], 1.0f};
+            const int owner = stack.owners[layer.depth];
+            each_block_of(layer.prepared, strip, [&](const auto &outline, const Block &block) {
+                Rgba<Float8> &pixel = pixels[block.index];
+                const Float8 before = latest[block.index] == owner ? covered[block.index] : 0.0f;
+                const Float8 now = greater(coverage(outline, block.x, block.y) * fill.opacity, before);
+                const Float8 bare = greater(1.0f - (stack.ink ? pixel.a : before), 1e-6f);
+                pixel = over(solid * lesser((now - before) / bare, 1.0f), pixel);
+                covered[block.index] = now, latest[block.index] = owner;
+            });
+        }
+    }
+
     std::vector<Layer> layers_;
+    std::vector<int> latest_;
     std::vector<Rgba<Float8>> below_, above_;
     std::vector<Float8> table_, weights_;
 };

@@ -18,6 +18,8 @@ class Stack {
 public:
     Rgba<float> background = {};
     int facets = -1;  // For a mesh, how many shapes are solid. The triangles after them are holes.
+    const int *owners = nullptr;  // If long curves are in pieces, the shape that each came from.
+    bool ink = false;             // Whether those are one pen's marks, on a clear background.
 
     void assign(const Shape *shapes, int count) {
         prepared_.resize(count);

@@ -8,6 +8,7 @@ FPS = 15
 EFFORTS = ("fast", "balanced", "best")
 BACKENDS = ("auto", "cpu", "cuda")
 MIN_FACET_ANGLE = 12
+PEN_WIDTH, DOT_WIDTH = 2, 3.5  # of a sketch and of a stipple, at the default output size
 KINDS = (
     "triangle",
     "rectangle",
@@ -20,3 +21,4 @@ KINDS = (
     "curve",
 )
 STROKES = ("line", "curve")
+LENGTHS = ("min_size", "max_size", "stroke_width")  # the settings that are in output pixels

@@ -2,11 +2,12 @@
 
 MAX_INPUT_PIXELS = 250_000_000
 MAX_TRIANGLES = 100_000
+MAX_MARKS = 1_000_000  # of a pen drawing, which ends by itself
 MAX_WORKING_SIZE = 4096
 MAX_OUTPUT_SIZE = 16_384
 MAX_DPI = 9600
 MIN_LENGTH, MAX_LENGTH = 0.1, 2 * MAX_OUTPUT_SIZE  # of a shape or a pen, in output pixels
-MAX_SCENE_BYTES = 100_000_000
+MAX_SCENE_BYTES = 400_000_000
 MAX_DURATION = 600  # seconds of time-lapse
 MAX_FPS = 60
 MAX_GIF_FPS = 50  # browsers stretch delays under 20 ms to 100 ms

@@ -23,7 +23,7 @@ class Still(NamedTuple):
     longest_side: int | None = None
     pixels: bool = False  # and so is slow enough to be drawn on another thread
     limited: bool = False  # in what shapes it holds. Its module has `refusal` and `scene_refusal`
-    plotter_look: str | None = None  # that it brings, if a plotter draws it one pen at a time
+    plotted: bool = False  # one pen at a time
 
 
 class Moving(NamedTuple):
@@ -47,7 +47,7 @@ STILLS = {each.ending: each for each in (
     Still(".jpeg", "raster.to_jpeg", alpha=False, pixels=True),
     Still(".webp", "raster.to_webp", "WebP", "For the web", longest_side=_WEBP_SIDE, pixels=True),
     Still(".plot.svg", "plotter.encode", "Plotter SVG", "A layer for each pen", limited=True,
-          plotter_look="pen"),
+          plotted=True),
     Still(".json", "scene_file.encode", "Scene", "To reopen later"),
     Still(".geometrize.json", "geometrize.write.encode", "Geometrize JSON", "For game importers",
           limited=True),

@@ -12,6 +12,7 @@ OutputSize = int | str  # the long side in pixels, a length such as "30cm", or a
 Pair = tuple[float, float]
 
 INCH = 25.4  # millimetres
+PIXELS_PER_INCH = 96  # at which an SVG prints, if it has no true size
 _UNITS = {"mm": 1, "cm": 10, "in": INCH}
 _A_SIDES = (1189, 841, 594, 420, 297, 210, 148, 105)
 PAPERS: dict[str, Pair] = {  # short and long sides, in millimetres
@@ -67,6 +68,12 @@ def check_size(name: str, value: Any) -> OutputSize:
             f"{name} must be a whole number from 1 to {MAX_OUTPUT_SIZE:,}, in pixels; a length "
             f"such as 30cm or 12in; or a paper such as A4, letter or 8x10in; not {value!r:.40}"
         ) from None
+
+
+def millimetres(text: str) -> float | None:
+    """Of a length such as 0.5mm. None if it is no length."""
+    found = _LENGTHS.fullmatch(text := re.sub(r"^\.", "0.", "".join(text.lower().split())))
+    return _sides(text)[0] if found and not found[2] else None
 
 
 def check_dpi(name: str, value: Any) -> int:

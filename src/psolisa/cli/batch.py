@@ -80,7 +80,7 @@ def _suited_to(extensions: tuple[str, ...], settings: Settings) -> Settings:
     from psolisa.export.format_needs import refusal, suited_to
 
     settings = suited_to(extensions, settings)
-    settings.check_stroke_width()
+    settings.check_against(settings)
     for extension in extensions:
         still_for(f"*{extension}", settings.long_side)
         if why := refusal(extension, settings):

@@ -19,7 +19,7 @@ from psolisa.cli.options import (
     option,
     output_option,
 )
-from psolisa.cli.summary import report, say_interrupted
+from psolisa.cli.summary import report, say_interrupted, say_plot
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say, watcher
 from psolisa.errors import UsageError, check_integer
 from psolisa.export.destinations import DEFAULT_ENDINGS, check_destinations, destinations
@@ -65,7 +65,7 @@ def render(
     psolisa render output/photo.json -o print.pdf --output-size A3
     psolisa render output/photo.json -o small.jpg -o small.webp --output-size 600
     """
-    from psolisa.export.format_needs import check_shapes, plotter_look, stills_and_timelapses
+    from psolisa.export.format_needs import check_shapes, is_plotted, stills_and_timelapses
     from psolisa.export.snapshots import is_video_folder
     from psolisa.scene.formats import scene_refusal
     from psolisa.scene.model import first_shapes
@@ -91,8 +91,9 @@ def render(
     check_shapes(stills, lambda ending: scene_refusal(ending, loaded))
     rule = OverwriteRule(output, [scene, file], originals_of(loaded, file.parent))
     check_destinations(stills, rule, timelapses)
-    if plotter_look(map(ending_of, stills)) and (plotted := in_pen_order(loaded)) is not loaded:
-        loaded = plotted
+    plotted = is_plotted(map(ending_of, stills))
+    if plotted and (reordered := in_pen_order(loaded)) is not loaded:
+        loaded = reordered
         say(_REORDERED)
     lapse = None
     if timelapses:
@@ -107,6 +108,8 @@ def render(
     write_stills(log, loaded, stills)
     if lapse is not None:
         write_timelapses(log, lapse, timelapses, watcher(quiet))
+    if plotted and not quiet:
+        say_plot(loaded)
     report(log, quiet)
 
 

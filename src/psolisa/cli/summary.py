@@ -12,6 +12,7 @@ from psolisa.export.writing import write_stdout
 
 if TYPE_CHECKING:
     from psolisa.export.picture_run import PictureRun
+    from psolisa.scene.model import SceneData
 
 
 def say_written(paths: Sequence[Path], quiet: bool = False) -> None:
@@ -50,11 +51,21 @@ def sum_up(run: "PictureRun", seconds: float) -> None:
     result = run.result
     if result.faces is not None:
         say(f"Found {counted(len(result.faces), 'face')} to focus on")
-    shapes = counted(len(result.scene), "triangle" if only_triangles(result.scene) else "shape")
-    say(f"{shapes}, {result.psnr:.2f} dB, in {seconds:.1f} s ({result.backend})")
+    noun = "triangle" if only_triangles(result.scene) and not run.style.ink else "shape"
+    shapes = counted(len(result.scene), run.style.noun if run.style.ink else noun)
+    say(f"{shapes}, {run.style.score(result.psnr)}, in {seconds:.1f} s ({result.backend})")
+    if run.plottable:
+        say_plot(result.scene)
     say_written(run.written)
     if run.snapshot_folder is not None:
         say(f"Snapshots are in {run.snapshot_folder}")
+
+
+def say_plot(scene: "SceneData") -> None:
+    from psolisa.scene.plotting import describe_plot
+
+    if len(scene):
+        say(describe_plot(scene))
 
 
 def figures(run: "PictureRun", seconds: float, seed: int) -> dict[str, object]:
@@ -72,4 +83,15 @@ def figures(run: "PictureRun", seconds: float, seed: int) -> dict[str, object]:
         "outputs": run.written,
         "snapshots": run.snapshot_folder,
         "kept": run.kept,
+    } | (_plot_figures(run) if run.plottable else {})
+
+
+def _plot_figures(run: "PictureRun") -> dict[str, object]:
+    from psolisa.scene.plotting import plot_of
+
+    plot = plot_of(run.result.scene)
+    return {
+        "psnr_is_blurred": run.style.ink,
+        "line_metres": round(plot.line / 1000, 3),
+        "plot_seconds": round(plot.seconds),
     }

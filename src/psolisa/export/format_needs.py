@@ -7,6 +7,7 @@ from pathlib import Path
 from psolisa.errors import UsageError, unknown_format
 from psolisa.export.overwrite import STDIO
 from psolisa.options.settings import Settings
+from psolisa.options.styles import SKETCH
 from psolisa.output_formats import ONLY_TIMELAPSES, STILLS, ending_of, still_for
 from psolisa.scene import formats
 from psolisa.scene.model import SceneData, all_shapes
@@ -25,16 +26,18 @@ def stills_and_timelapses(paths: Sequence[Path], size: int | None) -> tuple[list
     return stills, timelapses
 
 
-def plotter_look(endings: Iterable[str]) -> str | None:
-    """The look that goes with them, if any is drawn by a plotter."""
-    looks = (STILLS[each].plotter_look for each in endings if each in STILLS)
-    return next(filter(None, looks), None)
+def is_plotted(endings: Iterable[str]) -> bool:
+    return any(STILLS[each].plotted for each in endings if each in STILLS)
 
 
 def suited_to(endings: Iterable[str], settings: Settings, *, resumed: bool = False) -> Settings:
-    """With a plotter's file, every output shows what the pens will draw."""
-    if (look := plotter_look(endings)) is None:
+    """With a plotter's file, every output shows what the pens will draw.
+
+    It brings a sketch. With another look, or options that only shapes have, it brings `pen`.
+    """
+    if not is_plotted(endings) or settings.style.ink:
         return settings
+    look = "pen" if settings.look or settings.shape or SKETCH.refusal(settings.in_use) else "sketch"
     return replace(settings, pen_order=True, preset=None if resumed else look)
 
 
@@ -45,7 +48,8 @@ def refusal(ending: str, settings: Settings, resumed: SceneData | None = None) -
         return formats.scene_refusal(ending, resumed)
     palette = settings.palette
     colours = len(palette) if isinstance(palette, Collection) else palette
-    return formats.refusal(ending, {*kinds, *settings.kinds}, colours, settings.stroke_width)
+    kinds += settings.kinds
+    return formats.refusal(ending, kinds, colours, settings.stroke_width, settings.style.ink)
 
 
 def check_shapes(paths: Sequence[Path], why_not: Callable[[str], str | None]) -> None:

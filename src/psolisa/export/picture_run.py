@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from psolisa.errors import PsolisaError, UsageError, check_integer
 from psolisa.export.destinations import DEFAULT_ENDINGS, check_destinations, destinations
-from psolisa.export.format_needs import check_shapes, refusal, stills_and_timelapses
+from psolisa.export.format_needs import check_shapes, is_plotted, refusal, stills_and_timelapses
 from psolisa.export.overwrite import STDIO, OverwriteRule
 from psolisa.export.own_files import is_plot
 from psolisa.export.write_log import WriteLog
 from psolisa.export.writing import Watcher, write_stills, write_timelapses
+from psolisa.options.styles import StyleOptions
+from psolisa.output_formats import ending_of
 from psolisa.scene import Scene
 from psolisa.scene.formats import to_bytes
 from psolisa.scene.sizes import output_pixels
@@ -71,6 +73,14 @@ class PictureRun(ExitStack):
     def written(self) -> list[Path]:
         return self.log.files(self._files)
 
+    @property
+    def style(self) -> StyleOptions:
+        return self._problem.settings.style
+
+    @property
+    def plottable(self) -> bool:
+        return self.style.ink or is_plotted(map(ending_of, self.stills))
+
     def prepare(
         self,
         problem: Problem,
@@ -119,7 +129,10 @@ class PictureRun(ExitStack):
         with Search(style_for(self._problem)) as search, watcher.progress() as show:
             try:
                 for report in search:
-                    show(report.fraction, f"{report.triangles:,} {noun}, {report.psnr:.2f} dB")
+                    show(
+                        report.fraction,
+                        f"{report.triangles:,} {noun}, {self.style.score(report.psnr)}",
+                    )
                     self._record(report, watcher)
                     if watcher.interrupted():
                         self.log.unfinished = True

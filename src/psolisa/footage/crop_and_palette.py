@@ -10,7 +10,7 @@ from psolisa.footage.decoders.timing import Excerpt
 from psolisa.options.settings import Palette, Settings
 from psolisa.picture import Source, faces, load_picture
 from psolisa.picture.crop import Crop
-from psolisa.search.palette import pick_palette
+from psolisa.search.palette import palette_for
 from psolisa.search.resuming import crop_for
 from psolisa.search.working_picture import WorkingPicture
 
@@ -39,7 +39,7 @@ def choose_palette(clip: Clip, part: Excerpt, view: View, settings: Settings) ->
         for image in _sample(clip, part, view.whole_side(_PALETTE_SIZE))
     )
     pixels = np.hstack([each.pixels.reshape(1, -1, 4) for each in pictures])
-    return pick_palette(pixels, count, mixed=settings.mixes_colours)
+    return palette_for(pixels, count, settings)
 
 
 def _sample(clip: Clip, part: Excerpt, size: int) -> list[Source]:

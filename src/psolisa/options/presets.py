@@ -7,6 +7,9 @@ PRESETS: dict[str, dict[str, Any]] = {
     "soft": {"alpha_limit": 0.1},
     "bold": {"triangles": 120, "opaque": True, "min_angle": 20},
     "dots": {"triangles": 1500, "shape": "circle", "opaque": True, "min_size": 12, "max_size": 64},
+    "sketch": {"shape": "sketch"},
+    "stipple": {"shape": "stipple"},
+    "low-poly": {"shape": "low-poly"},
     "pen": {
         "triangles": 3000,
         "shape": "line,curve",
@@ -17,5 +20,4 @@ PRESETS: dict[str, dict[str, Any]] = {
         "background": "#ffffff",
         "pen_order": True,
     },
-    "low-poly": {"shape": "low-poly"},
 }

@@ -40,8 +40,8 @@ class Settings:
 
     # fmt: off
     triangles: int | None = option(
-        LOOK, "N", "How many shapes.", whole(1, limits.MAX_TRIANGLES), str(defaults.TRIANGLES),
-        flags=("--triangles", "--shapes", "-n"), inherited=True)
+        LOOK, "N", "How many shapes; in a pen drawing, the most.", whole(1, limits.MAX_TRIANGLES),
+        str(defaults.TRIANGLES), flags=("--triangles", "--shapes", "-n"), inherited=True)
     alpha_limit: AlphaLimit | None = option(
         LOOK, "A", "Highest opacity; 0.1 or 10% is soft, and auto is 50/N.", values.ALPHA_LIMIT,
         "1", inherited=True)
@@ -99,8 +99,8 @@ class Settings:
     max_size: float | None = option(
         SHAPES, "PX", "No shape is longer than this, in output pixels.", _PIXELS, inherited=True)
     stroke_width: float | None = option(
-        SHAPES, "PX", "Width of every line and curve, in output pixels.", _PIXELS, "fitted",
-        inherited=True)
+        SHAPES, "WIDTH", "Of the pen, or every line and curve: output pixels, or such as 0.5mm.",
+        values.STROKE_WIDTH, "2 in a sketch, 3.5 in a stipple, else fitted", inherited=True)
     preset: str | None = option(
         LOOK, "NAME", f"A look: {', '.join(PRESETS)}. Other options override it.",
         one_of(lambda: tuple(PRESETS)))
@@ -113,16 +113,21 @@ class Settings:
     pen_order: bool | None = option(
         SHAPES, None, "Finish each colour of the palette before the next, as a plotter does.",
         SWITCH, inherited=True)
+    plot_time: float | None = option(
+        SHAPES, "TIME", "Lighten a sketch or stipple until it plots in this time, such as 45min.",
+        values.MINUTES, inherited=True)
     # fmt: on
+    pen_millimetres: float | None = None  # a true stroke_width, until the output has a true size
     # A preset, once it has been turned into options, and the names of those that it set.
     look: tuple[str, tuple[str, ...]] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         self._take({name: getattr(self, name) for name in OPTIONS})
+        self._convert_pen()
         scale = self.long_side / defaults.OUTPUT_SIZE
         if self.preset:  # it becomes plain options, so that equal looks are equal settings
             look = {
-                name: round(value * scale, 1) or 0.1 if OPTIONS[name].values is _PIXELS else value
+                name: round(value * scale, 1) or 0.1 if name in defaults.LENGTHS else value
                 for name, value in PRESETS[self.preset].items()
             }
             if self.shape and not self._has_strokes:
@@ -145,6 +150,14 @@ class Settings:
                 value = OPTIONS[name].values.check(name.replace("_", "-"), value)
             object.__setattr__(self, name, value)
 
+    def _convert_pen(self) -> None:
+        if isinstance(width := cast(object, self.stroke_width), str):
+            vars(self).update(stroke_width=None, pen_millimetres=paper.millimetres(width))
+        if self.pen_millimetres and (self.dpi or isinstance(self.output_size, str)):
+            pixels = self.pen_millimetres / paper.INCH * (self.dpi or defaults.DPI)
+            self._take({"stroke_width": round(pixels, 4)})
+            vars(self).update(pen_millimetres=None)
+
     @property
     def style(self) -> StyleOptions:
         return style_for(self.shape)
@@ -163,7 +176,11 @@ class Settings:
 
     @property
     def count(self) -> int:
-        return self.triangles or defaults.TRIANGLES
+        return self.triangles or (limits.MAX_MARKS if self.style.ink else defaults.TRIANGLES)
+
+    @property
+    def _saved_count(self) -> int | None:
+        return self.triangles if self.style.ink else self.count
 
     @property
     def max_alpha(self) -> float:
@@ -185,7 +202,7 @@ class Settings:
 
     @property
     def _has_strokes(self) -> bool:
-        return any(kind in defaults.STROKES for kind in self.kinds)
+        return self.style.ink or any(kind in defaults.STROKES for kind in self.kinds)
 
     @property
     def boxes(self) -> list[Box]:
@@ -201,7 +218,7 @@ class Settings:
             self,
             threads=None,
             look=None,
-            triangles=self.count,
+            triangles=self._saved_count,
             alpha_limit=self.max_alpha,
             background=self.background or "auto",
             shape=None if self.shape == ("triangle",) else self.shape,
@@ -214,9 +231,10 @@ class Settings:
 
     def at_size(self, size: paper.OutputSize, dpi: int | None) -> "Settings":
         """With this output size unless one was given, and any look's lengths grown to suit it."""
-        if self.look is None or self.output_size:
+        if self.output_size or not (self.look or self.pen_millimetres):
             return self
-        preset, unset = self.look[0], cast(dict[str, Any], dict.fromkeys(self.look[1]))
+        preset, filled = self.look or (None, ())
+        unset = cast(dict[str, Any], dict.fromkeys(filled))
         return replace(self, **unset, preset=preset, output_size=size, dpi=self.dpi or dpi)
 
     def origin(self, option: str) -> str:
@@ -224,15 +242,22 @@ class Settings:
         look, filled = self.look or ("", ())
         return f" The look {look} sets {option}." if option.replace("-", "_") in filled else ""
 
-    def check_stroke_width(self) -> None:
-        """Call this once the kinds are known, which for a resumed search is after inheriting."""
-        if self.stroke_width and not self._has_strokes:
+    def check_against(self, asked: "Settings") -> None:
+        """Call this once the style and the size are known, as they are after inheriting."""
+        if (asked.stroke_width or asked.pen_millimetres) and not self._has_strokes:
             raise UsageError(NEEDS_STROKES)
+        if self.pen_millimetres:
+            raise UsageError(
+                f"a stroke-width of {self.pen_millimetres:g} mm needs a true size. Add one such as "
+                "--output-size A4, or give the width in pixels."
+            )
+        if why := self.style.refusal(asked.in_use):
+            raise UsageError(why)
 
     def saved(self, palette: Sequence[str], boxes: Sequence[Box], faces: bool) -> dict[str, Any]:
         """The "settings" of a scene file. Any other inherited option is saved if it is set."""
         saved = {
-            "triangles": self.count,
+            "triangles": self._saved_count,
             "alpha_limit": self.max_alpha,
             "background": self.background or "auto",
             "palette": list(palette) or None,
@@ -267,7 +292,8 @@ class Settings:
     def _open_to(self, offered: Mapping[str, Any]) -> dict[str, Any]:
         """Those offered values that neither replace nor contradict one that is given."""
         unset = {name: value for name, value in offered.items() if getattr(self, name) is None}
-        unset = {name: value for name, value in unset.items() if not self.style.refuses(name)}
+        style = style_for(self.shape or unset.get("shape"))
+        unset = {name: value for name, value in unset.items() if not style.refuses(name)}
         if self.opaque:
             unset.pop("alpha_limit", None)
         if self.alpha_limit not in (None, 1):

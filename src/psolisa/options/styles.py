@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from psolisa import defaults
+from psolisa import defaults, limits
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
 
@@ -22,11 +22,15 @@ class StyleOptions(NamedTuple):
     help: str
     kinds: tuple[str, ...]  # that it draws, unless --shape names others
     tiled: bool = False  # its shapes meet side to side, and cover the picture
+    ink: bool = False  # it fits pens' marks to the blurred picture, and ends when the tone is right
     takes: Collection[str] = ()  # of the options that not every style has
     reasons: Mapping[str, str] = _NONE  # for some that it does not take
     ranges: Mapping[str, Range] = _NONE  # narrower than an option's own
     not_in_video: Mapping[str, str] = _NONE  # "shape" stands for the style
     recrops: bool = False  # whether it can be resumed with another crop
+
+    def score(self, psnr: float) -> str:
+        return f"{psnr:.2f} dB{' when blurred' * self.ink}"
 
     def refuses(self, option: str) -> bool:
         return option not in self.takes and any(option in each.takes for each in STYLES.values())
@@ -37,7 +41,8 @@ class StyleOptions(NamedTuple):
             if self.refuses(name):
                 flag = name.replace("_", "-")
                 return self.reasons.get(name, f"{self.name} has no use for {flag}. Leave it out.")
-            if (span := self.ranges.get(name)) and not span.low <= value <= span.high:
+            amount = len(value) if isinstance(value, tuple) else value
+            if (span := self.ranges.get(name)) and not span.low <= amount <= span.high:
                 return span.why
         return None
 
@@ -52,7 +57,8 @@ class StyleOptions(NamedTuple):
         return next((why for name, why in self.not_in_video.items() if name in given), None)
 
 
-NEEDS_STROKES = "stroke-width is for lines and curves. Add --shape line or curve."
+NEEDS_STROKES = "stroke-width is for pens, lines and curves. Add --shape sketch, line or curve."
+_NEEDS_PENS = "plot-time is for a sketch or a stipple. Add --shape sketch or stipple."
 _LIMITS = ("palette", "min_angle", "min_size", "max_size")
 
 STACK = StyleOptions(
@@ -61,6 +67,7 @@ STACK = StyleOptions(
     f"{', '.join(defaults.KINDS)}; several with commas; mixed for all",
     kinds=("triangle",),
     takes=(*_LIMITS, "alpha_limit", "classic", "stroke_width", "opaque", "inside", "pen_order"),
+    reasons={"plot_time": _NEEDS_PENS},
     not_in_video={"classic": "classic draws each frame from nothing, so it cannot follow a video"},
     recrops=True,
 )
@@ -84,7 +91,29 @@ LOW_POLY = StyleOptions(
         ),
     },
 )
-STYLES = {style.name: style for style in (STACK, LOW_POLY)}
+_NO_SIZES = "a pen's marks have no {}. Set its width with stroke-width."
+SKETCH = StyleOptions(
+    "sketch",
+    "stroke",
+    "sketch for a pen's long strokes",
+    kinds=("curve",),
+    ink=True,
+    takes=("palette", "stroke_width", "plot_time", "opaque", "inside", "pen_order"),
+    reasons={
+        "alpha_limit": "a pen's ink is solid. Leave out alpha-limit, or give a paler palette.",
+        "min_size": _NO_SIZES.format("min-size"),
+        "max_size": _NO_SIZES.format("max-size"),
+    },
+    ranges={"palette": Range(1, limits.MAX_PENS, f"a palette has at most {limits.MAX_PENS} pens")},
+    not_in_video={
+        "shape": "a pen drawing's marks would all change from one frame to the next, and flicker. "
+        "For a video in strokes, use --preset pen"
+    },
+)
+STIPPLE = SKETCH._replace(
+    name="stipple", noun="dot", help="stipple for its dots", kinds=("circle",)
+)
+STYLES = {style.name: style for style in (STACK, LOW_POLY, SKETCH, STIPPLE)}
 
 
 def shape_words(style: StyleOptions) -> tuple[str, ...]:
@@ -93,7 +122,9 @@ def shape_words(style: StyleOptions) -> tuple[str, ...]:
 
 
 def style_for(shape: object) -> StyleOptions:
-    return next((each for each in STYLES.values() if shape in ((each.name,), [each.name])), STACK)
+    return next(
+        (each for each in STYLES.values() if shape in (each.name, (each.name,), [each.name])), STACK
+    )
 
 
 def shapes_that_take(option: str) -> list[str]:

@@ -1,5 +1,6 @@
 """The options whose values have a syntax of their own. Nothing heavy is imported for --help."""
 
+import re
 from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
@@ -11,6 +12,9 @@ from psolisa.options.option import Values
 from psolisa.options.styles import STYLES, shape_words
 
 _LEAST_ALPHA = 0.0001
+_TIME = re.compile(
+    r"(?:([0-9.]+)h(?:rs?|ours?)?)?(?:([0-9.]+)(?:m|mins?|minutes?)?)??(?:([0-9.]+)s(?:ecs?|econds?)?)?"
+)
 
 
 def _alpha_limit(name: str, value: Any) -> float | str:
@@ -116,6 +120,34 @@ def _crop(name: str, value: Any) -> str | tuple[int, ...]:
         ) from None
 
 
+def _stroke_width(name: str, value: Any) -> float | str:
+    """Pixels, or a true length in millimetres such as "0.5mm"."""
+    if isinstance(value, str):
+        if length := paper.millimetres(value):
+            return f"{length:f}mm"
+        try:
+            value = float(value.strip().lower().removesuffix("px"))
+        except ValueError:
+            why = "a number of pixels, or a length such as 0.5mm"
+            raise UsageError(f"{name} must be {why}; not {value!r:.40}") from None
+    return check_number(name, value, limits.MIN_LENGTH, limits.MAX_LENGTH)
+
+
+def _minutes(name: str, value: Any) -> float:
+    try:
+        minutes = value
+        if isinstance(value, str):
+            found = _TIME.fullmatch("".join(value.lower().split()))
+            hours, minutes, seconds = (float(n or 0) for n in found.groups()) if found else [0] * 3
+            minutes += 60 * hours + seconds / 60
+        return check_number(name, minutes, 1 / 60, 1e6)
+    except ValueError:
+        why = "a time such as 45min, 2h or 1h30min"
+        raise UsageError(f"{name} must be {why}; not {value!r:.40}") from None
+
+
+STROKE_WIDTH = Values(str, _stroke_width, limits.MIN_LENGTH, limits.MAX_LENGTH)
+MINUTES = Values(str, _minutes)
 CROP = Values(str, _crop)
 OUTPUT_SIZE = Values(str, paper.check_size, 1, limits.MAX_OUTPUT_SIZE)
 ALPHA_LIMIT = Values(str, _alpha_limit, _LEAST_ALPHA, 1)

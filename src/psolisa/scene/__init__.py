@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL.Image import Image
 
+from psolisa import limits
 from psolisa.errors import UsageError
 from psolisa.paper import OutputSize
 from psolisa.scene import fields, formats
 from psolisa.scene.details import details_of, with_details
 from psolisa.scene.formats import raster, scene_file, svg
+from psolisa.scene.ink import find_pens, is_pen_drawing
 from psolisa.scene.model import AnyScene, SceneData, all_shapes, holes_of, only_triangles, painted
 from psolisa.scene.released_rows import pickled_shapes
 from psolisa.scene.shapes import Shapes
@@ -86,7 +88,8 @@ class Scene(SceneData):
 
     def with_shapes(self, shapes: Iterable[Mapping[str, Any]]) -> "Scene":
         """A scene with these shapes in place of its own. A bad one raises `PsolisaError`."""
-        return _holding(self, fields.parse(list(shapes)))
+        most = limits.MAX_MARKS if is_pen_drawing(self) else limits.MAX_TRIANGLES
+        return _holding(self, fields.parse(list(shapes), most))
 
     def save(
         self, path: StrPath, size: OutputSize | None = None, *, dpi: int | None = None
@@ -146,6 +149,8 @@ class _Details(dict[str, Any]):
 
 
 def _holding(scene: AnyScene, shapes: Shapes) -> AnyScene:
+    if is_pen_drawing(scene):
+        return dataclasses.replace(scene, layers=find_pens(shapes))
     if (holes := holes_of(scene)) is None:
         return painted(scene, shapes)
     return dataclasses.replace(scene, layers=find_layers(shapes, holes))

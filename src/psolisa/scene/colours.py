@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from psolisa.errors import UsageError
 
+LUMA = 0.299, 0.587, 0.114
+
 
 def to_hex(colour: Iterable[float]) -> str:
     """Write red, green and blue from 0 to 1 as #rrggbb."""
@@ -15,6 +17,10 @@ def to_hex(colour: Iterable[float]) -> str:
 
 def from_hex(text: str) -> NDArray[np.float64]:
     return np.frombuffer(bytes.fromhex(text[1:]), np.uint8) / 255
+
+
+def luma(colour: NDArray[np.float64]) -> float:
+    return float((colour * LUMA).sum())
 
 
 def premultiplied(background: str | None) -> NDArray[np.float32]:

@@ -9,6 +9,7 @@ from psolisa.boxes import Size, View
 from psolisa.errors import check_integer
 from psolisa.limits import MAX_OUTPUT_SIZE
 from psolisa.scene.fields import coordinate, field, list_of, whole
+from psolisa.scene.ink import find_pens, is_pen_drawing
 from psolisa.scene.model import AnyScene, Layer, PrintSize, SceneData, holes_of
 from psolisa.scene.shapes import Shapes
 from psolisa.scene.tiles import find_layers
@@ -25,6 +26,7 @@ def details_of(scene: SceneData) -> dict[str, Any]:
         "settings": scene.settings,
         "iteration": scene.iteration,
         "style_data": scene.style_data,
+        "pen_drawing": is_pen_drawing(scene) or None,
     }
     if (holes := holes_of(scene)) is not None:
         details["mesh"] = {"holes": holes.points.reshape(-1, 6).tolist()}
@@ -38,6 +40,8 @@ def with_details(scene: AnyScene, details: Mapping[str, Any], shapes: Shapes) ->
     known |= {key: read(rest.pop(key)) for key, read in _READERS.items() if key in rest}
     known["source"] = rest.pop("source") if isinstance(rest.get("source"), str) else None
     layers = find_layers(shapes, _read_holes(rest.pop("mesh"))) if "mesh" in rest else None
+    if rest.get("pen_drawing") is True and rest.pop("pen_drawing"):
+        layers = layers or find_pens(shapes)
     return replace(scene, layers=layers or (Layer(shapes),), extras=rest, **known)
 
 

@@ -66,9 +66,9 @@ def radii_of(shape: Fields) -> list[float]:
     return list(shape.get("radii") or 2 * [shape["radius"]])
 
 
-def parse(shapes: Sequence[Any]) -> Shapes:
+def parse(shapes: Sequence[Any], most: int = MAX_TRIANGLES) -> Shapes:
     """A fault is named with its shape's number."""
-    check_count(len(shapes))
+    check_count(len(shapes), most)
     parsed = []
     for index, shape in enumerate(shapes):
         try:
@@ -94,9 +94,9 @@ def gathered(parsed: Sequence[Parsed]) -> Shapes:
     )
 
 
-def check_count(count: int) -> None:
-    if count > MAX_TRIANGLES:
-        raise UsageError(f"it has {count:,} shapes; the limit is {MAX_TRIANGLES:,}")
+def check_count(count: int, most: int = MAX_TRIANGLES) -> None:
+    if count > most:
+        raise UsageError(f"it has {count:,} shapes; the limit is {most:,}")
 
 
 def field(owner: Any, key: str) -> Any:
@@ -136,8 +136,10 @@ def parse_one(shape: Any) -> Parsed:
     if kind not in KINDS:
         raise ValueError(f"its kind, {kind!r:.40}, is unknown to this version of PSOlisa")
     radii, angle, width = [0.0, 0.0], 0.0, 0.0
-    if kind in _POINTS:
-        points = _points(shape, _POINTS[kind])
+    if kind == "curve":
+        points = _course(field(shape, "points"))
+    elif kind in _POINTS:
+        points = _points(list_of('"points"', field(shape, "points"), _POINTS[kind]))
     else:
         points = [coordinate(value) for value in list_of('"centre"', field(shape, "centre"), 2)]
         radii = _radii(kind, shape)
@@ -177,11 +179,15 @@ def _radii(kind: str, shape: Fields) -> list[float]:
     return [share * _length(f'each of "{key}"', value) for value in pair]
 
 
-def _points(shape: Fields, count: int) -> list[float]:
+def _course(points: Any) -> list[float]:
+    if not isinstance(points, list | tuple) or len(points) < 3:
+        raise ValueError('"points" must be a list of 3 or more')
+    return _points(points)
+
+
+def _points(points: Sequence[Any]) -> list[float]:
     return [
-        coordinate(value)
-        for point in list_of('"points"', field(shape, "points"), count)
-        for value in list_of('each of "points"', point, 2)
+        coordinate(value) for point in points for value in list_of('each of "points"', point, 2)
     ]
 
 

@@ -61,6 +61,8 @@ def from_triangles(triangles: NDArray[Any]) -> NDArray[Any]:
 
 
 def to_rows(shapes: Shapes) -> Rows:
+    """A long curve takes a row for each of its pieces."""
+    shapes = shapes.in_pieces()[0]
     rows, places = np.zeros((len(shapes), COLUMNS)), np.zeros((len(shapes), 4, 2))
     places[_HAS_POINT[shapes.kinds]] = shapes.points
     rows[:, GEOMETRY], rows[:, KIND] = places.reshape(-1, 8), shapes.kinds

@@ -10,11 +10,12 @@ from psolisa.scene.shapes import NO_SHAPES, Shapes
 
 
 class Layer(NamedTuple):
-    """Shapes that are painted over each other or, if `tiled`, that meet side to side."""
+    """Shapes that are painted over each other, unless it says otherwise."""
 
     shapes: Shapes
-    tiled: bool = False
+    tiled: bool = False  # they meet side to side
     holes: Shapes = NO_SHAPES  # tiles that complete a cut-out's frame, but are not painted
+    ink: bool = False  # they are one pen's marks, and mix with other layers as ink.py says
 
 
 class PrintSize(NamedTuple):
@@ -25,7 +26,7 @@ class PrintSize(NamedTuple):
 class SavedSettings(TypedDict, total=False):
     """The options of the run. They are checked only if it is resumed."""
 
-    triangles: int
+    triangles: int | None
     alpha_limit: float
     background: str
     palette: list[str] | None
@@ -40,6 +41,7 @@ class SavedSettings(TypedDict, total=False):
     min_size: float
     max_size: float
     stroke_width: float
+    plot_time: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)

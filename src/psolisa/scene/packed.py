@@ -12,8 +12,8 @@ from psolisa.scene.shapes import NO_SHAPES, Shapes
 def pack(layers: Sequence[Layer], number: str = "<f8") -> tuple[list[dict[str, Any]], bytes]:
     """JSON that counts them, and every array of each one's shapes and then of its holes."""
     heads = [
-        {"tiled": tiled, "shapes": _lengths(shapes), "holes": _lengths(holes)}
-        for shapes, tiled, holes in layers
+        {"tiled": each.tiled, "shapes": _lengths(each.shapes), "holes": _lengths(each.holes)}
+        for each in layers
     ]
     arrays = (array for each in layers for array in (*each.shapes.arrays, *each.holes.arrays))
     return heads, b"".join(array.astype(number).tobytes() for array in arrays)

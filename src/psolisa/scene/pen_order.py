@@ -1,12 +1,14 @@
 """The order in which a plotter draws: all of one colour, and then the next."""
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.scene.model import AnyScene, all_shapes, painted
+from psolisa.scene.ink import find_pens, is_pen_drawing
+from psolisa.scene.model import AnyScene, Layer, all_shapes
 from psolisa.scene.shapes import Shapes
 
 
@@ -32,4 +34,5 @@ def in_pen_order(scene: AnyScene) -> AnyScene:
     shapes = all_shapes(scene)
     if len(pen_runs(shapes)) == len(np.unique(pen_ranks(shapes.colours))):
         return scene
-    return painted(scene, shapes[pen_order(shapes.colours)])
+    shapes = shapes[pen_order(shapes.colours)]
+    return replace(scene, layers=find_pens(shapes) if is_pen_drawing(scene) else (Layer(shapes),))

@@ -15,6 +15,7 @@ Numbers = NDArray[np.float64]
 Point = tuple[float, ...]
 
 _TURNED = np.array([kind.startswith("rotated") for kind in KINDS])
+_CURVE = KINDS.index("curve")
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +101,26 @@ class Shapes:
             radii[turned, 1] *= across / np.hypot(x, y)
             angles[turned] = np.degrees(np.arctan2(y, x))
         return replace(self, points=points * scale, radii=radii, angles=angles, widths=widths * pen)
+
+    @property
+    def has_long_curves(self) -> bool:
+        return bool((self.counts[self.kinds == _CURVE] > 3).any())
+
+    def in_pieces(self) -> tuple["Shapes", NDArray[np.int32]]:
+        """With each long curve cut into curves of three points; and the shape that each is from."""
+        arcs = np.where(self.kinds == _CURVE, self.counts - 2, 1)
+        owners = np.arange(len(self), dtype=np.int32).repeat(arcs)
+        if len(owners) == len(self):
+            return self, owners
+        counts = np.where(self.kinds == _CURVE, 3, self.counts)[owners].astype(np.int32)
+        places = np.arange(len(owners)) - (np.cumsum(arcs) - arcs)[owners]  # along each curve
+        starts, firsts = np.cumsum(counts) - counts, self.starts[owners] + places
+        points = self.points[(firsts - starts).repeat(counts) + np.arange(counts.sum())]
+        # Two arcs meet half-way between their control points.
+        later = starts[places > 0]
+        points[later - 1] = points[later] = (points[later] + points[later + 1]) / 2
+        rest: list[Any] = [each[owners] for each in self.arrays[3:]]
+        return Shapes(self.kinds[owners], counts, points, *rest), owners
 
     def with_inserted(self, others: "Shapes", depths: NDArray[Any]) -> "Shapes":
         """Each of the others gets that many of these under it, or as many as there are."""

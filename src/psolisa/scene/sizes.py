@@ -9,8 +9,6 @@ from psolisa.limits import MAX_LENGTH, MIN_LENGTH
 from psolisa.paper import OutputSize, Page
 from psolisa.scene.model import AnyScene, PrintSize, SceneData, same_aspect
 
-LENGTHS = ("min_size", "max_size", "stroke_width")  # the settings that are in output pixels
-
 
 def picture_size(scene: SceneData) -> Size:
     """Pixels in the proportions of the original, which the frame has only to the nearest unit."""
@@ -54,7 +52,7 @@ def sized(scene: AnyScene, size: OutputSize | None, dpi: int | None = None) -> A
 def _scale_lengths(settings: Any, scale: float) -> Any:
     """A length that is damaged is left for whoever reads it to refuse."""
     scaled = dict(settings)
-    for name in LENGTHS:
+    for name in defaults.LENGTHS:
         if type(length := settings.get(name)) in (int, float) and length and scale != 1:
             fits = MIN_LENGTH <= length <= MAX_LENGTH
             scaled[name] = min(max(length * scale, MIN_LENGTH), MAX_LENGTH) if fits else length

@@ -7,6 +7,7 @@ import numpy as np
 from psolisa.backends.records import Floats
 from psolisa.scene import Scene
 from psolisa.scene.colours import from_hex, premultiplied, to_hex
+from psolisa.scene.ink import paper_for
 
 _NEARLY_OPAQUE = 0.98
 _SAME_COLOUR = 0.03
@@ -33,13 +34,20 @@ def mean_colour(pixels: Floats) -> str:
 
 
 def starting_background(
-    pixels: Floats, choice: str | None, palette: Sequence[str], resume: Scene | None = None
+    pixels: Floats,
+    choice: str | None,
+    palette: Sequence[str],
+    resume: Scene | None = None,
+    *,
+    on_paper: bool = False,
 ) -> tuple[str | None, bool]:
     """The background for this --background, and whether the search may recolour it."""
     if choice not in (None, "auto"):
         return None if choice == "none" else choice, False
     if not is_opaque(pixels) or (resume is not None and resume.background is None):
         return None if resume is None else resume.background, False
+    if on_paper:
+        return paper_for(palette) if resume is None else resume.background, False
     backdrop = _plain_backdrop(pixels)
     colour = backdrop if resume is None else resume.background
     colour = colour or mean_colour(pixels)

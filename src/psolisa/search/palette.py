@@ -5,7 +5,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from psolisa.backends.records import Floats
-from psolisa.scene.colours import to_hex
+from psolisa.options.settings import Settings
+from psolisa.scene.colours import from_hex, to_hex
+from psolisa.scene.ink import BLACK, WHITE
 
 Colours = NDArray[np.float64]
 
@@ -15,15 +17,49 @@ _MOST_SWAPPED = 12  # more inks than this leave out no colour
 _STARTS, _PASSES = 3, 4
 _MIXING_STEPS = 8
 _MIXING_COST = 0.01  # share of the error to the nearest ink that stays, since mixing takes shapes
+_LIKE_PAPER = 0.25  # a pen differs from its paper by more than this in some channel
+
+
+def palette_for(pixels: Floats, count: int, settings: Settings) -> tuple[str, ...]:
+    """For a plotter, the paper is one more colour, and no pen is spent on it."""
+    paper = None if settings.background in ("auto", "none") else settings.background
+    if settings.style.ink or (settings.pen_order and paper and not settings.style.tiled):
+        return pick_pens(pixels, count, paper or WHITE)
+    return pick_palette(pixels, count, mixed=settings.mixes_colours)
+
+
+def pick_pens(pixels: Floats, count: int, paper: str) -> tuple[str, ...]:
+    """Each in turn is the shade that helps most, and may then give way to a better one."""
+    ground = from_hex(paper)
+    groups = _grouped(colours, _SHADES, 0) if len(colours := _samples(pixels)) else []
+    shades = np.array([group.mean(axis=0) for group in groups]).reshape(-1, 3)
+    shades = shades[np.abs(shades - ground).max(axis=1) > _LIKE_PAPER]
+    if not len(shades):
+        return (BLACK if ground.mean() > 0.5 else WHITE,)
+    pens = np.empty((0, 3))
+    for _ in range(count):
+        pens = np.vstack([pens, _best_addition(shades, groups, np.vstack([ground, pens]))])
+    for index in [*range(count)] * (_PASSES if count <= _MOST_SWAPPED else 0):
+        others = np.vstack([ground, np.delete(pens, index, axis=0)])
+        pens[index] = _best_addition(shades, groups, others)
+    return tuple(sorted({to_hex(pen.tolist()) for pen in pens}))
+
+
+def _best_addition(candidates: Colours, groups: list[Colours], inks: Colours) -> Colours:
+    shades, areas = _shades_and_areas(groups)
+    return np.asarray(candidates[_totals(shades, areas, inks, candidates, _MIXING_COST).argmin()])
+
+
+def _samples(pixels: Floats) -> NDArray[np.uint8]:
+    visible = pixels[pixels[..., 3] >= max(pixels[..., 3].max() / 2, 1e-6)]
+    samples = visible[:: 1 + len(visible) // _SAMPLES]
+    return np.asarray(np.rint(255 * samples[:, :3] / samples[:, 3:]).clip(0, 255), np.uint8)
 
 
 def pick_palette(pixels: Floats, count: int, *, mixed: bool = True) -> tuple[str, ...]:
     """Up to `count` colours for the visible part of the picture, to be `mixed` or used alone."""
-    visible = pixels[pixels[..., 3] >= max(pixels[..., 3].max() / 2, 1e-6)]
-    if not len(visible):
-        return ("#000000",)
-    samples = visible[:: 1 + len(visible) // _SAMPLES]
-    colours = np.rint(255 * samples[:, :3] / samples[:, 3:]).clip(0, 255).astype(np.uint8)
+    if not len(colours := _samples(pixels)):
+        return (BLACK,)
     groups = _grouped(colours, count, 50)
     inks = np.array([group.mean(axis=0) for group in groups])
     if mixed:
@@ -50,21 +86,31 @@ def _outermost(group: Colours, centre: Colours) -> Colours:
 
 def _swapped(inks: Colours, groups: list[Colours], mixing_cost: float) -> tuple[Colours, float]:
     """Each ink in turn gives way to any shade that would leave less error. Also gives the error."""
-    shades = np.array([group.mean(axis=0) for group in groups])
-    areas = np.array([len(group) for group in groups])
+    shades, areas = _shades_and_areas(groups)
     for _ in range(_PASSES):
         before = inks.copy()
         for index in range(len(inks)):
             candidates = np.vstack([inks[index], shades])
-            nearest, mixes = _errors_and_mixes(shades, np.delete(inks, index, axis=0))
-            alone = np.minimum(nearest, _squared(shades - candidates[:, None]))
-            mixed = _squared(shades - _towards(shades, mixes, candidates[:, None]))
-            errors = mixing_cost * alone + (1 - mixing_cost) * np.minimum(mixed, alone)
-            totals = (errors * areas).sum(axis=1)
+            totals = _totals(shades, areas, np.delete(inks, index, axis=0), candidates, mixing_cost)
             inks[index] = candidates[totals.argmin()]
         if np.array_equal(inks, before):
             break
     return inks, float(totals.min())
+
+
+def _shades_and_areas(groups: list[Colours]) -> tuple[Colours, Colours]:
+    return np.array([group.mean(axis=0) for group in groups]), np.array(list(map(len, groups)))
+
+
+def _totals(
+    shades: Colours, areas: Colours, inks: Colours, candidates: Colours, mixing_cost: float
+) -> Colours:
+    """The error that each candidate would leave, beside these inks."""
+    nearest, mixes = _errors_and_mixes(shades, inks)
+    alone = np.minimum(nearest, _squared(shades - candidates[:, None]))
+    mixed = _squared(shades - _towards(shades, mixes, candidates[:, None]))
+    errors = mixing_cost * alone + (1 - mixing_cost) * np.minimum(mixed, alone)
+    return np.asarray((errors * areas).sum(axis=1))
 
 
 def _errors_and_mixes(shades: Colours, inks: Colours) -> tuple[Colours, Colours]:

@@ -11,8 +11,7 @@ from psolisa.options.settings import Settings
 from psolisa.picture import Source, load_mask
 from psolisa.scene import Scene
 from psolisa.scene.model import SavedSettings, only_triangles
-from psolisa.scene.sizes import saved_size, sized
-from psolisa.search import focus, resuming
+from psolisa.search import focus, page, resuming
 from psolisa.search.background import is_opaque, starting_background
 from psolisa.search.size_limits import size_limits
 from psolisa.search.working_picture import WorkingPicture
@@ -35,11 +34,10 @@ class Problem:
     ) -> None:
         asked = settings
         if resume is not None:
-            resume = sized(resume, settings.output_size, settings.dpi)
+            resume = page.resumed_on_page(resume, settings)
             settings = resuming.inherited_settings(settings, resume)
         self.settings, self.resumed = settings, resume
-        if asked.stroke_width:
-            settings.check_stroke_width()
+        settings.check_against(asked)
         if not isinstance(image, WorkingPicture):
             crop = resuming.crop_for(settings, resume)
             image = WorkingPicture.load(image, settings, asked.size, name, crop)
@@ -56,7 +54,7 @@ class Problem:
         self._check_boxes()
 
         background, self.free_background = starting_background(
-            image.pixels, settings.background, self.palette, resume
+            image.pixels, settings.background, self.palette, resume, on_paper=settings.style.ink
         )
         self.blank = replace(blank, background=background, settings=self.saved(bool(self.faces)))
         self._check_background(asked)
@@ -76,6 +74,10 @@ class Problem:
     def psnr(self, error: float) -> float:
         """Of a total squared error in working pixels."""
         return decibels(error / self.picture.zoom**2, self.blank)
+
+    def total_error(self, mean: float) -> float:
+        """What `psnr` takes, for this mean squared error."""
+        return mean * _values(self.blank) * self.picture.zoom**2
 
     def weights(self, faces: list[Box]) -> Floats | None:
         """From the mask, or else from these faces, in working pixels, and the focus boxes."""
@@ -99,10 +101,7 @@ class Problem:
             crop=picture.view if picture.view.crops else None,
             extras={} if resumed is None else resumed.extras,
         )
-        if settings.output_size:
-            return sized(blank, settings.output_size, settings.dpi)
-        size, dpi = saved_size(blank if resumed is None else resumed)
-        return sized(blank, size, settings.dpi or dpi)
+        return page.blank_on_page(blank, settings, resumed)
 
     def _inherited_boxes(self) -> list[Box]:
         """They were measured on a copy of the picture that may have had another size."""
@@ -113,9 +112,9 @@ class Problem:
     def _palette(self) -> tuple[str, ...]:
         if not isinstance(inks := self.settings.palette or (), int):
             return tuple(inks)
-        from psolisa.search.palette import pick_palette
+        from psolisa.search.palette import palette_for
 
-        return pick_palette(self.picture.pixels, inks, mixed=self.settings.mixes_colours)
+        return palette_for(self.picture.pixels, inks, self.settings)
 
     def _faces(self) -> list[Box] | None:
         if not self.settings.finds_faces:
@@ -145,6 +144,10 @@ class Problem:
 
 
 def decibels(error: float, scene: Scene) -> float:
-    """The PSNR that a total squared error means. Alpha counts only where there is no background."""
-    values = scene.width * scene.height * (4 if scene.background is None else 3)
-    return -10 * math.log10(max(error / values, 10 ** (-MAX_PSNR / 10)))
+    """The PSNR that a total squared error means."""
+    return -10 * math.log10(max(error / _values(scene), 10 ** (-MAX_PSNR / 10)))
+
+
+def _values(scene: Scene) -> int:
+    """Alpha counts only where there is no background."""
+    return scene.width * scene.height * (4 if scene.background is None else 3)

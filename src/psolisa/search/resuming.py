@@ -10,7 +10,7 @@ from psolisa.boxes import Box, View
 from psolisa.defaults import KINDS
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
-from psolisa.options.styles import STYLES, StyleOptions, shape_words, style_for
+from psolisa.options.styles import STACK, STYLES, StyleOptions, shape_words, style_for
 from psolisa.picture.crop import Crop
 from psolisa.scene import Scene
 from psolisa.scene.model import SceneData, all_shapes, same_aspect
@@ -22,8 +22,14 @@ from psolisa.search.budgets import working_size
 def style_of(scene: SceneData) -> StyleOptions:
     """The one that drew it or, if it has been edited into something else, one that could have."""
     tiled = [layer.tiled for layer in scene.layers] == [True]
+    ink = {layer.ink for layer in scene.layers} == {True}
+    kinds = set(all_shapes(scene).kind_names) if ink else set()
+
+    def could_draw(style: StyleOptions) -> bool:
+        return (style.tiled, style.ink) == (tiled, ink) and kinds <= set(style.kinds)
+
     named = style_for((scene.settings or {}).get("shape"))
-    return next(style for style in (named, *STYLES.values()) if style.tiled == tiled)
+    return next(filter(could_draw, (named, *STYLES.values())), STACK)
 
 
 def inherited_settings(settings: Settings, scene: Scene) -> Settings:
@@ -32,15 +38,17 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
     settings = settings.at_size(*saved_size(scene))
     _check_style(settings, style)
     if style_for(saved.get("shape")) != style:
+        saved = {name: value for name, value in saved.items() if not style.refuses(name)}
         saved["shape"] = shape_words(style)[0]
     inherited = settings.inheriting(saved)
     size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
+    count = max(inherited.triangles or 0, len(scene))
     if scene.picture_size == (scene.width, scene.height):
         # A small source capped the saved size, and this source may be larger.
-        size = max(size, working_size(settings))
+        size = max(size, working_size(inherited if style.ink else settings))
     return replace(
         inherited,
-        triangles=settings.triangles or max(inherited.triangles or 0, len(scene)) or None,
+        triangles=inherited.triangles if style.ink else settings.triangles or count or None,
         size=settings.size or size,
         shape=inherited.shape or all_shapes(scene).kind_names or None,
     )

@@ -19,7 +19,8 @@ class Search(ExitStack):
         super().__init__()
         self._style, self._problem, self._notes = style, style.problem, style.notes
         self._began = style.problem.picture.began
-        self._enough = style.problem.settings.count - (style.shapes_per_step - 1)
+        settings = style.problem.settings
+        self._enough = 0 if settings.style.ink else settings.count - (style.shapes_per_step - 1)
         with ExitStack() as resources:
             self._climber, self._stages = style.start(resources)
             self._start()
@@ -45,7 +46,7 @@ class Search(ExitStack):
         spent = climber.steps >= (settings.iterations or math.inf)
         if self.latest.triangles < self._enough:
             self._stopped("the iterations ran out" if spent else "no more would help")
-        elif settings.iterations and settings.time_limit and not spent:
+        elif self._enough and settings.iterations and settings.time_limit and not spent:
             self._out_of_time()
 
     def run(self, should_stop: Callable[[Progress], object] = lambda _: False) -> Result:
@@ -96,7 +97,8 @@ class Search(ExitStack):
         if settings.target_psnr and self.latest.psnr >= settings.target_psnr:
             self._stopped(f"the target of {settings.target_psnr:g} dB was reached")
         elif time.perf_counter() - self._began >= limit:
-            if settings.iterations or settings.classic or self.latest.triangles < self._enough:
+            unplanned = settings.iterations or settings.classic or settings.style.ink
+            if unplanned or self.latest.triangles < self._enough:
                 self._out_of_time()
         else:
             return False
@@ -106,14 +108,15 @@ class Search(ExitStack):
         self._stopped(f"the time limit of {self._problem.settings.time_limit:g} s was reached")
 
     def _stopped(self, why: str) -> None:
-        placed, wanted = self.latest.triangles, self._problem.settings.count
-        self._notes.append(f"Stopped with {placed:,} of {wanted:,} {self._problem.noun}: {why}.")
+        placed, settings = self.latest.triangles, self._problem.settings
+        wanted = "" if settings.style.ink else f" of {settings.count:,}"
+        self._notes.append(f"Stopped with {placed:,}{wanted} {self._problem.noun}: {why}.")
 
     def _missed_target(self) -> list[str]:
         target, psnr = self._problem.settings.target_psnr, self.latest.psnr
         if not target or psnr >= target:
             return []
         note = f"The target of {target:g} dB was not reached: this is {psnr:.2f} dB."
-        if self.latest.triangles >= self._enough:
+        if self.latest.triangles >= (self._enough or self._problem.settings.count):
             note += f" More {self._problem.noun} (-n) would come closer."
         return [note]

@@ -49,7 +49,7 @@ class WorkingPicture:
 
             pixels = enlarged(pixels, zoom)
         filled = False
-        if settings.background not in (None, "auto", "none"):
+        if settings.background not in (None, "auto", "none") and not settings.style.ink:
             from psolisa.search.background import flattened, is_opaque
 
             filled = not is_opaque(pixels)

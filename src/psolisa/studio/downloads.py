@@ -21,7 +21,7 @@ from psolisa.system.files import reason
 FORMATS = [
     each for each in list[Still | Moving]([*STILLS.values(), *MOVING.values()]) if each.title
 ]
-_PLOTTED = [ending for ending, each in STILLS.items() if each.plotter_look]
+_PLOTTED = [ending for ending, each in STILLS.items() if each.plotted]
 _MOVING = {each.ending: isinstance(each, Moving) for each in FORMATS}
 
 

@@ -7,6 +7,7 @@ from psolisa.errors import UsageError
 from psolisa.scene import Scene
 from psolisa.scene.formats import scene_file
 from psolisa.scene.packed import pack
+from psolisa.scene.plotting import describe_plot
 from psolisa.scene.sizes import picture_size
 from psolisa.search import resuming
 from psolisa.search.progress import Progress
@@ -56,6 +57,9 @@ def run_search(
     if stopped or "time_limit" in values:  # no command would stop at the same step
         history = History((), {})
     facts = {"psnr": found.psnr, "notes": found.notes, "faces": found.faces}
+    if settings.style.ink and len(found.scene):
+        facts["notes"] = (*found.notes, describe_plot(found.scene))
+        facts["complete"] = not stopped and len(found.scene) < settings.count
     return RunResult.of(identity, picture, request, found.scene, history, **facts), found.scene
 
 

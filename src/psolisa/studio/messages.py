@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from psolisa.scene.ink import is_pen_drawing, multiplying
 from psolisa.scene.model import SceneData
 from psolisa.scene.packed import pack
 from psolisa.scene.released_rows import rows_for_the_page
@@ -18,7 +19,10 @@ def message(head: dict[str, Any], scene: SceneData | None = None, layers: bool =
         frame["crop"] = crop_of(scene)
         frame["undercoats"] = UNDERCOATS if any(layer.tiled for layer in scene.layers) else 0
         if layers:
-            frame["layers"], shapes = pack(scene.layers, "<f4")
+            heads, shapes = pack(scene.layers, "<f4")
+            pairs = zip(heads, multiplying(scene), strict=True)
+            frame["layers"] = [head | {"multiply": multiply} for head, multiply in pairs]
+            frame["blurred"] = is_pen_drawing(scene)
         else:
             shapes = rows_for_the_page(scene)
         head = head | {"scene": frame}

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 from psolisa.errors import PsolisaError
 from psolisa.scene import Scene
 from psolisa.scene.formats import scene_file
+from psolisa.scene.ink import is_pen_drawing
 from psolisa.scene.model import SceneData
 from psolisa.scene.sizes import output_pixels
 from psolisa.studio.downloads import Download, remarks
@@ -56,6 +57,7 @@ class RunResult:
         facts = {"psnr": None, "notes": [], "faces": None, **facts, **remarks(scene)}
         facts |= {
             "count": len(scene),
+            "blurred": is_pen_drawing(scene),
             "outputSize": max(output_pixels(scene)),
             "crop": crop_of(scene),
         }

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from psolisa.options.styles import LOW_POLY, STACK, StyleOptions
+from psolisa.options.styles import LOW_POLY, SKETCH, STACK, STIPPLE, StyleOptions
 from psolisa.scene import Scene
 from psolisa.scene.model import SceneData, first_shapes
 from psolisa.search.problem import Problem
@@ -25,7 +25,18 @@ def _mesh() -> type[Style]:
     return MeshStyle
 
 
-CLASSES: dict[str, Callable[[], type[Style]]] = {STACK.name: _stack, LOW_POLY.name: _mesh}
+def _ink() -> type[Style]:
+    from psolisa.styles.ink.style import InkStyle
+
+    return InkStyle
+
+
+CLASSES: dict[str, Callable[[], type[Style]]] = {
+    STACK.name: _stack,
+    LOW_POLY.name: _mesh,
+    SKETCH.name: _ink,
+    STIPPLE.name: _ink,
+}
 
 
 def load_style(style: StyleOptions) -> type[Style]:

@@ -7,8 +7,9 @@ from typing import Self
 from psolisa.boxes import Size
 from psolisa.export.timelapse.formats import check_format
 from psolisa.export.timelapse.pacing import pace
-from psolisa.export.timelapse.sources import CURVE
+from psolisa.export.timelapse.sources import CURVE, scenes_of
 from psolisa.export.timelapse.timeline import Timeline, Timing
+from psolisa.scene.ink import is_pen_drawing
 from psolisa.scene.model import SceneData
 from psolisa.search.progress import Progress
 
@@ -37,7 +38,10 @@ class Recorder:
         return cls(timing)
 
     def timeline(self, size: Size) -> Timeline:
-        return pace(self.scenes, self.timing, size)
+        scenes = self.scenes
+        if is_pen_drawing(scenes[-1]):
+            scenes = list(scenes_of(scenes[-1], self.timing))
+        return pace(scenes, self.timing, size)
 
     @property
     def scenes(self) -> list[SceneData]:
@@ -46,7 +50,9 @@ class Recorder:
     def record(self, progress: Progress) -> None:
         steps = range(self._iteration + 1, progress.iteration + 1)
         self._iteration = progress.iteration
-        if not self._kept:
+        # A pen drawing is shown as it would be drawn, a stroke at a time, and not as it was found.
+        if not self._kept or is_pen_drawing(self._kept[0][1]):
+            self._kept, self._shapes = [], 0
             self._keep(0, progress.scene)
             return
         if not steps and progress.scene == self._kept[-1][1]:

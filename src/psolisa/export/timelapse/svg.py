@@ -14,6 +14,7 @@ from psolisa.export.timelapse.timeline import Timeline
 from psolisa.paper import Page
 from psolisa.scene.fields import describe
 from psolisa.scene.formats.svg import document, element, number
+from psolisa.scene.ink import is_pen_drawing, pen_of
 from psolisa.scene.model import Layer, SceneData
 from psolisa.scene.shapes import NO_SHAPES, Shapes
 
@@ -31,17 +32,33 @@ class _Shape:
 def write(lapse: Timeline, path: Path) -> None:
     final = lapse.scene(-1)
     # Every frame of a tiling needs its seams hidden, though each has an outline of its own.
-    layers = tuple(Layer(NO_SHAPES, each.tiled) for each in final.layers or [Layer(NO_SHAPES)])
+    # A pen's first mark says how its ink mixes, and the paper needs a layer of its own.
+    layers = tuple(each._replace(shapes=each.shapes[:1], holes=NO_SHAPES) for each in final.layers)
+    if not layers or layers[0].ink:
+        layers = Layer(NO_SHAPES), *layers
     stacks: list[list[_Shape]] = [[] for _ in layers]
     for frame, scene in enumerate(lapse.frames(lambda scene: scene)):
-        parts = [_in_frame_of(final, scene, layer.shapes) for layer in scene.layers]
+        parts = [_in_frame_of(final, scene, part) for part in _parts(scene, layers)]
         for place, stack in enumerate(stacks):
             shapes = Shapes.joined(parts[place : None if stack is stacks[-1] else place + 1])
             background = None if place else scene.background
             stacks[place] = _with_frame(stack, shapes, background, frame, final)
     bare, cuts = SceneData(final.width, final.height, None, layers=layers), lapse.cuts(1000)
+    if is_pen_drawing(final):
+        bare = replace(bare, background=final.background)
     contents = (_elements(stack, cuts) for stack in stacks)
     path.write_bytes(document(bare, Page(lapse.frame_size), contents).encode())
+
+
+def _parts(scene: SceneData, layers: tuple[Layer, ...]) -> list[Shapes]:
+    """Its shapes, layer by layer. A pen's marks go with that pen's in the last frame."""
+    pens = [pen_of(layer) for layer in layers]
+    if not any(pens) or len(set(pens)) < len(pens):
+        blank = [NO_SHAPES] * (bool(scene.layers) and scene.layers[0].ink)
+        return blank + [layer.shapes for layer in scene.layers]
+    places = [pens.index(pen) if (pen := pen_of(each)) in pens else 0 for each in scene.layers]
+    pairs = list(zip(places, scene.layers, strict=True))
+    return [Shapes.joined([each.shapes for at, each in pairs if at == n]) for n in range(len(pens))]
 
 
 def _in_frame_of(final: SceneData, scene: SceneData, shapes: Shapes) -> Shapes:

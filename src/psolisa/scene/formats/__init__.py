@@ -13,10 +13,10 @@ from psolisa.system.files import StrPath, write_bytes
 
 
 def refusal(
-    ending: str, kinds: Collection[str], colours: int | None, stroke_width: float | None
+    ending: str, kinds: Collection[str], colours: int | None, stroke_width: float | None, ink: bool
 ) -> str | None:
     """Why a format could not hold what a search would draw. None leaves a number open."""
-    return _ask(ending, "refusal", kinds, colours, stroke_width)
+    return _ask(ending, "refusal", kinds, colours, stroke_width, ink)
 
 
 def scene_refusal(ending: str, scene: SceneData) -> str | None:

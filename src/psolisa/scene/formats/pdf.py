@@ -3,23 +3,24 @@
 import cmath
 import io
 import math
+from itertools import pairwise
 
 import pydyf
 
-from psolisa.paper import INCH, Page
+from psolisa.paper import INCH, PIXELS_PER_INCH, Page
 from psolisa.scene.colours import from_hex
 from psolisa.scene.fields import Fields, describe, radii_of
+from psolisa.scene.ink import multiplying
 from psolisa.scene.model import SceneData
 from psolisa.scene.shapes import Point, Shapes
 from psolisa.scene.tiles import UNDERCOATS, outline
 
 _POINTS_PER_INCH = 72
-_PIXELS_PER_INCH = 96  # so that a page with no true size is as large as the SVG prints
 _ARC = 0.5519  # a cubic's handles, as a share of the radius, that best follow a quarter circle
 
 
 def encode(scene: SceneData, page: Page) -> bytes:
-    width, height = (side * (_POINTS_PER_INCH / _PIXELS_PER_INCH) for side in page.pixels)
+    width, height = (side * (_POINTS_PER_INCH / PIXELS_PER_INCH) for side in page.pixels)
     if page.millimetres:
         width, height = (length * _POINTS_PER_INCH / INCH for length in page.millimetres)
     left, top, across, down = page.view(scene.width, scene.height)
@@ -28,15 +29,19 @@ def encode(scene: SceneData, page: Page) -> bytes:
     canvas.content.set_matrix(across, 0, 0, -down, abs(left) * across, height + top * down)
     canvas.frame(scene)
     document, resources = pydyf.PDF(), pydyf.Dictionary({"ExtGState": canvas.states})
-    for number, layer in enumerate(scene.layers):
-        if layer.tiled:
-            document.add_object(form := _form(scene, layer.shapes))
-            name = f"facets{number or ''}"
-            resources.setdefault("XObject", pydyf.Dictionary())[name] = form.reference
-            canvas.paint_tiles(name, outline(layer))
-        else:
+    for number, (layer, multiply) in enumerate(zip(scene.layers, multiplying(scene), strict=True)):
+        if not layer.tiled and not multiply:
             for each in describe(layer.shapes):
                 canvas.paint(each)
+            continue
+        document.add_object(form := _form(scene, layer.shapes))
+        name = f"{'pen' if multiply else 'facets'}{number or ''}"
+        resources.setdefault("XObject", pydyf.Dictionary())[name] = form.reference
+        if multiply:  # as a group, so that a pen's strokes do not darken each other
+            form.extra["Group"] = pydyf.Dictionary({"S": "/Transparency", "I": "true"})
+            canvas.multiply(name)
+        else:
+            canvas.paint_tiles(name, outline(layer))
 
     document.add_object(canvas.content)
     entries = {
@@ -54,10 +59,12 @@ def encode(scene: SceneData, page: Page) -> bytes:
     return file.getvalue()
 
 
-def _form(scene: SceneData, tiles: Shapes) -> pydyf.Stream:
-    """A page can draw this several times."""
+def _form(scene: SceneData, shapes: Shapes) -> pydyf.Stream:
+    """A page can draw this several times, or blend it as a whole."""
     form = _Canvas()
-    for each in describe(tiles):
+    if shapes.widths.any():
+        form.round_pen()
+    for each in describe(shapes):
         form.paint(each)
     form.content.extra |= {
         "Type": "/XObject",
@@ -75,10 +82,20 @@ class _Canvas:
         self.content = pydyf.Stream(compress=True)
         self.states = pydyf.Dictionary()  # one for each opacity
 
+    def round_pen(self) -> None:
+        self.content.set_line_cap(1)
+        self.content.set_line_join(1)
+
+    def multiply(self, form: str) -> None:
+        self.states["multiply"] = pydyf.Dictionary({"BM": "/Multiply", "ca": 1, "CA": 1})
+        self.content.push_state()
+        self.content.set_state("multiply")
+        self.content.draw_x_object(form)
+        self.content.pop_state()
+
     def frame(self, scene: SceneData) -> None:
         content = self.content
-        content.set_line_cap(1)  # round
-        content.set_line_join(1)
+        self.round_pen()
         content.rectangle(0, 0, scene.width, scene.height)
         content.clip()  # Editors show what overhangs the page unless it is clipped.
         content.end()
@@ -129,7 +146,10 @@ def _path(shape: Fields) -> list[list[complex]]:
     if "points" in shape:
         points = [complex(*point) for point in shape["points"]]
         if shape["kind"] == "curve":
-            return [points[:1], *_cubics(*points)]
+            controls = points[1:-1]
+            joints = [points[0], *((a + b) / 2 for a, b in pairwise(controls)), points[-1]]
+            arcs = zip(joints, controls, joints[1:], strict=False)
+            return [points[:1], *(cubic for arc in arcs for cubic in _cubics(*arc))]
         return [[point] for point in points]
 
     quarters = (1, 1j, -1, -1j)

@@ -7,54 +7,51 @@ import numpy as np
 from psolisa.defaults import STROKES
 from psolisa.limits import MAX_PENS
 from psolisa.paper import Page
-from psolisa.scene.fields import describe
+from psolisa.scene.fields import Fields, describe
 from psolisa.scene.formats import svg
+from psolisa.scene.ink import multiplying, pen_of
 from psolisa.scene.model import SceneData, all_shapes
 from psolisa.scene.pen_order import in_pen_order, pen_ranks, pen_runs
-from psolisa.scene.shapes import Shapes
+from psolisa.scene.plotting import in_short_order
 
 _INKSCAPE = 'xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"'
-_MOST_AT_ONCE = 5000  # strokes, since the time to order them grows with the square
+_DOT_LENGTH = 0.02  # of the pen's width. Plotting programs drop a line that has no length
 
 
-def refusal(kinds: Collection[str], colours: int | None, stroke_width: float | None) -> str | None:
+def refusal(
+    kinds: Collection[str], colours: int | None, stroke_width: float | None, ink: bool
+) -> str | None:
     """Why a plotter could not draw these kinds in this many colours, which None leaves open."""
-    if any(kind not in STROKES for kind in kinds):
-        return "a plotter draws only lines and curves. Draw it with --preset pen"
-    if colours is None or colours > MAX_PENS:
+    if any(kind not in STROKES and not (ink and kind == "circle") for kind in kinds):
+        return "a plotter draws only lines and dots. Draw it with --preset sketch or stipple"
+    if (colours is None and not ink) or (colours or 0) > MAX_PENS:
         return f"each colour needs a pen. Draw it with a --palette of up to {MAX_PENS}"
     return None
 
 
 def scene_refusal(scene: SceneData) -> str | None:
-    shapes = all_shapes(scene)
-    return refusal(shapes.kind_names, len(set(pen_ranks(shapes.colours))), None)
+    shapes, ink = all_shapes(scene), all(layer.ink for layer in scene.layers)
+    return refusal(shapes.kind_names, len(np.unique(pen_ranks(shapes.colours))), None, ink)
 
 
 def encode(scene: SceneData, page: Page) -> bytes:
     """Strokes of one colour give the same picture in any order, and from either end."""
-    lines = [svg.opening(scene, page, _INKSCAPE)]
-    for number, run in enumerate(pen_runs(all_shapes(in_pen_order(scene))), 1):
-        strokes = list(describe(_short_order(run, 0)))
+    lines, scene = [svg.opening(scene, page, _INKSCAPE)], in_pen_order(scene)
+    mixes = dict(zip(map(pen_of, scene.layers), multiplying(scene), strict=True))
+    for number, run in enumerate(pen_runs(all_shapes(scene)), 1):
+        strokes = list(map(_as_stroke, describe(in_short_order(run))))
+        pen = strokes[0]["fill"]
         # Plotting programs take a layer's number from the start of its name.
-        name = f'inkscape:label="{number} pen {strokes[0]["fill"]}"'
+        name = f'inkscape:label="{number} pen {pen}"{svg.MULTIPLY * mixes.get(pen, False)}'
         lines.append(f'<g id="layer{number}" inkscape:groupmode="layer" {name} fill="none">')
         lines += [*map(svg.element, strokes), "</g>"]
     return "\n".join([*lines, "</svg>", ""]).encode()
 
 
-def _short_order(strokes: Shapes, pen: complex) -> Shapes:
-    """From where the pen is, always go to the nearest end of a stroke that is left."""
-    ends = strokes.points[np.column_stack([strokes.starts[:-1], strokes.starts[1:] - 1])]
-    if len(strokes) > _MOST_AT_ONCE:
-        axis = np.ptp(ends[:, 0], axis=0).argmax()
-        one, other = np.array_split(ends[:, 0, axis].argsort(kind="stable"), 2)
-        first = _short_order(strokes[one], pen)
-        return Shapes.joined([first, _short_order(strokes[other], complex(*first.points[-1]))])
-    x, y = ends[..., 0].flatten(), ends[..., 1].flatten()
-    starts = np.empty(len(strokes), int)
-    for place in range(len(strokes)):
-        starts[place] = start = ((x - pen.real) ** 2 + (y - pen.imag) ** 2).argmin()
-        pen = complex(x[start ^ 1], y[start ^ 1])
-        x[start] = x[start ^ 1] = np.inf
-    return strokes[starts // 2].reversed_where(starts % 2 == 1)
+def _as_stroke(shape: Fields) -> Fields:
+    """A plotter would draw round a circle, where a dot is one touch of the pen."""
+    if shape["kind"] != "circle":
+        return shape
+    (x, y), width = shape.pop("centre"), 2 * shape.pop("radius")
+    points = [[x, y], [round(x + _DOT_LENGTH * width, 6), y]]
+    return shape | {"kind": "line", "points": points, "width": width}

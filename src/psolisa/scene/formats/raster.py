@@ -1,20 +1,27 @@
 """Scenes as anti-aliased pixels."""
 
 import io
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
-from PIL import Image
+from numpy.typing import NDArray
+from PIL import Image, ImageChops
 
 from psolisa.boxes import Size
 from psolisa.native import kernels
 from psolisa.paper import Page
 from psolisa.scene.colours import premultiplied
 from psolisa.scene.formats import png
+from psolisa.scene.ink import multiplying
 from psolisa.scene.kernel_rows import for_drawing
 from psolisa.scene.model import Layer, SceneData
 from psolisa.scene.shapes import NO_SHAPES
+
+# It draws a layer over a background, in a band of the picture that starts at a given row.
+Painter = Callable[[NDArray[np.float32], int, NDArray[np.uint8]], object]
 
 _BAND_PIXELS = 1 << 21  # drawing by bands avoids a second copy of a huge picture
 _FAINTEST = 0.1  # the mean distance from white at which a drawing still shows
@@ -23,21 +30,50 @@ _FAINTEST = 0.1  # the mean distance from white at which a drawing still shows
 def to_image(scene: SceneData, size: Size) -> Image.Image:
     width, height = size
     scale = width / scene.width, height / scene.height
-    bottom, *others = (for_drawing(each, *scale) for each in scene.layers or [Layer(NO_SHAPES)])
+    layers = [*zip(scene.layers, multiplying(scene), strict=True)]
+    if not layers or layers[0][0].ink:  # a pen's marks are drawn apart from the paper
+        layers.insert(0, (Layer(NO_SHAPES), False))
+    (bottom, _), *others = ((_painter(layer, *scale), multiply) for layer, multiply in layers)
     image = Image.new("RGBA" if scene.background is None else "RGB", size)
     rows = max(1, _BAND_PIXELS // width)
 
-    def drawn(layer: tuple[Any, int], background: str | None, top: int) -> Image.Image:
+    def drawn(paint: Painter, background: str | None, top: int) -> Image.Image:
         band = np.empty((min(rows, height - top), width, 4), np.uint8)
-        kernels().draw_mesh(*layer, premultiplied(background), top, band)
+        paint(premultiplied(background), top, band)
         return Image.fromarray(band)
 
     for top in range(0, height, rows):
         band = drawn(bottom, scene.background, top)
-        for layer in others:
-            band = Image.alpha_composite(band, drawn(layer, None, top))
+        for paint, multiply in others:
+            layer = drawn(paint, None, top)
+            band = Image.alpha_composite(band, _multiplied(layer, band) if multiply else layer)
         image.paste(band, (0, top))
     return image
+
+
+def _painter(layer: Layer, across: float, down: float) -> Painter:
+    if not layer.ink and not layer.shapes.has_long_curves:
+        return partial(kernels().draw_mesh, *for_drawing(layer, across, down))
+    pieces, owners = layer.shapes.in_pieces()
+    rows = for_drawing(Layer(pieces), across, down)[0]
+    heights = pieces.points[:, 1] * down
+    reach = 2 + (pieces.widths + pieces.radii.sum(axis=1)) * max(across, down)
+    tops, bottoms = (
+        each.reduceat(heights, pieces.starts[:-1]) if len(pieces) else heights
+        for each in (np.minimum, np.maximum)
+    )
+
+    def paint(background: NDArray[np.float32], top: int, band: NDArray[np.uint8]) -> None:
+        near = (bottoms + reach > top) & (tops - reach < top + len(band))  # a plot has millions
+        kernels().draw_pieces(rows[near], owners[near], layer.ink, background, top, band)
+
+    return paint
+
+
+def _multiplied(layer: Image.Image, under: Image.Image) -> Image.Image:
+    """The layer in the colours that it gives there. Where nothing is under it, it keeps its own."""
+    white = Image.new("RGBA", under.size, "white")
+    return ImageChops.multiply(layer, Image.alpha_composite(white, under))
 
 
 def on_white(scene: SceneData) -> SceneData:

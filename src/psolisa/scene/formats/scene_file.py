@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from psolisa.errors import PsolisaError, check_integer
-from psolisa.limits import MAX_OUTPUT_SIZE, MAX_SCENE_BYTES
+from psolisa.limits import MAX_MARKS, MAX_OUTPUT_SIZE, MAX_SCENE_BYTES, MAX_TRIANGLES
 from psolisa.paper import Page
 from psolisa.scene import fields
 from psolisa.scene.colours import to_hex
@@ -15,18 +15,25 @@ from psolisa.scene.model import SceneData, all_shapes, only_triangles
 from psolisa.system.files import StrPath, open_to_read, reason
 
 FORMAT = "psolisa-scene"
-VERSION = 2
+VERSION = 3
 
 _CORE_FIELDS = ("format", "version", "width", "height", "background", "shapes")
 
 
 def encode(scene: SceneData, page: Page | None = None) -> bytes:
     """With a line for each shape, so that it reads and diffs well."""
-    version = 1 if only_triangles(scene) else VERSION  # the oldest that can hold it
+    version = _oldest_version(scene)
     head = {"format": FORMAT, "version": version, "width": scene.width, "height": scene.height}
     head |= {"background": scene.background, **details_of(scene)}
     shapes = ",".join(f"\n  {json.dumps(each)}" for each in fields.with_extras(all_shapes(scene)))
     return f'{json.dumps(head)[:-1]},\n "shapes": [{shapes}\n ]}}\n'.encode()
+
+
+def _oldest_version(scene: SceneData) -> int:
+    """That can hold it, so that earlier releases open all that they can."""
+    if any(layer.ink or layer.shapes.has_long_curves for layer in scene.layers):
+        return 3
+    return 1 if only_triangles(scene) else 2
 
 
 def read_scene(path: StrPath) -> SceneData:
@@ -82,4 +89,5 @@ def _parse(document: Any) -> SceneData:
         raise ValueError('"shapes" must be a list')
     details = {key: value for key, value in document.items() if key not in _CORE_FIELDS}
     blank = SceneData(width, height, background)
-    return with_details(blank, details, fields.parse(shapes))
+    most = MAX_MARKS if details.get("pen_drawing") is True else MAX_TRIANGLES
+    return with_details(blank, details, fields.parse(shapes, most))

@@ -2,12 +2,15 @@
 
 import zlib
 from collections.abc import Iterable
+from itertools import pairwise
 
 from psolisa.paper import Page
 from psolisa.scene.fields import Fields, describe
+from psolisa.scene.ink import multiplying
 from psolisa.scene.model import Layer, SceneData
 from psolisa.scene.tiles import UNDERCOATS, outline
 
+MULTIPLY = ' style="mix-blend-mode:multiply"'
 _NAMESPACE = 'xmlns="http://www.w3.org/2000/svg"'
 
 
@@ -30,7 +33,6 @@ def element(shape: Fields) -> str:
 
 def _outline(shape: Fields) -> str:
     """The name of the element, and the attributes that place it."""
-    points = [_numbers(",", *point) for point in shape.get("points", ())]
     match shape:
         case {"centre": [x, y], "radius": radius}:
             return _tag("circle", cx=x, cy=y, r=radius)
@@ -42,9 +44,23 @@ def _outline(shape: Fields) -> str:
             return _tag("rect", x=left, y=top, width=width, height=height)
         case {"kind": "line", "points": [[x1, y1], [x2, y2]]}:
             return _tag("line", x1=x1, y1=y1, x2=x2, y2=y2)
-        case {"kind": "curve"}:
-            return 'path d="M{}Q{} {}" fill="none"'.format(*points)
-    return f'polygon points="{" ".join(points)}"'
+        case {"kind": "curve", "points": points}:
+            return f'path d="{_course(points)}" fill="none"'
+    return f'polygon points="{" ".join(_numbers(",", *point) for point in shape["points"])}"'
+
+
+def _course(points: list[list[float]]) -> str:
+    """A quadratic arc for each inner point. Two arcs meet half-way between theirs."""
+    start, *controls, end = points
+    joints = [
+        (round((x1 + x2) / 2, 9), round((y1 + y2) / 2, 9))
+        for (x1, y1), (x2, y2) in pairwise(controls)
+    ]
+    arcs = (
+        f"Q{number(x)},{number(y)} {number(to_x)},{number(to_y)}"
+        for (x, y), (to_x, to_y) in zip(controls, [*joints, end], strict=True)
+    )
+    return f"M{_numbers(',', *start)}{''.join(arcs)}"
 
 
 def _tag(name: str, **attributes: float) -> str:
@@ -72,12 +88,17 @@ def document(scene: SceneData, page: Page, contents: Iterable[Iterable[str]]) ->
     # page share their ids, so frames share an id only if they are the same.
     clip = f"frame{scene.width}x{scene.height}"
     lines = [opening(scene, page), f'<clipPath id="{clip}"><rect {frame}/></clipPath>']
-    if scene.background is not None:
-        lines.append(f'<rect {frame} fill="{_escaped(scene.background)}"/>')
-    elements: list[str] = []
-    for layer, own in zip(scene.layers, contents, strict=True):
-        elements += _seamless(layer, "\n".join(own)) if layer.tiled else own
-    return "\n".join([*lines, f'<g clip-path="url(#{clip})">', *elements, "</g>", "</svg>", ""])
+    body = [f'<g clip-path="url(#{clip})">']
+    multiplies = multiplying(scene)
+    if scene.background is not None:  # Ink mixes only with what is in its own group.
+        paper = f'<rect {frame} fill="{_escaped(scene.background)}"/>'
+        (body if any(multiplies) else lines).append(paper)
+    for layer, own, multiply in zip(scene.layers, contents, multiplies, strict=True):
+        if layer.ink:
+            body += [f"<g{MULTIPLY * multiply}>", *own, "</g>"]
+        else:
+            body += _seamless(layer, "\n".join(own)) if layer.tiled else own
+    return "\n".join([*lines, *body, "</g>", "</svg>", ""])
 
 
 def _escaped(text: str) -> str:

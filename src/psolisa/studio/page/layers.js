@@ -12,7 +12,7 @@ const ARRAYS = {
   opacities: 1,
 };
 
-/** Each layer is whether it is `tiled`, and the arrays of its shapes. Holes are not painted. */
+/** Each layer is how it combines, and the arrays of its shapes. Holes are not painted. */
 export function unpack(heads, buffer) {
   const numbers = new Float32Array(buffer);
   let end = 0;
@@ -22,8 +22,8 @@ export function unpack(heads, buffer) {
       end += width * (name === "points" ? points : shapes);
       return [name, numbers.subarray(start, end)];
     });
-  return heads.map(({ tiled, shapes, holes }) => {
-    const layer = { tiled, ...Object.fromEntries(take(shapes)) };
+  return heads.map(({ tiled, multiply, shapes, holes }) => {
+    const layer = { tiled, multiply, ...Object.fromEntries(take(shapes)) };
     take(holes);
     return layer;
   });

@@ -35,9 +35,14 @@ function line(context, { points, width }) {
   stroke(context, width);
 }
 
-function curve(context, { points: [x, y, ...rest], width }) {
-  context.moveTo(x, y);
-  context.quadraticCurveTo(...rest);
+/** An arc for each inner point. Two arcs meet half-way between theirs. */
+function curve(context, { points, width }) {
+  context.moveTo(points[0], points[1]);
+  for (let at = 2; at < points.length - 2; at += 2) {
+    const [x, y, nextX, nextY] = points.subarray(at, at + 4);
+    const share = at + 4 < points.length ? 0.5 : 1;
+    context.quadraticCurveTo(x, y, x + share * (nextX - x), y + share * (nextY - y));
+  }
   stroke(context, width);
 }
 
@@ -58,11 +63,11 @@ let scene;
 let canvases = [];
 
 /** A blank canvas for the part of the picture between these shares of its sides. */
-function canvasFor({ left, top, right, bottom, width, height }) {
+function canvasFor({ left, top, right, bottom, width, height }, background) {
   // A GPU would queue the work and hand it on to the page; this keeps it in the worker.
   const context = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
-  if (scene.background) {
-    context.fillStyle = scene.background;
+  if (background) {
+    context.fillStyle = background;
     context.fillRect(0, 0, width, height);
   }
   context.scale(width / (right - left) / scene.width, height / (bottom - top) / scene.height);
@@ -90,20 +95,35 @@ function paintShapes(context, layer, from, to) {
   }
 }
 
-/** A replay only adds shapes, so what is drawn is kept, unless it would leave seams. */
+/** A pen's strokes cover each other, and then together tint what is under them. */
+function multiply(context, region, layer, count) {
+  const marks = canvasFor(region).context;
+  paintShapes(marks, layer, 0, count);
+  context.save();
+  context.resetTransform();
+  context.globalAlpha = 1;
+  context.globalCompositeOperation = "multiply";
+  context.drawImage(marks.canvas, 0, 0);
+  context.restore();
+}
+
+/** A replay only adds shapes, so what is drawn is kept, unless its layers are drawn as wholes. */
 function paint(region, place, count) {
   const key = JSON.stringify(region);
   const drawn = canvases[place]?.key === key ? canvases[place].drawn : Infinity;
-  if (drawn > count || (scene.undercoats && drawn < count)) {
-    canvases[place] = { key, ...canvasFor(region) };
+  const whole = scene.layers.some((layer) => layer.tiled || layer.multiply);
+  if (drawn > count || (whole && drawn < count)) {
+    canvases[place] = { key, ...canvasFor(region, scene.background) };
   }
   const canvas = canvases[place];
   let below = 0;
   for (const layer of scene.layers) {
-    // Tiles are drawn over copies of themselves, or the background would show between them.
-    for (let coat = 0; coat <= (layer.tiled ? scene.undercoats : 0); coat++) {
-      paintShapes(canvas.context, layer, canvas.drawn - below, count - below);
-    }
+    if (!layer.multiply) {
+      // Tiles are drawn over copies of themselves, or the background would show between them.
+      for (let coat = 0; coat <= (layer.tiled ? scene.undercoats : 0); coat++) {
+        paintShapes(canvas.context, layer, canvas.drawn - below, count - below);
+      }
+    } else if (canvas.drawn < count) multiply(canvas.context, region, layer, count - below);
     below += layer.kinds.length;
   }
   canvas.drawn = count;

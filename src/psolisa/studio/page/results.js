@@ -2,12 +2,12 @@
 
 import { button, byId, counted, icon, make } from "./dom.js";
 import { ARROWS } from "./viewer.js";
-import { titleOf } from "./words.js";
+import { scoreOf, titleOf } from "./words.js";
 
 const list = byId("results");
 
-export function describe({ count, psnr }) {
-  return counted(count, "shape") + (psnr ? `, ${psnr.toFixed(2)} dB` : "");
+export function describe({ count, psnr, blurred }) {
+  return counted(count, "shape") + (psnr ? `, ${scoreOf(psnr, blurred)}` : "");
 }
 
 export class ResultList {

@@ -164,7 +164,8 @@ export class Studio {
 
   /** About half as many again, as a round number. */
   get #extra() {
-    const count = this.#kept?.result.count ?? 0;
+    const { count = 0, complete } = this.#kept?.result ?? {};
+    if (complete || count >= this.mostShapes) return 0;
     return Math.min(Math.max(10, Number((count / 2).toPrecision(1))), this.mostShapes - count);
   }
 
@@ -284,7 +285,9 @@ export class Studio {
     this.results.mark(!running && result?.id);
     const sought = /auto/.test(request.settings.focus ?? "auto") && !request.settings.classic;
     this.viewer.markFaces(sought ? (result?.faces ?? picture.faces) : []);
-    byId("more-count").textContent = `Add ${this.#extra.toLocaleString("en")} more`;
+    byId("more-count").textContent = this.#extra
+      ? `Add ${this.#extra.toLocaleString("en")} more`
+      : "Add more";
     byId("more").disabled = !this.#kept?.scene || !this.#extra;
     byId("delete").disabled = !result || running;
     for (const id of ["options", "brush", "crop-tool"]) byId(id).disabled = picture.missing;

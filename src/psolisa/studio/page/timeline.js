@@ -4,6 +4,7 @@ import * as api from "./api.js";
 import { byId, counted, icon, slide } from "./dom.js";
 import { countOf } from "./layers.js";
 import { reporting } from "./message.js";
+import { scoreOf } from "./words.js";
 
 const CURVE = 3; // the first shapes change the most, so they get the most of the bar
 const REPLAY_MILLISECONDS = 5000;
@@ -12,7 +13,7 @@ const [scrub, play] = ["scrub", "play"].map(byId);
 
 export class Timeline {
   #total = 0;
-  #psnr = 0;
+  #score = "";
   #replay = 0;
   /** For a tiled result: its `id`, and its time-lapse's `scenes` once they have been asked for. */
   #stages = null;
@@ -37,7 +38,8 @@ export class Timeline {
   /** Show the whole of a scene, or nothing. A finished one comes with its result's id. */
   show(scene, psnr, id) {
     this.#stages = id && scene?.layers.some(({ tiled }) => tiled) ? { id } : null;
-    [this.#total, this.#psnr] = [scene ? countOf(scene) : 0, psnr];
+    this.#total = scene ? countOf(scene) : 0;
+    this.#score = psnr ? scoreOf(psnr, scene?.blurred) : "";
     this.drawing.update({ scene, count: this.#total });
     this.#read(this.#total);
   }
@@ -55,10 +57,9 @@ export class Timeline {
   }
 
   #read(count) {
-    const score = this.#psnr ? `${this.#psnr.toFixed(2)} dB` : "";
     const outOf = `of ${this.#total.toLocaleString("en")}`;
     byId("count").textContent = counted(count, "shape");
-    byId("psnr").textContent = count === this.#total ? score : outOf;
+    byId("psnr").textContent = count === this.#total ? this.#score : outOf;
     scrub.ariaValueText = `${counted(count, "shape")} ${outOf}`;
     this.moved(count === this.#total || this.#stages?.scenes?.length ? null : count);
   }

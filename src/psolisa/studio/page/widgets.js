@@ -74,13 +74,16 @@ export function count(option, set) {
   const bar = slider("Number of shapes", 0, usable.length - 1, () =>
     set(String(usable[bar.value])),
   );
-  const show = (value) => {
+  const show = (value, result) => {
+    const endsByItself = result?.blurred;
+    const shown = value || String(endsByItself ? result.count : option.usual);
     typed.show(value);
+    typed.parts[0].placeholder = endsByItself ? "auto" : option.usual;
     slide(
       bar,
-      usable.findLastIndex((stop) => stop <= Number(value || option.usual)),
+      usable.findLastIndex((stop) => stop <= Number(shown)),
     );
-    bar.ariaValueText = value || option.usual;
+    bar.ariaValueText = shown;
   };
   return { parts: [...typed.parts, bar], show };
 }

@@ -15,7 +15,9 @@ const WORDS = {
   min_angle: ["Sharpest corner", "In degrees. 20 gives bold, chunky shapes."],
   min_size: ["Smallest shape", "Its length, in a picture 1024 long."],
   max_size: ["Largest shape", "Its length, in a picture 1024 long."],
-  stroke_width: ["Pen width", "Of lines and curves, in a picture 1024 long."],
+  stroke_width: ["Pen width", "In a picture 1024 long."],
+  plot_time: ["Plotting time", "Lighten a sketch or stipple to fit a time such as 45min."],
+  cut_out: ["Cut out the subject", "Remove the background."],
   inside: ["Stay in the frame", "No shape overhangs the edge."],
   pen_order: ["One pen at a time", "Finish each colour before the next, as a plotter does."],
   focus: ["Detail on", "auto for faces, none, or boxes as left,top,width,height."],
@@ -35,8 +37,8 @@ const WORDS = {
   duration: ["Length"],
 };
 const PHRASES = [
-  [/Draw it with --preset pen/g, "Choose the Pen look"],
-  [/Add --shape line or curve/g, "Choose one of those as the Shape"],
+  [/Draw it with --preset sketch or stipple/g, "Choose the Sketch or Stipple look"],
+  [/Add --shape sketch(, line or curve| or stipple)/g, "Choose one as the Shape"],
   [/ \(-n\)/g, ""],
   [/^opaque shapes/, "Solid shapes"],
 ];
@@ -44,6 +46,7 @@ const PHRASES = [
 const NAMED =
   /--([a-z-]*[a-z])|(?<![\w/.-])([a-z]+-[a-z]+)(?![\w/-]|\.\w)|^([a-z]+)(?= (?:must|needs|is) )/gm;
 
+export const scoreOf = (psnr, blurred) => `${psnr.toFixed(2)} dB${blurred ? " blurred" : ""}`;
 export const titleOf = (name) => WORDS[name]?.[0] ?? sentence(name);
 export const helpOf = (option) => WORDS[option.name]?.[1] ?? option.help;
 

@@ -9,14 +9,20 @@ from psolisa.paper import Page
 from psolisa.scene import fields
 from psolisa.scene.fields import Fields
 from psolisa.scene.formats.geometrize import LENGTHS, STROKES, TYPES, reach_of
+from psolisa.scene.ink import is_pen_drawing
 from psolisa.scene.model import SceneData, all_shapes
 from psolisa.scene.sizes import output_pixels
 
 _PEN_SLACK = 0.05  # pixels, since a scene's widths are rounded
+_NO_INK = "Geometrize's whole pixels are too coarse for a sketch or a stipple. Use another format."
 
 
-def refusal(kinds: Collection[str], colours: int | None, stroke_width: float | None) -> str | None:
+def refusal(
+    kinds: Collection[str], colours: int | None, stroke_width: float | None, ink: bool
+) -> str | None:
     """Why the format cannot hold what a search with these settings would draw, if it cannot."""
+    if ink:
+        return _NO_INK
     if "quad" in kinds:
         others = ",".join(kind for kind in KINDS if kind in kinds and kind != "quad")
         return f"Geometrize has no quads. Use --shape {others or 'triangle'}, or another format."
@@ -28,6 +34,8 @@ def refusal(kinds: Collection[str], colours: int | None, stroke_width: float | N
 def scene_refusal(scene: SceneData) -> str | None:
     """Why the format cannot hold a scene at its output size, if it cannot."""
     shapes = all_shapes(scene)
+    if is_pen_drawing(scene):
+        return _NO_INK
     if "quad" in shapes.kind_names:
         return "Geometrize has no quads, and the scene has some. Use another format."
     scale = max(output_pixels(scene)) / max(scene.width, scene.height)
@@ -44,7 +52,7 @@ def scene_refusal(scene: SceneData) -> str | None:
 def encode(scene: SceneData, page: Page) -> bytes:
     """Its numbers are whole, as Geometrize's are: some importers take no other."""
     size = page.picture
-    shapes = all_shapes(scene).scaled(size[0] / scene.width, size[1] / scene.height)
+    shapes = all_shapes(scene).in_pieces()[0].scaled(size[0] / scene.width, size[1] / scene.height)
     paper = _color(scene.background or "#000000", scene.background is not None)
     entries = [{"type": TYPES["rectangle"], "data": [0, 0, *size], "color": paper}]
     for each in fields.describe(shapes):

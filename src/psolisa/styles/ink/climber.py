@@ -1,0 +1,156 @@
+"""All the pens of a drawing: working them together, scoring them, and keeping within the caps."""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+
+import numpy as np
+
+from psolisa.backends.records import Floats
+from psolisa.scene.colours import from_hex
+from psolisa.scene.model import SceneData, all_shapes
+from psolisa.scene.plotting import LIFT_SECONDS, millimetres_per_unit, plot_of_pens
+from psolisa.scene.shapes import Shapes
+from psolisa.search.problem import Problem
+from psolisa.search.protocols import Climber, Draft
+from psolisa.search.rng import Rng
+from psolisa.search.swarm_rules import swarm_rules
+from psolisa.styles.ink.draft import InkDraft
+from psolisa.styles.ink.flow import Flow
+from psolisa.styles.ink.grid import Grid
+from psolisa.styles.ink.inks import Inks
+from psolisa.styles.ink.pen import Pen
+from psolisa.styles.ink.planes import blurred, grey_of, ramp, resized
+from psolisa.styles.ink.tone import Tone
+from psolisa.styles.ink.tools import EFFORTS, TOOLS
+
+SCORE_BLUR = 1.5  # pen widths
+_FAINTEST = 0.1  # the least alpha that gets ink
+
+
+class InkClimber(Climber):
+    """A step is one more mark."""
+
+    draft: InkDraft
+    steps = 0
+
+    def __init__(
+        self, problem: Problem, inks: Inks, grid: Grid, weights: Floats | None, pool: Executor
+    ) -> None:
+        settings, self._problem = problem.settings, problem
+        self._inks, self._grid, self._pool = inks, grid, pool
+        self.tool, self.effort = TOOLS[settings.kinds[0]], EFFORTS[settings.effort]
+        *picture, alpha = (
+            resized(problem.picture.pixels[..., k], grid.size).clip(0, 1) for k in range(4)
+        )
+        picture = [np.minimum(each / np.maximum(alpha, 1e-3), 1) for each in picture]
+        self._aim = inks.aim(picture, alpha)
+        coverages = [alpha * each for each in inks.separated(picture)]
+        focus = _focus(problem, weights, grid)
+        self._tones = [Tone(each, focus, self.tool.heightening) for each in coverages]
+        self._pens = self._new_pens(coverages, focus, alpha)
+        self.strength = 0.0
+        if problem.resumed is not None:
+            self._load(problem.resumed)
+        self.resumed_count = len(self)
+        self.measure()
+
+    def __len__(self) -> int:
+        return sum(map(len, self._pens))
+
+    @property
+    def evaluations(self) -> int:
+        return sum(pen.evaluations for pen in self._pens)
+
+    @property
+    def likely_count(self) -> float:
+        """Of a whole drawing's marks, roughly."""
+        return sum(tone.amount for tone in self._tones) / self.tool.ink_per_mark
+
+    def aim(self, strength: float) -> None:
+        if strength != self.strength:
+            self.strength = strength
+            wanted = (tone.at(strength) for tone in self._tones)
+            list(self._pool.map(Pen.want, self._pens, wanted))
+
+    def each_pen(self, work: Callable[[Pen], Iterator[None]]) -> Iterator[None]:
+        """The pens share nothing, so they can work at once. This pauses whenever they all do."""
+        busy = list(map(work, self._pens))
+        while busy:
+            states = self._pool.map(lambda each: next(each, "done"), busy)
+            busy = [each for each, state in zip(busy, list(states), strict=True) if state is None]
+            yield
+
+    def plot_seconds(self, pens: list[Shapes] | None = None) -> float:
+        scale = millimetres_per_unit(self._problem.blank)
+        return plot_of_pens(pens or self._shapes(), scale).seconds
+
+    def keep_best(self, count: int) -> None:
+        self.trim(count)
+        self.measure()
+
+    def trim(self, count: int, seconds: float = math.inf) -> None:
+        """Drop the least useful marks, until there are so many and they plot in this time."""
+        timed = seconds < math.inf and self.plot_seconds() > seconds
+        if len(self) <= count and not timed:
+            return
+        worths = [pen.worths() * self._inks.contrast(k) for k, pen in enumerate(self._pens)]
+        ranks = np.argsort(np.argsort(-np.concatenate(worths), kind="stable"))
+        ranked = np.split(ranks, np.cumsum([len(each) for each in worths])[:-1])
+        count, pens = min(count, len(self), int(min(seconds / LIFT_SECONDS, 1e9))), self._shapes()
+        while timed and count:
+            taken = self.plot_seconds(
+                [each[at < count] for each, at in zip(pens, ranked, strict=True)]
+            )
+            if taken <= seconds:
+                break
+            count = min(count - 1, int(count * seconds / taken))
+        for pen, at in zip(self._pens, ranked, strict=True):
+            pen.keep(at < count)
+
+    def measure(self, *notes: str) -> None:
+        """Bring the draft up to date."""
+        drawn = self._inks.mixed(pen.coverage() for pen in self._pens)
+        errors = [blurred(a - b, SCORE_BLUR) for a, b in zip(drawn, self._aim, strict=True)]
+        mean = sum(float((each * each).mean(dtype=float)) for each in errors) / 3
+        error = self._problem.total_error(mean)
+        self.draft = InkDraft(tuple(self._shapes()), error, self.strength, notes)
+        self.steps = max(self.steps, len(self) - self.resumed_count)
+
+    def replay(self, before: Draft, steps: int) -> Callable[[int], Draft]:
+        draft = self.draft
+        return lambda taken: draft.first(len(draft) - steps + taken) if taken else before
+
+    def _shapes(self) -> list[Shapes]:
+        pairs = zip(self._pens, self._inks.pens, strict=True)
+        return [self._grid.shapes(pen.marks(), colour) for pen, colour in pairs]
+
+    def _new_pens(self, coverages: list[Floats], focus: Floats, alpha: Floats) -> list[Pen]:
+        settings, tool = self._problem.settings, self.tool
+        weights = (1 + focus * np.where(focus > 0, 2, 0.8).astype(np.float32)) * (alpha > _FAINTEST)
+        flow = Flow(grey_of(self._aim), np.maximum.reduce(coverages), weights)
+        swarm, pens = swarm_rules(settings, self.effort.particles, self.effort.steps), []
+        for place, key in enumerate(Rng(settings.seed).keys(len(coverages)).tolist()):
+            x, y = (tool.straying * each for each in flow.for_pen(len(coverages) - 1 - place))
+            pens.append(Pen(np.dstack([x, y, weights]), tool.rules, swarm, key))
+        return pens
+
+    def _load(self, scene: SceneData) -> None:
+        """Each mark goes to the pen that is nearest to its colour."""
+        blank = self._problem.blank
+        shapes = all_shapes(scene).scaled(blank.width / scene.width, blank.height / scene.height)
+        apart = [((shapes.colours - from_hex(pen)) ** 2).sum(axis=1) for pen in self._inks.pens]
+        for place, pen in enumerate(self._pens):
+            pen.load(self._grid.marks(shapes[np.argmin(apart, axis=0) == place]))
+        saved = scene.style_data.get("strength") if isinstance(scene.style_data, dict) else None
+        self.aim(saved if isinstance(saved, float) and 0 < saved < 1 else 1)
+
+
+def _focus(problem: Problem, weights: Floats | None, grid: Grid) -> Floats:
+    """1 on faces and boxes, and 0 elsewhere. A mask goes from -1 to 1."""
+    if problem.mask is not None:
+        return np.asarray(2 * resized(problem.mask, grid.size).clip(0, 1) - 1)
+    if weights is None or not np.ptp(weights):
+        return np.zeros(grid.size[::-1], np.float32)
+    low, high = float(weights.min()), float(weights.max())
+    return ramp(resized(weights, grid.size), low, low + 0.3 * (high - low))

@@ -1,0 +1,41 @@
+"""How strokes and dots are made, and how much work each --effort buys. Lengths are pen widths."""
+
+from typing import NamedTuple
+
+from psolisa.styles.ink.pen import PenRules
+from psolisa.styles.ink.tone import Heightening
+
+
+class Tool(NamedTuple):
+    rules: PenRules
+    heightening: Heightening
+    straying: float  # the cost of running across the flow
+    ink_per_mark: float  # in a typical drawing
+    surplus: float  # under a cap, this many times as many marks are made, and the best are kept
+
+
+TOOLS = {
+    "curve": Tool(
+        PenRules(1.3, 0.55, 0.2, lift=0.25, line=0.02, bending=1, arc=3),
+        Heightening(0.8, 1.2, (0.25, 0.4), 0.15),
+        straying=0.3,
+        ink_per_mark=50,
+        surplus=1.6,
+    ),
+    "circle": Tool(
+        PenRules(1.0, 0.55, 0.15, lift=0.004),
+        Heightening(0.5, 0.2, (-1, 0), 0.1),
+        straying=0,
+        ink_per_mark=0.6,
+        surplus=1.02,
+    ),
+}
+
+
+class InkEffort(NamedTuple):
+    particles: int
+    steps: int
+    rounds: int  # at the final tone
+
+
+EFFORTS = {"fast": InkEffort(3, 1, 2), "balanced": InkEffort(3, 2, 3), "best": InkEffort(4, 3, 14)}
