@@ -89,8 +89,8 @@ class Settings:
         LOOK, "KIND", f"{'; or '.join(style.help for style in STYLES.values())}.",
         values.SHAPE, "triangle", inherited=True)
     focus: Focus | None = option(
-        LOOK, "WHERE", "Where detail goes: auto finds faces; none; or a box X,Y,W,H in the "
-        "picture's pixels. Repeatable.", values.FOCUS, "auto", inherited=True)
+        LOOK, "WHERE", "Where detail goes: auto finds faces; subject; none; or a box X,Y,W,H in "
+        "the picture's pixels. Repeatable.", values.FOCUS, "auto", inherited=True)
     opaque: bool | None = option(LOOK, None, "Make every shape solid.", SWITCH, inherited=True)
     inside: bool | None = option(
         SHAPES, None, "Keep every shape within the frame.", SWITCH, inherited=True)
@@ -116,6 +116,9 @@ class Settings:
     plot_time: float | None = option(
         SHAPES, "TIME", "Lighten a sketch or stipple until it plots in this time, such as 45min.",
         values.MINUTES, inherited=True)
+    cut_out: bool | None = option(
+        LOOK, None, "Remove the background from around a person, pet or thing.", SWITCH,
+        inherited=True)
     # fmt: on
     pen_millimetres: float | None = None  # a true stroke_width, until the output has a true size
     # A preset, once it has been turned into options, and the names of those that it set.
@@ -210,7 +213,11 @@ class Settings:
 
     @property
     def finds_faces(self) -> bool:
-        return not self.classic and "auto" in (self.focus or ["auto"])
+        return self.favours_subject or (not self.classic and "auto" in (self.focus or ["auto"]))
+
+    @property
+    def favours_subject(self) -> bool:
+        return not self.classic and "subject" in (self.focus or ())
 
     def spelt_out(self) -> "Settings":
         """Equal for settings that draw the same, whether or not a default is given."""
@@ -226,6 +233,7 @@ class Settings:
             opaque=self.opaque or None,
             pen_order=self.pen_order or None,
             inside=self.inside or None,
+            cut_out=self.cut_out or None,
             output_size=self.output_size or defaults.OUTPUT_SIZE,
         )
 
@@ -256,6 +264,7 @@ class Settings:
 
     def saved(self, palette: Sequence[str], boxes: Sequence[Box], faces: bool) -> dict[str, Any]:
         """The "settings" of a scene file. Any other inherited option is saved if it is set."""
+        words = ["auto"] * faces + ["subject"] * self.favours_subject
         saved = {
             "triangles": self._saved_count,
             "alpha_limit": self.max_alpha,
@@ -264,7 +273,7 @@ class Settings:
             "min_angle": self.min_angle,
             "effort": "classic" if self.classic else self.effort,
             "seed": self.seed,
-            "focus": [*["auto"] * faces, *map(list, boxes)] or "none",
+            "focus": [*words, *map(list, boxes)] or "none",
         }
         given = vars(self) | {
             "shape": self.shape not in (None, ("triangle",)) and list(self.shape or ())

@@ -12,6 +12,7 @@ from psolisa.options.option import Values
 from psolisa.options.styles import STYLES, shape_words
 
 _LEAST_ALPHA = 0.0001
+_FOCUS_WORDS = "auto", "subject", "none"
 _TIME = re.compile(
     r"(?:([0-9.]+)h(?:rs?|ours?)?)?(?:([0-9.]+)(?:m|mins?|minutes?)?)??(?:([0-9.]+)s(?:ecs?|econds?)?)?"
 )
@@ -88,14 +89,14 @@ def _box_parts(value: Any) -> list[Any]:
 
 
 def _place(name: str, item: Any) -> str | Box:
-    if isinstance(item, str) and item in ("auto", "none"):
+    if isinstance(item, str) and item in _FOCUS_WORDS:
         return item
     try:
         x, y, width, height = (check_number(name, part, -1e9, 1e9) for part in _box_parts(item))
         return x, y, check_number(name, width, 1), check_number(name, height, 1)
     except ValueError:
         raise UsageError(
-            f"{name} must be auto, none, or a box X,Y,W,H in pixels such as 120,40,90,90; "
+            f"{name} must be auto, subject, none, or a box X,Y,W,H in pixels such as 120,40,90,90; "
             f"not {item!r:.40}"
         ) from None
 
@@ -154,4 +155,4 @@ ALPHA_LIMIT = Values(str, _alpha_limit, _LEAST_ALPHA, 1)
 BACKGROUND = Values(str, _background)
 PALETTE = Values(str, _palette, 1, limits.MAX_PALETTE)
 SHAPE = Values(str, _shape, choices=_shape_words)
-FOCUS = Values(list[str], _focus, choices=lambda: ("auto", "none"))
+FOCUS = Values(list[str], _focus, choices=lambda: _FOCUS_WORDS)

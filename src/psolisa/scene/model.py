@@ -37,6 +37,7 @@ class SavedSettings(TypedDict, total=False):
     shape: list[str]
     opaque: bool
     inside: bool
+    cut_out: bool
     pen_order: bool
     min_size: float
     max_size: float

@@ -50,6 +50,7 @@ def approximate(
     dpi: int | None = None,
     pen_order: bool | None = None,
     plot_time: float | str | None = None,
+    cut_out: bool | None = None,
     mask: Source | None = None,
     resume: Scene | StrPath | None = None,
     callback: Callable[[Progress], object] | None = None,

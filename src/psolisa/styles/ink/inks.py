@@ -62,9 +62,8 @@ class Inks:
         tables = (
             ImageFilter.Color3DLUT(_LEVELS, each.repeat(3).tolist()) for each in self._table()
         )
-        return [
-            np.divide(image.filter(table).getchannel(0), 255, dtype=np.float32) for table in tables
-        ]
+        planes = (np.asarray(image.filter(table).getchannel(0)) for table in tables)
+        return [np.divide(plane, 255, dtype=np.float32) for plane in planes]
 
     def _table(self) -> list[Floats]:
         """The colour is linear in each pen's share, so each is solved in turn. The darkest goes
