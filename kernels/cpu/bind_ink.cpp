@@ -21,10 +21,10 @@ BlurredPlane<Side, Density> plane_of(const PenRules &rules, const Plane &cells, 
 
 // The arrays must outlive it.
 Pen *new_pen(Packed<PenRules> rules, Packed<swarm::Rules> swarm_rules, u32 key, Plane missing,
-             Spot wide, Plane crowding, Spot narrow, Array<const float, any, any, 3> guides,
+             Spot wide, Plane crowding, Spot narrow, Array<const float, any, any, 4> guides,
              Array<unsigned char> coats) {
     const i64 cells = i64(rules.width) * rules.height, samples = InkFitness::samples;
-    check(guides.size() == 3 * cells && coats.size() == samples * samples * cells);
+    check(guides.size() == 4 * cells && coats.size() == samples * samples * cells);
     const InkFitness fitness = {rules, plane_of<16, 1>(rules, missing, wide),
                                 plane_of<8, 2>(rules, crowding, narrow),
                                 reinterpret_cast<const Guide *>(guides.data()), coats.data()};

@@ -13,7 +13,7 @@ public:
     float promise(Point p) const { return sheet_.fitness.dot_worth(p) - sheet_.fitness.rules.lift; }
     float worth(const Mark &dot) const { return sheet_.fitness.dot_worth(dot[0]); }
 
-    Mark start(Point p) {
+    Mark start(Point p, bool = false) {
         const DotObjective near = {sheet_.fitness, p, 0.45f};
         return {near.decode(sheet_.best(near))};
     }
@@ -24,6 +24,7 @@ public:
         kept.push_back(std::move(dot));
     }
 
+    template <class Visit> void each_beside(const Mark &, Visit) const {}
     void join(std::vector<Mark> &) {}
 
 private:
@@ -53,7 +54,7 @@ public:
                 for (int x = 0; x < rules.width; ++x) {
                     const Point p = {float(x) + sheet.uniform(), float(y) + sheet.uniform()};
                     if (const float promise = tool.promise(p); promise > 0)
-                        seeds_.push_back({promise, p});
+                        seeds_.push_back({promise, p, false});
                 }
         });
         std::make_heap(seeds_.begin(), seeds_.end());
@@ -70,16 +71,17 @@ public:
                 seeds_.pop_back();
                 const float promise = tried(seed.at) ? 0 : tool.promise(seed.at);
                 if (promise < 0.8f * seed.promise) {
-                    if (promise <= 0) continue;
-                    seeds_.push_back({promise, seed.at});
-                    std::push_heap(seeds_.begin(), seeds_.end());
+                    if (!seed.hatching) offer({promise, seed.at, false});
                     continue;
                 }
-                Mark mark = tool.start(seed.at);
-                if (tool.worth(mark) > sheet.fitness.rules.lift)
-                    sheet.lay(mark), marks.push_back(std::move(mark));
-                else
-                    give_up(mark);
+                Mark mark = tool.start(seed.at, seed.hatching);
+                if (tool.worth(mark) <= sheet.fitness.rules.lift) {
+                    if (!seed.hatching) give_up(mark);
+                    continue;
+                }
+                sheet.lay(mark);
+                tool.each_beside(mark, [&](Point p) { offer({tool.promise(p), p, true}); });
+                marks.push_back(std::move(mark));
             }
         });
         return seeds_.size();
@@ -124,11 +126,16 @@ private:
     struct Seed {
         float promise;
         Point at;
+        bool hatching;
 
-        bool operator<(const Seed &other) const {
-            return std::tie(promise, at.y, at.x) < std::tie(other.promise, other.at.y, other.at.x);
-        }
+        // Hatching goes before blank paper of the same tone, but after a strong contour.
+        auto rank() const { return std::tuple(hatching ? 2 * promise + 0.1f : promise, at.y, at.x); }
+        bool operator<(const Seed &other) const { return rank() < other.rank(); }
     };
+
+    void offer(const Seed &seed) {
+        if (seed.promise > 0) seeds_.push_back(seed), std::push_heap(seeds_.begin(), seeds_.end());
+    }
 
     std::vector<bool>::reference tried(Point p) {
         return tried_[size_t(p.y) * sheet.fitness.rules.width + size_t(p.x)];

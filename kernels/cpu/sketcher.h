@@ -26,11 +26,22 @@ public:
         return sum;
     }
 
-    Mark start(Point p) {
+    // Hatching just follows the flow, since a swarm would veer off into the blank paper beside it.
+    Mark start(Point p, bool hatching) {
         const Point step = heading_at(p) * fitness_.rules.arc;
         Mark stroke = {p - step, p, p + step};
-        bend(stroke, -1, 4);
-        return extended(std::move(stroke));
+        if (!hatching) bend(stroke, -1, 4);
+        return extended(std::move(stroke), hatching);
+    }
+
+    // Visits places for the next line of hatching on each side. Strokes that began anywhere would
+    // leave gaps of every width, which moving them evens out only slowly.
+    template <class Visit> void each_beside(const Mark &stroke, Visit visit) const {
+        for (size_t i = 4; i + 3 < stroke.size(); i += 6) {
+            const float tone = clamp(fitness_.guide(stroke[i]).tone, 0.1f, 1.0f);
+            const Point gap = across(unit(stroke[i + 1] - stroke[i - 1])) * (1 / tone);
+            visit(stroke[i] + gap), visit(stroke[i] - gap);
+        }
     }
 
     // Adds what is left of it to `kept`: nothing, or one part, or several.
@@ -113,31 +124,40 @@ private:
         return parts;
     }
 
-    Mark extended(Mark stroke) {
+    Mark extended(Mark stroke, bool hatching = false) {
         for (int end = 0; end < 2; ++end) {
-            grow(stroke);
+            grow(stroke, hatching);
             settle_tip(stroke);
             std::reverse(stroke.begin(), stroke.end());
         }
         return stroke;
     }
 
-    // Each swarm looks two arcs ahead, and the first is kept. The stroke may run up the cost of a
-    // lift in the hope of more to gain, and is then cut back to where it had gained most.
-    void grow(Mark &stroke) {
-        const float arc = fitness_.rules.arc;
+    // The next control point. A swarm looks two arcs ahead, and the first is kept.
+    Point best_step(Point before, Point tip) {
+        const Point step = unit(tip - before) * fitness_.rules.arc, side = across(step) * 0.3f;
+        const ArcsObjective arcs = {fitness_,
+                                    4,
+                                    {before, tip, tip + step, tip + step * 2},
+                                    {{}, {}, side, side * 2.5f},
+                                    {{}, {}, {}, side}};
+        Point moved[4];
+        arcs.decode(sheet_.best(arcs), moved);
+        return tip + unit(moved[2] - tip) * fitness_.rules.arc;
+    }
+
+    Point step_with_flow(Point before, Point tip) const {
+        const Point way = tip - before, heading = heading_at(fitness_.nearest(tip + way * 0.5f));
+        return tip + heading * (dot(heading, way) < 0 ? -fitness_.rules.arc : fitness_.rules.arc);
+    }
+
+    // The stroke may run up the cost of a lift in the hope of more to gain, and is then cut back
+    // to where it had gained most.
+    void grow(Mark &stroke, bool hatching) {
         size_t best = stroke.size();
         for (float loss = 0; loss < fitness_.rules.lift && stroke.size() < most_arcs;) {
             const Point before = stroke.end()[-2], tip = stroke.back();
-            const Point step = unit(tip - before) * arc, side = across(step) * 0.3f;
-            const ArcsObjective arcs = {fitness_,
-                                        4,
-                                        {before, tip, tip + step, tip + step * 2},
-                                        {{}, {}, side, side * 2.5f},
-                                        {{}, {}, {}, side}};
-            Point moved[4];
-            arcs.decode(sheet_.best(arcs), moved);
-            stroke.push_back(tip + unit(moved[2] - tip) * arc);
+            stroke.push_back(hatching ? step_with_flow(before, tip) : best_step(before, tip));
             if (meets_itself(stroke)) break;
             loss -= fitness_.arc_worth(&stroke.end()[-2]);
             if (loss < 0) loss = 0, best = stroke.size();

@@ -57,6 +57,7 @@ struct PenRules {
 struct Guide {
     Point flow;    // at twice the angle, so that both ways along a line agree. Its length is a cost
     float weight;  // zero where no ink may go
+    float tone;    // the share of the paper around it that should be covered
 };
 
 struct InkFitness {
@@ -72,6 +73,9 @@ struct InkFitness {
     PSO_FN bool on_paper(Point p) const {
         return (p.x >= 0.5f) & (p.y >= 0.5f) & (p.x <= float(rules.width) - 0.5f) &
                (p.y <= float(rules.height) - 0.5f);
+    }
+    PSO_FN Point nearest(Point p) const {
+        return Box{0.5f, 0.5f, float(rules.width) - 0.5f, float(rules.height) - 0.5f}.nearest(p);
     }
     PSO_FN const Guide &guide(Point p) const { return guides[int(p.y) * rules.width + int(p.x)]; }
     PSO_FN bool allows(Point p) const { return on_paper(p) && guide(p).weight > 0; }

@@ -21,11 +21,10 @@ from psolisa.styles.ink.grid import Grid
 from psolisa.styles.ink.inks import Inks
 from psolisa.styles.ink.pen import Pen
 from psolisa.styles.ink.planes import blurred, grey_of, ramp, resized
-from psolisa.styles.ink.tone import Tone
+from psolisa.styles.ink.tone import Tone, weights_of
 from psolisa.styles.ink.tools import EFFORTS, TOOLS
 
 SCORE_BLUR = 1.5  # pen widths
-_FAINTEST = 0.1  # the least alpha that gets ink
 
 
 class InkClimber(Climber):
@@ -45,10 +44,14 @@ class InkClimber(Climber):
         )
         picture = [np.minimum(each / np.maximum(alpha, 1e-3), 1) for each in picture]
         self._aim = inks.aim(picture, alpha)
-        coverages = [alpha * each for each in inks.separated(picture)]
+        coverages = [alpha * each for each in inks.separated(picture, self.tool.palest)]
         focus = _focus(problem, weights, grid)
-        self._tones = [Tone(each, focus, self.tool.heightening) for each in coverages]
-        self._pens = self._new_pens(coverages, focus, alpha)
+        style = self.tool.heightening
+        self._tones = [
+            Tone(each, focus, style if place == inks.strongest else style.for_tints)
+            for place, each in enumerate(coverages)
+        ]
+        self._pens = self._new_pens(coverages, focus)
         self.strength = 0.0
         if problem.resumed is not None:
             self._load(problem.resumed)
@@ -70,8 +73,7 @@ class InkClimber(Climber):
     def aim(self, strength: float) -> None:
         if strength != self.strength:
             self.strength = strength
-            wanted = (tone.at(strength) for tone in self._tones)
-            list(self._pool.map(Pen.want, self._pens, wanted))
+            list(self._pool.map(Pen.want, self._pens, (tone.at(strength) for tone in self._tones)))
 
     def each_pen(self, work: Callable[[Pen], Iterator[None]]) -> Iterator[None]:
         """The pens share nothing, so they can work at once. This pauses whenever they all do."""
@@ -125,14 +127,14 @@ class InkClimber(Climber):
         pairs = zip(self._pens, self._inks.pens, strict=True)
         return [self._grid.shapes(pen.marks(), colour) for pen, colour in pairs]
 
-    def _new_pens(self, coverages: list[Floats], focus: Floats, alpha: Floats) -> list[Pen]:
+    def _new_pens(self, coverages: list[Floats], focus: Floats) -> list[Pen]:
         settings, tool = self._problem.settings, self.tool
-        weights = (1 + focus * np.where(focus > 0, 2, 0.8).astype(np.float32)) * (alpha > _FAINTEST)
-        flow = Flow(grey_of(self._aim), np.maximum.reduce(coverages), weights)
+        flow = Flow(grey_of(self._aim), np.maximum.reduce(coverages), focus)
         swarm, pens = swarm_rules(settings, self.effort.particles, self.effort.steps), []
         for place, key in enumerate(Rng(settings.seed).keys(len(coverages)).tolist()):
             x, y = (tool.straying * each for each in flow.for_pen(len(coverages) - 1 - place))
-            pens.append(Pen(np.dstack([x, y, weights]), tool.rules, swarm, key))
+            weights = weights_of(coverages[place], focus, strokes=bool(tool.rules.arc))
+            pens.append(Pen((x, y), weights, tool.rules, swarm, key))
         return pens
 
     def _load(self, scene: SceneData) -> None:

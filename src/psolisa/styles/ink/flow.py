@@ -18,8 +18,8 @@ _SPARSE, _DENSE = 0.3, 0.55  # tones. Lines that are far apart look like wrinkle
 
 
 class Flow:
-    def __init__(self, grey: Floats, tone: Floats, weights: Floats) -> None:
-        """Small details have more say where the weight is high."""
+    def __init__(self, grey: Floats, tone: Floats, focus: Floats) -> None:
+        """Small details have more say where the focus is high."""
         self._size = size = grey.shape[1], grey.shape[0]
         # A finer pen follows somewhat finer detail, but not every grain.
         shrink = math.sqrt(max(max(size) / _USUAL_SIDE, 1))
@@ -29,7 +29,7 @@ class Flow:
         # The structure tensor, made to grow with an edge's contrast and not with its square.
         scale = steepness / (steepness * steepness + _FAINT**2)
         tensor = (down * down - across * across) * scale, -2 * across * down * scale
-        detail = np.sqrt(resized(weights, small).clip(0.1, 4))
+        detail = 1 + 0.7 * resized(focus, small)
         form = ramp(blurred(resized(tone, small), 4), _SPARSE, _DENSE)
         self._edges = [
             detail * blurred(part, _DETAIL) + 1.5 * form * sum(blurred(part, s) for s in _FORMS)

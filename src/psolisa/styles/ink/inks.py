@@ -32,6 +32,10 @@ class Inks:
         lighter = [ink for ink, opaque in zip(self._inks, self._opaque, strict=True) if opaque]
         self._lightest = np.max([self._paper, *lighter], axis=0)
 
+    @property
+    def strongest(self) -> int:
+        return max(range(len(self.pens)), key=self.contrast)
+
     def contrast(self, pen: int) -> float:
         """What a mistake with this pen weighs."""
         return float(((self._inks[pen] - self._paper).astype(float) ** 2 * LUMA).sum())
@@ -54,30 +58,36 @@ class Inks:
             paper + alpha * (low + (high - low) * each - paper) for each, low, high, paper in ends
         ]
 
-    def separated(self, picture: list[Floats]) -> list[Floats]:
-        """The share of the paper that each pen should cover."""
+    def separated(self, picture: list[Floats], palest: float = 0) -> list[Floats]:
+        """The share of the paper that each pen should cover. Others make up for a paler share."""
         if len(self.pens) == 1:
             return [grey_of(picture) if self._opaque[0] else 1 - grey_of(picture)]
         image = Image.fromarray(np.rint(255 * np.dstack(picture)).astype(np.uint8))
         tables = (
-            ImageFilter.Color3DLUT(_LEVELS, each.repeat(3).tolist()) for each in self._table()
+            ImageFilter.Color3DLUT(_LEVELS, each.repeat(3).tolist()) for each in self._table(palest)
         )
         planes = (np.asarray(image.filter(table).getchannel(0)) for table in tables)
         return [np.divide(plane, 255, dtype=np.float32) for plane in planes]
 
-    def _table(self) -> list[Floats]:
-        """The colour is linear in each pen's share, so each is solved in turn. The darkest goes
-        first, and so does whatever it can, which saves ink."""
+    def _table(self, palest: float) -> list[Floats]:
+        """The colour is linear in each pen's share, so each is solved in turn.
+
+        The darkest ink goes first and does all that it can, which saves ink. Opaque pens go from the
+        bottom up, since one that covered the rest would leave them nothing to gain.
+        """
+        order = sorted(range(len(self.pens)), key=lambda k: k if self._opaque[k] else -k)
         steps = np.arange(_LEVELS, dtype=np.float32) / (_LEVELS - 1)
         aim = np.array(self.aim(list(np.array(list(product(steps, repeat=3))).T[::-1])))
         shares = np.zeros((len(self.pens), _LEVELS**3), np.float32)
-        for _, pen in product(range(_ROUNDS), reversed(range(len(self.pens)))):
+        for turn, pen in product(range(_ROUNDS), order):
             shares[pen] = 1
             full = np.array(self.mixed(shares))
             shares[pen] = 0
             without = np.array(self.mixed(shares))
             step = full - without
             shares[pen] = np.clip(_dot(aim - without, step) / (_dot(step, step) + 1e-4), 0, 1)
+            if turn >= _ROUNDS // 2:
+                shares[pen] = np.maximum(shares[pen], palest) * (shares[pen] > 0.6 * palest)
         return list(shares)
 
 

@@ -45,9 +45,9 @@ class Marks(NamedTuple):
 
 
 class Pen:
-    def __init__(self, guides: Floats, rules: PenRules, swarm: Rules, key: int) -> None:
-        """`guides` has, for each cell, the flow's two numbers and a weight."""
-        height, width = guides.shape[:2]
+    def __init__(self, flow: tuple[Floats, Floats], weights: Floats, rules: PenRules, swarm: Rules, key: int) -> None:
+        height, width = weights.shape
+        self._guides = guides = np.dstack([*flow, weights, np.zeros_like(weights)])
         self._rules, self._size = rules, (height, width)
         self._wanted: Floats | float = 0
         self._missing, crowding = (
@@ -76,6 +76,7 @@ class Pen:
         self._missing += blurred(more, _twice(rules.blur))
         self._missing += np.float32(rules.near_weight) * blurred(more, _twice(rules.near_blur))
         self._wanted = coverage
+        self._guides[..., 3] = blurred(coverage, 2 * rules.blur)
 
     def load(self, marks: Marks) -> None:
         self._pen.load(*marks)

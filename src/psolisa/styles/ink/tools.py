@@ -10,6 +10,7 @@ class Tool(NamedTuple):
     rules: PenRules
     heightening: Heightening
     straying: float  # the cost of running across the flow
+    palest: float  # the least share of the paper that it covers evenly
     ink_per_mark: float  # in a typical drawing
     surplus: float  # under a cap, this many times as many marks are made, and the best are kept
 
@@ -17,15 +18,17 @@ class Tool(NamedTuple):
 TOOLS = {
     "curve": Tool(
         PenRules(1.3, 0.55, 0.2, lift=0.25, line=0.02, bending=1, arc=3),
-        Heightening(0.8, 1.2, (0.25, 0.4), 0.15),
+        Heightening(0.8, 1.2, 6, (0.22, 0.35), 0.15),
         straying=0.3,
+        palest=0.16,
         ink_per_mark=50,
         surplus=1.6,
     ),
     "circle": Tool(
         PenRules(1.0, 0.55, 0.15, lift=0.004),
-        Heightening(0.5, 0.2, (-1, 0), 0.1),
+        Heightening(0.5, 0.2, 0, (-1, 0), 0.1, fading=1),
         straying=0,
+        palest=0.04,
         ink_per_mark=0.6,
         surplus=1.02,
     ),
