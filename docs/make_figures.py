@@ -72,6 +72,19 @@ def save_timelapse() -> None:
     psolisa.animate(scenes, IMAGES / "timelapse.gif", size=520)
 
 
+def save_pens() -> None:
+    """Close up, since finer lines would shimmer at this size."""
+
+    def drawn(label: str, **options: Any) -> Panel:
+        close = {"shape": "sketch", "crop": "150,60,600,450", "stroke_width": 4}
+        return label, psolisa.approximate(PHOTO, **close | options).scene.to_image(2 * WIDTH)
+
+    dots = drawn("--preset stipple", shape="stipple", stroke_width=6)
+    save("pens", drawn("--preset sketch"), dots, drawn("--preset sketch -n 150", triangles=150))
+    process = drawn("Cyan, magenta, yellow and black", palette="cyan,magenta,yellow,black")
+    save("inks", process, drawn("--palette 4", palette=4), drawn("On navy", background="navy"))
+
+
 def main() -> None:
     plain = painted(100)
     save("overview", ("The photo", PHOTO), painted(500), painted(500, shape="low-poly"))
@@ -91,6 +104,7 @@ def main() -> None:
         painted(60, inside=True, min_size=300),
     )
     save_focus()
+    save_pens()
     save("alpha-limit", painted(250), painted(250, alpha_limit=0.3), painted(250, alpha_limit=0.1))
     save("min-angle", plain, painted(100, min_angle=20), painted(100, min_angle=45))
     save("palette", plain, painted(100, palette=8), painted(100, palette="navy,orange,ivory"))

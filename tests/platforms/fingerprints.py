@@ -30,11 +30,21 @@ LOOKS = {
     "cut-out": MESH | {"picture": "cut-out", "palette": 4},
     "print": SMALL | {"crop": "4:5", "output_size": "A6", "dpi": 50},
     "pens": SMALL | {"preset": "pen", "palette": 3},
+    "sketch": {
+        "shape": "sketch",
+        "stroke_width": 12,
+        "palette": 3,
+        "effort": "fast",
+        "size": 128,
+        "focus": "none",
+    },
+    "stipple": SMALL | {"shape": "stipple", "triangles": 300},
     "face": {"picture": "camera.png", "triangles": 40, "size": 256},
 }
-MORE_STILLS = {"pens": ".plot.svg", "circle": ".geometrize.json", "print": ".geometrize.json"}
+MORE_STILLS = dict.fromkeys(("pens", "sketch", "stipple"), ".plot.svg")
+MORE_STILLS |= dict.fromkeys(("circle", "print"), ".geometrize.json")
 MOVING = ("mixed", "low-poly", "cut-out")  # these also get time-lapses and a video
-RESUMED = (*MOVING, "pens", "faint")
+RESUMED = (*MOVING, "pens", "faint", "sketch")
 
 
 def picture(name):

@@ -11,10 +11,9 @@ from psnr import psnr
 
 import psolisa
 from psolisa import Scene
-from psolisa.scene.formats import plotter
 
 PENS = "#f0c030", "#d03020", "#102040"  # from light to dark
-QUICK = "-n", 150, "--stroke-width", 24, "--size", 96, "--effort", "fast"
+QUICK = "--preset", "pen", "-n", 150, "--stroke-width", 24, "--size", 96, "--effort", "fast"
 
 
 def seen(path, paper="white"):
@@ -32,17 +31,15 @@ def scattered(count):
     )
 
 
-@pytest.mark.parametrize("at_once", [5000, 200])
-def test_the_pen_travels_little(tmp_path, monkeypatch, at_once):
+def test_the_pen_travels_little(tmp_path, monkeypatch):
     vpype_cli = pytest.importorskip("vpype_cli")
-    monkeypatch.setattr(plotter, "_MOST_AT_ONCE", at_once)
     monkeypatch.chdir(tmp_path)
     scattered(1800).save("a.plot.svg", "A4")
     ours, best = (vpype_cli.execute(f"read a.plot.svg {more}") for more in ("", "linesort"))
     assert [len(layer) for layer in ours.layers.values()] == [600] * 3
     assert [layer.property("vp_color").as_hex() for layer in ours.layers.values()] == list(PENS)
     np.testing.assert_allclose(np.array(ours.page_size) * 25.4 / 96, (210, 297), rtol=1e-4)
-    assert ours.pen_up_length() < 1.5 * best.pen_up_length()
+    assert ours.pen_up_length() < 1.2 * best.pen_up_length()
 
 
 @pytest.mark.parametrize("more", [(), ("--alpha-limit", 0.6)])

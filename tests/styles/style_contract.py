@@ -23,10 +23,21 @@ FLAGS = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in SMALL.
 # A value for each option that only some styles take.
 SAMPLES = {"alpha_limit": 0.5, "palette": 3, "min_angle": 15, "min_size": 20, "max_size": 300}
 SAMPLES |= {"stroke_width": 4, **dict.fromkeys(("classic", "opaque", "inside", "pen_order"), True)}
+SAMPLES |= {"plot_time": "1h"}
 
 
 class StyleContract:
     shape: str
+    takes_a_pen = False
+    resuming_costs = 0.01  # dB
+
+    def counts(self, asked):
+        """How many shapes it may draw."""
+        return asked - 1, asked
+
+    def score_of(self, scene):
+        error = np.mean((np.asarray(scene.to_image(96), float) - landscape()) ** 2)
+        return 10 * np.log10(255**2 / error)
 
     @property
     def style(self):
@@ -42,7 +53,7 @@ class StyleContract:
     def test_the_command_writes_one_drawing_in_every_format(self, psolisa_command, run):
         outputs = "-o a.json -o a.svg -o a.png -o a.pdf -o a.apng --json"
         summary = json.loads(psolisa_command("photo.png", *self.line(outputs).split()).stdout)
-        assert summary["triangles"] in (COUNT - 1, COUNT)
+        assert summary["triangles"] in self.counts(COUNT)
         assert Scene.load("a.json") == self.draw().scene
         assert_files_agree("a")
         run("render a.json -o b.svg -o b.apng")
@@ -53,8 +64,7 @@ class StyleContract:
 
     def test_its_score_is_that_of_its_picture_and_rises_with_more_shapes(self):
         few, result = self.draw(count=4), self.draw()
-        error = np.mean((np.asarray(result.scene.to_image(96), float) - landscape()) ** 2)
-        assert result.psnr == pytest.approx(10 * np.log10(255**2 / error), abs=0.15)
+        assert result.psnr == pytest.approx(self.score_of(result.scene), abs=0.15)
         assert result.psnr > few.psnr + 0.5
 
     def test_threads_change_nothing(self):
@@ -81,13 +91,13 @@ class StyleContract:
         first.scene.save(tmp_path / "a.json")
         more = {"resume": tmp_path / "a.json", "shape": None, "callback": reports.append}
         result = self.draw(count=count, **more)
-        assert len(result.scene) in (count - 1, count)
+        assert len(result.scene) in self.counts(count)
         for key in ("crop", "output_size"):
             assert result.scene.details[key] == first.scene.details[key]
         assert result.scene.settings.get("shape") == first.scene.settings.get("shape")
         if count >= COUNT:
             assert_alike(reports[0].scene.to_image(), first.scene.to_image(), 1)
-            assert result.psnr >= first.psnr - 0.01
+            assert result.psnr >= first.psnr - self.resuming_costs
 
     def test_no_other_style_resumes_it(self):
         scene = self.draw().scene
@@ -102,7 +112,7 @@ class StyleContract:
     def test_each_option_is_taken_or_refused_by_name(self):
         assert SAMPLES.keys() >= {name for each in STYLES.values() for name in each.takes}
         for name, value in SAMPLES.items():
-            if self.style.refuses(name) or (name == "stroke_width" and self.shape != "curve"):
+            if self.style.refuses(name) or (name == "stroke_width" and not self.takes_a_pen):
                 with pytest.raises(PsolisaError, match=name.replace("_", "-")):
                     self.draw(**{name: value})
             else:
@@ -133,5 +143,5 @@ class StyleContract:
             settings = {"shape": self.shape, "triangles": "12", "size": "64", "effort": "fast"}
             work = studio.draw(picture := studio.upload(), settings)
             more = studio.draw(picture, settings | {"triangles": "20"}, resume=work["id"])
-            assert more["count"] in (19, 20)
+            assert more["count"] in self.counts(20)
             assert_the_command_gives_the_download(studio, more, tmp_path)

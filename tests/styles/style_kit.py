@@ -7,6 +7,7 @@ import numpy as np
 import pypdfium2
 import resvg_py
 from PIL import Image, ImageFilter, ImageSequence
+from scipy.ndimage import gaussian_filter
 
 
 def levels(image, size=None, blur=0):
@@ -43,3 +44,18 @@ def assert_files_agree(stem):
     png = Image.open(f"{stem}.png")
     assert_alike(png, in_resvg(Path(f"{stem}.svg").read_text(), png.width))
     assert_alike(png, in_pdfium(Path(f"{stem}.pdf").read_bytes(), 4 * png.width), 5)
+
+
+def blurred_error(scene, picture, pens=1.5):
+    """In levels, on white, after a blur of so many widths of the pen."""
+    first = scene.shapes[0]
+    pen = first.get("width") or 2 * first["radius"]
+    drawn = scene.to_image(round(4 * max(scene.width, scene.height) / pen)).convert("RGBA")
+    drawn = Image.alpha_composite(Image.new("RGBA", drawn.size, "white"), drawn)
+    wanted = picture.resize(drawn.size, Image.Resampling.BICUBIC)
+    error = np.asarray(drawn.convert(picture.mode), float) - np.asarray(wanted, float)
+    return gaussian_filter(error, 4 * pens, axes=(0, 1))
+
+
+def blurred_psnr(scene, picture):
+    return 10 * np.log10(255**2 / np.mean(blurred_error(scene, picture) ** 2))

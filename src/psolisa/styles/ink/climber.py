@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 import numpy as np
 
 from psolisa.backends.records import Floats
+from psolisa.boxes import Size
 from psolisa.scene.colours import from_hex
 from psolisa.scene.model import SceneData, all_shapes
 from psolisa.scene.plotting import LIFT_SECONDS, millimetres_per_unit, plot_of_pens
@@ -15,6 +16,7 @@ from psolisa.search.problem import Problem
 from psolisa.search.protocols import Climber, Draft
 from psolisa.search.rng import Rng
 from psolisa.search.swarm_rules import swarm_rules
+from psolisa.styles.ink.caps import Caps
 from psolisa.styles.ink.draft import InkDraft
 from psolisa.styles.ink.flow import Flow
 from psolisa.styles.ink.grid import Grid
@@ -24,7 +26,8 @@ from psolisa.styles.ink.planes import blurred, grey_of, ramp, resized
 from psolisa.styles.ink.tone import Tone, weights_of
 from psolisa.styles.ink.tools import EFFORTS, TOOLS
 
-SCORE_BLUR = 1.5  # pen widths
+_SCORE_BLUR = 1.5  # pen widths
+_SAMPLE = 48, 48  # cells, from which to guess how much ink there will be
 
 
 class InkClimber(Climber):
@@ -39,12 +42,11 @@ class InkClimber(Climber):
         settings, self._problem = problem.settings, problem
         self._inks, self._grid, self._pool = inks, grid, pool
         self.tool, self.effort = TOOLS[settings.kinds[0]], EFFORTS[settings.effort]
-        *picture, alpha = (
-            resized(problem.picture.pixels[..., k], grid.size).clip(0, 1) for k in range(4)
-        )
-        picture = [np.minimum(each / np.maximum(alpha, 1e-3), 1) for each in picture]
-        self._aim = inks.aim(picture, alpha)
-        coverages = [alpha * each for each in inks.separated(picture, self.tool.palest)]
+        pixels, cells = problem.picture.pixels, grid.size[0] * grid.size[1]
+        ink = sum(float(each.mean(dtype=float)) for each in self._read(pixels, _SAMPLE)[1]) * cells
+        self.caps = Caps.of(problem, ink / self.tool.ink_per_mark, self.tool.seconds_per_mark)
+        grid.coarsen(self.caps.spread)
+        self._aim, coverages = self._read(pixels, grid.size)
         focus = _focus(problem, weights, grid)
         style = self.tool.heightening
         self._tones = [
@@ -64,11 +66,6 @@ class InkClimber(Climber):
     @property
     def evaluations(self) -> int:
         return sum(pen.evaluations for pen in self._pens)
-
-    @property
-    def likely_count(self) -> float:
-        """Of a whole drawing's marks, roughly."""
-        return sum(tone.amount for tone in self._tones) / self.tool.ink_per_mark
 
     def aim(self, strength: float) -> None:
         if strength != self.strength:
@@ -112,8 +109,9 @@ class InkClimber(Climber):
 
     def measure(self, *notes: str) -> None:
         """Bring the draft up to date."""
-        drawn = self._inks.mixed(pen.coverage() for pen in self._pens)
-        errors = [blurred(a - b, SCORE_BLUR) for a, b in zip(drawn, self._aim, strict=True)]
+        drawn = self._inks.mixed(pen.coverage() * self._grid.filled for pen in self._pens)
+        mirrored = (np.pad(a - b, 6, "symmetric") for a, b in zip(drawn, self._aim, strict=True))
+        errors = [blurred(each, _SCORE_BLUR)[6:-6, 6:-6] for each in mirrored]
         mean = sum(float((each * each).mean(dtype=float)) for each in errors) / 3
         error = self._problem.total_error(mean)
         self.draft = InkDraft(tuple(self._shapes()), error, self.strength, notes)
@@ -123,18 +121,27 @@ class InkClimber(Climber):
         draft = self.draft
         return lambda taken: draft.first(len(draft) - steps + taken) if taken else before
 
+    def _read(self, pixels: Floats, size: Size) -> tuple[list[Floats], list[Floats]]:
+        """The colour to aim at, and each pen's share of the paper."""
+        *picture, alpha = (resized(pixels[..., k], size).clip(0, 1) for k in range(4))
+        picture = [np.minimum(each / np.maximum(alpha, 1e-3), 1) for each in picture]
+        return self._inks.aim(picture, alpha), [
+            alpha * each for each in self._inks.separated(picture)
+        ]
+
     def _shapes(self) -> list[Shapes]:
         pairs = zip(self._pens, self._inks.pens, strict=True)
         return [self._grid.shapes(pen.marks(), colour) for pen, colour in pairs]
 
     def _new_pens(self, coverages: list[Floats], focus: Floats) -> list[Pen]:
         settings, tool = self._problem.settings, self.tool
+        rules = tool.rules._replace(lift=tool.rules.lift * self.caps.lift)
         flow = Flow(grey_of(self._aim), np.maximum.reduce(coverages), focus)
         swarm, pens = swarm_rules(settings, self.effort.particles, self.effort.steps), []
         for place, key in enumerate(Rng(settings.seed).keys(len(coverages)).tolist()):
             x, y = (tool.straying * each for each in flow.for_pen(len(coverages) - 1 - place))
             weights = weights_of(coverages[place], focus, strokes=bool(tool.rules.arc))
-            pens.append(Pen((x, y), weights, tool.rules, swarm, key))
+            pens.append(Pen((x, y), weights, rules, swarm, key))
         return pens
 
     def _load(self, scene: SceneData) -> None:

@@ -31,11 +31,11 @@ class Flow:
         tensor = (down * down - across * across) * scale, -2 * across * down * scale
         detail = 1 + 0.7 * resized(focus, small)
         form = ramp(blurred(resized(tone, small), 4), _SPARSE, _DENSE)
-        self._edges = [
+        self._edges: list[Floats] = [
             detail * blurred(part, _DETAIL) + 1.5 * form * sum(blurred(part, s) for s in _FORMS)
             for part in tensor
         ]
-        self._plain = 0.032 - 0.02 * form
+        self._plain: Floats = 0.032 - 0.02 * form
 
     def for_pen(self, number: int) -> list[Floats]:
         """The x and y of a unit vector."""

@@ -13,7 +13,7 @@ from psolisa.scene.colours import from_hex
 from psolisa.scene.shapes import Numbers, Shapes
 from psolisa.styles.ink.pen import Marks
 
-_FEWEST_CELLS = 2
+_FEWEST_CELLS, _FEWEST_SPREAD_CELLS = 2, 24
 
 
 class Grid:
@@ -32,7 +32,21 @@ class Grid:
             )
         if min(self.size) < _FEWEST_CELLS:
             raise UsageError("the picture is too narrow for this pen. Lower stroke-width.")
-        self._cell = frame / self.size
+        self._frame, self.spread = frame, 1.0
+
+    def coarsen(self, spread: float) -> None:
+        """Keep marks further apart, by placing them as for a pen so many times as wide."""
+        self.spread = max(1, min(spread, min(self.size) / _FEWEST_SPREAD_CELLS))
+        self.size = int(self.size[0] / self.spread), int(self.size[1] / self.spread)
+
+    @property
+    def filled(self) -> float:
+        """The share of the ink on the cells that the true pen lays."""
+        return 1 / (self.spread * self.spread if self._kind == "circle" else self.spread)
+
+    @property
+    def _cell(self) -> Numbers:
+        return np.asarray(self._frame / self.size)
 
     def shapes(self, marks: Marks, colour: str) -> Shapes:
         count, dots = len(marks.counts), self._kind == "circle"

@@ -19,7 +19,8 @@ _LIGHTNESS = 8  # how much more a wrong lightness counts than a wrong hue
 class Inks:
     """Pens on a paper, in the order in which they draw. A colour is a plane for each channel."""
 
-    def __init__(self, pens: Sequence[str], paper: str) -> None:
+    def __init__(self, pens: Sequence[str], paper: str, palest: float) -> None:
+        """Other pens make up for a share of the paper that is under `palest`."""
         self.pens = [pens[i] for i in pen_order(np.array([from_hex(pen) for pen in pens]))]
         self._opaque = [is_opaque(pen, paper) for pen in self.pens]
         self._paper, *self._inks = (
@@ -31,6 +32,7 @@ class Inks:
         )
         lighter = [ink for ink, opaque in zip(self._inks, self._opaque, strict=True) if opaque]
         self._lightest = np.max([self._paper, *lighter], axis=0)
+        self._shares = self._table(palest) if len(pens) > 1 else []
 
     @property
     def strongest(self) -> int:
@@ -58,22 +60,20 @@ class Inks:
             paper + alpha * (low + (high - low) * each - paper) for each, low, high, paper in ends
         ]
 
-    def separated(self, picture: list[Floats], palest: float = 0) -> list[Floats]:
-        """The share of the paper that each pen should cover. Others make up for a paler share."""
+    def separated(self, picture: list[Floats]) -> list[Floats]:
+        """The share of the paper that each pen should cover."""
         if len(self.pens) == 1:
             return [grey_of(picture) if self._opaque[0] else 1 - grey_of(picture)]
         image = Image.fromarray(np.rint(255 * np.dstack(picture)).astype(np.uint8))
-        tables = (
-            ImageFilter.Color3DLUT(_LEVELS, each.repeat(3).tolist()) for each in self._table(palest)
-        )
+        tables = (ImageFilter.Color3DLUT(_LEVELS, each.repeat(3).tolist()) for each in self._shares)
         planes = (np.asarray(image.filter(table).getchannel(0)) for table in tables)
         return [np.divide(plane, 255, dtype=np.float32) for plane in planes]
 
     def _table(self, palest: float) -> list[Floats]:
         """The colour is linear in each pen's share, so each is solved in turn.
 
-        The darkest ink goes first and does all that it can, which saves ink. Opaque pens go from the
-        bottom up, since one that covered the rest would leave them nothing to gain.
+        The darkest ink goes first and does all that it can, which saves ink. Opaque pens go from
+        the bottom up, since one that covered the rest would leave them nothing to gain.
         """
         order = sorted(range(len(self.pens)), key=lambda k: k if self._opaque[k] else -k)
         steps = np.arange(_LEVELS, dtype=np.float32) / (_LEVELS - 1)

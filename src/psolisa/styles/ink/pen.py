@@ -45,7 +45,9 @@ class Marks(NamedTuple):
 
 
 class Pen:
-    def __init__(self, flow: tuple[Floats, Floats], weights: Floats, rules: PenRules, swarm: Rules, key: int) -> None:
+    def __init__(
+        self, flow: tuple[Floats, Floats], weights: Floats, rules: PenRules, swarm: Rules, key: int
+    ) -> None:
         height, width = weights.shape
         self._guides = guides = np.dstack([*flow, weights, np.zeros_like(weights)])
         self._rules, self._size = rules, (height, width)

@@ -12,15 +12,13 @@ from psolisa.styles.ink.pen import Pen
 
 _FIRST_STRENGTH = 0.5
 _MOST_ROUNDS = 16  # in which the tone may change
-_STEADY = 0.04  # a change in the tone that does not count as one
+_STEADY = 0.02  # a change in the tone that does not count as one
 _SPARE_TIME = 1.03  # lines grow to fit the tone, so under --plot-time little can be dropped
 
 
 def schedule(climber: InkClimber, settings: Settings, began: float) -> Stage:
-    most = min(settings.count, climber.resumed_count + (settings.iterations or MAX_MARKS))
-    seconds = 60 * (settings.plot_time or math.inf)
-    fitting = min(most, seconds) / (climber.likely_count + 1)
-    strength = climber.strength or _FIRST_STRENGTH * min(1, max(fitting, 0.02))
+    most, seconds, share = climber.caps
+    strength = climber.strength or _FIRST_STRENGTH * min(1, share * climber.caps.spread**2)
     left, changes, done, finished = climber.effort.rounds, 0, 0.0, False
     while not finished:
         started, share = time.perf_counter(), (1 - done) / max(1, left + (strength < 1))

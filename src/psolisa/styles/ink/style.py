@@ -14,6 +14,7 @@ from psolisa.styles.ink.climber import InkClimber
 from psolisa.styles.ink.grid import Grid
 from psolisa.styles.ink.inks import Inks
 from psolisa.styles.ink.schedule import schedule
+from psolisa.styles.ink.tools import TOOLS
 
 _MID_GREY = "#737373"  # on darker paper, the usual pen is white
 _LEAST_CONTRAST = 0.04
@@ -44,4 +45,5 @@ class InkStyle(Style):
                 "background."
             )
         self.notes += [f"Left out the pen {pen}, which is the paper's colour." for pen in unseen]
-        return Inks([pen for pen in pens if pen not in unseen], paper)
+        palest = TOOLS[self.problem.settings.kinds[0]].palest
+        return Inks([pen for pen in pens if pen not in unseen], paper, palest)

@@ -36,7 +36,6 @@ class Tone:
         features = style.features * clean * np.maximum(soft - blurred(coverage, 4) - _GRAIN, 0)
         self._edges = style.sharpness * edges + contours + features
         self._solid = style.solid * ramp(soft, 0.94, 1)
-        self.amount = float(coverage.sum(dtype=float))
 
     def at(self, strength: float) -> Floats:
         """A lighter drawing loses its shading before its contours."""

@@ -12,6 +12,7 @@ class Tool(NamedTuple):
     straying: float  # the cost of running across the flow
     palest: float  # the least share of the paper that it covers evenly
     ink_per_mark: float  # in a typical drawing
+    seconds_per_mark: float  # to plot, likewise
     surplus: float  # under a cap, this many times as many marks are made, and the best are kept
 
 
@@ -22,7 +23,8 @@ TOOLS = {
         straying=0.3,
         palest=0.16,
         ink_per_mark=50,
-        surplus=1.6,
+        seconds_per_mark=0.9,
+        surplus=1.12,
     ),
     "circle": Tool(
         PenRules(1.0, 0.55, 0.15, lift=0.004),
@@ -30,7 +32,8 @@ TOOLS = {
         straying=0,
         palest=0.04,
         ink_per_mark=0.6,
-        surplus=1.02,
+        seconds_per_mark=0.26,
+        surplus=1.03,
     ),
 }
 
