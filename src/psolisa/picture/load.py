@@ -132,11 +132,17 @@ def load_mask(
 
     With a `view`, the mask lies over the whole picture, and is cropped as that is.
     """
+    luma = load_mask_colours(source, width, height, view) @ np.array(_LUMA_PER_MILLE, np.float32)
+    return np.asarray(luma / np.float32(255_000), np.float32)
+
+
+def load_mask_colours(
+    source: Source, width: int, height: int, view: View | None
+) -> NDArray[np.uint8]:
     size = (
         check_integer("width", width, 1, limits.MAX_WORKING_SIZE),
         check_integer("height", height, 1, limits.MAX_WORKING_SIZE),
     )
     crop = Crop(view) if view and view.crops else None
     image, _, _ = _read(source, _name(source, "the mask"), lambda _: size, crop)
-    luma = np.asarray(image)[..., :3] @ np.array(_LUMA_PER_MILLE, np.float32)
-    return np.asarray(luma / np.float32(255_000), np.float32)
+    return np.asarray(image)[..., :3]
