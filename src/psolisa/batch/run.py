@@ -18,6 +18,7 @@ from psolisa.export.write_log import WriteLog
 from psolisa.native import core_count
 from psolisa.options.settings import Settings
 from psolisa.picture import load_mask
+from psolisa.search.working_picture import seeks_subject
 from psolisa.system.files import read_bytes
 
 _POLL_SECONDS = 0.1
@@ -45,6 +46,10 @@ def run_batch(
     options = BatchOptions(settings, None if mask is None else read_bytes(mask), extensions)
     if options.mask is not None:
         load_mask(options.mask, 1, 1)  # Refuse a bad one now, not for every picture.
+    if seeks_subject(settings) and scheduler is None:  # a cluster's workers fetch their own
+        from psolisa.picture.subject.network import check_ready
+
+        check_ready()
     with (
         closing(_open_workers(scheduler, settings)) as workers,
         database.opened(folder, report.say) as records,

@@ -1,4 +1,4 @@
-"""The work for one picture. It touches no disk, so it can run anywhere."""
+"""The work for one picture. It touches none of the batch's files, so it can run anywhere."""
 
 import hashlib
 from concurrent.futures import Future

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import platform
 import re
 import sys
@@ -15,7 +16,7 @@ from psolisa.errors import PsolisaError
 from psolisa.system.extras import install_hint, requirements
 
 _PACKAGES = ("numpy", "pillow", "typer", "rich")
-_EXTRAS = ("cluster", "heif", "plot", "studio", "video")
+_EXTRAS = ("cluster", "cut-out", "heif", "plot", "studio", "video")
 
 
 def doctor(
@@ -61,6 +62,7 @@ def _findings(benchmark: bool) -> Iterator[tuple[str, str]]:
         yield f"{extra} extra", ", ".join(found) if whole else f"missing. {install_hint(extra)}"
     yield "cuda extra", _check_cuda_extra()
     yield "faces", why_no_detector() or "found by YuNet, which is built in"
+    yield "subject model", _check_subject_model()
     for name, check in (("cpu", _check_cpu), ("cuda", _check_cuda)):
         try:
             yield f"{name} back end", f"usable: {check()}"
@@ -92,6 +94,19 @@ def _check_cuda_extra() -> str:
     except PsolisaError as error:
         return str(error)
     return f"missing. {INSTALL}"
+
+
+def _check_subject_model() -> str:
+    """It downloads nothing."""
+    from psolisa.picture.subject import download
+
+    try:
+        if os.environ.get(download.VARIABLE):
+            return f"{download.model_file()}, from {download.VARIABLE}"
+        path = download.cache_path()
+    except PsolisaError as error:
+        return str(error)
+    return str(path) if download.is_whole(path) else f"will be downloaded to {path} on first use"
 
 
 def _check_cpu() -> str:

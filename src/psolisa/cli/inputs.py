@@ -63,9 +63,11 @@ def read_ahead(
     """Read a picture, and find its faces during the block. None leaves both for later."""
     from concurrent.futures import ThreadPoolExecutor
 
-    from psolisa.search.working_picture import WorkingPicture
+    from psolisa.search.working_picture import WorkingPicture, seeks_subject
 
     picture = None
+    if settings and seeks_subject(settings):  # which needs the mask, and perhaps a download
+        settings = None
     if settings and path != STDIO and os.path.isfile(path):  # noqa: PTH113
         with contextlib.suppress(PsolisaError):  # a mistake in the options is reported first
             picture = WorkingPicture.load(path, settings, settings.size)

@@ -26,10 +26,15 @@ from psolisa.limits import MAX_FRAMES
 from psolisa.options.settings import Settings
 from psolisa.picture import Source, load_mask
 from psolisa.search.budgets import VIDEO_SIZES
+from psolisa.search.working_picture import seeks_subject
 from psolisa.system.digests import quick_digest
 from psolisa.system.files import StrPath
 
 _ALL_DONE = "This film is finished already. To draw it again, leave out --resume."
+_STILLS_ONLY = (
+    "is for still pictures: the subject is found in each one alone, so its outline would flicker "
+    "in a video. Leave it out."
+)
 _NONE_STOPPED = "There was no stopped run to resume, so all was drawn."
 _MAY_RENDER = " To make other outputs from a folder of frames, use psolisa render."
 _MAY_RESUME = " If that run was stopped, --resume carries it on."
@@ -66,6 +71,9 @@ class VideoRun(ExitStack):
         self._began, self.log = time.perf_counter(), WriteLog()
         if why := settings.style.video_refusal(settings.in_use):
             raise UsageError(why)
+        if seeks_subject(settings):
+            option = "--cut-out" if settings.cut_out else "--focus subject"
+            raise UsageError(f"{option} {_STILLS_ONLY}")
         self._outputs = destinations.named_outputs(outputs)
         self._clip = clip = open_clip(source)
         self.part = clip.excerpt(*span, destinations.most_fps(self._outputs))

@@ -96,7 +96,8 @@ class FrameDrawer:
                 yield last._replace(repeats=True)
                 continue
             picture = WorkingPicture.load(image, settings, settings.size, crop=crop)
-            picture, source = replace(picture, view=self._view), image  # decoders shrink frames
+            # Decoders shrink frames. Followers keep no outline, so no first frame may have one.
+            picture, source = replace(picture, view=self._view, hard_cut_out=None), image
             if last and np.array_equal(picture.pixels, last.picture.pixels):
                 yield last._replace(repeats=True)
                 continue

@@ -17,6 +17,10 @@ def is_opaque(pixels: Floats) -> bool:
     return bool(pixels[..., 3].min() >= _NEARLY_OPAQUE)
 
 
+def is_all(pixels: Floats, colour: str) -> bool:
+    return bool(np.abs(pixels - premultiplied(colour)).max() < _SAME_COLOUR)
+
+
 def flattened(pixels: Floats, colour: str) -> Floats:
     return pixels + (1 - pixels[..., 3:]) * premultiplied(colour)
 

@@ -1,4 +1,4 @@
-"""Where people look: faces, boxes and masks, as weights on the error."""
+"""Where people look: faces, boxes, the subject and masks, as weights on the error."""
 
 from collections.abc import Sequence
 
@@ -12,6 +12,8 @@ _STRONGEST = 28  # extra weight in the middle of a small face
 _BUDGET = 0.36  # however large or many the faces, their extra weight stays under this share
 _DARK_WEIGHT = 0.08  # of a black part of the mask, against a white one
 _BOX_WEIGHT = 10
+_SUBJECT_WEIGHT = 7  # faces and boxes count on top of it
+_SUBJECT_REACH = 0.006  # of the long side
 _BOX_FADE = 0.12  # of a box's size
 # Soft spots on the head, the eyes and the mouth.
 # Each is x, y, half width and half height as shares of its box, and strength.
@@ -27,9 +29,11 @@ def check_boxes(boxes: Sequence[Box], picture: Size) -> None:
             )
 
 
-def weights(size: Size, faces: Sequence[Box], boxes: Sequence[Box] = ()) -> Floats | None:
+def weights(
+    size: Size, faces: Sequence[Box], boxes: Sequence[Box] = (), subject: Floats | None = None
+) -> Floats | None:
     """A weight for each working pixel, with a mean of 1. None if they are all the same."""
-    if not faces and not boxes:
+    if not faces and not boxes and subject is None:
         return None
     extra = np.zeros(size[::-1], np.float32)
     for face in faces:
@@ -44,7 +48,17 @@ def weights(size: Size, faces: Sequence[Box], boxes: Sequence[Box] = ()) -> Floa
         patch, u, v = _around(extra, box, (0.5, 0.5), (reach, reach))
         inside = [np.clip((1 - abs(side)) * reach / _BOX_FADE, 0, 1) for side in (u, v)]
         np.maximum(patch, _BOX_WEIGHT * inside[0] * inside[1], out=patch)
+    if subject is not None:
+        return with_mean_of_one((extra + 1) * _subject_weights(subject))
     return with_mean_of_one(extra + 1)
+
+
+def _subject_weights(subject: Floats) -> Floats:
+    """An outline is drawn from both its sides, so the weight reaches a little past it."""
+    from psolisa.picture.planes import box_max, box_mean
+
+    reach = max(1, round(_SUBJECT_REACH * max(subject.shape)))
+    return np.asarray(1 + _SUBJECT_WEIGHT * box_mean(box_max(subject, reach), reach), np.float32)
 
 
 def mask_weights(mask: Floats) -> Floats:

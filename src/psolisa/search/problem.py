@@ -12,7 +12,7 @@ from psolisa.picture import Source, load_mask
 from psolisa.scene import Scene
 from psolisa.scene.model import SavedSettings, only_triangles
 from psolisa.search import focus, page, resuming
-from psolisa.search.background import is_opaque, starting_background
+from psolisa.search.background import is_all, is_opaque, starting_background
 from psolisa.search.size_limits import size_limits
 from psolisa.search.working_picture import WorkingPicture
 from psolisa.system.digests import quick_digest
@@ -40,7 +40,7 @@ class Problem:
         settings.check_against(asked)
         if not isinstance(image, WorkingPicture):
             crop = resuming.crop_for(settings, resume)
-            image = WorkingPicture.load(image, settings, asked.size, name, crop)
+            image = WorkingPicture.load(image, settings, asked.size, name, crop, mask)
         self.picture, self.notes = image, list(image.notes)
         self.first_step = 0 if resume is None else resume.iteration or 0
         blank = self._blank()
@@ -49,8 +49,8 @@ class Problem:
         self.palette = self._palette()
 
         self.boxes = settings.boxes if asked.focus else self._inherited_boxes()  # of the original
-        self.faces = self._faces() if mask is None else None  # in working pixels, if looked for
-        self.mask = None if mask is None else load_mask(mask, *image.size, image.view)
+        self.mask = None if mask is None else self._detail_in(mask)
+        self.faces = self._faces() if self.mask is None else None  # in working pixels, if sought
         self._check_boxes()
 
         background, self.free_background = starting_background(
@@ -80,11 +80,12 @@ class Problem:
         return mean * _values(self.blank) * self.picture.zoom**2
 
     def weights(self, faces: list[Box]) -> Floats | None:
-        """From the mask, or else from these faces, in working pixels, and the focus boxes."""
+        """From the mask, or else from these faces, in working pixels, the boxes and the subject."""
         if self.mask is not None:
             return focus.mask_weights(self.mask)
         size, boxes = self.picture.size, [] if self.settings.classic else self.boxes
-        return focus.weights(size, faces, self.picture.view.inwards(boxes, size))
+        subject = self.picture.subject if self.settings.favours_subject else None
+        return focus.weights(size, faces, self.picture.view.inwards(boxes, size), subject)
 
     def saved(self, with_faces: bool) -> SavedSettings:
         return cast(SavedSettings, self.settings.saved(self.palette, self.boxes, with_faces))
@@ -102,6 +103,15 @@ class Problem:
             extras={} if resumed is None else resumed.extras,
         )
         return page.blank_on_page(blank, settings, resumed)
+
+    def _detail_in(self, mask: Source) -> Floats | None:
+        """None for a mask that only mends a cut-out."""
+        size, view = self.picture.size, self.picture.view
+        if not self.settings.cut_out:
+            return load_mask(mask, *size, view)
+        from psolisa.picture.subject.marks import Marks
+
+        return Marks.load(mask, size, view).detail
 
     def _inherited_boxes(self) -> list[Box]:
         """They were measured on a copy of the picture that may have had another size."""
@@ -132,6 +142,12 @@ class Problem:
         if typed and covered and is_opaque(picture.pixels):
             why = f"the {self.noun} cover all of a picture that has no clear parts"
             self.notes.append(f"The background will not show, since {why}.")
+        colour = self.blank.background
+        if picture.flattened and colour and is_all(picture.pixels, colour):
+            self.notes.append(
+                f"The picture does not show on a background of its own colour, {colour}. Choose "
+                f"another --background.{asked.origin('background')}"
+            )
 
     def _check_boxes(self) -> None:
         if self.boxes and (self.mask is not None or self.settings.classic):

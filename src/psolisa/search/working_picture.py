@@ -2,7 +2,7 @@
 
 import os
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self, cast
 
 import numpy as np
@@ -18,6 +18,10 @@ from psolisa.system.files import StrPath
 _ENLARGED_SIZE = 512  # small pictures grow by a whole factor, to at most this
 
 
+def seeks_subject(settings: Settings) -> bool:
+    return bool(settings.cut_out) or settings.favours_subject
+
+
 @dataclass(frozen=True)
 class WorkingPicture:
     pixels: NDArray[np.float32]
@@ -27,6 +31,9 @@ class WorkingPicture:
     began: float  # perf_counter() when loading began, from which time limits count
     file: StrPath | bytes | None = None  # that it was read from
     flattened: bool = False  # whether a background has filled its clear parts
+    subject: NDArray[np.float32] | None = None  # from 0 to 1, if one was looked for and found
+    # For solid shapes on a picture with clear parts: those still clear, and its outline hard.
+    hard_cut_out: NDArray[np.float32] | None = None
 
     @classmethod
     def load(
@@ -36,9 +43,14 @@ class WorkingPicture:
         most: int | None = None,
         name: str | None = None,
         crop: Crop | None = None,
+        mask: Source | None = None,
     ) -> Self:
-        """`most` limits enlargement, and `name` is for messages."""
+        """`most` limits enlargement, and `name` is for messages, and `mask` may mend a cut-out."""
         began = time.perf_counter()
+        if seeks_subject(settings):
+            from psolisa.search.subject import rereadable, subject_of
+
+            image = rereadable(image)
         picture = load_picture(image, working_size(settings), name=name, crop=crop)
         pixels, side = picture.pixels, max(picture.pixels.shape[:2])
         zoom = 1
@@ -48,14 +60,37 @@ class WorkingPicture:
             from psolisa.picture.enlarge import enlarged
 
             pixels = enlarged(pixels, zoom)
-        filled = False
-        if settings.background not in (None, "auto", "none") and not settings.style.ink:
-            from psolisa.search.background import flattened, is_opaque
-
-            filled = not is_opaque(pixels)
-            pixels = flattened(pixels, str(settings.background))
+        subject, notes = None, picture.notes
+        if seeks_subject(settings):
+            asked = time.perf_counter()
+            pixels, subject, more = subject_of(image, pixels, picture.view, settings, mask)
+            notes += more
+            began += time.perf_counter() - asked  # a download must not use up a time limit
         file = image if isinstance(image, str | os.PathLike | bytes) else None
-        return cls(pixels, zoom, picture.view.rounded(), picture.notes, began, file, filled)
+        loaded = cls(pixels, zoom, picture.view.rounded(), notes, began, file, False, subject)
+        return loaded if settings.style.ink else loaded._for_paint(settings)
+
+    def _for_paint(self, settings: Settings) -> Self:
+        """On any background that was chosen, and with an outline that its shapes can draw."""
+        background = None if settings.background in ("auto", "none") else settings.background
+        solid = settings.opaque or settings.style.tiled
+        if not background and not solid:
+            return self
+        from psolisa.search.background import flattened, is_opaque
+
+        pixels, hard, notes, clear = self.pixels, None, self.notes, not is_opaque(self.pixels)
+        if clear and solid:
+            from psolisa.search.outline import faintness_note, hardened
+
+            if not background and (note := faintness_note(pixels, f"{settings.style.noun}s")):
+                notes += (note,)
+            hard = hardened(pixels, background)
+            if not settings.style.tiled:  # tiles find the outline by themselves
+                pixels = hard
+        if background:
+            pixels = flattened(pixels, background)
+        filled = clear and bool(background)
+        return replace(self, pixels=pixels, notes=notes, flattened=filled, hard_cut_out=hard)
 
     @property
     def faces(self) -> list[Box] | None:

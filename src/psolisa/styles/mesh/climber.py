@@ -54,14 +54,16 @@ class MeshClimber(Climber):
         *,
         seed: int | None = None,
         motion: "MotionMask | None" = None,
+        measurer: CpuBackend | None = None,
     ) -> None:
+        """`measurer` holds the picture as it is seen, if `backend` holds it with no background."""
         settings, blank = problem.settings, problem.blank
         if resumed is not None:  # scaling its facets could fold them
             blank = replace(blank, width=resumed.width, height=resumed.height)
         self._blank, self._units = blank, start.units_for(blank, settings.count, resumed)
         self.frame = blank.width * self._units, blank.height * self._units
         self.pixel = np.divide(self.frame, (target.width, target.height))  # in the mesh's units
-        self._target, self.backend, self._motion = target, backend, motion
+        self._target, self._measurer, self._motion = target, measurer or backend, motion
         self.fitness = Fitness(target, backend, start.rules_for(problem, self.frame))
         self.effort = effort = MESH_EFFORTS[settings.effort]
         self._swarm = swarm_rules(settings, effort.particles, effort.steps)
@@ -104,10 +106,10 @@ class MeshClimber(Climber):
         colours = np.rint(255 * fits["colour"][order[:count]].astype(float)).clip(0, 255) / 255
         facets = Shapes.triangles(corners[:count], np.column_stack([colours + 0.0, np.ones(count)]))
         layer = Layer(facets, True, Shapes.triangles(corners[count:]))
-        self.backend.load_layer(layer, frame, premultiplied(blank.background))
-        error = plain = float(self.backend.errors(0).sum(dtype=float))
+        self._measurer.load_layer(layer, frame, premultiplied(blank.background))
+        error = plain = float(self._measurer.errors(0).sum(dtype=float))
         if self._target.weighted:
-            plain = float(self.backend.errors(0, weighted=False).sum(dtype=float))
+            plain = float(self._measurer.errors(0, weighted=False).sum(dtype=float))
         violations = int(np.count_nonzero(fits["violation"] * fits["solid"]))
         return MeshDraft(mesh, layer, frame, error, plain, violations)
 

@@ -6,11 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa import defaults
+from psolisa.backends.records import Floats
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.options.settings import Settings
 from psolisa.scene import Scene
 from psolisa.scene.colours import from_hex
 from psolisa.search.background import is_opaque
+from psolisa.search.outline import solid_alpha
 from psolisa.search.problem import Problem
 from psolisa.styles.mesh.fitness import FacetRules
 from psolisa.styles.mesh.mesh import Mesh
@@ -32,15 +34,27 @@ def units_for(blank: Scene, count: int, resumed: Scene | None) -> int:
     return units
 
 
+def fitted_pixels(problem: Problem) -> Floats:
+    """A background shows through holes, since facets would each be a little off its colour."""
+    picture = problem.picture
+    return (
+        picture.hard_cut_out
+        if picture.flattened and picture.hard_cut_out is not None
+        else picture.pixels
+    )
+
+
 def rules_for(problem: Problem, frame: tuple[int, int]) -> FacetRules:
     settings, (least, most) = problem.settings, problem.size_limits
     angle = defaults.MIN_FACET_ANGLE if settings.min_angle is None else settings.min_angle
     pixel = max(frame) / max(problem.picture.size)
     sizes = (least or 0) * pixel, (most or math.inf) * pixel
-    solid_alpha = max(float(problem.picture.pixels[..., 3].max()), 0.5)
-    cut_out = problem.blank.background is None or not is_opaque(problem.picture.pixels)
+    pixels = fitted_pixels(problem)
+    cut_out = problem.blank.background is None or not is_opaque(pixels)
     palette = np.array([from_hex(fill) for fill in problem.palette], np.float32).reshape(-1, 3)
-    return FacetRules(frame, angle and angle + _ANGLE_MARGIN, *sizes, solid_alpha, palette, cut_out)
+    return FacetRules(
+        frame, angle and angle + _ANGLE_MARGIN, *sizes, solid_alpha(pixels), palette, cut_out
+    )
 
 
 def first_mesh(rules: FacetRules, settings: Settings) -> Mesh:

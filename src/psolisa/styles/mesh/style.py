@@ -13,16 +13,21 @@ from psolisa.search import focus
 from psolisa.search.protocols import Follower, Stage, Style
 from psolisa.styles.mesh.climber import MeshClimber
 from psolisa.styles.mesh.stages import mesh_schedule
+from psolisa.styles.mesh.start import fitted_pixels
 
 
 class MeshStyle(Style):
     shapes_per_step = 2
 
     def start(self, resources: ExitStack) -> tuple[MeshClimber, Stage]:
-        problem, target = self.problem, self.first_target()
+        problem, pixels = self.problem, fitted_pixels(self.problem)
+        target, measurer = self.target(pixels, self.weights(problem.faces or [])), None
+        if pixels is not problem.picture.pixels:
+            measurer = self.open_cpu(self.first_target(), resources)
         if problem.settings.backend == "cuda":
             self.notes.append("Low-poly runs on the CPU alone.")
-        climber = MeshClimber(problem, target, self.open_cpu(target, resources), problem.resumed)
+        backend = self.open_cpu(target, resources)
+        climber = MeshClimber(problem, target, backend, problem.resumed, measurer=measurer)
         if problem.resumed is not None:  # colours from a coarser level would be worse than its own
             climber.resolve(math.inf)
             climber.draft = climber.measure()

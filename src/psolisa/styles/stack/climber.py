@@ -21,7 +21,7 @@ from psolisa.search.protocols import Climber, Draft
 from psolisa.search.rng import Rng
 from psolisa.search.swarm_rules import swarm_rules
 from psolisa.styles.stack.constraints import ShapeConstraints
-from psolisa.styles.stack.draft import StackDraft
+from psolisa.styles.stack.draft import Finish, StackDraft
 from psolisa.styles.stack.efforts import Effort, Swarm, effort_for
 
 MAX_BATCH = 1024  # keeps the pauses, and so Ctrl-C, well under a second apart
@@ -43,10 +43,12 @@ class StackClimber(Climber):
         *,
         free_background: bool = False,
         plain_error: bool = True,
+        finish: Finish | None = None,
     ) -> None:
         """`start` is shapes and a background, which polish may recolour if it is free."""
         self.target, self.backend, self.constraints = target, backend, constraints
         self._settings, self.free_background = settings, free_background
+        self._finish = finish or Finish()
         self._measures_twice = plain_error and target.weighted
         self._swarm_for = functools.cache(functools.partial(_swarm_settings, settings))
         self.rng = Rng(settings.seed)
@@ -91,7 +93,7 @@ class StackClimber(Climber):
         error = plain = float(self.backend.errors(0).sum(dtype=np.float64))
         if self._measures_twice:
             plain = float(self.backend.errors(0, weighted=False).sum(dtype=np.float64))
-        return StackDraft(shapes, background, error, plain, self.constraints.rounding)
+        return StackDraft(shapes, background, error, plain, self.constraints.rounding, self._finish)
 
     def adopt(self, draft: StackDraft) -> None:
         self.draft = draft

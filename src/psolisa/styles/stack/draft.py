@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,16 @@ from psolisa.scene.kernel_rows import from_rows
 from psolisa.scene.model import Layer
 from psolisa.styles.stack.rounding import Rounding
 
+if TYPE_CHECKING:
+    from psolisa.styles.stack.edge_colours import EdgeColours
+
+
+class Finish(NamedTuple):
+    """What the picture adds to any draft of it that is reported."""
+
+    edges: "EdgeColours | None" = None
+    why_empty: tuple[str, ...] = ()  # if no shape is expected to help
+
 
 @dataclass(frozen=True)
 class StackDraft:
@@ -19,7 +30,11 @@ class StackDraft:
     error: float  # exact, squared and weighted
     plain_error: float
     rounding: Rounding
-    notes: tuple[str, ...] = ()
+    finish: Finish
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return () if len(self) else self.finish.why_empty
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -33,8 +48,12 @@ class StackDraft:
         shapes[swaps["depth"]] = swaps["shape"]
         shapes = np.insert(shapes, additions["depth"], additions["shape"], axis=0)
         errors = max(0.0, self.error - gains[0]), max(0.0, self.plain_error - gains[1])
-        return StackDraft(shapes, self.background, *errors, self.rounding)
+        return StackDraft(shapes, self.background, *errors, self.rounding, self.finish)
 
     def on(self, blank: Scene) -> Scene:
         layer = Layer(from_rows(self.rounding.as_saved(self.shapes)))
-        return replace(blank, background=self.background, layers=(layer,))
+        scene, edges = (
+            replace(blank, background=self.background, layers=(layer,)),
+            self.finish.edges,
+        )
+        return scene if edges is None else edges.corrected(scene)

@@ -13,16 +13,18 @@ from psolisa.backends.target import Target
 from psolisa.boxes import Box
 from psolisa.options.settings import Settings
 from psolisa.scene import Scene
+from psolisa.scene.colours import from_hex
 from psolisa.scene.kernel_rows import COLOUR, COLUMNS, to_rows
 from psolisa.scene.pen_order import pen_order
 from psolisa.search import focus
-from psolisa.search.background import is_opaque
+from psolisa.search.background import is_all, is_opaque
 from psolisa.search.problem import Problem
 from psolisa.search.protocols import Follower, Stage, Style
 from psolisa.search.resuming import placed_shapes
 from psolisa.styles.stack.classic import classic
 from psolisa.styles.stack.climber import StackClimber
 from psolisa.styles.stack.constraints import ShapeConstraints
+from psolisa.styles.stack.draft import Finish
 from psolisa.styles.stack.efforts import effort_for
 from psolisa.styles.stack.schedule import schedule
 from psolisa.styles.stack.timed import timed
@@ -41,7 +43,7 @@ class StackStyle(Style):
         start = self._resumed_shapes(), problem.blank.background
         climber = StackClimber(
             target, self._open(target, resources), self.constraints, settings, start,
-            free_background=problem.free_background,
+            free_background=problem.free_background, finish=self._finish(),
         )  # fmt: skip
         if settings.classic:
             return climber, classic(climber, effort_for(settings), settings.count)
@@ -66,6 +68,32 @@ class StackStyle(Style):
         problem, penalty = self.problem, self.constraints.coverage_penalty
         applies = penalty and problem.blank.background and is_opaque(problem.picture.pixels)
         return Target(pixels, weights, penalty if applies else 0)
+
+    def _finish(self) -> Finish:
+        cut_out, edges = self.problem.picture.hard_cut_out, None
+        if cut_out is not None and not self.constraints.pen_order:  # which a new colour would break
+            from psolisa.styles.stack.edge_colours import EdgeColours
+
+            edges = EdgeColours(cut_out, self.problem.palette)
+        return Finish(edges, self._why_empty())
+
+    def _why_empty(self) -> tuple[str, ...]:
+        """For a picture that is everywhere nearer to the background than to the palette."""
+        problem, background = self.problem, self.problem.blank.background
+        if not problem.palette or background is None:
+            return ()
+        if problem.picture.flattened and is_all(problem.picture.pixels, background):
+            return ()  # the problem has said so
+        colours = problem.picture.pixels[::4, ::4, :3]
+        misses = [
+            ((colours - from_hex(each)) ** 2).sum(axis=2) for each in (background, *problem.palette)
+        ]
+        if any((each < misses[0]).any() for each in misses[1:]):
+            return ()
+        return (
+            f"The picture is nearer in colour to the background, {background}, than to any of the "
+            "palette. Choose another --palette or --background.",
+        )
 
     def _open(self, target: Target, resources: ExitStack) -> Backend:
         settings = self.problem.settings
