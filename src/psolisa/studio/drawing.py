@@ -1,7 +1,9 @@
 """Making a result: by a search, or from a scene file that the user has opened."""
 
 from collections.abc import Callable
+from functools import partial
 
+from psolisa.backends.records import Floats
 from psolisa.boxes import View
 from psolisa.errors import UsageError
 from psolisa.scene import Scene
@@ -11,7 +13,7 @@ from psolisa.scene.plotting import describe_plot
 from psolisa.scene.sizes import picture_size
 from psolisa.search import resuming
 from psolisa.search.progress import Progress
-from psolisa.studio.brush import mask_file
+from psolisa.studio.brush import mask_file, with_marks
 from psolisa.studio.picture_match import shows
 from psolisa.studio.request import RunRequest, flags
 from psolisa.studio.result import History, RunResult, Step, as_word
@@ -26,10 +28,14 @@ def run_search(
     """Search until the end, or until `watch` returns True."""
     values, settings = dict(request.values), request.settings
     faces = picture.faces if settings.finds_faces else []
-    mask = mask_file(request.strokes, picture.size, faces, settings.boxes)
-    files: dict[str, Contents] = {}
+    subject = partial(_subject, picture) if settings.favours_subject else None
+    mask = mask_file(request.strokes, picture.size, faces, settings.boxes, subject)
     if mask is not None:
         values.pop("focus", None)  # the mask holds it
+    if settings.cut_out:
+        mask = with_marks(mask, request.strokes, picture.size)
+    files: dict[str, Contents] = {}
+    if mask is not None:
         files[f"{picture.stem}-mask-{fingerprint(mask)}.png"] = mask
     words = ["approximate", as_word(picture.name), *flags(values)]
     for name in files:
@@ -61,6 +67,12 @@ def run_search(
         facts["notes"] = (*found.notes, describe_plot(found.scene))
         facts["complete"] = not stopped and len(found.scene) < settings.count
     return RunResult.of(identity, picture, request, found.scene, history, **facts), found.scene
+
+
+def _subject(picture: Upload) -> Floats:
+    from psolisa.picture.subject import rough_subject
+
+    return rough_subject(picture.original())
 
 
 def open_scene(name: str, data: bytes) -> RunResult:

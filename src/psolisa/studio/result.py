@@ -130,7 +130,7 @@ class RunResult:
             "name": self.name,
             "picture": self.picture.id,
             "settings": self.request.texts,
-            "strokes": [stroke._asdict() for stroke in self.request.strokes],
+            "strokes": [stroke.summary for stroke in self.request.strokes],
             "command": self.command(Download(".svg")),
             "repeatable": bool(self.history.steps),
             "files": list(self.files),

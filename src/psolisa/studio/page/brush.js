@@ -1,13 +1,18 @@
-// Painting where detail should go. The strokes go to brush.py, which makes the mask.
+// Painting where detail should go, and mending a cut-out. brush.py makes a mask of the strokes.
 
 import { byId, clamp, slide, toggle } from "./dom.js";
 import { tell } from "./message.js";
 import { ARROWS, drag, onStage } from "./viewer.js";
 
 const SIDE = 1024;
-const INK = "#ff3d7f";
+const INKS = { "": "#ff3d7f", keep: "#00c853", remove: "#d50000" };
+const HINTS = {
+  "": "Paint where you want more detail.",
+  keep: "Paint what the cut-out should keep.",
+  remove: "Paint what the cut-out should lose.",
+};
 
-const [stage, canvas, sizer] = ["stage", "paint", "brush-size"].map(byId);
+const [stage, canvas, sizer, job] = ["stage", "paint", "brush-size", "brush-job"].map(byId);
 
 export class Brush {
   #picture = null;
@@ -24,8 +29,12 @@ export class Brush {
       if (on && stage.classList.contains("cropping")) byId("crop-tool").click();
       stage.classList.toggle("brushing", on);
       this.#moveTo(this.#at);
-      tell(on && !this.#strokes.length ? "Paint where you want more detail." : "");
+      tell(on && !this.#strokes.length ? HINTS[job.value] : "");
     });
+    job.onchange = () => {
+      this.#redraw();
+      tell(HINTS[job.value]);
+    };
     toggle(byId("erase"), (on) => {
       this.#erases = on;
     });
@@ -35,6 +44,7 @@ export class Brush {
       this.#cleared.push(this.#strokes);
       changed([]);
     };
+    byId("photo").addEventListener("load", () => this.#redraw());
     sizer.oninput = () => {
       slide(sizer);
       stage.style.setProperty("--brush-cursor", 2 * this.#radius);
@@ -51,17 +61,31 @@ export class Brush {
     whileOn("keydown", (event) => this.#press(event));
   }
 
-  show(strokes, picture) {
+  show(strokes, picture, cutsOut) {
     if (picture.id !== this.#picture) this.#cleared = [];
-    else if (strokes === this.#strokes) return;
+    else if (strokes === this.#strokes && cutsOut === !job.hidden) return;
+    job.hidden = !cutsOut;
+    if (!cutsOut) job.value = "";
     this.#picture = picture.id;
     const [width, height] = picture.size;
     const scale = SIDE / Math.max(width, height);
     [canvas.width, canvas.height] = [width, height].map((side) => Math.ceil(side * scale));
     this.#strokes = strokes;
-    for (const stroke of strokes) draw(stroke, stroke.points);
+    this.#redraw();
     byId("clear").disabled = !strokes.length;
     byId("undo").disabled = !strokes.length && !this.#cleared.length;
+  }
+
+  /** For mending, the photo lies under the strokes, since the drawing lacks what was cut away. */
+  #redraw() {
+    const [context, photo] = [canvas.getContext("2d"), byId("photo")];
+    context.clearRect(0, 0, canvas.width, canvas.height);
+    for (const stroke of this.#strokes) {
+      if (!stroke.mends || !job.hidden) draw(stroke, stroke.points);
+    }
+    if (!job.value || !photo.naturalWidth) return;
+    context.globalCompositeOperation = "destination-over";
+    context.drawImage(photo, 0, 0, canvas.width, canvas.height);
   }
 
   get #radius() {
@@ -69,7 +93,8 @@ export class Brush {
   }
 
   #newStroke() {
-    return { radius: this.#radius, erases: this.#erases, points: [] };
+    const stroke = { radius: this.#radius, erases: this.#erases, points: [] };
+    return job.value && !this.#erases ? { ...stroke, mends: job.value } : stroke;
   }
 
   #follow(event) {
@@ -107,10 +132,10 @@ export class Brush {
   }
 }
 
-function draw({ radius, erases }, points) {
+function draw({ radius, erases, mends = "" }, points) {
   const context = canvas.getContext("2d");
   context.globalCompositeOperation = erases ? "destination-out" : "source-over";
-  context.strokeStyle = INK;
+  context.strokeStyle = INKS[mends];
   context.lineCap = context.lineJoin = "round";
   context.lineWidth = 2 * radius * SIDE;
   context.beginPath();

@@ -12,6 +12,7 @@ const IN_FRONT = {
   alpha_limit: widgets.opacity,
   opaque: widgets.checkbox,
   palette: widgets.palette,
+  cut_out: widgets.checkbox,
   background: widgets.background,
   seed: widgets.seed,
   effort: widgets.choice,

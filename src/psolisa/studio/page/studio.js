@@ -104,7 +104,8 @@ export class Studio {
     }
     const { focus, crop, ...settings } = this.#request.settings;
     this.#showPicture(picture);
-    this.#run({ settings: focus === "none" ? { ...settings, focus } : settings, strokes: [] });
+    if (["none", "subject"].includes(focus)) settings.focus = focus;
+    this.#run({ settings, strokes: [] });
     if (note) tell(note);
   }
 
@@ -280,10 +281,11 @@ export class Studio {
       return sessionStorage.removeItem(SAVED);
     }
     this.controls.show(request.settings, result);
-    this.brush.show(request.strokes, picture);
+    this.brush.show(request.strokes, picture, Boolean(request.settings.cut_out));
     this.downloads.show(this.#kept?.scene && result, running);
     this.results.mark(!running && result?.id);
-    const sought = /auto/.test(request.settings.focus ?? "auto") && !request.settings.classic;
+    const sought =
+      /auto|subject/.test(request.settings.focus ?? "auto") && !request.settings.classic;
     this.viewer.markFaces(sought ? (result?.faces ?? picture.faces) : []);
     byId("more-count").textContent = this.#extra
       ? `Add ${this.#extra.toLocaleString("en")} more`

@@ -17,10 +17,10 @@ const WORDS = {
   max_size: ["Largest shape", "Its length, in a picture 1024 long."],
   stroke_width: ["Pen width", "In a picture 1024 long."],
   plot_time: ["Plotting time", "Lighten a sketch or stipple to fit a time such as 45min."],
-  cut_out: ["Cut out the subject", "Remove the background."],
+  cut_out: ["Cut out the subject", "The background goes. The brush can mend it."],
   inside: ["Stay in the frame", "No shape overhangs the edge."],
   pen_order: ["One pen at a time", "Finish each colour before the next, as a plotter does."],
-  focus: ["Detail on", "auto for faces, none, or boxes as left,top,width,height."],
+  focus: ["Detail on", "auto for faces, subject, none, or boxes as left,top,width,height."],
   crop: ["Crop", "left,top,width,height in pixels, or a proportion such as 4:5."],
   time_limit: ["Time limit", "Keep improving it for this many seconds."],
   target_psnr: ["Stop at likeness", "In dB, as shown under the picture."],
@@ -39,6 +39,8 @@ const WORDS = {
 const PHRASES = [
   [/Draw it with --preset sketch or stipple/g, "Choose the Sketch or Stipple look"],
   [/Add --shape sketch(, line or curve| or stipple)/g, "Choose one as the Shape"],
+  [/give --background a colour/g, "choose a Background"],
+  [/ The look [\w-]+ sets background\./g, ""],
   [/ \(-n\)/g, ""],
   [/^opaque shapes/, "Solid shapes"],
 ];
