@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from pictures import landscape
@@ -13,6 +14,12 @@ pytest.register_assert_rewrite("backend_contract")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 if hasattr(signal, "SIGHUP"):  # nohup does the same to this one
     signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+# With a file named, even a missing one, no test or command can reach for the model's real address.
+os.environ["PSOLISA_SUBJECT_MODEL"] = os.environ.get("PSOLISA_SUBJECT_MODEL") or str(
+    Path(sys.prefix, "u2netp.onnx")  # where `make test` puts it
+)
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ SHORT_RUN := tests/platforms/test_installed.py \
   tests/docs/test_docs_examples.py::test_the_examples_of_a_help \
   tests/picture tests/video/test_video_reading.py tests/video/test_video_awkward.py \
   tests/video/test_video_writing.py tests/video/test_video_low_poly.py \
-  tests/studio/test_studio_works.py \
+  tests/studio/test_studio_works.py tests/subject/test_subject_finding.py \
   tests/studio/test_studio_process.py::test_it_listens_on_loopback_alone_with_its_picture_ready \
   tests/batch/test_batch_cluster.py::test_a_worker_killed_mid_run_costs_nothing
 
@@ -23,19 +23,21 @@ SHORT_RUN := tests/platforms/test_installed.py \
 
 version-tools: $(NEWEST)/.installed $(OLDEST)/.installed
 
-test-newest test-oldest: test-%: $(PLATFORMS)/%/.installed
+test-newest test-oldest: test-%: $(PLATFORMS)/%/.installed $(SUBJECT_MODEL)
 	$(<D)/bin/python -m psolisa doctor
-	$(<D)/bin/python -m pytest $(IN_PARALLEL) $(SHORT_RUN)
+	PSOLISA_SUBJECT_MODEL=$(abspath $(SUBJECT_MODEL)) \
+	  $(<D)/bin/python -m pytest $(IN_PARALLEL) $(SHORT_RUN)
 
 # In a new environment of the Python $(1): the README's command, then doctor's for the other extras.
-# $(2) is pip's variables. A zig at another path would replace the usual cache, so each has its own.
+# $(2) is pip's variables, and $(3) any extra that the newest Python has no wheels for.
+# A zig at another path would replace the usual cache, so each has its own.
 define INSTALL_AS_A_USER
 rm -rf $(@D)
 $(1) -m venv $(@D)
 $(2) ZIG_GLOBAL_CACHE_DIR=$(@D)/zig \
   $(@D)/bin/$$(grep -o -m1 '^pip install "[^"]*"' README.md | tr -d '"') --quiet
 $(2) $(@D)/bin/pip install --quiet hypothesis psutil pypdfium2 pytest pytest-xdist resvg-py $$($(@D)/bin/python -c \
-  'from psolisa.system.extras import requirements as of; print(*of("cluster"), *of("plot"))')
+  'from psolisa.system.extras import requirements as of; print(*of("cluster"), *of("plot"), $(3))')
 touch $@
 endef
 
@@ -45,7 +47,7 @@ $(NEWEST)/.installed: $(SOURCES) tests/platforms/versions.mk | $(filter $(FETCHE
 # Older pips apply the first to the compiler too, and newer ones the second.
 AT_FLOORS := PIP_CONSTRAINT=$(FLOORS) PIP_BUILD_CONSTRAINT=$(FLOORS)
 $(OLDEST)/.installed: $(SOURCES) tests/platforms/versions.mk $(FLOORS)
-	$(call INSTALL_AS_A_USER,$(OLDEST_PYTHON),$(AT_FLOORS))
+	$(call INSTALL_AS_A_USER,$(OLDEST_PYTHON),$(AT_FLOORS),*of("cut-out"))
 
 $(FETCHED_PYTHON):
 	@command -v micromamba >/dev/null || \
@@ -60,4 +62,5 @@ $(FLOORS): pyproject.toml hatch_build.py | $(VENV)/.tools
 	rm -f $@
 	{ $(call FROM_HOOK,zig()); grep -o 'hatchling>=[0-9.]*' pyproject.toml; } | \
 	  $(BIN)/uv pip compile --quiet --resolution lowest-direct --no-deps --python $(OLDEST_PYTHON) \
-	  --extra cluster --extra plot --extra studio --output-file $@ pyproject.toml -
+	  --extra cluster --extra cut-out --extra plot --extra studio \
+	  --output-file $@ pyproject.toml -

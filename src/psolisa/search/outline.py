@@ -30,7 +30,7 @@ def hardened(pixels: Floats, background: str | None) -> Floats:
         # The shoulder of an edge reaches further in than its foot, and would show as a ring.
         shoulder = (box_min(alpha, 3 * reach) < _CLEAR) & (2 * alpha > most)
         within = np.where((box_min(alpha, reach) < _CLEAR) | shoulder, most, alpha)
-        cover = ramp(alpha / np.maximum(within, 2 * _CLEAR), *_EDGE)
+        cover = ramp(np.divide(alpha, within.clip(2 * _CLEAR), dtype=np.float32), *_EDGE)
         colours += (1 - within[..., None]) * (premultiplied(background)[:3] - colours)
     return np.dstack([colours * cover[..., None], cover])
 
