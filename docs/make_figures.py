@@ -85,6 +85,17 @@ def save_pens() -> None:
     save("inks", process, drawn("--palette 4", palette=4), drawn("On navy", background="navy"))
 
 
+def save_cut_out() -> None:
+    teal = psolisa.approximate(PHOTO, cut_out=True, shape="low-poly", background="#1f4e5a").scene
+    dotted = psolisa.approximate(PHOTO, cut_out=True, preset="dots").scene
+    save(
+        "cut-out",
+        ("The photo", PHOTO),
+        ("--cut-out, in low-poly on a colour", teal.to_image(2 * WIDTH)),
+        ("--cut-out --preset dots", dotted.to_image(2 * WIDTH)),
+    )
+
+
 def main() -> None:
     plain = painted(100)
     save("overview", ("The photo", PHOTO), painted(500), painted(500, shape="low-poly"))
@@ -114,6 +125,7 @@ def main() -> None:
     cut_out.putalpha(oval(0.12, 0.02, 0.76, 0.98))
     backed = painted(100, cut_out, background="#14213d")
     save("transparency", ("A cut-out", cut_out), painted(100, cut_out), backed)
+    save_cut_out()
     save_timelapse()
 
 

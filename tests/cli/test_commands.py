@@ -125,7 +125,7 @@ def test_importing_loads_nothing_heavy():
 def test_doctor_reports_every_extra_that_is_for_users(psolisa_command):
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
     said = psolisa_command("doctor").stdout.decode()
-    found = dict(re.findall(r"^(\w+) extra +(.*)", said, re.MULTILINE))
+    found = dict(re.findall(r"^([\w-]+) extra +(.*)", said, re.MULTILINE))
     assert found.keys() == project["optional-dependencies"].keys() - {"bench", "dev"}
     assert re.search(r"starlette \d.*uvicorn \d", found["studio"])
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from psolisa.backends.records import Floats
 from psolisa.boxes import Size
+from psolisa.picture.planes import ramp
 from psolisa.scene.colours import from_hex
 from psolisa.scene.model import SceneData, all_shapes
 from psolisa.scene.plotting import LIFT_SECONDS, millimetres_per_unit, plot_of_pens
@@ -22,7 +23,7 @@ from psolisa.styles.ink.flow import Flow
 from psolisa.styles.ink.grid import Grid
 from psolisa.styles.ink.inks import Inks
 from psolisa.styles.ink.pen import Pen
-from psolisa.styles.ink.planes import blurred, grey_of, ramp, resized
+from psolisa.styles.ink.planes import blurred, grey_of, resized
 from psolisa.styles.ink.tone import Tone, weights_of
 from psolisa.styles.ink.tools import EFFORTS, TOOLS
 

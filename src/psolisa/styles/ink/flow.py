@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from psolisa.backends.records import Floats
-from psolisa.styles.ink.planes import blurred, ramp, resized
+from psolisa.picture.planes import ramp
+from psolisa.styles.ink.planes import blurred, resized
 
 _SLANTS = (-50, 40, -5, 85, -27, 63)  # degrees, for each pen from the darkest, so that they cross
 _USUAL_SIDE = 512  # in widths of the pen

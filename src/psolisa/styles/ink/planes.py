@@ -32,8 +32,3 @@ def resized(plane: Floats, size: Size) -> Floats:
 def grey_of(colour: list[Floats]) -> Floats:
     red, green, blue = (np.float32(share) * each for share, each in zip(LUMA, colour, strict=True))
     return np.asarray(red + green + blue)
-
-
-def ramp(plane: Floats, low: float, high: float) -> Floats:
-    """0 where it is `low` or less, and 1 where it is `high` or more."""
-    return np.asarray(((plane - low) / (high - low)).clip(0, 1))

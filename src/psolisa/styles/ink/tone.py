@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from psolisa.backends.records import Floats
-from psolisa.styles.ink.planes import blurred, ramp
+from psolisa.picture.planes import ramp
+from psolisa.styles.ink.planes import blurred
 
 _GRAIN = 0.012  # an edge this faint gets no contour
 _BARE = 0.03

@@ -36,12 +36,8 @@ def units_for(blank: Scene, count: int, resumed: Scene | None) -> int:
 
 def fitted_pixels(problem: Problem) -> Floats:
     """A background shows through holes, since facets would each be a little off its colour."""
-    picture = problem.picture
-    return (
-        picture.hard_cut_out
-        if picture.flattened and picture.hard_cut_out is not None
-        else picture.pixels
-    )
+    picture, hard = problem.picture, problem.picture.hard_cut_out
+    return hard if picture.flattened and hard is not None else picture.pixels
 
 
 def rules_for(problem: Problem, frame: tuple[int, int]) -> FacetRules:

@@ -52,8 +52,5 @@ class StackDraft:
 
     def on(self, blank: Scene) -> Scene:
         layer = Layer(from_rows(self.rounding.as_saved(self.shapes)))
-        scene, edges = (
-            replace(blank, background=self.background, layers=(layer,)),
-            self.finish.edges,
-        )
-        return scene if edges is None else edges.corrected(scene)
+        scene = replace(blank, background=self.background, layers=(layer,))
+        return scene if self.finish.edges is None else self.finish.edges.corrected(scene)
