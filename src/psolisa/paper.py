@@ -2,13 +2,14 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from psolisa import defaults
-from psolisa.errors import UsageError, check_integer
+from psolisa.errors import UsageError, check_integer, check_number
 from psolisa.limits import MAX_DPI, MAX_OUTPUT_SIZE
 
-OutputSize = int | str  # the long side in pixels, a length such as "30cm", or a paper
+OutputSize = int | str  # the long side in pixels, both as "1080x1920", a length or a paper
 Pair = tuple[float, float]
 
 INCH = 25.4  # millimetres
@@ -23,16 +24,33 @@ PAPERS: dict[str, Pair] = {  # short and long sides, in millimetres
 }
 _NUMBER = r"([0-9]{1,6}(?:\.[0-9]{1,6})?)"
 _LENGTHS = re.compile(rf"{_NUMBER}(?:x{_NUMBER})?({'|'.join(_UNITS)})")
+_PIXELS = re.compile(r"([0-9]{1,9})x([0-9]{1,9})(?:px)?")
+_MARGIN = re.compile(rf"{_NUMBER}(px|%|{'|'.join(_UNITS)})?")
+_PLOT_MARGIN, _SMALL_PLOT_MARGIN, _SMALL_PAPER = "10mm", "10%", 100  # which is in millimetres
 _MOST_ROUNDING = 0.01  # of a side. A picture that is further from its paper's shape gets margins.
 
 
+class Layout(NamedTuple):
+    """What is asked of a page, each part in its one spelling."""
+
+    size: OutputSize | None = None
+    dpi: int | None = None
+    margin: str | None = None  # None is no margin too, but leaves a plot free to have its own
+    bleed: str | None = None
+    proportion: str | None = None  # that the picture was cropped for, which its pixels only near
+
+
 class Page(NamedTuple):
-    """What a still output shows: the picture in the middle, and on named paper any margins."""
+    """What an output shows: the picture in the middle, and any margins and bleed."""
 
     pixels: tuple[int, int]
-    margins: Pair = (0, 0)  # on each side, as shares of the page's width and height
+    # From each edge to the picture, as shares of the page's width and height. A picture that runs
+    # past the edge has less than none.
+    margins: Pair = (0, 0)
     millimetres: Pair | None = None  # if it has a true size
     dpi: int | None = None
+    bleed: float = 0  # millimetres on each side, which all of the above include
+    colour: str | None = None  # of the margins, unless they are bare paper
 
     @property
     def picture(self) -> tuple[int, int]:
@@ -40,10 +58,21 @@ class Page(NamedTuple):
         (width, height), (across, down) = self.pixels, self.margins
         return max(1, round(width * (1 - 2 * across))), max(1, round(height * (1 - 2 * down)))
 
+    @property
+    def corner(self) -> tuple[int, int]:
+        """The picture's top left pixel."""
+        (width, height), (across, down) = self.pixels, self.picture
+        return (width - across) // 2, (height - down) // 2
+
     def view(self, width: float, height: float) -> tuple[float, float, float, float]:
         """The page's left, top, width and height, in the units of a frame of this size."""
         across, down = width / (1 - 2 * self.margins[0]), height / (1 - 2 * self.margins[1])
         return (width - across) / 2, (height - down) / 2, across, down
+
+    def shrunk(self, long: int) -> "Page":
+        """The same for a screen, with a long side of at most so many pixels."""
+        pixels = lay_out(self.pixels, min(long, max(self.pixels))).pixels
+        return Page(pixels, self.margins, colour=self.colour)
 
 
 def named_paper(text: str) -> str | None:
@@ -59,21 +88,64 @@ def check_size(name: str, value: Any) -> OutputSize:
             return paper
         if _LENGTHS.fullmatch(text) and min(_sides(text)) > 0:
             return text
+        if (sides := exact_pixels(text)) and min(sides) > 0 and max(sides) <= MAX_OUTPUT_SIZE:
+            return "{}x{}".format(*sides)
         if re.fullmatch("-?[0-9]{1,20}(px)?", text):
             value = int(text.removesuffix("px"))
     try:
         return check_integer(name, value, 1, MAX_OUTPUT_SIZE)
     except UsageError:
         raise UsageError(
-            f"{name} must be a whole number from 1 to {MAX_OUTPUT_SIZE:,}, in pixels; a length "
-            f"such as 30cm or 12in; or a paper such as A4, letter or 8x10in; not {value!r:.40}"
+            f"{name} must be a whole number from 1 to {MAX_OUTPUT_SIZE:,}, in pixels; two such as "
+            "1080x1920; a length such as 30cm or 12in; or a paper such as A4, letter or 8x10in; "
+            f"not {value!r:.40}"
         ) from None
+
+
+def check_margin(name: str, value: Any) -> str:
+    """Return "0", or a number with its unit."""
+    amount, unit = _amount(value)
+    if amount is None or (unit == "%" and amount >= 50):
+        raise UsageError(
+            f"{name} must be a length such as 15mm or 0.5in, a number of pixels, or a percentage "
+            f"under 50 such as 5%; not {value!r:.40}"
+        )
+    return f"{amount:f}".rstrip("0").removesuffix(".") + unit if amount else "0"
+
+
+def check_bleed(name: str, value: Any) -> str:
+    amount, unit = _amount(value)
+    if amount != 0 and unit not in _UNITS:
+        raise UsageError(f"{name} must be a length such as 3mm or 0.125in, or 0; not {value!r:.40}")
+    return check_margin(name, value)
+
+
+def exact_pixels(size: OutputSize | None) -> tuple[int, int] | None:
+    """The width and height of a size such as 1080x1920."""
+    found = _PIXELS.fullmatch(str(size))
+    return (int(found[1]), int(found[2])) if found else None
+
+
+def true_dpi(size: OutputSize | None, dpi: int | None) -> int | None:
+    """None if the size is not a true one. A size in pixels is true only if given a dpi."""
+    return dpi or (defaults.DPI if _sides(size) else None)
 
 
 def millimetres(text: str) -> float | None:
     """Of a length such as 0.5mm. None if it is no length."""
     found = _LENGTHS.fullmatch(text := re.sub(r"^\.", "0.", "".join(text.lower().split())))
     return _sides(text)[0] if found and not found[2] else None
+
+
+def check_proportion(name: str, value: Any) -> str:
+    """Return a paper's name, or two numbers such as 4:5."""
+    if paper := named_paper(text := str(value)):
+        return paper
+    try:
+        across, down = (check_number(name, float(part), 1e-3, 1e5) for part in text.split(":"))
+    except ValueError:
+        raise UsageError(f"{name} must be such as 4:5 or A4, not {value!r:.40}") from None
+    return f"{across:g}:{down:g}"
 
 
 def check_dpi(name: str, value: Any) -> int:
@@ -84,6 +156,8 @@ def long_side(size: OutputSize | None, dpi: int | None = None) -> int:
     """Of the page, in pixels."""
     if not isinstance(size, str):
         return size or defaults.OUTPUT_SIZE
+    if exact := exact_pixels(size):
+        return max(exact)
     inches, dpi = _sides(size)[-1] / INCH, dpi or defaults.DPI
     if (pixels := max(1, round(inches * dpi))) > MAX_OUTPUT_SIZE:
         raise UsageError(
@@ -93,37 +167,171 @@ def long_side(size: OutputSize | None, dpi: int | None = None) -> int:
     return pixels
 
 
-def lay_out(picture: tuple[int, int], size: OutputSize | None, dpi: int | None = None) -> Page:
-    """The page for a picture of this many pixels. A size in pixels is true only if given a dpi."""
-    long = long_side(size, dpi)
-    if isinstance(size, str):
-        sides, dpi = _sides(size), dpi or defaults.DPI
-        if len(sides) == 2:
-            return _on_paper(picture, sides if picture[0] <= picture[1] else sides[::-1], dpi)
-    across, down = (side / max(picture) for side in picture)
-    scale = long / max(picture)
-    pixels = max(1, round(picture[0] * scale)), max(1, round(picture[1] * scale))
-    if dpi is None:
-        return Page(pixels)
-    length = _sides(size)[0] if isinstance(size, str) else long * INCH / dpi
-    return Page(pixels, millimetres=(across * length, down * length), dpi=dpi)
+def lay_out(picture: tuple[int, int], *asked: Any) -> Page:
+    """The page for a picture of this many pixels, given the fields of a Layout."""
+    layout = Layout(*asked)
+    long, dpi = long_side(layout.size, layout.dpi), true_dpi(layout.size, layout.dpi)
+    sides, border = _sheet(picture, layout)
+    bleed = _length("bleed", layout.bleed, 0, dpi)
+    gaps = _gaps(picture, sides, border)
+    if not _has_two_sides(layout.size):
+        meant = layout.proportion and _sheet(_shape(layout.proportion, picture), layout)
+        if meant and not any(_gaps(picture, *meant)):
+            sides, border = meant
+        elif border:
+            sides, border = _around(picture, max(sides), border, layout.margin)
+        elif not bleed:
+            scale = long / max(picture)
+            pixels = max(1, round(picture[0] * scale)), max(1, round(picture[1] * scale))
+            return Page(pixels, millimetres=sides if dpi else None, dpi=dpi)
+        gaps = 0, 0
+    if 2 * border >= min(sides):
+        raise _no_room(layout)
+    taken = [side - 2 * border - gap for side, gap in zip(sides, gaps, strict=True)]
+    # Where the picture meets the cut, it grows to fill the bleed.
+    growth = max(1 + 2 * bleed / a if a == b else 1 for a, b in zip(taken, sides, strict=True))
+    whole = sides[0] + 2 * bleed, sides[1] + 2 * bleed
+    across, down = (round(1 - growth * a / b, 12) / 2 for a, b in zip(taken, whole, strict=True))
+    width, height = (max(1, round(side / INCH * dpi if dpi else side)) for side in whole)
+    page = Page((width, height), (across, down), whole if dpi else None, dpi, bleed)
+    if (most := max(*page.pixels, *page.picture)) > MAX_OUTPUT_SIZE:
+        raise UsageError(
+            f"with its bleed, the picture is {most:,} pixels, past the limit of "
+            f"{MAX_OUTPUT_SIZE:,}. Lower --dpi or --bleed."
+        )
+    return page
 
 
-def _on_paper(picture: tuple[int, int], paper: list[float], dpi: int) -> Page:
-    scale = min(length / side for length, side in zip(paper, picture, strict=True))
-    spare = [length - scale * side for length, side in zip(paper, picture, strict=True)]
-    # A crop to the paper's shape is off by up to half a pixel, which would leave a white hairline.
-    across, down = (
-        0 if gap <= min(0.51 * scale, _MOST_ROUNDING * length) else gap / length / 2
-        for gap, length in zip(spare, paper, strict=True)
+def for_screen(picture: tuple[int, int], layout: Layout) -> Page:
+    """For what moves. It has no bleed, and no spare paper unless a margin was asked for."""
+    page = lay_out(picture, *layout._replace(bleed=None))
+    if exact_pixels(layout.size) or _amount(layout.margin)[0]:
+        return Page(page.pixels, page.margins)
+    return Page(page.picture)
+
+
+def for_plot(layout: Layout) -> Layout:
+    """A pen at the very edge of its paper would catch on it, or draw on the bed."""
+    if layout.margin is not None or len(sides := _sides(layout.size)) < 2:
+        return layout
+    return layout._replace(margin=_SMALL_PLOT_MARGIN if sides[0] < _SMALL_PAPER else _PLOT_MARGIN)
+
+
+def with_size(
+    picture: tuple[int, int], layout: Layout, size: OutputSize, dpi: int | None
+) -> Layout:
+    """A true margin keeps its length on another true size. Otherwise it keeps its share."""
+    (amount, unit), is_true = _amount(layout.margin), true_dpi(size, dpi) is not None
+    margin = layout.margin
+    if amount and unit != "%" and not (is_true and unit in _UNITS) and (size, dpi) != layout[:2]:
+        page = lay_out(picture, *layout._replace(bleed=None))
+        share = _length("margin", margin, 0, page.dpi) / min(page.millimetres or page.pixels)
+        margin = check_margin("margin", f"{min(100 * share, 49.999):.4f}%")
+    return Layout(size, dpi, margin, layout.bleed if is_true else None, layout.proportion)
+
+
+def crop_shape(proportion: str, whole: tuple[int, int], layout: Layout) -> Pair:
+    """A proportion such as 4:5 or A4 is the page's, and the picture gets what the margins leave.
+
+    On paper of another shape, it is the picture's own.
+    """
+    shape = _shape(proportion, whole)
+    if not _amount(layout.margin)[0]:
+        return shape
+    (across, down), border = _sheet(shape, layout)
+    if abs(across * shape[1] / (down * shape[0]) - 1) > _MOST_ROUNDING:
+        return shape
+    if 2 * border >= min(across, down):
+        raise _no_room(layout)
+    return across - 2 * border, down - 2 * border
+
+
+def _no_room(layout: Layout) -> UsageError:
+    size = layout.size or defaults.OUTPUT_SIZE
+    return UsageError(
+        f"a margin of {layout.margin} leaves no room for the picture at a size of {size}. "
+        "Give a smaller --margin."
     )
-    width, height = (max(1, round(length / INCH * dpi)) for length in paper)
-    return Page((width, height), (across, down), (paper[0], paper[1]), dpi)
 
 
-def _sides(size: str) -> list[float]:
-    """In millimetres: one length, or a paper's short and long sides."""
-    if found := _LENGTHS.fullmatch(size):
+def _shape(proportion: str, picture: Pair) -> Pair:
+    """A paper is turned to suit the picture."""
+    if proportion in PAPERS:
+        return _turned(PAPERS[proportion], picture)
+    across, down = map(float, proportion.split(":"))
+    return across, down
+
+
+def _turned(sides: Sequence[float], like: Pair) -> Pair:
+    return (sides[0], sides[1]) if like[0] <= like[1] else (sides[1], sides[0])
+
+
+def _has_two_sides(size: OutputSize | None) -> bool:
+    return bool(exact_pixels(size)) or len(_sides(size)) == 2
+
+
+def _sheet(shape: Pair, layout: Layout) -> tuple[Pair, float]:
+    """The sides without bleed, and the margin: in millimetres, or with no true size in pixels."""
+    lengths, dpi = _sides(layout.size), true_dpi(layout.size, layout.dpi)
+    inch, dots = (INCH, dpi) if dpi else (1, 1)
+    if exact := exact_pixels(layout.size):
+        sides = exact[0] * inch / dots, exact[1] * inch / dots
+    elif len(lengths) == 2:
+        sides = _turned(lengths, shape)
+    else:
+        long = lengths[0] if lengths else long_side(layout.size) * inch / dots
+        sides = shape[0] / max(shape) * long, shape[1] / max(shape) * long
+    return sides, _length("margin", layout.margin, min(sides), dpi)
+
+
+def _around(picture: Pair, long: float, border: float, margin: str | None) -> tuple[Pair, float]:
+    """The sheet that has an even margin round the picture."""
+    (amount, unit), ratio = _amount(margin), min(picture) / max(picture)
+    if amount and unit == "%":  # of a short side that the margin itself lengthens
+        border /= 1 - amount / 50 * (1 - ratio)
+    return _turned((ratio * (long - 2 * border) + 2 * border, long), picture), border
+
+
+def _gaps(picture: Pair, sides: Pair, border: float) -> Pair:
+    """What the picture leaves of the room inside the margins, when it is as large as fits."""
+    room = [side - 2 * border for side in sides]
+    if min(room) <= 0:
+        return math.inf, math.inf
+    scale = min(length / side for length, side in zip(room, picture, strict=True))
+    # A crop to the room's shape is off by up to half a pixel, which would leave a hairline.
+    across, down = (
+        0 if gap <= min(0.51 * scale / min(room), _MOST_ROUNDING) * length else gap
+        for length, side in zip(room, picture, strict=True)
+        for gap in [length - scale * side]
+    )
+    return across, down
+
+
+def _length(name: str, text: str | None, short_side: float, dpi: int | None) -> float:
+    """In the units of a sheet."""
+    amount, unit = _amount(text)
+    if not amount or unit == "%":
+        return (amount or 0) / 100 * short_side
+    if unit == "px":
+        return amount * INCH / dpi if dpi else amount
+    if not dpi:
+        other = ", or give it in pixels or as a percentage" if name == "margin" else ""
+        raise UsageError(
+            f"a {name} of {text} needs a true size. Add one such as --output-size A4{other}."
+        )
+    return amount * _UNITS[unit]
+
+
+def _amount(value: object) -> tuple[float | None, str]:
+    """The number and the unit of a margin or a bleed. None if it is neither."""
+    text = f"{value:f}" if isinstance(value, float) else "".join(str(value).lower().split())
+    found = _MARGIN.fullmatch(re.sub(r"^\.", "0.", text))
+    return (float(found[1]), found[2] or "px") if found else (None, "")
+
+
+def _sides(size: OutputSize | None) -> list[float]:
+    """In millimetres: one length, or a paper's short and long sides. Pixels have none."""
+    if found := _LENGTHS.fullmatch(str(size)):
         *numbers, unit = filter(None, found.groups())
         return sorted(float(number) * _UNITS[unit] for number in numbers)
-    return list(PAPERS[size])
+    return list(PAPERS.get(str(size), ()))

@@ -26,7 +26,7 @@ from psolisa.export.destinations import DEFAULT_ENDINGS, check_destinations, des
 from psolisa.export.overwrite import OverwriteRule
 from psolisa.export.write_log import WriteLog
 from psolisa.export.writing import write_stills, write_timelapses
-from psolisa.options.settings import OUTPUT
+from psolisa.options.settings import LOOK, OPTIONS, OUTPUT
 from psolisa.output_formats import ending_of
 from psolisa.system.files import same_file
 
@@ -50,6 +50,16 @@ def render(
     output: Annotated[list[str], output_option(_OUTPUTS)],
     output_size: OutputSize = None,
     dpi: Dpi = None,
+    margin: Annotated[
+        str | None, option(OUTPUT, "SIZE", OPTIONS["margin"].help, default="as in the run")
+    ] = None,
+    bleed: Annotated[
+        str | None, option(OUTPUT, "LENGTH", OPTIONS["bleed"].help, default="as in the run")
+    ] = None,
+    crop: Annotated[str | None, option(LOOK, "BOX", OPTIONS["crop"].help)] = None,
+    background: Annotated[
+        str | None, option(LOOK, "COLOR", "Another colour behind the shapes, or transparent.")
+    ] = None,
     first: Annotated[
         int | None, option(OUTPUT, "N", "Draw only this many shapes, from the bottom.")
     ] = None,
@@ -59,28 +69,34 @@ def render(
     ] = None,
     quiet: Quiet = False,
 ) -> None:
-    """Export a saved scene, or a video's saved frames, at any size.
+    """Export a saved scene, or a video's saved frames, at any size and on any page.
 
     psolisa render output/photo.json -o poster.png --output-size 6000
-    psolisa render output/photo.json -o print.pdf --output-size A3
+    psolisa render output/photo.json -o print.pdf --output-size A3 --crop A3 --margin 15mm
     psolisa render output/photo.json -o small.jpg -o small.webp --output-size 600
     """
     from psolisa.export.format_needs import check_shapes, is_plotted, stills_and_timelapses
     from psolisa.export.snapshots import is_video_folder
+    from psolisa.options.reframing import reframing
+    from psolisa.scene.cut_strokes import cut_to_page
     from psolisa.scene.formats import scene_refusal
     from psolisa.scene.model import first_shapes
     from psolisa.scene.pen_order import in_pen_order
-    from psolisa.scene.sizes import page_of, sized
+    from psolisa.scene.sizes import page_of
 
-    def prepared(saved: "Scene") -> "Scene":
-        saved = sized(saved, output_size, dpi)
+    page = {"output_size": output_size, "dpi": dpi, "margin": margin, "bleed": bleed}
+    asked = reframing(**page, crop=crop, background=background)
+
+    def begun(saved: "Scene") -> "Scene":
         return saved if first is None else first_shapes(saved, check_integer("first", first, 0))
 
     if os.path.isdir(scene) and is_video_folder(scene):  # noqa: PTH112, since Path.is_dir can raise
-        _render_video(scene, output, prepared, fps, duration, quiet)
+        change = asked.alike()
+        _render_video(scene, output, lambda saved: change(begun(saved)), fps, duration, quiet)
         return
-    loaded, file = open_scene(scene)
-    loaded = prepared(loaded)
+    saved, file = open_scene(scene)
+    saved, plotted = begun(saved), is_plotted(map(ending_of, output))
+    loaded = asked.of(saved, plotted=plotted)
     named = [Path(name) for name in output]
     paths = [  # the scene's own folder has its .json already
         path
@@ -91,7 +107,6 @@ def render(
     check_shapes(stills, lambda ending: scene_refusal(ending, loaded))
     rule = OverwriteRule(output, [scene, file], originals_of(loaded, file.parent))
     check_destinations(stills, rule, timelapses)
-    plotted = is_plotted(map(ending_of, stills))
     if plotted and (reordered := in_pen_order(loaded)) is not loaded:
         loaded = reordered
         say(_REORDERED)
@@ -109,7 +124,9 @@ def render(
     if lapse is not None:
         write_timelapses(log, lapse, timelapses, watcher(quiet))
     if plotted and not quiet:
-        say_plot(loaded)
+        say_plot(cut_to_page(loaded))
+    if note := asked.note(loaded):
+        say(note)
     report(log, quiet)
 
 

@@ -33,9 +33,12 @@ def is_plotted(endings: Iterable[str]) -> bool:
 def suited_to(endings: Iterable[str], settings: Settings, *, resumed: bool = False) -> Settings:
     """With a plotter's file, every output shows what the pens will draw.
 
-    It brings a sketch. With another look, or options that only shapes have, it brings `pen`.
+    It brings a margin on paper, and a sketch. With another look, or options that only shapes have,
+    it brings `pen`.
     """
-    if not is_plotted(endings) or settings.style.ink:
+    if not is_plotted(endings):
+        return settings
+    if (settings := replace(settings, plotted=True)).style.ink:
         return settings
     look = "pen" if settings.look or settings.shape or SKETCH.refusal(settings.in_use) else "sketch"
     return replace(settings, pen_order=True, preset=None if resumed else look)

@@ -29,7 +29,10 @@ _JSON = (
 )
 # A table of 256 colours, an endless loop, and a first frame whose last colour is transparent.
 _GIF = rb"(?s)GIF89a.{4}\x87.{767}\0\0\0!\xff\x0bNETSCAPE2\.0\x03\x01\0\0\0!\xf9\x04\x05..\xff\0,"
-_PDF_END = b"/Group <</S /Transparency/CS /DeviceRGB>>>>\nendobj\nxref"
+_PDF_ENDS = (
+    b"/ColorSpace <</sRGB [/ICCBased 3 0 R]>>>>>>\nendobj\nxref",
+    b"/Group <</S /Transparency/CS /DeviceRGB>>>>\nendobj\nxref",  # in earlier releases
+)
 _MP4 = b"Lavc libx264\0", b" rc_lookahead=10 rc=crf mbtree=1 crf=18.0 "
 _RENDERERS_DIFFER = 2  # levels, between releases
 
@@ -64,7 +67,8 @@ def _is_all(pattern: bytes) -> Callable[[BinaryIO], bool]:
 
 def _is_pdf(file: BinaryIO) -> bool:
     file.seek(max(0, file.seek(0, os.SEEK_END) - _HEAD_BYTES))
-    return _PDF_END in file.read()
+    tail = file.read()
+    return any(end in tail for end in _PDF_ENDS)
 
 
 def _is_mp4(file: BinaryIO) -> bool:

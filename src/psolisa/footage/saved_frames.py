@@ -18,7 +18,7 @@ from psolisa.footage.timing_file import Origin
 from psolisa.footage.video_file import Movie
 from psolisa.footage.writers import Film, Writers
 from psolisa.scene import Scene
-from psolisa.scene.sizes import output_pixels
+from psolisa.scene.sizes import screen_page
 from psolisa.system.digests import clip_digest, quick_digest
 from psolisa.system.files import StrPath
 
@@ -69,7 +69,7 @@ def render_frames(
     origin = origin._replace(rate=part.rate, transparent=clear)
     if sound := _sound(origin, log):
         origin = origin._replace(sources=(sound.path,))
-    frame_size, done, finished = output_pixels(first), 0, False
+    frame_size, done, finished = screen_page(first).pixels, 0, False
     with destinations.Locks(outputs), Writers(Film(frame_size, origin, sound), log) as writers:
         destinations.check_outputs(outputs, frame_size)
         for output in outputs:

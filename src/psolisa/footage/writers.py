@@ -26,7 +26,8 @@ from psolisa.footage.video_file import Movie, NoSoundError
 from psolisa.output_formats import MOVING
 from psolisa.paper import Page
 from psolisa.scene import Scene
-from psolisa.scene.formats.raster import on_white, to_image, to_png
+from psolisa.scene.formats.raster import on_white, page_image, to_png
+from psolisa.scene.sizes import screen_page
 from psolisa.system.files import (
     move_over,
     names_beside,
@@ -134,6 +135,10 @@ def _in_background(write: Write) -> Iterator[Write]:
             writing.result()
 
 
+def _page(scene: Scene, frame_size: tuple[int, int]) -> Page:
+    return screen_page(scene)._replace(pixels=frame_size)
+
+
 def _once(draw: Callable[[Scene], bytes]) -> Callable[[Scene], bytes]:
     """A frame that stays is not drawn again."""
     last: tuple[Scene | None, bytes] = None, b""
@@ -150,7 +155,7 @@ def _once(draw: Callable[[Scene], bytes]) -> Callable[[Scene], bytes]:
 @contextlib.contextmanager
 def _files(output: Output, film: Film, mark: Callable[[], Mark]) -> Iterator[Write]:
     count = 0
-    png = _once(lambda scene: to_png(scene, Page(film.frame_size)))
+    png = _once(lambda scene: to_png(scene, _page(scene, film.frame_size)))
 
     def write(scene: Scene) -> None:
         nonlocal count
@@ -189,9 +194,10 @@ def _gif(scratch: Path, rate: Fraction, frame_size: tuple[int, int]) -> Iterator
             count += 1
 
         yield write
-        palette = Palette.choose(sample.items, [(scene, 1) for scene in sample.items])
+        page = _page(sample.items[0], frame_size) if count else Page(frame_size)
+        palette = Palette.choose(sample.items, [(scene, 1) for scene in sample.items], page)
         spool.seek(0)
-        frames = (palette.indices(to_image(pickle.load(spool), frame_size)) for _ in range(count))
+        frames = (palette.indices(page_image(pickle.load(spool), page)) for _ in range(count))
         starts = (round(100 * frame / rate) for frame in itertools.count())
         delays = (end - start for start, end in itertools.pairwise(starts))
         gif.encode(frames, delays, scratch, frame_size, palette)
@@ -206,9 +212,10 @@ def _movie(
 
     @_once
     def pixels(scene: Scene) -> bytes:
+        page = _page(scene, frame_size)
         if alpha:
-            return to_image(scene, frame_size).convert("RGBA").tobytes()
-        return to_image(on_white(scene), frame_size).tobytes()
+            return page_image(scene, page).convert("RGBA").tobytes()
+        return page_image(on_white(scene), page).tobytes()
 
     def write(scene: Scene) -> None:
         nonlocal count

@@ -8,7 +8,7 @@ from psolisa import defaults, limits, paper
 from psolisa.boxes import Box
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.options import values
-from psolisa.options.option import SWITCH, Option, number, one_of, option, whole
+from psolisa.options.option import SWITCH, Option, Values, number, one_of, option, whole
 from psolisa.options.presets import PRESETS
 from psolisa.options.styles import NEEDS_STROKES, STYLES, StyleOptions, style_for
 
@@ -58,8 +58,8 @@ class Settings:
         SEARCH, "PX", "Long side of the working image.", whole(1, limits.MAX_WORKING_SIZE),
         "by effort")
     output_size: paper.OutputSize | None = option(
-        OUTPUT, "SIZE", "The long side in pixels, a length such as 30cm, or a paper such as A4.",
-        values.OUTPUT_SIZE, str(defaults.OUTPUT_SIZE))
+        OUTPUT, "SIZE", "The long side in pixels, both sides such as 1080x1920, a length such as "
+        "30cm, or a paper such as A4.", values.OUTPUT_SIZE, str(defaults.OUTPUT_SIZE))
     seed: int = option(
         SEARCH, "N", "The same seed draws the same.", whole(0, 2**64 - 1), "0", default=0)
     threads: int | None = option(MACHINE, "N", "Cores to use.", whole(1, limits.MAX_THREADS), "all")
@@ -119,7 +119,14 @@ class Settings:
     cut_out: bool | None = option(
         LOOK, None, "Remove the background from around a person, pet or thing.", SWITCH,
         inherited=True)
+    margin: str | None = option(
+        OUTPUT, "SIZE", "A border inside the page: a length such as 15mm, pixels, or a percentage.",
+        Values(str, paper.check_margin), "none; 10mm for a plot on paper")
+    bleed: str | None = option(
+        OUTPUT, "LENGTH", "Extra on every side, for a printer to trim off, such as 3mm.",
+        Values(str, paper.check_bleed), "none")
     # fmt: on
+    plotted: bool | None = field(default=None, compare=False)  # if an output is a plotter's file
     pen_millimetres: float | None = None  # a true stroke_width, until the output has a true size
     # A preset, once it has been turned into options, and the names of those that it set.
     look: tuple[str, tuple[str, ...]] | None = field(default=None, compare=False, repr=False)
@@ -138,6 +145,8 @@ class Settings:
             look = self._open_to(look)
             object.__setattr__(self, "look", (self.preset, tuple(look)))
             self._take(look | {"preset": None})
+        if self.output_size and (self.margin or self.bleed):
+            paper.lay_out((1, 1), *self.layout)  # a batch should not find this out for each picture
         if self.opaque and self.alpha_limit not in (None, 1):
             raise UsageError("opaque shapes cannot have an alpha-limit. Leave one of them out.")
         if self.max_size and (self.min_size or 0) > self.max_size:
@@ -156,8 +165,8 @@ class Settings:
     def _convert_pen(self) -> None:
         if isinstance(width := cast(object, self.stroke_width), str):
             vars(self).update(stroke_width=None, pen_millimetres=paper.millimetres(width))
-        if self.pen_millimetres and (self.dpi or isinstance(self.output_size, str)):
-            pixels = self.pen_millimetres / paper.INCH * (self.dpi or defaults.DPI)
+        if self.pen_millimetres and (dpi := paper.true_dpi(self.output_size, self.dpi)):
+            pixels = self.pen_millimetres / paper.INCH * dpi
             self._take({"stroke_width": round(pixels, 4)})
             vars(self).update(pen_millimetres=None)
 
@@ -171,6 +180,12 @@ class Settings:
         given = {name: getattr(self, name) for name in OPTIONS}
         given["alpha_limit"] = None if self.alpha_limit == 1 else self.alpha_limit
         return {key: each for key, each in given.items() if each is not None and each is not False}
+
+    @property
+    def layout(self) -> paper.Layout:
+        proportion = self.crop if isinstance(self.crop, str) and self.crop != "none" else None
+        layout = paper.Layout(self.output_size, self.dpi, self.margin, self.bleed, proportion)
+        return paper.for_plot(layout) if self.plotted else layout
 
     @property
     def long_side(self) -> int:
@@ -225,6 +240,7 @@ class Settings:
             self,
             threads=None,
             look=None,
+            plotted=None,
             triangles=self._saved_count,
             alpha_limit=self.max_alpha,
             background=self.background or "auto",

@@ -8,21 +8,26 @@ from psolisa import paper
 from psolisa.boxes import Size, View
 from psolisa.errors import check_integer
 from psolisa.limits import MAX_OUTPUT_SIZE
+from psolisa.scene import focus_map
 from psolisa.scene.fields import coordinate, field, list_of, whole
 from psolisa.scene.ink import find_pens, is_pen_drawing
-from psolisa.scene.model import AnyScene, Layer, PrintSize, SceneData, holes_of
+from psolisa.scene.model import AnyScene, Layer, PageLayout, PrintSize, SceneData, holes_of
 from psolisa.scene.shapes import Shapes
+from psolisa.scene.sizes import page_of
 from psolisa.scene.tiles import find_layers
 
 
 def details_of(scene: SceneData) -> dict[str, Any]:
-    crop = scene.crop
+    crop, page = scene.crop, scene.page_layout
     details = {
         "source": scene.source,
         "picture_size": scene.picture_size and list(scene.picture_size),
         "crop": crop and {"box": list(crop.box), "of": list(crop.whole)},
         "output_size": scene.output_size,
         "print_size": scene.print_size and scene.print_size._asdict(),
+        "page_layout": page and {key: at for key, at in page._asdict().items() if at is not None},
+        "crop_proportion": scene.crop_proportion,
+        "focus_map": scene.focus_map and list(scene.focus_map),
         "settings": scene.settings,
         "iteration": scene.iteration,
         "style_data": scene.style_data,
@@ -42,7 +47,13 @@ def with_details(scene: AnyScene, details: Mapping[str, Any], shapes: Shapes) ->
     layers = find_layers(shapes, _read_holes(rest.pop("mesh"))) if "mesh" in rest else None
     if rest.get("pen_drawing") is True and rest.pop("pen_drawing"):
         layers = layers or find_pens(shapes)
-    return replace(scene, layers=layers or (Layer(shapes),), extras=rest, **known)
+    scene = replace(scene, layers=layers or (Layer(shapes),), extras=rest, **known)
+    if scene.page_layout:
+        try:
+            page_of(scene)
+        except ValueError as error:
+            raise ValueError(f'"page_layout": {str(error).partition(". ")[0]}') from None
+    return scene
 
 
 def _read_holes(saved: Any) -> Shapes:
@@ -65,6 +76,18 @@ def _read_print_size(saved: Any) -> PrintSize:
     except ValueError as error:
         raise ValueError(f'"print_size": {error}') from None
     return PrintSize(size, dpi)
+
+
+def _read_page_layout(saved: Any) -> PageLayout:
+    if not isinstance(saved, dict):
+        raise ValueError('"page_layout" must be an object')
+    checks = {"size": paper.check_size, "margin": paper.check_margin, "bleed": paper.check_bleed}
+    parts: dict[str, Any] = {
+        key: check(f'the "{key}" of "page_layout"', whole(saved[key]))
+        for key, check in checks.items()
+        if saved.get(key) is not None
+    }
+    return PageLayout(**parts)
 
 
 def _read_crop(saved: Any) -> View:
@@ -90,7 +113,10 @@ _READERS: dict[str, Any] = {
     "output_size": lambda saved: check_integer('"output_size"', whole(saved), 1, MAX_OUTPUT_SIZE),
     "picture_size": lambda saved: _read_size('"picture_size"', saved),
     "print_size": _read_print_size,
+    "page_layout": _read_page_layout,
     "crop": _read_crop,
+    "crop_proportion": lambda saved: paper.check_proportion('"crop_proportion"', saved),
+    "focus_map": focus_map.read,
     "settings": _read_settings,
     "style_data": lambda saved: saved,
 }

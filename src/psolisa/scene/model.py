@@ -23,6 +23,12 @@ class PrintSize(NamedTuple):
     dpi: int
 
 
+class PageLayout(NamedTuple):
+    size: OutputSize | None = None  # in pixels, where the picture's long side does not tell it
+    margin: str | None = None
+    bleed: str | None = None
+
+
 class SavedSettings(TypedDict, total=False):
     """The options of the run. They are checked only if it is resumed."""
 
@@ -59,6 +65,9 @@ class SceneData:
     crop: View | None = None
     output_size: int | None = None
     print_size: PrintSize | None = None
+    page_layout: PageLayout | None = None
+    crop_proportion: str | None = None
+    focus_map: tuple[str, ...] | None = None
     settings: SavedSettings | None = None
     iteration: int | None = None
     style_data: Any = None  # JSON that only the style which drew it reads, to resume

@@ -51,6 +51,8 @@ def approximate(
     pen_order: bool | None = None,
     plot_time: float | str | None = None,
     cut_out: bool | None = None,
+    margin: float | str | None = None,
+    bleed: str | None = None,
     mask: Source | None = None,
     resume: Scene | StrPath | None = None,
     callback: Callable[[Progress], object] | None = None,

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from psolisa.paper import Page
 from psolisa.scene.formats.raster import on_white, to_image
 from psolisa.scene.model import SceneData
 
 SIZE = 255  # A GIF has one more, for pixels that do not change.
 
 _FEW_FLATS = 224  # up to this many are all kept, which leaves some entries for their edges
+_BESIDE_A_PHOTO = 64  # or this many
 _WIDEST_FLATS = 32  # kept when there are more
 _SWATCH, _STRIP = 192, 16  # pixels across a sample, and its rows for each unit of weight
 _BATCH = 256  # colours compared with the palette at once
@@ -26,10 +28,20 @@ class Palette:
         self._nearest = np.zeros(1 << 24, np.uint8)
 
     @classmethod
-    def choose(cls, scenes: Iterable[SceneData], weighted: Iterable[tuple[SceneData, int]]) -> Self:
-        """Keep the flat colours of `scenes`. The `weighted` ones share the other entries."""
-        flats = _flat_colours(_swatches(scenes))
-        strips = (to_image(on_white(scene), (_SWATCH, _STRIP * share)) for scene, share in weighted)
+    def choose(
+        cls,
+        scenes: Iterable[SceneData],
+        weighted: Iterable[tuple[SceneData, int]],
+        page: Page | None = None,
+        photo: Image.Image | None = None,
+    ) -> Self:
+        """Keep the flat colours of `scenes` and of margins. The rest share the other entries."""
+        flats = _flat_colours(_swatches(scenes), _FEW_FLATS if photo is None else _BESIDE_A_PHOTO)
+        if page and max(page.margins) > 0:
+            flats = np.union1d(flats, _packed(Image.new("RGB", (1, 1), page.colour or "white")))
+        strips = [to_image(on_white(scene), (_SWATCH, _STRIP * share)) for scene, share in weighted]
+        if photo is not None:
+            strips.append(photo.resize((_SWATCH, _SWATCH), Image.Resampling.NEAREST))
         packed = np.vstack([_packed(strip) for strip in strips])
         others = _unpacked(packed[~np.isin(packed, flats)])
         if not len(others):
@@ -64,7 +76,7 @@ def _swatches(scenes: Iterable[SceneData]) -> Iterator[Image.Image]:
         yield to_image(scene, (_SWATCH, _SWATCH))
 
 
-def _flat_colours(frames: Iterable[Image.Image]) -> NDArray[np.uint32]:
+def _flat_colours(frames: Iterable[Image.Image], few: int) -> NDArray[np.uint32]:
     """Colours that fill a square of four pixels, by their share of all the frames."""
     shares: Counter[int] = Counter()
     for frame in frames:
@@ -74,7 +86,7 @@ def _flat_colours(frames: Iterable[Image.Image]) -> NDArray[np.uint32]:
         colours, counts = np.unique(packed[1:, 1:][flat], return_counts=True)
         widest = np.argsort(-counts, kind="stable")[:SIZE]
         shares.update({int(colours[i]): counts[i] / flat.size for i in widest})
-    kept = shares.most_common(None if len(shares) <= _FEW_FLATS else _WIDEST_FLATS)
+    kept = shares.most_common(None if len(shares) <= few else _WIDEST_FLATS)
     return np.array([colour for colour, _ in kept], np.uint32)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Collection
 
 from psolisa.errors import UsageError
 from psolisa.output_formats import MOVING, STILLS, imported, still_for
-from psolisa.paper import OutputSize
+from psolisa.paper import OutputSize, for_plot
 from psolisa.scene.formats import raster
 from psolisa.scene.model import SceneData
-from psolisa.scene.sizes import page_of, sized
+from psolisa.scene.sizes import layout_of, on_page, page_of, sized
 from psolisa.system.files import StrPath, write_bytes
 
 
@@ -44,6 +44,8 @@ def to_bytes(scene: SceneData, ending: str, size: OutputSize | None = None) -> b
     scene = sized(scene, size)
     if why := scene_refusal(ending, scene):
         raise UsageError(why)
+    if STILLS[ending].plotted:
+        scene = on_page(scene, for_plot(layout_of(scene)))
     data: bytes = imported(__name__, STILLS[ending].writer)(scene, page_of(scene))
     return data
 

@@ -10,12 +10,15 @@ import pydyf
 from psolisa.paper import INCH, PIXELS_PER_INCH, Page
 from psolisa.scene.colours import from_hex
 from psolisa.scene.fields import Fields, describe, radii_of
+from psolisa.scene.formats import srgb
 from psolisa.scene.ink import multiplying
 from psolisa.scene.model import SceneData
 from psolisa.scene.shapes import Point, Shapes
 from psolisa.scene.tiles import UNDERCOATS, outline
 
 _POINTS_PER_INCH = 72
+_LONGEST_SIDE = 14_400  # units, which is all that Acrobat opens
+_SPACE = "sRGB"
 _ARC = 0.5519  # a cubic's handles, as a share of the radius, that best follow a quarter circle
 
 
@@ -23,18 +26,26 @@ def encode(scene: SceneData, page: Page) -> bytes:
     width, height = (side * (_POINTS_PER_INCH / PIXELS_PER_INCH) for side in page.pixels)
     if page.millimetres:
         width, height = (length * _POINTS_PER_INCH / INCH for length in page.millimetres)
+    unit = math.ceil(max(width, height) / _LONGEST_SIDE)  # in points
+    width, height, bleed = width / unit, height / unit, page.bleed * _POINTS_PER_INCH / INCH / unit
     left, top, across, down = page.view(scene.width, scene.height)
     across, down = width / across, height / down
-    canvas = _Canvas()
-    canvas.content.set_matrix(across, 0, 0, -down, abs(left) * across, height + top * down)
+
+    document, canvas = pydyf.PDF(), _Canvas()
+    document.add_object(profile := pydyf.Stream([srgb.profile()], {"N": 3}, compress=True))
+    space = pydyf.Array(["/ICCBased", profile.reference])
+    spaces = pydyf.Dictionary({_SPACE: space})
+    if page.colour:
+        canvas.fill(page.colour, width, height)
+    canvas.content.set_matrix(across, 0, 0, -down, 0 - left * across, height + top * down)
     canvas.frame(scene)
-    document, resources = pydyf.PDF(), pydyf.Dictionary({"ExtGState": canvas.states})
+    resources = pydyf.Dictionary({"ExtGState": canvas.states})
     for number, (layer, multiply) in enumerate(zip(scene.layers, multiplying(scene), strict=True)):
         if not layer.tiled and not multiply:
             for each in describe(layer.shapes):
                 canvas.paint(each)
             continue
-        document.add_object(form := _form(scene, layer.shapes))
+        document.add_object(form := _form(scene, layer.shapes, spaces))
         name = f"{'pen' if multiply else 'facets'}{number or ''}"
         resources.setdefault("XObject", pydyf.Dictionary())[name] = form.reference
         if multiply:  # as a group, so that a pen's strokes do not darken each other
@@ -48,18 +59,24 @@ def encode(scene: SceneData, page: Page) -> bytes:
         "Type": "/Page",
         "Parent": document.pages.reference,
         "MediaBox": pydyf.Array([0, 0, width, height]),
+        "BleedBox": pydyf.Array([0, 0, width, height]),
+        "TrimBox": pydyf.Array([bleed, bleed, width - bleed, height - bleed]),
         "Contents": canvas.content.reference,
-        "Resources": resources,
-        # Without this, a printer would blend the shapes in its own inks, which gives other colours.
-        "Group": pydyf.Dictionary({"S": "/Transparency", "CS": "/DeviceRGB"}),
     }
+    if unit > 1:
+        entries["UserUnit"] = unit
+    if any(multiplying(scene)) or any((each.shapes.opacities < 1).any() for each in scene.layers):
+        # Without this, a printer would blend the shapes in its own inks, which gives other colours.
+        entries["Group"] = pydyf.Dictionary({"S": "/Transparency", "CS": space})
+    # export/own_files.py knows the file by how this ends.
+    entries["Resources"] = pydyf.Dictionary({**resources, "ColorSpace": spaces})
     document.add_page(pydyf.Dictionary(entries))
     file = io.BytesIO()
     document.write(file)
     return file.getvalue()
 
 
-def _form(scene: SceneData, shapes: Shapes) -> pydyf.Stream:
+def _form(scene: SceneData, shapes: Shapes, spaces: pydyf.Dictionary) -> pydyf.Stream:
     """A page can draw this several times, or blend it as a whole."""
     form = _Canvas()
     if shapes.widths.any():
@@ -70,7 +87,7 @@ def _form(scene: SceneData, shapes: Shapes) -> pydyf.Stream:
         "Type": "/XObject",
         "Subtype": "/Form",
         "BBox": pydyf.Array([0, 0, scene.width, scene.height]),
-        "Resources": pydyf.Dictionary({"ExtGState": form.states}),
+        "Resources": pydyf.Dictionary({"ExtGState": form.states, "ColorSpace": spaces}),
     }
     return form.content
 
@@ -81,6 +98,16 @@ class _Canvas:
     def __init__(self) -> None:
         self.content = pydyf.Stream(compress=True)
         self.states = pydyf.Dictionary()  # one for each opacity
+        for stroke in (False, True):
+            self.content.set_color_space(_SPACE, stroke)
+
+    def set_colour(self, colour: str, stroke: bool = False) -> None:
+        self.content.set_color_special(None, stroke, *from_hex(colour).tolist())
+
+    def fill(self, colour: str, width: float, height: float) -> None:
+        self.set_colour(colour)
+        self.content.rectangle(0, 0, width, height)
+        self.content.fill()
 
     def round_pen(self) -> None:
         self.content.set_line_cap(1)
@@ -100,9 +127,7 @@ class _Canvas:
         content.clip()  # Editors show what overhangs the page unless it is clipped.
         content.end()
         if scene.background is not None:
-            content.set_color_rgb(*from_hex(scene.background).tolist())
-            content.rectangle(0, 0, scene.width, scene.height)
-            content.fill()
+            self.fill(scene.background, scene.width, scene.height)
 
     def paint_tiles(self, form: str, paths: list[list[Point]]) -> None:
         """As the SVG does."""
@@ -127,7 +152,7 @@ class _Canvas:
         state = f"a{opacity:g}"
         self.states[state] = pydyf.Dictionary({"ca": opacity, "CA": opacity})
         content.set_state(state)
-        content.set_color_rgb(*from_hex(shape["fill"]).tolist(), stroke=stroked)
+        self.set_colour(shape["fill"], stroked)
         start, *segments = _path(shape)
         content.move_to(start[0].real, start[0].imag)
         for segment in segments:

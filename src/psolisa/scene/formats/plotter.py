@@ -7,6 +7,7 @@ import numpy as np
 from psolisa.defaults import STROKES
 from psolisa.limits import MAX_PENS
 from psolisa.paper import Page
+from psolisa.scene.cut_strokes import cut_to_page
 from psolisa.scene.fields import Fields, describe
 from psolisa.scene.formats import svg
 from psolisa.scene.ink import multiplying, pen_of
@@ -36,7 +37,7 @@ def scene_refusal(scene: SceneData) -> str | None:
 
 def encode(scene: SceneData, page: Page) -> bytes:
     """Strokes of one colour give the same picture in any order, and from either end."""
-    lines, scene = [svg.opening(scene, page, _INKSCAPE)], in_pen_order(scene)
+    lines, scene = [svg.opening(scene, page, _INKSCAPE)], in_pen_order(cut_to_page(scene))
     mixes = dict(zip(map(pen_of, scene.layers), multiplying(scene), strict=True))
     for number, run in enumerate(pen_runs(all_shapes(scene)), 1):
         strokes = list(map(_as_stroke, describe(in_short_order(run))))

@@ -26,9 +26,12 @@ def header(size: tuple[int, int], mode: str) -> bytes:
     return _SIGNATURE + chunk(b"IHDR", struct.pack(">2I5B", *size, 8, _COLOUR_TYPES[mode], 0, 0, 0))
 
 
+SRGB = chunk(b"sRGB", b"\0")  # with the perceptual intent
+
+
 def to_png(image: Image.Image, dpi: float | None) -> bytes:
     """Of an RGB or RGBA image."""
-    chunks = [header(image.size, image.mode)]
+    chunks = [header(image.size, image.mode), SRGB]
     if dpi:
         chunks.append(chunk(b"pHYs", struct.pack(">2IB", *[round(dpi / _INCH)] * 2, 1)))
     chunks += [chunk(b"IDAT", data) for data in _compressed(image) if data]
@@ -42,7 +45,7 @@ def is_written_here(file: BinaryIO) -> bool:
     mode = next((mode for mode in _COLOUR_TYPES if start == header(size, mode)), None)
     while mode and len(stream) < _CHECKED_BYTES:
         length, kind = struct.unpack(">I4s", file.read(8))
-        if kind not in (b"pHYs", b"IDAT") or length > _MOST_CHUNK_BYTES:
+        if kind not in (b"sRGB", b"pHYs", b"IDAT") or length > _MOST_CHUNK_BYTES:
             break
         data = file.read(length + 4)[:-4]
         stream += data if kind == b"IDAT" else b""

@@ -14,7 +14,7 @@ from psolisa.boxes import Size
 from psolisa.native import kernels
 from psolisa.paper import Page
 from psolisa.scene.colours import premultiplied
-from psolisa.scene.formats import png
+from psolisa.scene.formats import png, srgb
 from psolisa.scene.ink import multiplying
 from psolisa.scene.kernel_rows import for_drawing
 from psolisa.scene.model import Layer, SceneData
@@ -91,13 +91,12 @@ def hides_on_white(scene: SceneData) -> bool:
 
 
 def page_image(scene: SceneData, page: Page) -> Image.Image:
-    """Margins are white paper, or clear if the scene has no background."""
+    """Margins with no colour are white paper, or clear if the scene has no background."""
     image = to_image(scene, page.picture)
     if image.size != page.pixels:
-        picture, blank = image, 0 if scene.background is None else "white"
-        image = Image.new(picture.mode, page.pixels, blank)
-        corner = (image.width - picture.width) // 2, (image.height - picture.height) // 2
-        image.paste(picture, corner)
+        blank = 0 if scene.background is None else page.colour or "white"
+        picture, image = image, Image.new(image.mode, page.pixels, blank)
+        image.paste(picture, page.corner)
     if page.dpi:
         image.info["dpi"] = page.dpi, page.dpi
     return image
@@ -108,7 +107,8 @@ def to_png(scene: SceneData, page: Page) -> bytes:
 
 
 def to_jpeg(scene: SceneData, page: Page) -> bytes:
-    return _saved(page_image(on_white(scene), page), "JPEG", quality=95, subsampling=0)
+    image = page_image(on_white(scene), page)
+    return _saved(image, "JPEG", quality=95, subsampling=0, icc_profile=srgb.profile())
 
 
 def to_webp(scene: SceneData, page: Page) -> bytes:

@@ -33,6 +33,8 @@ def _oldest_version(scene: SceneData) -> int:
     """That can hold it, so that earlier releases open all that they can."""
     if any(layer.ink or layer.shapes.has_long_curves for layer in scene.layers):
         return 3
+    if scene.page_layout and set(scene.page_layout) - {None, "0"}:
+        return 3
     return 1 if only_triangles(scene) else 2
 
 

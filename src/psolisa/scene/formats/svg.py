@@ -76,18 +76,28 @@ def opening(scene: SceneData, page: Page, *attributes: str) -> str:
     width, height = map(str, page.pixels)
     if page.millimetres:
         width, height = (f"{round(length, 3):g}mm" for length in page.millimetres)
-    view = _numbers(" ", *(round(part, 4) for part in page.view(scene.width, scene.height)))
+    view = _numbers(" ", *_view(scene, page))
     size = f'width="{width}" height="{height}" viewBox="{view}" preserveAspectRatio="none"'
     return f"<svg {' '.join([_NAMESPACE, *attributes, size])}>"
 
 
-def document(scene: SceneData, page: Page, contents: Iterable[Iterable[str]]) -> str:
-    """Put each layer's elements on the scene's background and inside its frame."""
+def _view(scene: SceneData, page: Page) -> list[float]:
+    return [round(part, 4) for part in page.view(scene.width, scene.height)]
+
+
+def document(
+    scene: SceneData, page: Page, contents: Iterable[Iterable[str]], over: Iterable[str] = ()
+) -> str:
+    """Put each layer's elements on the scene's background and inside its frame, under `over`."""
     frame = f'width="{scene.width:d}" height="{scene.height:d}"'
     # Editors show what overhangs the page unless it is clipped. Pictures pasted into one web
     # page share their ids, so frames share an id only if they are the same.
     clip = f"frame{scene.width}x{scene.height}"
     lines = [opening(scene, page), f'<clipPath id="{clip}"><rect {frame}/></clipPath>']
+    if page.colour and max(page.margins) > 0:
+        left, top, across, down = _view(scene, page)
+        sheet = _tag("rect", x=left, y=top, width=across, height=down)
+        lines.append(f'<{sheet} fill="{_escaped(page.colour)}"/>')
     body = [f'<g clip-path="url(#{clip})">']
     multiplies = multiplying(scene)
     if scene.background is not None:  # Ink mixes only with what is in its own group.
@@ -98,7 +108,7 @@ def document(scene: SceneData, page: Page, contents: Iterable[Iterable[str]]) ->
             body += [f"<g{MULTIPLY * multiply}>", *own, "</g>"]
         else:
             body += _seamless(layer, "\n".join(own)) if layer.tiled else own
-    return "\n".join([*lines, *body, "</g>", "</svg>", ""])
+    return "\n".join([*lines, *body, *over, "</g>", "</svg>", ""])
 
 
 def _escaped(text: str) -> str:
