@@ -11,11 +11,12 @@ from psolisa.export.timelapse import recorder
 from psolisa.export.timelapse.pacing import pace
 from psolisa.export.timelapse.sources import scenes_of
 from psolisa.export.timelapse.timeline import Timing
+from psolisa.paper import Page
 
 
 def film_of(source, duration=None, fps=None):
     timing = Timing.of(duration, fps)
-    return pace(scenes_of(source, timing), timing, (60, 41))
+    return pace(scenes_of(source, timing), timing, Page((60, 41)))
 
 
 @pytest.fixture(scope="module")

@@ -23,9 +23,16 @@ FORMATS = f"{listed(TIMELAPSES)}; repeatable."
 
 Duration = Annotated[
     float | None,
-    option(TIMELAPSE, "S", "Length, with the final hold.", default=str(defaults.DURATION)),
+    option(
+        TIMELAPSE,
+        "S",
+        "Length, with the final hold.",
+        default=f"{defaults.DURATION}; 10 with --reveal",
+    ),
 ]
 Fps = Annotated[int | None, option(TIMELAPSE, "N", "Frames a second.", default=str(defaults.FPS))]
+REVEAL = "Open on the photo, and end by wiping between it and the drawing."
+Reveal = Annotated[Path | None, option(TIMELAPSE, "PHOTO", REVEAL)]
 
 
 def animate(
@@ -36,28 +43,30 @@ def animate(
     duration: Duration = None,
     fps: Fps = None,
     output_size: OutputSize = None,
+    reveal: Reveal = None,
     quiet: Quiet = False,
 ) -> None:
     """Make a time-lapse of a run's snapshots, or of one scene building up.
 
     psolisa animate output/photo.json -o build-up.gif
     psolisa animate output/photo.json -o build-up.webp --duration 10 --fps 24
+    psolisa animate output/photo.json -o story.gif --reveal photo.jpg --output-size 540x960
     """
     from psolisa.export.snapshots import is_video_folder, scene_files
     from psolisa.export.timelapse import prepare
     from psolisa.export.timelapse.timeline import Timing
 
-    timing = Timing.of(duration, fps)
+    timing = Timing.of(duration, fps, reveal=reveal is not None)
     paths = destinations(output, source.stem or "timelapse", [".gif"])
     if os.path.isdir(source):  # noqa: PTH112, since Path.is_dir can raise
-        lapse, inputs = prepare(source, paths, timing, output_size), scene_files(source)
+        lapse, inputs = prepare(source, paths, timing, output_size, reveal), scene_files(source)
         folder = source
         if is_video_folder(source):
             line = command_line("psolisa", "render", source, "-o", paths[0])
             say(f"A time-lapse drops and holds frames. For the video at its own speed, run: {line}")
     else:
         scene, file = open_scene(source)
-        lapse, inputs = prepare(scene, paths, timing, output_size), [source, file]
+        lapse, inputs = prepare(scene, paths, timing, output_size, reveal), [source, file]
         folder = file.parent
     check_destinations(paths, OverwriteRule(output, inputs, originals_of(lapse.scene(-1), folder)))
     log = WriteLog()

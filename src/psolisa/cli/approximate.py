@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from psolisa.cli import summary
-from psolisa.cli.animate import FORMATS, TIMELAPSE, Duration, Fps
+from psolisa.cli.animate import FORMATS, REVEAL, TIMELAPSE, Duration, Fps
 from psolisa.cli.inputs import only_picture, open_scene, originals_of, read_ahead, read_problem
 from psolisa.cli.options import (
     MOVING_HELP,
@@ -52,6 +52,7 @@ def approximate(
     ] = None,
     duration: Duration = None,
     fps: Fps = None,
+    reveal: Annotated[bool, option(TIMELAPSE, None, REVEAL, "--reveal")] = False,
     plot: Annotated[
         str | None, option(OUTPUT, "PATH", "Error against iterations: .png, .svg or .pdf.")
     ] = None,
@@ -79,6 +80,7 @@ def approximate(
         load_style(settings.style)
 
     wanted = Wanted(output, timelapse, plot, duration, fps, snapshot_every, snapshot_dir)
+    wanted = wanted._replace(reveal=reveal, sized=settings.output_size is not None)
     run = PictureRun(image, wanted, settings.long_side)
     if as_json and STDIO in run.stills:
         raise UsageError("--json and -o - both need standard output. Choose one.")

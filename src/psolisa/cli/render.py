@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from psolisa import defaults
-from psolisa.cli.animate import TIMELAPSE, Duration
+from psolisa.cli.animate import TIMELAPSE, Duration, Reveal
 from psolisa.cli.inputs import open_scene, originals_of
 from psolisa.cli.options import (
     MOVING_HELP,
@@ -67,6 +67,7 @@ def render(
     fps: Annotated[
         float | None, option(TIMELAPSE, "N", "Frames a second.", default=_USUAL_FPS)
     ] = None,
+    reveal: Reveal = None,
     quiet: Quiet = False,
 ) -> None:
     """Export a saved scene, or a video's saved frames, at any size and on any page.
@@ -91,6 +92,8 @@ def render(
         return saved if first is None else first_shapes(saved, check_integer("first", first, 0))
 
     if os.path.isdir(scene) and is_video_folder(scene):  # noqa: PTH112, since Path.is_dir can raise
+        if reveal is not None:
+            raise UsageError(f"--reveal is for a picture's time-lapse, and {scene} is a video.")
         change = asked.alike()
         _render_video(scene, output, lambda saved: change(begun(saved)), fps, duration, quiet)
         return
@@ -105,7 +108,7 @@ def render(
     ]
     stills, timelapses = stills_and_timelapses(paths, max(page_of(loaded).pixels))
     check_shapes(stills, lambda ending: scene_refusal(ending, loaded))
-    rule = OverwriteRule(output, [scene, file], originals_of(loaded, file.parent))
+    rule = OverwriteRule(output, [scene, file, reveal], originals_of(loaded, file.parent))
     check_destinations(stills, rule, timelapses)
     if plotted and (reordered := in_pen_order(loaded)) is not loaded:
         loaded = reordered
@@ -113,10 +116,16 @@ def render(
     lapse = None
     if timelapses:
         from psolisa.export.timelapse import prepare
+        from psolisa.export.timelapse.sources import reframed_source
         from psolisa.export.timelapse.timeline import Timing
 
         rate = cast(int, int(fps) if fps is not None and fps.is_integer() else fps)
-        lapse = prepare(loaded, timelapses, Timing.of(duration, rate), None)
+        timing = Timing.of(duration, rate, reveal=reveal is not None)
+        source = loaded if plotted else reframed_source(saved, asked, timing)
+        full_size = output_size is not None and not stills  # or the size was meant for those
+        lapse = prepare(source, timelapses, timing, None, reveal, full_size=full_size)
+    elif reveal is not None:
+        raise UsageError("--reveal shows the photo in a time-lapse. Add -o NAME.gif.")
     elif duration is not None or fps is not None:
         raise UsageError("--duration and --fps shape a time-lapse. Add -o NAME.gif.")
     log = WriteLog()

@@ -16,7 +16,6 @@ from psolisa.options.styles import StyleOptions
 from psolisa.output_formats import ending_of
 from psolisa.scene import Scene
 from psolisa.scene.formats import to_bytes
-from psolisa.scene.sizes import output_pixels
 from psolisa.search.problem import Problem
 from psolisa.search.progress import Progress, Result
 from psolisa.search.run import Search
@@ -39,6 +38,8 @@ class Wanted(NamedTuple):
     fps: int | None
     snapshot_every: int | None
     snapshot_dir: Path | None
+    reveal: bool = False
+    sized: bool = False  # whether --output-size was typed
 
 
 class PictureRun(ExitStack):
@@ -64,6 +65,8 @@ class PictureRun(ExitStack):
         self._files = [*self.stills, *self._timelapses, *self._plots]
         if not moving and (wanted.duration is not None or wanted.fps is not None):
             raise UsageError("--duration and --fps shape a time-lapse. Add --timelapse PATH.")
+        if not moving and wanted.reveal:
+            raise UsageError("--reveal shows the photo in a time-lapse. Add --timelapse PATH.")
         if wanted.snapshot_every is not None:
             check_integer("snapshot-every", wanted.snapshot_every, 1)
         elif wanted.snapshot_dir is not None:
@@ -91,10 +94,7 @@ class PictureRun(ExitStack):
         wanted, self._problem, self._resumed = self._wanted, problem, resumed
         check_shapes(self.stills, lambda end: refusal(end, problem.settings, problem.resumed))
         if self._timelapses:
-            from psolisa.export.timelapse.recorder import Recorder
-
-            size = output_pixels(problem.blank)
-            self._recorder = Recorder.for_paths(self._timelapses, wanted.duration, wanted.fps, size)
+            self._prepare_timelapses()
         if self._plots:
             from psolisa.export.error_plot import ErrorPlot
 
@@ -114,6 +114,20 @@ class PictureRun(ExitStack):
             reserved = reserve_folder(folder, self._files, or_next=wanted.snapshot_dir is None)
             self.snapshot_folder = folder = self.enter_context(reserved)
             self._snapshots = Snapshots(folder, wanted.snapshot_every, problem.first_step)
+
+    def _prepare_timelapses(self) -> None:
+        from psolisa.export.timelapse import plan
+        from psolisa.export.timelapse.recorder import Recorder
+        from psolisa.export.timelapse.timeline import Timing
+
+        wanted, problem = self._wanted, self._problem
+        timing = Timing.of(wanted.duration, wanted.fps, reveal=wanted.reveal)
+        photo = problem.picture.file if wanted.reveal else None
+        full_size = wanted.sized and not self.stills  # or the size was meant for those
+        self._page, self._photo = plan(
+            problem.blank, self._timelapses, timing, photo, full_size=full_size
+        )
+        self._recorder = Recorder(timing)
 
     def run(self, watcher: Watcher) -> None:
         """Whatever stops the search, the work so far is saved. Failures are left in the log."""
@@ -171,5 +185,7 @@ class PictureRun(ExitStack):
             with self.log.attempt(self._plot.path):
                 self._plot.save(self.log.place(self._plot.path))
         if self._recorder is not None:
-            lapse = self._recorder.timeline(output_pixels(scene))
+            from psolisa.export.timelapse.reveal import revealed
+
+            lapse = revealed(self._recorder.timeline(self._page), self._photo)
             write_timelapses(self.log, lapse, self._timelapses, watcher)

@@ -40,6 +40,13 @@ def screen_page(scene: SceneData) -> Page:
     return page._replace(colour=_margin_colour(scene))
 
 
+def timelapse_page(scene: SceneData) -> Page:
+    """Where no size is given for it. One that is meant for print would be far too large."""
+    page = screen_page(scene)
+    is_print = scene.print_size and not paper.exact_pixels(scene.print_size.size)
+    return page.shrunk(defaults.OUTPUT_SIZE) if is_print else page
+
+
 def _margin_colour(scene: SceneData) -> str | None:
     """A background that was chosen is the paper's colour. One that a search found is not.
 

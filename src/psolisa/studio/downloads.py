@@ -7,20 +7,26 @@ from pathlib import Path
 from typing import Any, Self
 
 from psolisa import paper
-from psolisa.errors import PsolisaError, check_choice, check_integer
-from psolisa.export.timelapse import animate
+from psolisa.errors import PsolisaError, UsageError, check_choice, check_integer
+from psolisa.export.timelapse import prepare
+from psolisa.export.timelapse.formats import write
+from psolisa.export.timelapse.sources import reframed_source
 from psolisa.export.timelapse.timeline import Timing
+from psolisa.options.reframing import reframing
 from psolisa.output_formats import MOVING, STILLS, Moving, Still, still_for
 from psolisa.scene import Scene, formats
 from psolisa.scene.model import first_shapes
 from psolisa.scene.pen_order import in_pen_order
-from psolisa.scene.sizes import page_of, sized
+from psolisa.scene.reframing import Reframing
+from psolisa.scene.sizes import page_of
 from psolisa.studio.request import typed_value
+from psolisa.studio.upload import Upload
 from psolisa.system.files import reason
 
 FORMATS = [
     each for each in list[Still | Moving]([*STILLS.values(), *MOVING.values()]) if each.title
 ]
+_PAGE = "margin", "bleed", "crop", "background"
 _PLOTTED = [ending for ending, each in STILLS.items() if each.plotted]
 _MOVING = {each.ending: isinstance(each, Moving) for each in FORMATS}
 
@@ -32,11 +38,16 @@ class Download:
     ending: str
     output_size: paper.OutputSize | None = None
     dpi: int | None = None
+    margin: str | None = None
+    bleed: str | None = None
+    crop: str | None = None
+    background: str | None = None
     first: int | None = None
     duration: float | None = None
+    reveal: str | None = None  # the picture, as a command names it
 
     @classmethod
-    def read(cls, query: Mapping[str, str]) -> Self:
+    def read(cls, query: Mapping[str, str], picture: str) -> Self:
         ending = check_choice("the format", query.get("ending", ""), _MOVING)
         size = dpi = first = duration = None
         if "size" in query:
@@ -45,10 +56,13 @@ class Download:
             dpi = paper.check_dpi("dpi", typed_value(int, query["dpi"]))
         if "first" in query:
             first = check_integer("first", typed_value(int, query["first"]), 0)
+        reveal = picture if "reveal" in query and _MOVING[ending] else None
         if "duration" in query and _MOVING[ending]:
-            Timing.of(duration := typed_value(float, query["duration"]), None)
+            Timing.of(duration := typed_value(float, query["duration"]), None, reveal=bool(reveal))
         paper.long_side(size, dpi)
-        return cls(ending, size, dpi, first, duration)
+        page = {name: query.get(name) for name in _PAGE}
+        reframing(**page)
+        return cls(ending, size, dpi, **page, first=first, duration=duration, reveal=reveal)
 
     @property
     def flags(self) -> list[str]:
@@ -62,17 +76,22 @@ class Download:
         """Whether a search would write the same. Its time-lapse and its plot would differ."""
         return not self.flags and not _MOVING[self.ending] and self.ending not in _PLOTTED
 
-    def contents(self, scene: Scene, scratch: Path | None) -> bytes:
-        scene = sized(scene, self.output_size, self.dpi)
+    def contents(self, scene: Scene, picture: Upload, scratch: Path | None) -> bytes:
+        asked = reframing(**{name: getattr(self, name) for name in Reframing._fields})
         scene = scene if self.first is None else first_shapes(scene, self.first)
         if not _MOVING[self.ending]:
+            scene = asked.of(scene, plotted=self.ending in _PLOTTED)
             still_for(f"this{self.ending}", max(page_of(scene).pixels))
             return formats.to_bytes(scene, self.ending)
+        if self.reveal and picture.data is None:
+            raise UsageError("this scene came without its picture. Add that to reveal it.")
+        photo, full_size = picture.original() if self.reveal else None, bool(self.output_size)
+        timing = Timing.of(self.duration, None, reveal=photo is not None)
+        source = reframed_source(scene, asked, timing)
         try:
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
-                animate(
-                    scene, path := Path(folder, f"time-lapse{self.ending}"), duration=self.duration
-                )
+                path = Path(folder, f"time-lapse{self.ending}")
+                write(prepare(source, [path], timing, None, photo, full_size=full_size), path)
                 return path.read_bytes()
         except OSError as error:
             raise PsolisaError(f"cannot make a time-lapse: {reason(error)}") from error

@@ -10,7 +10,7 @@ from psolisa.scene import Scene
 from psolisa.scene.formats import scene_file
 from psolisa.scene.ink import is_pen_drawing
 from psolisa.scene.model import SceneData
-from psolisa.scene.sizes import output_pixels
+from psolisa.scene.sizes import saved_size, timelapse_page
 from psolisa.studio.downloads import Download, remarks
 from psolisa.studio.request import RunRequest
 from psolisa.studio.stored_bytes import Contents, is_missing, read
@@ -58,7 +58,8 @@ class RunResult:
         facts |= {
             "count": len(scene),
             "blurred": is_pen_drawing(scene),
-            "outputSize": max(output_pixels(scene)),
+            "outputSize": saved_size(scene)[0],
+            "movingSize": max(timelapse_page(scene).pixels),
             "crop": crop_of(scene),
         }
         facts["palette"] = (scene.settings or {}).get("palette")

@@ -17,8 +17,10 @@ from starlette.types import Receive, Scope, Send
 from psolisa.boxes import View
 from psolisa.defaults import KINDS
 from psolisa.errors import PsolisaError, UsageError
+from psolisa.export.timelapse.sources import stages_of
 from psolisa.options.settings import Settings
 from psolisa.scene import formats
+from psolisa.scene.sizes import picture_alone
 from psolisa.search.resuming import crop_for
 from psolisa.studio import example_photo, limits
 from psolisa.studio.downloads import Download, offered
@@ -26,11 +28,10 @@ from psolisa.studio.gallery import Gallery
 from psolisa.studio.messages import message
 from psolisa.studio.opening import open_file
 from psolisa.studio.request import RunRequest, controls, looks
-from psolisa.studio.result import RunResult
+from psolisa.studio.result import RunResult, as_word
 from psolisa.studio.runs import Run, Runs
 from psolisa.studio.stored_bytes import read
 from psolisa.studio.upload import read_upload
-from psolisa.styles.table import build_up
 from psolisa.system.file_types import VIDEOS
 
 _HERE = Path(__file__).parent
@@ -144,20 +145,22 @@ class Routes:
 
     def stages(self, request: Request) -> Response:
         """How many its time-lapse has, and then each. With none, its shapes arrive in turn."""
-        stages = build_up(self._result(request).scene)
+        stages = stages_of(self._result(request).scene)
         messages = [message({"stages": len(stages)}), *(message({}, each) for each in stages)]
         return Response(b"".join(messages), media_type=_BYTES)
 
     def thumbnail(self, request: Request, side: int = _THUMBNAIL_SIDE) -> Response:
-        data = formats.to_bytes(self._result(request).scene, ".png", side)
+        data = formats.to_bytes(picture_alone(self._result(request).scene), ".png", side)
         return Response(data, media_type="image/png")
 
     def download(self, request: Request) -> Response:
-        scene, download = self._result(request).scene, Download.read(request.query_params)
-        return Response(download.contents(scene, self._scratch), media_type=_BYTES)
+        result, download = self._download(request)
+        data = download.contents(result.scene, result.picture, self._scratch)
+        return Response(data, media_type=_BYTES)
 
     def command(self, request: Request) -> Response:
-        return JSONResponse(self._result(request).command(Download.read(request.query_params)))
+        result, download = self._download(request)
+        return JSONResponse(result.command(download))
 
     def delete(self, request: Request) -> Response:
         self._gallery.delete(request.path_params["id"])
@@ -171,6 +174,10 @@ class Routes:
         if (file := dict(enumerate(files.values())).get(request.path_params["place"])) is None:
             raise HTTPException(404)
         return Response(read(file), media_type=_BYTES)
+
+    def _download(self, request: Request) -> tuple[RunResult, Download]:
+        result = self._result(request)
+        return result, Download.read(request.query_params, as_word(result.picture.name))
 
     def _result(self, request: Request) -> RunResult:
         return self._gallery.result(request.path_params["id"])

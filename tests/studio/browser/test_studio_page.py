@@ -190,6 +190,22 @@ def test_every_download(page, studio, tmp_path):
     assert studio.json("gallery")["works"] == results
 
 
+def test_a_download_is_placed_on_its_page_and_reveals_the_photo(page, tmp_path):
+    start(page)
+    page.click("#save")
+    page.click("#page-fields summary")
+    for field, text in (("margin", "10"), ("crop", "1:1"), ("background", "navy")):
+        page.fill(f"#page-{field}", text)
+    page.fill("#still-size", "100")
+    page.fill("#moving-size", "90x160")
+    page.check("#moving-reveal")
+    with Image.open(assert_the_command_gives_the_download(page, tmp_path, "PNG")) as image:
+        assert (image.size, image.getpixel((5, 5))) == ((100, 100), (0, 0, 128))
+    with Image.open(assert_the_command_gives_the_download(page, tmp_path, "GIF")) as gif:
+        assert gif.size == (90, 160)
+    expect(page.locator("#command")).to_contain_text("--reveal photo.png")
+
+
 @pytest.mark.also_in_firefox
 def test_a_download_holds_what_is_on_the_screen(page, tmp_path):
     start(page)

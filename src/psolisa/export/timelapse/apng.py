@@ -7,25 +7,24 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from psolisa.export.encoders.changed_areas import Patch, patches
 from psolisa.export.timelapse.timeline import Timeline
-from psolisa.scene.formats.png import chunk, header
-from psolisa.scene.formats.raster import to_image
-from psolisa.scene.model import SceneData
+from psolisa.scene.formats.png import SRGB, chunk, header
 
 _OPAQUE = 0xFF000000  # the least that an opaque pixel can be, as one little-endian number
 
 
 def write(lapse: Timeline, path: Path) -> None:
-    def draw(scene: SceneData) -> NDArray[np.uint32]:
-        return np.asarray(to_image(scene, lapse.frame_size).convert("RGBA")).view("<u4")[..., 0]
+    def packed(image: Image.Image) -> NDArray[np.uint32]:
+        return np.asarray(image.convert("RGBA")).view("<u4")[..., 0]
 
     serial = count()
     with path.open("wb") as file:
-        file.write(header(lapse.frame_size, "RGBA"))
+        file.write(header(lapse.page.pixels, "RGBA") + SRGB)
         file.write(chunk(b"acTL", struct.pack(">2I", len(lapse), 0)))
-        for frame, patch in enumerate(patches(lapse.frames(draw))):
+        for frame, patch in enumerate(patches(lapse.frames(packed, alpha=True))):
             # Blending lets unchanged pixels be blank, but it can only lay opaque ones exactly.
             blend = frame > 0 and bool((patch.pixels[patch.changed] >= _OPAQUE).all())
             place = *patch.pixels.shape[::-1], patch.left, patch.top

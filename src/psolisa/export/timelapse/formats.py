@@ -26,7 +26,7 @@ def check_format(path: StrPath, timing: Timing, frame_size: tuple[int, int]) -> 
 
 def write(lapse: Timeline, path: StrPath) -> None:
     writer = imported(__package__, str(MOVING[Path(path).suffix.lower()].timelapse))
-    may_thin = not lapse.timing.chosen and max(lapse.frame_size) <= defaults.OUTPUT_SIZE
+    may_thin = not lapse.timing.chosen and max(lapse.page.pixels) <= defaults.OUTPUT_SIZE
     with replacing(path) as scratch:
         writer(lapse, scratch)
         while may_thin and len(lapse) > _MIN_FRAMES and (size := scratch.stat().st_size) > BUDGET:

@@ -1,14 +1,9 @@
 """Remembering a search of unknown length in bounded memory."""
 
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Self
-
-from psolisa.boxes import Size
-from psolisa.export.timelapse.formats import check_format
 from psolisa.export.timelapse.pacing import pace
 from psolisa.export.timelapse.sources import CURVE, scenes_of
 from psolisa.export.timelapse.timeline import Timeline, Timing
+from psolisa.paper import Page
 from psolisa.scene.ink import is_pen_drawing
 from psolisa.scene.model import SceneData
 from psolisa.search.progress import Progress
@@ -27,21 +22,11 @@ class Recorder:
         self._time = 0  # counts steps and polishes
         self._iteration = 0
 
-    @classmethod
-    def for_paths(
-        cls, paths: Sequence[Path], duration: float | None, fps: int | None, size: Size
-    ) -> Self:
-        """Refuses a time-lapse that one of them could not hold."""
-        timing = Timing.of(duration, fps)
-        for path in paths:
-            check_format(path, timing, size)
-        return cls(timing)
-
-    def timeline(self, size: Size) -> Timeline:
+    def timeline(self, page: Page) -> Timeline:
         scenes = self.scenes
         if is_pen_drawing(scenes[-1]):
             scenes = list(scenes_of(scenes[-1], self.timing))
-        return pace(scenes, self.timing, size)
+        return pace(scenes, self.timing, page)
 
     @property
     def scenes(self) -> list[SceneData]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from psolisa.export.snapshots import scene_files
 from psolisa.export.timelapse.timeline import Timing
 from psolisa.scene.formats.scene_file import read_scene
 from psolisa.scene.model import SceneData, first_shapes
+from psolisa.scene.reframing import Reframing
+from psolisa.scene.sizes import picture_alone
 from psolisa.styles.table import build_up
 from psolisa.system.files import StrPath
 
@@ -28,7 +31,7 @@ def scenes_of(source: Source, timing: Timing) -> Sequence[SceneData]:
             return _SceneFiles([files[i] for i in _sample(len(files), timing)])
         source = read_scene(source)
     if isinstance(source, SceneData):
-        if stages := build_up(source):
+        if stages := stages_of(source):
             return stages
         counts = _sample(len(source) + 1, timing)
         return [first_shapes(source, count) for count in counts]
@@ -39,6 +42,20 @@ def scenes_of(source: Source, timing: Timing) -> Sequence[SceneData]:
             "or a sequence of at least one Scene"
         )
     return [scenes[i] for i in _sample(len(scenes), timing)]
+
+
+def stages_of(scene: SceneData) -> list[SceneData]:
+    """Those that its style has, if any. A style knows nothing of pages."""
+    stages = build_up(picture_alone(scene))
+    return [replace(s, page_layout=scene.page_layout, print_size=scene.print_size) for s in stages]
+
+
+def reframed_source(saved: SceneData, asked: Reframing, timing: Timing) -> Source:
+    """Tiles that overhang a crop have no stages, so theirs are found first and cropped after."""
+    if asked.crop is None or not any(layer.tiled for layer in saved.layers):
+        return asked.of(saved)
+    change = asked.alike()
+    return [*map(change, reversed(scenes_of(saved, timing)))][::-1]
 
 
 def _sample(length: int, timing: Timing) -> list[int]:

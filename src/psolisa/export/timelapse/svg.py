@@ -1,6 +1,9 @@
 """A self-playing SVG. Each shape is written once, and CSS shows it for as long as it lasts."""
 
+import base64
+import io
 import math
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,13 +14,13 @@ from pathlib import Path
 import numpy as np
 
 from psolisa.export.timelapse.timeline import Timeline
-from psolisa.paper import Page
 from psolisa.scene.fields import describe
 from psolisa.scene.formats.svg import document, element, number
 from psolisa.scene.ink import is_pen_drawing, pen_of
 from psolisa.scene.model import Layer, SceneData
 from psolisa.scene.shapes import NO_SHAPES, Shapes
 
+_PHOTO_QUALITY = 88
 _STEPS = 25_000  # the fewest along the long side, once a scene of another size is rounded
 
 
@@ -37,7 +40,8 @@ def write(lapse: Timeline, path: Path) -> None:
     if not layers or layers[0].ink:
         layers = Layer(NO_SHAPES), *layers
     stacks: list[list[_Shape]] = [[] for _ in layers]
-    for frame, scene in enumerate(lapse.frames(lambda scene: scene)):
+    for frame, scene in enumerate(map(lapse.scene, range(len(lapse)))):
+        lapse.on_progress(frame / len(lapse))
         parts = [_in_frame_of(final, scene, part) for part in _parts(scene, layers)]
         for place, stack in enumerate(stacks):
             shapes = Shapes.joined(parts[place : None if stack is stacks[-1] else place + 1])
@@ -47,7 +51,25 @@ def write(lapse: Timeline, path: Path) -> None:
     if is_pen_drawing(final):
         bare = replace(bare, background=final.background)
     contents = (_elements(stack, cuts) for stack in stacks)
-    path.write_bytes(document(bare, Page(lapse.frame_size), contents).encode())
+    path.write_bytes(document(bare, lapse.page, contents, _photo(lapse, final, cuts)).encode())
+
+
+def _photo(lapse: Timeline, final: SceneData, cuts: list[int]) -> Iterator[str]:
+    """A JPEG over the shapes, which CSS clips. A viewer that plays nothing leaves it out."""
+    if lapse.photo is None:
+        return
+    lapse.photo.save(file := io.BytesIO(), "JPEG", quality=_PHOTO_QUALITY)
+    keys = "".join(
+        f"{_percent(time, cuts[-1])}{{visibility:visible;clip-path:inset(0 0 0 {1 - share:.2%})}}"
+        for time, share in zip(cuts, [*lapse.photo_shares, 0], strict=True)
+    )
+    name = f"photo{zlib.crc32(f'{keys}{cuts[-1]}'.encode()):08x}"
+    yield (
+        f'<image class="{name}" visibility="hidden" width="{final.width:d}" '
+        f'height="{final.height:d}" preserveAspectRatio="none" '
+        f'href="data:image/jpeg;base64,{base64.b64encode(file.getvalue()).decode()}"/>'
+    )
+    yield f"<style>{_animation(name, keys, cuts[-1])}</style>"
 
 
 def _parts(scene: SceneData, layers: tuple[Layer, ...]) -> list[Shapes]:
@@ -123,8 +145,13 @@ def _elements(stack: list[_Shape], cuts: list[int]) -> Iterator[str]:
 
 def _rule(name: str, start: int, end: int, length: int) -> str:
     states = {0: "hidden", start: "visible"} | ({end: "hidden"} if end < length else {})
-    keys = "".join(
-        f"{number(round(100 * time / length, 4))}%{{visibility:{state}}}"
-        for time, state in states.items()
-    )
+    keys = (f"{_percent(time, length)}{{visibility:{state}}}" for time, state in states.items())
+    return _animation(name, "".join(keys), length)
+
+
+def _percent(time: int, length: int) -> str:
+    return f"{number(round(100 * time / length, 4))}%"
+
+
+def _animation(name: str, keys: str, length: int) -> str:
     return f".{name}{{animation:{name} {length}ms step-end infinite}}@keyframes {name}{{{keys}}}"

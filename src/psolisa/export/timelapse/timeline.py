@@ -1,5 +1,6 @@
 """What a time-lapse shows and for how long, whatever its format."""
 
+import functools
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -7,14 +8,20 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import TypeVar
 
+from PIL import Image
+
 from psolisa import defaults
-from psolisa.errors import check_integer, check_number
+from psolisa.errors import UsageError, check_integer, check_number
 from psolisa.limits import MAX_DURATION, MAX_FPS
+from psolisa.paper import Page
+from psolisa.scene.formats.raster import on_white, page_image
 from psolisa.scene.model import SceneData
 
 Drawn = TypeVar("Drawn")
 
 _HOLD_SECONDS = 1.5
+_REVEAL_SECONDS, _REVEAL_SHARE, _LEAST_REVEAL = 4, 0.4, 6  # the last in ticks
+_LINE_SHARE = 1 / 300  # of the picture's long side, for the line at a wipe's edge
 _LOOK_AHEAD = 2  # frames drawn while the encoder works on an earlier one
 
 
@@ -22,16 +29,25 @@ _LOOK_AHEAD = 2  # frames drawn while the encoder works on an earlier one
 class Timing:
     """A length in ticks, each 1 / fps seconds."""
 
-    ticks: int
+    ticks: int  # of the drawing, with the hold on its last frame
     fps: int
     chosen: bool  # by the user, who then gets every frame whatever it weighs
+    reveal: int = 0  # more ticks, for the photo and its wipes
 
     @classmethod
-    def of(cls, duration: float | None, fps: int | None) -> "Timing":
+    def of(cls, duration: float | None, fps: int | None, *, reveal: bool = False) -> "Timing":
         rate = check_integer("fps", defaults.FPS if fps is None else fps, 1, MAX_FPS)
-        seconds = defaults.DURATION if duration is None else duration
+        seconds = defaults.DURATION + reveal * _REVEAL_SECONDS if duration is None else duration
         ticks = max(1, round(check_number("duration", seconds, 0.1, MAX_DURATION) * rate))
-        return cls(ticks, rate, chosen=duration is not None or fps is not None)
+        if reveal and ticks < 2 * _LEAST_REVEAL:
+            raise UsageError(
+                f"a time-lapse of {ticks} frames is too short to reveal the photo, which needs "
+                f"{2 * _LEAST_REVEAL}. Raise --duration or --fps."
+            )
+        more = reveal * max(
+            _LEAST_REVEAL, round(min(_REVEAL_SECONDS * rate, _REVEAL_SHARE * ticks))
+        )
+        return cls(ticks - more, rate, duration is not None or fps is not None, more)
 
     @property
     def hold(self) -> int:
@@ -50,9 +66,11 @@ class Timeline:
     shown: list[int]  # each frame's place in `scenes`
     ticks: list[int]  # how long each frame stays
     timing: Timing
-    frame_size: tuple[int, int]
+    page: Page
     transparent: bool
     on_progress: Callable[[float], None] = field(default=lambda fraction: None)
+    photo: Image.Image | None = None  # as large as the page's picture
+    photo_shares: Sequence[float] = ()  # how much of each frame's picture it covers, from the right
 
     def __len__(self) -> int:
         return len(self.shown)
@@ -64,7 +82,9 @@ class Timeline:
         """The same length in fewer frames, among them the first and the last."""
         kept = [frame * (len(self) - 1) // (count - 1) for frame in range(count)]
         ticks = [sum(self.ticks[start:end]) for start, end in pairwise([*kept, len(self)])]
-        return replace(self, shown=[self.shown[frame] for frame in kept], ticks=ticks)
+        shares = self.photo_shares and [self.photo_shares[frame] for frame in kept]
+        shown = [self.shown[frame] for frame in kept]
+        return replace(self, shown=shown, ticks=ticks, photo_shares=shares)
 
     def cuts(self, per_second: int) -> list[int]:
         """When each frame starts, and then when the time-lapse ends."""
@@ -75,12 +95,34 @@ class Timeline:
         """How long each frame stays, rounded so that the errors do not add up."""
         return [end - start for start, end in pairwise(self.cuts(per_second))]
 
-    def frames(self, draw: Callable[[SceneData], Drawn]) -> Iterator[Drawn]:
+    def frames(self, convert: Callable[[Image.Image], Drawn], *, alpha: bool) -> Iterator[Drawn]:
         """Draw the frames in order, holding only a few at a time."""
+
+        @functools.lru_cache(_LOOK_AHEAD)  # a wipe crosses the same drawing in all its frames
+        def drawing(place: int) -> Image.Image:
+            scene = self.scenes[place]
+            return page_image(scene if alpha else on_white(scene), self.page)
+
+        def draw(frame: int) -> Drawn:
+            return convert(self._with_photo(drawing(self.shown[frame]), frame))
+
         with ThreadPoolExecutor(_LOOK_AHEAD) as pool:
             ahead: deque[Future[Drawn]] = deque()
             for frame in range(len(self)):
                 for later in range(frame + len(ahead), min(frame + 1 + _LOOK_AHEAD, len(self))):
-                    ahead.append(pool.submit(draw, self.scene(later)))
+                    ahead.append(pool.submit(draw, later))
                 self.on_progress(frame / len(self))
                 yield ahead.popleft().result()
+
+    def _with_photo(self, drawing: Image.Image, frame: int) -> Image.Image:
+        if self.photo is None or not (share := self.photo_shares[frame]):
+            return drawing
+        (left, top), (width, height) = self.page.corner, self.page.picture
+        # A video's even sides can add a pixel.
+        photo, start = self.photo.resize((width, height)), round((1 - share) * width)
+        if share < 1:
+            line = max(1, round(_LINE_SHARE * max(width, height)))
+            photo.paste("white", (start, 0, start + line, height))
+        image = drawing.copy()
+        image.paste(photo.crop((start, 0, width, height)), (left + start, top))
+        return image

@@ -8,8 +8,38 @@ import { inPageWords } from "./words.js";
 const KEEP_MILLISECONDS = 60_000; // for the browser to finish saving
 const SETTLE_MILLISECONDS = 150; // for the time-lapse bar to come to rest
 // The fields that shape a download, for each of its parameters.
-const STILL_FIELDS = { size: "still-size", dpi: "still-dpi" };
-const MOVING_FIELDS = { size: "moving-size", duration: "moving-length" };
+const PAGE_FIELDS = { margin: "page-margin", crop: "page-crop", background: "page-background" };
+const STILL_FIELDS = { size: "still-size", dpi: "still-dpi", bleed: "page-bleed", ...PAGE_FIELDS };
+const MOVING_FIELDS = { size: "moving-size", duration: "moving-length", ...PAGE_FIELDS };
+
+function pageFields() {
+  const field = (title, id, placeholder) =>
+    make("label", {}, title, make("input", { id, type: "text", placeholder, autocomplete: "off" }));
+  return make(
+    "details",
+    { id: "page-fields" },
+    make("summary", {}, "Margin, bleed, crop and background"),
+    make(
+      "div",
+      { className: "fields" },
+      field("Margin", "page-margin", "such as 15mm or 5%"),
+      field("Bleed", "page-bleed", "such as 3mm"),
+      field("Crop to", "page-crop", "such as A3 or 4:5"),
+      field("Background", "page-background", "such as ivory"),
+      make("small", {}, "For every download. Crop to the paper's name for even margins."),
+    ),
+  );
+}
+
+function revealField() {
+  const box = make("input", { id: "moving-reveal", type: "checkbox" });
+  return make(
+    "label",
+    { className: "switch-row" },
+    box,
+    "Open on the photo, and compare at the end",
+  );
+}
 
 const save = reporting(async (source, path, name) => {
   if (source.ariaBusy === "true") return;
@@ -37,6 +67,9 @@ export class Downloads {
     for (const format of formats) {
       byId(format.moving ? "moving-formats" : "still-formats").append(this.#row(format));
     }
+    byId("partly").after(pageFields());
+    byId("moving-formats").previousElementSibling.append(revealField());
+    byId("moving-size").inputMode = "text"; // for a size such as 1080x1920
     byId("downloads").onchange = () => this.#update();
     byId("copy").onclick = reporting(async () => {
       await navigator.clipboard.writeText(this.#command);
@@ -53,7 +86,8 @@ export class Downloads {
     if (!result || result === this.#result) return;
     this.#result = result;
     this.#format = this.usual;
-    byId("still-size").placeholder = byId("moving-size").placeholder = result.outputSize;
+    byId("still-size").placeholder = result.outputSize;
+    byId("moving-size").placeholder = result.movingSize ?? result.outputSize;
     for (const { format, source, note } of this.#rows) {
       const { ending, use } = format;
       const warning = result.warnings[ending] && "White on white: choose a background";
@@ -90,9 +124,12 @@ export class Downloads {
     const { ending, moving } = this.#format;
     const query = new URLSearchParams({ ending });
     for (const [name, id] of Object.entries(moving ? MOVING_FIELDS : STILL_FIELDS)) {
-      const text = byId(id).value.replace(/,(?=\d{3})|\s/g, "");
+      const { value } = byId(id);
+      // A crop's and a colour's commas part their numbers. Any others only group digits.
+      const text = name in PAGE_FIELDS ? value.trim() : value.replace(/,(?=\d{3})|\s/g, "");
       if (text) query.set(name, text);
     }
+    if (moving && byId("moving-reveal").checked) query.set("reveal", "");
     if (this.#first !== null) query.set("first", this.#first);
     return String(query);
   }
@@ -100,6 +137,7 @@ export class Downloads {
   #update = reporting(async () => {
     const [result, query] = [this.#result, this.#query];
     if (!result) return;
+    byId("moving-length").placeholder = byId("moving-reveal").checked ? 10 : 6;
     byId("command").ariaBusy = true;
     let command = result.command;
     try {
