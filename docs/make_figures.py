@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFilter, ImageFont
+from PIL import Image, ImageDraw, ImageFilter, ImageFont, ImageOps, ImageSequence
 
 import psolisa
 from psolisa.defaults import KINDS
@@ -96,6 +96,35 @@ def save_cut_out() -> None:
     )
 
 
+def save_portrait() -> None:
+    look: dict[str, Any] = {"cut_out": True, "shape": "low-poly", "background": "#e9b44c"}
+    page: dict[str, Any] = {"crop": "A3", "output_size": "A3", "margin": "20mm", "bleed": "3mm"}
+    scene = psolisa.approximate(EXAMPLES / "camera.png", **look, **page).scene
+    scene.to_image(640).save(IMAGES / "portrait.jpg", quality=88)
+
+
+def save_poster() -> None:
+    page: dict[str, Any] = {"crop": "A2", "output_size": "A2", "margin": "30mm"}
+    poster = psolisa.approximate(PHOTO, alpha_limit=0.1, **page).scene.to_image(900)
+    ImageOps.expand(poster, 24, "#d8d8d8").save(IMAGES / "poster.jpg", quality=88)
+
+
+def save_reveal() -> None:
+    scene, sheet = psolisa.approximate(PHOTO, crop="9:16").scene, Image.new("RGB", (1338, 288))
+    sheet.paste("white", (0, 0, *sheet.size))
+    psolisa.animate(scene, path := IMAGES / "reveal.apng", size="162x288", reveal=PHOTO)
+    with Image.open(path) as lapse:
+        frames = [
+            copy
+            for frame in ImageSequence.Iterator(lapse)
+            for copy in [frame.convert("RGB")] * round(frame.info["duration"] * 15 / 1000)
+        ]
+    path.unlink()
+    for index, tick in enumerate((0, 16, 30, 45, 60, 80, 104, 149)):
+        sheet.paste(frames[tick], (index * (162 + GAP), 0))
+    sheet.save(IMAGES / "reveal.jpg", quality=90)
+
+
 def main() -> None:
     plain = painted(100)
     save("overview", ("The photo", PHOTO), painted(500), painted(500, shape="low-poly"))
@@ -127,6 +156,9 @@ def main() -> None:
     save("transparency", ("A cut-out", cut_out), painted(100, cut_out), backed)
     save_cut_out()
     save_timelapse()
+    save_portrait()
+    save_poster()
+    save_reveal()
 
 
 if __name__ == "__main__":

@@ -12,18 +12,29 @@ from psolisa.errors import PsolisaError
 if TYPE_CHECKING:
     from psolisa.export.timelapse import animate
     from psolisa.footage import video
+    from psolisa.options.reframing import reframe
     from psolisa.scene import Scene
     from psolisa.search.progress import Progress, Result
     from psolisa.styles.api import approximate
 
 __version__ = "0.3.0"
-__all__ = ["Progress", "PsolisaError", "Result", "Scene", "animate", "approximate", "video"]
+__all__ = [
+    "Progress",
+    "PsolisaError",
+    "Result",
+    "Scene",
+    "animate",
+    "approximate",
+    "reframe",
+    "video",
+]
 
 # These load on first use, so that `psolisa --help` need not wait for NumPy.
 _HOMES = {
     "animate": "export.timelapse",
     "approximate": "styles.api",
     "Progress": "search.progress",
+    "reframe": "options.reframing",
     "Result": "search.progress",
     "Scene": "scene",
     "video": "footage",

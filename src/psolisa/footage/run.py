@@ -165,7 +165,7 @@ class VideoRun(ExitStack):
             head["view"] = choose_view(clip, part, settings)
         self._view = view = View(*map(tuple, head["view"]))
 
-        frame_size = paper.lay_out(view.size, settings.output_size, settings.dpi).picture
+        frame_size = paper.for_screen(view.size, settings.layout).pixels
         self._names = {each: each.seen_from(self.journal.path.parent) for each in self._outputs}
         begun = [each for each, name in self._names.items() if name in self.journal.outputs]
         destinations.check_outputs(self._outputs, frame_size, begun, advice)

@@ -108,8 +108,7 @@ def _crop(name: str, value: Any) -> str | tuple[int, ...]:
         return "none"
     try:
         if isinstance(value, str) and ":" in value:
-            across, down = (check_number(name, float(part), 1e-3, 1e5) for part in value.split(":"))
-            return f"{across:g}:{down:g}"
+            return paper.check_proportion(name, value)
         x, y, width, height = (
             round(check_number(name, part, 0, 1e9)) for part in _box_parts(value)
         )

@@ -20,14 +20,12 @@ class Crop:
 
     wanted: View | Box | str  # a string is a proportion such as "4:5", or a paper's name
     keep: Sequence[Box] = ()  # besides the heads
+    layout: paper.Layout | None = None  # whose margins a proportion allows for
 
     def size_in(self, whole: Size) -> Size:
         if not isinstance(self.wanted, str):
             return self.view(whole, list).size
-        if self.wanted in paper.PAPERS:
-            across, down = paper.PAPERS[self.wanted][:: 1 if whole[0] <= whole[1] else -1]
-        else:
-            across, down = map(float, self.wanted.split(":"))
+        across, down = paper.crop_shape(self.wanted, whole, self.layout or paper.Layout())
         scale = min(whole[0] / across, whole[1] / down)
         return max(1, round(across * scale)), max(1, round(down * scale))
 

@@ -9,7 +9,7 @@ from psolisa.boxes import Box, overlap, resized
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
 from psolisa.picture import Source, load_mask
-from psolisa.scene import Scene
+from psolisa.scene import Scene, focus_map
 from psolisa.scene.model import SavedSettings, only_triangles
 from psolisa.search import focus, page, resuming
 from psolisa.search.background import is_all, is_opaque, starting_background
@@ -57,6 +57,8 @@ class Problem:
             image.pixels, settings.background, self.palette, resume, on_paper=settings.style.ink
         )
         self.blank = replace(blank, background=background, settings=self.saved(bool(self.faces)))
+        weights = self.weights(self.faces or [])
+        self.blank = replace(self.blank, focus_map=focus_map.from_weights(weights))
         self._check_background(asked)
         recrops = resume is not None and resuming.place_of(resume, image.view) != image.view
         if recrops and not settings.style.recrops:

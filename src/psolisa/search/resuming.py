@@ -17,6 +17,7 @@ from psolisa.scene.model import SceneData, all_shapes, same_aspect
 from psolisa.scene.shapes import Shapes
 from psolisa.scene.sizes import saved_size
 from psolisa.search.budgets import working_size
+from psolisa.search.page import layout_for
 
 
 def style_of(scene: SceneData) -> StyleOptions:
@@ -71,7 +72,7 @@ def crop_for(settings: Settings, scene: Scene | None) -> Crop | None:
         return None if saved is None else Crop(saved)
     if wanted == "none":
         return None
-    crop = Crop(cast(Box | str, wanted), settings.boxes)
+    crop = Crop(cast(Box | str, wanted), settings.boxes, layout_for(settings, scene))
     if saved and isinstance(wanted, str) and crop.size_in(saved.whole) == saved.size:
         return Crop(saved)
     return crop

@@ -20,6 +20,7 @@ def check_then_shrink(self):
     for name, most in SEARCH.items():
         object.__setattr__(self, name, shrunk(getattr(self, name), most))
     object.__setattr__(self, "min_size", self.min_size and min(self.min_size, 16))
+    vars(self).update(margin=self.margin and "5%", bleed=None)  # it has no true size now
 
 
 def shrink_then_invoke(self, context):
@@ -27,6 +28,8 @@ def shrink_then_invoke(self, context):
     for name, most in OPTIONS.items():
         if name in options and not (name == "steps" and options.get("image")):
             options[name] = shrunk(options[name], most)
+    if options.get("margin") or options.get("bleed"):
+        options.update(margin="5%", bleed=None)
     return invoke(self, context)
 
 

@@ -17,7 +17,8 @@ const IN_FRONT = {
   seed: widgets.seed,
   effort: widgets.choice,
 };
-const ELSEWHERE = ["preset", "output_size", "dpi"]; // with the looks, and with the downloads
+// These are with the looks, and with the downloads.
+const ELSEWHERE = ["preset", "output_size", "dpi", "margin", "bleed"];
 const HEADINGS = { Shapes: "Shapes", Look: "Picture", Search: "Search" };
 const LAST_HEADING = "Engine";
 

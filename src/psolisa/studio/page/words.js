@@ -34,6 +34,8 @@ const WORDS = {
   classic: ["Classic method", "The slow, original method of 2009."],
   output_size: ["Size"],
   dpi: ["Dots per inch"],
+  margin: ["Margin"],
+  bleed: ["Bleed"],
   duration: ["Length"],
 };
 const PHRASES = [
