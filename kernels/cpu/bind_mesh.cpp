@@ -19,7 +19,7 @@ const Facet *checked(const MeshFitter &fitter, const Vertices &vertices, const F
 }
 
 // The painter and the palette must outlive it.
-MeshFitter *new_fitter(Painter &painter, int level, Packed<FacetRules> rules,
+MeshFitter *new_fitter(Painter &painter, int level, Packed<TileRules> rules,
                        Array<const float> palette) {
     check(palette.size() == 3 * rules.palette_size);
     return new MeshFitter(painter, level, rules, palette.data());
@@ -28,10 +28,17 @@ MeshFitter *new_fitter(Painter &painter, int level, Packed<FacetRules> rules,
 void delete_fitter(MeshFitter &fitter) { delete &fitter; }
 
 void fitter_fit(MeshFitter &fitter, Array<const int, any, 2> vertices, Facets facets,
-                Array<FacetFit> fits) {
+                Array<TileFit> fits) {
     check(fits.size() == facets.shape(0));
     fitter.fit(reinterpret_cast<const Vertex *>(vertices.data()), checked(fitter, vertices, facets),
                facets.shape(0), fits.data());
+}
+
+void fitter_shade(MeshFitter &fitter, Array<const int, any, 2> vertices, Facets facets,
+                  Array<float, any, 10> gradients) {
+    check(gradients.shape(0) == facets.shape(0));
+    fitter.shade(reinterpret_cast<const Vertex *>(vertices.data()), checked(fitter, vertices, facets),
+                 facets.shape(0), reinterpret_cast<Gradient *>(gradients.data()));
 }
 
 i64 fitter_relax(MeshFitter &fitter, Array<int, any, 2> vertices, Array<const float> reach,
@@ -47,6 +54,7 @@ i64 fitter_relax(MeshFitter &fitter, Array<int, any, 2> vertices, Array<const fl
 PSO_EXPORT(new_fitter)
 PSO_EXPORT(delete_fitter)
 PSO_EXPORT(fitter_fit)
+PSO_EXPORT(fitter_shade)
 PSO_EXPORT(fitter_relax)
 
 }  // namespace psolisa

@@ -11,9 +11,16 @@ constexpr int columns = sizeof(Shape) / sizeof(float);
 
 using Shapes = Array<const float, any, columns>;
 using Colour = Array<const float, 4>;
+using Gradients = Array<const float, any, 10>;
 using Floats = Array<const float>;
 
 const Shape *view(const Shapes &array) { return reinterpret_cast<const Shape *>(array.data()); }
+
+// One for each shape, or none at all.
+const Gradient *view(const Gradients &array, const Shapes &shapes) {
+    check(array.shape(0) == 0 || array.shape(0) == shapes.shape(0));
+    return array.shape(0) ? reinterpret_cast<const Gradient *>(array.data()) : nullptr;
+}
 
 Rgba<float> rgba(const Colour &c) { return {c.data()[0], c.data()[1], c.data()[2], c.data()[3]}; }
 
@@ -39,8 +46,10 @@ void painter_load(Painter &painter, Shapes shapes, Colour background) {
     painter.load(view(shapes), shapes.shape(0), rgba(background));
 }
 
-void painter_load_mesh(Painter &painter, Shapes shapes, int facets, Colour background) {
-    painter.load(view(shapes), shapes.shape(0), rgba(background), facets);
+// The gradients must last until the next load.
+void painter_load_mesh(Painter &painter, Shapes shapes, int facets, Gradients gradients,
+                       Colour background) {
+    painter.load(view(shapes), shapes.shape(0), rgba(background), facets, view(gradients, shapes));
 }
 
 void painter_propose(Painter &painter, Array<const Job> jobs, Packed<ShapeRules> shape_rules,
@@ -201,17 +210,18 @@ void draw(Shapes shapes, Colour background, int top, Image image) {
 }
 
 // The other arguments of these two are a Stack's.
-void draw_mesh(Shapes shapes, int facets, Colour background, int top, Image image) {
+void draw_mesh(Shapes shapes, int facets, Gradients gradients, Colour background, int top,
+               Image image) {
     Stack stack;
-    stack.facets = facets;
+    stack.facets = facets, stack.gradients = view(gradients, shapes);
     draw_stack(stack, shapes, background, top, image);
 }
 
-void draw_pieces(Shapes shapes, Array<const int> owners, bool ink, Colour background, int top,
-                 Image image) {
+void draw_pieces(Shapes shapes, Array<const int> owners, bool ink, Gradients gradients,
+                 Colour background, int top, Image image) {
     check(owners.size() == shapes.shape(0));
     Stack stack;
-    stack.owners = owners.data(), stack.ink = ink;
+    stack.owners = owners.data(), stack.ink = ink, stack.gradients = view(gradients, shapes);
     draw_stack(stack, shapes, background, top, image);
 }
 

@@ -3,7 +3,7 @@
 
 #include <numeric>
 
-#include "cpu/painter.h"
+#include "cpu/tile_fitter.h"
 #include "objectives/facet.h"
 
 namespace psolisa {
@@ -18,27 +18,28 @@ struct Sweep {
     float violation_cost, least_gain;
 };
 
-class MeshFitter {
+class MeshFitter : public TileFitter<FacetCosts> {
 public:
-    MeshFitter(Painter &painter, int index, const FacetRules &rules, const float *palette)
-        : pool_(painter.pool()) {
-        const Level level = painter.target().level(index);
-        table_.resize(size_t(level.width + 2) * level.height);
-        costs_ = {{table_.data(), level.width, level.height, level.scale}, rules, palette};
-        pool_.run(level.height,
-                  [&](int y, int) { costs_.sums.fill_row(level, y, rules.solid_alpha); });
-    }
-
-    const FacetRules &rules() const { return costs_.rules; }
+    using TileFitter::TileFitter;
 
     // A folded facet gets only its violation.
-    void fit(const Vertex *vertices, const Facet *facets, int count, FacetFit *fits) {
+    void fit(const Vertex *vertices, const Facet *facets, int count, TileFit *fits) {
         in_groups(count, 128, [&](int i, int) {
             const int *corner = facets[i].corner;
             const Vertex a = vertices[corner[0]], b = vertices[corner[1]], c = vertices[corner[2]];
             const float violation = costs_.violation(a, b, c);
-            fits[i] = violation < folded ? costs_.fit(a, b, c) : FacetFit{};
+            fits[i] = violation < folded ? costs_.fit(a, b, c) : TileFit{};
             fits[i].violation = violation;
+        });
+    }
+
+    void shade(const Vertex *vertices, const Facet *facets, int count, Gradient *gradients) {
+        in_groups(count, 128, [&](int i, int) {
+            const int *corner = facets[i].corner;
+            const Vertex at[3] = {vertices[corner[0]], vertices[corner[1]], vertices[corner[2]]};
+            Shade shade;
+            const TileFit fit = costs_.fit(at, 3, shade);
+            gradients[i] = costs_.gradient(at, 3, fit, shade);
         });
     }
 
@@ -71,13 +72,6 @@ public:
     }
 
 private:
-    template <class Body> void in_groups(int count, int group, Body body) {
-        pool_.run((count + group - 1) / group, [&](int index, int thread) {
-            for (int i = index * group; i < lesser(count, (index + 1) * group); ++i)
-                body(i, thread);
-        });
-    }
-
     void find_fans(int count, const Facet *facets, int facet_count) {
         starts_.assign(count + 2, 0);
         rims_.resize(3 * size_t(facet_count));
@@ -107,9 +101,6 @@ private:
         return sets;
     }
 
-    Pool &pool_;
-    std::vector<Float8> table_;
-    FacetCosts costs_;
     std::vector<int> starts_;  // of each vertex's rims
     std::vector<Rim> rims_;
 };

@@ -29,14 +29,15 @@ public:
     const std::vector<Shape> &shapes() const { return shapes_; }
     Rgba<float> &background() { return stack_.background; }
 
-    void load(const Shape *shapes, int count, const Rgba<float> &background, int facets = -1) {
+    void load(const Shape *shapes, int count, const Rgba<float> &background, int facets = -1,
+              const Gradient *gradients = nullptr) {
         const bool only_adds = count >= size() && facets < 0 &&
                                same(&background, &stack_.background, 1) &&
                                same(shapes, shapes_.data(), size());
         if (!only_adds) forget_canvases();
         shapes_.assign(shapes, shapes + count);
         stack_.assign(shapes, count);
-        stack_.background = background, stack_.facets = facets;
+        stack_.background = background, stack_.facets = facets, stack_.gradients = gradients;
     }
 
     void propose(const Job *jobs, int count, const ShapeRules &shape_rules, const float *palette,

@@ -133,7 +133,6 @@ private:
         });
         for (const Layer &layer : layers_) {
             const Edges<3> edges = layer.prepared.three_edges;
-            const Fill fill = layer.prepared.fill;
             const float solid = layer.depth < stack.facets;
             const Spans spans = narrowed(strip.spans, edges, layer.prepared.box, strip.y);
             strip.each_block(strip.touching(spans), [&](const Block &block) PSO_INLINE {
@@ -143,8 +142,9 @@ private:
                 Rgba<Float8> &sum = sums[block.index];
                 weights[block.index] += weight;
                 weight = weight * solid;
-                sum.r += weight * fill.colour[0], sum.g += weight * fill.colour[1];
-                sum.b += weight * fill.colour[2], sum.a += weight;
+                const Rgba<Float8> colour = stack.colour_at(layer, block);
+                sum.r += weight * colour.r, sum.g += weight * colour.g;
+                sum.b += weight * colour.b, sum.a += weight;
             });
         }
         strip.each_block([&](const Block &block) {
@@ -155,8 +155,8 @@ private:
         });
     }
 
-    // The pieces of a long curve overlap at their joints, where only the fullest coverage counts.
-    // Marks in ink mostly lie side by side, so their coverage adds up, and leaves no seams.
+    // The pieces of a long stroke overlap at their joints, where only the fullest coverage counts.
+    // Those of a polygon lie side by side, as marks in ink mostly do, so their coverage adds up.
     void render_pieces(const Stack &stack, const Strip &strip) {
         Rgba<Float8> *pixels = at_least(below_, strip.blocks());
         Float8 *covered = at_least(weights_, strip.blocks());  // by the block's latest shape
@@ -165,15 +165,17 @@ private:
             pixels[block.index] = spread<Float8>(stack.background), latest[block.index] = -1;
         });
         for (const Layer &layer : layers_) {
-            const Fill fill = layer.prepared.fill;
-            const Rgba<Float8> solid = {fill.colour[0], fill.colour[1], fill.colour[2], 1.0f};
+            const float opacity = layer.prepared.fill.opacity;
+            const bool overlaps = layer.prepared.form == PreparedShape::Form::stroke;
             const int owner = stack.owners[layer.depth];
             each_block_of(layer.prepared, strip, [&](const auto &outline, const Block &block) {
                 Rgba<Float8> &pixel = pixels[block.index];
                 const Float8 before = latest[block.index] == owner ? covered[block.index] : 0.0f;
-                const Float8 now = greater(coverage(outline, block.x, block.y) * fill.opacity, before);
+                const Float8 own = coverage(outline, block.x, block.y) * opacity;
+                const Float8 now = overlaps ? greater(own, before) : lesser(own + before, opacity);
                 const Float8 bare = greater(1.0f - (stack.ink ? pixel.a : before), 1e-6f);
-                pixel = over(solid * lesser((now - before) / bare, 1.0f), pixel);
+                const Float8 alpha = lesser((now - before) / bare, 1.0f);
+                pixel = over(stack.colour_at(layer, block) * alpha, pixel);
                 covered[block.index] = now, latest[block.index] = owner;
             });
         }

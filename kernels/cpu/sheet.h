@@ -25,17 +25,10 @@ public:
 
     float uniform() { return swarm::uniform(key_, draws_++); }
 
-    // The best point that a swarm finds. One particle starts at the origin, which changes nothing.
+    // The best point that a swarm finds.
     template <class Objective> const float *best(const Objective &objective) {
         const swarm::Swarm<float, 2> state(storage_.data(), rules_.particles, 2);
-        for (int i = 0; i < rules_.particles; ++i)
-            for (int d = 0; d < 2; ++d) {
-                const swarm::Pair<float> u(key_, draws_++);
-                state.position(i)[d] = i ? 2 * u.first - 1 : 0;
-                state.velocity(i)[d] = u.second - 0.5f;
-            }
-        const u32 key = swarm::derive(key_, draws_++);
-        evaluations += swarm::fly(OneThread{}, rules_, state, objective, key);
+        evaluations += swarm::fly_from_origin(rules_, state, objective, swarm::derive(key_, draws_++));
         return state.best_position();
     }
 

@@ -18,8 +18,21 @@ class Stack {
 public:
     Rgba<float> background = {};
     int facets = -1;  // For a mesh, how many shapes are solid. The triangles after them are holes.
-    const int *owners = nullptr;  // If long curves are in pieces, the shape that each came from.
+    const int *owners = nullptr;  // If some shapes are in pieces, the shape that each came from.
     bool ink = false;             // Whether those are one pen's marks, on a clear background.
+    const Gradient *gradients = nullptr;  // For each shape, in a mesh or in pieces.
+
+    // Solid.
+    PSO_FN Rgba<Float8> colour_at(const Layer &layer, const Block &block) const {
+        const float *flat = layer.prepared.fill.colour;
+        if (!gradients) return {flat[0], flat[1], flat[2], 1.0f};
+        const Gradient &g = gradients[layer.depth];
+        const Point way = g.to - g.from, pace = way * (1 / greater(dot(way, way), 1e-12f));
+        const Float8 along = (block.x - g.from.x) * pace.x + (block.y - g.from.y) * pace.y;
+        const Float8 t = lesser(greater(along, 0.0f), 1.0f);
+        const auto mixed = [&](int i) PSO_INLINE { return t * (g.last[i] - g.first[i]) + g.first[i]; };
+        return {mixed(0), mixed(1), mixed(2), 1.0f};
+    }
 
     void assign(const Shape *shapes, int count) {
         prepared_.resize(count);

@@ -1,8 +1,7 @@
 // What a mesh's facets cost, and the swarm that moves a vertex against the cost of its fan.
 #pragma once
 
-#include "paint/pixel.h"
-#include "paint/shape_rules.h"
+#include "objectives/tile.h"
 #include "swarm/engine.h"
 
 namespace psolisa {
@@ -12,27 +11,9 @@ struct Vertex {
     int x, y;
 };
 
-// It mirrors FacetRules in psolisa/styles/mesh/fitness.py. Lengths are in the vertices' units.
-struct FacetRules {
-    int width, height;
-    float across, down;  // working pixels to a unit
-    float min_sine, min_size, max_size;
-    float solid_alpha;  // the picture's highest, which counts as solid
-    int palette_size;
-    int cut_out;  // 1 if facets may be holes
-};
-
-// It mirrors FIT in the same file.
-struct FacetFit {
-    float error;
-    float violation;  // 0 if it keeps the limits on angle and size
-    float colour[3];
-    int solid;  // or else it is a hole in a cut-out
-};
-
 constexpr float folded = 1e15f;  // as a violation
 
-PSO_FN float violation_of(Vertex a, Vertex b, Vertex c, const FacetRules &rules) {
+PSO_FN float violation_of(Vertex a, Vertex b, Vertex c, const TileRules &rules) {
     const auto squared = [](double x, double y) { return x * x + y * y; };
     const double cross = double(b.x - a.x) * (c.y - a.y) - double(b.y - a.y) * (c.x - a.x);
     if (cross <= 0) return folded;
@@ -48,95 +29,14 @@ PSO_FN float violation_of(Vertex a, Vertex b, Vertex c, const FacetRules &rules)
     return violation;
 }
 
-// Sums along each row of a level, from which a facet's colour and variance follow. The lanes are
-// the solid weight, that times red, green, blue and their squared length, and the clear weight.
-// Colours are straight, and less a half, which keeps the sums small.
-struct RowSums {
-    Float8 *sums;
-    int width, height;
-    float scale;
+struct FacetCosts : TileCosts {
+    using TileCosts::fit;
 
-    PSO_FN Float8 *row(int y) const { return sums + size_t(y) * (width + 2); }
-
-    PSO_FN void fill_row(const Level &level, int y, float solid_alpha) const {
-        Float8 sum = 0.0f, *to = row(y);
-        for (int x = 0; x < width; ++x) {
-            const Rgba<float> p = level.colour<float>(x, y);
-            const float weight = level.weight<float>(x, y), k = 1 / greater(p.a, 1e-6f);
-            const float r = p.r * k - 0.5f, g = p.g * k - 0.5f, b = p.b * k - 0.5f;
-            const float w = weight * lesser(p.a / solid_alpha, 1.0f);
-            const float terms[8] = {w,         w * r, w * g, w * b, w * (r * r + g * g + b * b),
-                                    weight - w};
-            to[x] = sum;
-            sum += Float8::load(terms);
-        }
-        to[width] = to[width + 1] = sum;
-    }
-
-    // Over a triangle. Each row counts for the height that the triangle has in it.
-    PSO_FN Float8 over(Point a, Point b, Point c) const {
-        const auto order = [](Point &p, Point &q) {
-            const Point first = q.y < p.y ? q : p, second = q.y < p.y ? p : q;
-            p = first, q = second;
-        };
-        order(a, b), order(b, c), order(a, b);
-        const float slope = (c.x - a.x) / greater(c.y - a.y, 1e-12f);
-        const Point opposite = {a.x + slope * (b.y - a.y), b.y};
-        const Float8 sum = between(a, a.x, b, slope) + between(b, opposite.x, c, slope);
-        return b.x > opposite.x ? sum : Float8(0.0f) - sum;
-    }
-
-private:
-    PSO_FN Float8 up_to(const Float8 *cells, float x) const {
-        x = clamp(x, 0.0f, float(width));
-        const int cell = int(x);
-        return cells[cell] + (cells[cell + 1] - cells[cell]) * Float8(x - float(cell));
-    }
-
-    // Up to the side from `top` to `bottom`, less up to the line that starts level with it.
-    PSO_FN Float8 between(Point top, float other_x, Point bottom, float other_slope) const {
-        const float slope = (bottom.x - top.x) / greater(bottom.y - top.y, 1e-12f);
-        const float end = lesser(bottom.y, float(height));
-        Float8 sum = 0.0f;
-        float from = top.y;
-        for (int y = int(from); from < end; ++y) {
-            const float to = lesser(float(y + 1), end), down = 0.5f * (from + to) - top.y;
-            const Float8 *cells = row(y);
-            sum +=
-                (up_to(cells, top.x + slope * down) - up_to(cells, other_x + other_slope * down)) *
-                Float8(to - from);
-            from = to;
-        }
-        return sum;
-    }
-};
-
-struct FacetCosts {
-    // For a pixel on the wrong side of a cut-out's outline. No colour can be as wrong as this.
-    static constexpr float outline_error = 1;
-
-    RowSums sums;
-    FacetRules rules;
-    const float *palette;
-
-    // The best fill, and its error.
-    PSO_FN FacetFit fit(Vertex a, Vertex b, Vertex c) const {
-        float s[8];
-        sums_over(a, b, c).store(s);
-        const float solid = greater(s[0], 1e-9f), k = 1 / solid;
-        FacetFit fit = {
-            greater(s[4] - (s[1] * s[1] + s[2] * s[2] + s[3] * s[3]) * k, 0.0f), 0, {}, 1};
-        for (int i = 0; i < 3; ++i) fit.colour[i] = s[1 + i] * k + 0.5f;
-        if (rules.palette_size) {
-            snap_to_palette(fit.colour, palette, rules.palette_size);
-            for (int i = 0; i < 3; ++i) {
-                const float miss = s[1 + i] * k + 0.5f - fit.colour[i];
-                fit.error += solid * miss * miss;
-            }
-        }
-        fit.solid = !rules.cut_out || s[5] <= solid;
-        fit.error += outline_error * lesser(s[5], solid);
-        return fit;
+    PSO_FN TileFit fit(Vertex a, Vertex b, Vertex c) const {
+        if (!rules.shade) return flat(sums_over(a, b, c));
+        const Vertex corners[3] = {a, b, c};
+        Shade unused;
+        return fit(corners, 3, unused);
     }
 
     // A hole is not seen, so it may have any shape. One that is partly solid would be a crack.
@@ -149,9 +49,7 @@ struct FacetCosts {
     }
 
     PSO_FN Float8 sums_over(Vertex a, Vertex b, Vertex c) const {
-        const float across = rules.across * sums.scale, down = rules.down * sums.scale;
-        const auto cell = [&](Vertex v) { return Point{float(v.x) * across, float(v.y) * down}; };
-        return sums.over(cell(a), cell(b), cell(c));
+        return sums.over(on_level(a), on_level(b), on_level(c));
     }
 };
 
@@ -211,14 +109,7 @@ PSO_FN Vertex search_vertex(FanObjective fan, const swarm::Rules &rules, float l
                             float *storage, u32 key, int &evaluations) {
     fan.start_violation = fan.violation(fan.start), fan.start_error = fan.error(fan.start);
     const swarm::Swarm<float, 2> state(storage, rules.particles, 2);
-    const u32 draw = swarm::derive(key, 0);
-    for (int i = 0; i < rules.particles; ++i)
-        for (int d = 0; d < 2; ++d) {
-            const swarm::Pair<float> u(draw, 2 * i + d);
-            state.position(i)[d] = i ? 2 * u.first - 1 : 0;
-            state.velocity(i)[d] = u.second - 0.5f;
-        }
-    evaluations += swarm::fly(OneThread{}, rules, state, fan, swarm::derive(key, 1));
+    evaluations += swarm::fly_from_origin(rules, state, fan, key);
     const bool gains = state.best_value() < -least_gain * fan.start_error - 1e-5f;
     return gains ? fan.decode(state.best_position()) : fan.start;
 }

@@ -24,6 +24,12 @@ struct Fill {
     float colour[3], opacity;
 };
 
+// It mirrors a row of `Shapes.gradients` in psolisa/scene/shapes.py.
+struct Gradient {
+    Point from, to;
+    float first[3], last[3];
+};
+
 struct PreparedShape {
     enum class Form : int { three_edges, four_edges, ellipse, stroke } form;
     union {

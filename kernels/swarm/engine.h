@@ -180,4 +180,19 @@ PSO_FN int fly(const Team &team, const Rules &rules, const Swarm<Real, Dims> &sw
     return flight.evaluations();
 }
 
+// For a small step from where something is, from -1 to 1 each way. One particle starts at the
+// origin, so the best is never worse than staying put.
+template <int Dims, class Objective>
+PSO_FN int fly_from_origin(const Rules &rules, const Swarm<float, Dims> &swarm,
+                           const Objective &objective, u32 key) {
+    const u32 draw = derive(key, 0);
+    for (int i = 0; i < rules.particles; ++i)
+        for (int d = 0; d < Dims; ++d) {
+            const Pair<float> u(draw, Dims * i + d);
+            swarm.position(i)[d] = i ? 2 * u.first - 1 : 0;
+            swarm.velocity(i)[d] = u.second - 0.5f;
+        }
+    return fly(OneThread{}, rules, swarm, objective, derive(key, 1));
+}
+
 }  // namespace psolisa::swarm

@@ -7,7 +7,8 @@ DURATION = 6  # seconds of time-lapse
 FPS = 15
 EFFORTS = ("fast", "balanced", "best")
 BACKENDS = ("auto", "cpu", "cuda")
-MIN_FACET_ANGLE = 12
+MIN_FACET_ANGLE, MIN_CELL_ANGLE = 12, 0
+OUTLINE_WIDTH = 3  # at the default output size
 PEN_WIDTH, DOT_WIDTH = 2, 3.5  # of a sketch and of a stipple, at the default output size
 KINDS = (
     "triangle",
@@ -20,5 +21,6 @@ KINDS = (
     "line",
     "curve",
 )
+SCENE_KINDS = (*KINDS, "polygon")  # no --shape names a polygon, and the kernels get its triangles
 STROKES = ("line", "curve")
 LENGTHS = ("min_size", "max_size", "stroke_width")  # the settings that are in output pixels

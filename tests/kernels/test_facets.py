@@ -8,7 +8,8 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.target import Target
 from psolisa.native import kernels
 from psolisa.scene.kernel_rows import from_triangles
-from psolisa.styles.mesh.fitness import FOLDED, FacetRules, Fitness
+from psolisa.search.tiling import TileRules
+from psolisa.styles.mesh.fitness import FOLDED, Fitness
 from psolisa.styles.mesh.mesh import Mesh
 from psolisa.swarm.rules import make_rules
 
@@ -34,7 +35,7 @@ def fitness_of(picture, weights=None, palette=NO_PALETTE, portable=False):
     straight = np.dstack([picture, np.full((SIDE, SIDE), 255)])[..., :4] / 255
     pixels = np.dstack([straight[..., :3] * straight[..., 3:], straight[..., 3]])
     target = Target(pixels.astype(np.float32), weights)
-    rules = FacetRules(FRAME, 20, 0, np.inf, 1, palette, picture.shape[2] == 4)
+    rules = TileRules(FRAME, 20, 0, np.inf, 1, palette, picture.shape[2] == 4)
     fitness = Fitness(target, CpuBackend(target, 2, portable=portable), rules)
     fitness.resolve(32, 70)
     return fitness, straight
@@ -89,7 +90,14 @@ def test_a_mesh_is_drawn_as_the_mean_of_its_facets():
     corners, colours = mesh.vertices[mesh.facets], np.random.default_rng(1).random((32, 3))
     rows = from_triangles(np.column_stack([corners.reshape(-1, 6) / 10, colours, np.ones(32)]))
     image = np.empty((SIDE, SIDE, 4), np.uint8)
-    kernels().draw_mesh(rows.astype(np.float32), solid, np.float32([0, 0, 0, 1]), 0, image)
+    kernels().draw_mesh(
+        rows.astype(np.float32),
+        solid,
+        np.empty((0, 10), np.float32),
+        np.float32([0, 0, 0, 1]),
+        0,
+        image,
+    )
     expected = sum(coverage(corners[k])[..., None] * colours[k] for k in range(solid))
     misses = abs(image[..., :3] / 255 - expected)
     assert (misses.mean() < 0.003, misses.max() < 0.15) == (True, True)

@@ -29,7 +29,10 @@ def covered(courses, radius=0.5, fine=FINE):
     y, x = (np.mgrid[: HEIGHT * fine, : WIDTH * fine] + 0.5) / fine
     ink = np.zeros(x.shape, bool)
     for px, py in (point for course in courses for point in course):
-        near = np.s_[max(0, int((py - 2) * fine)) : int((py + 2) * fine), max(0, int((px - 2) * fine)) : int((px + 2) * fine)]
+        near = np.s_[
+            max(0, int((py - 2) * fine)) : int((py + 2) * fine),
+            max(0, int((px - 2) * fine)) : int((px + 2) * fine),
+        ]
         ink[near] |= (x[near] - px) ** 2 + (y[near] - py) ** 2 < radius**2
     return ink.astype(float)
 

@@ -30,12 +30,14 @@ class CpuBackend:
     def load_layer(self, layer: Layer, frame: Size, background: Floats) -> None:
         """A scene's layer, stretched from its frame to the target."""
         scale = self._target.width / frame[0], self._target.height / frame[1]
-        shapes, facets = for_drawing(layer, *scale)
+        shapes, facets, self._gradients = for_drawing(
+            layer, *scale
+        )  # the painter points into these
         self._count = len(shapes)
-        self._painter.load_mesh(shapes, facets, background)
+        self._painter.load_mesh(shapes, facets, self._gradients, background)
 
-    def mesh_fitter(self, level: int, rules: bytes, palette: Floats) -> NativeObject:
-        return NativeObject(self._kernels, "fitter", self._painter, level, rules, palette)
+    def tile_fitter(self, kind: str, level: int, rules: bytes, palette: Floats) -> NativeObject:
+        return NativeObject(self._kernels, kind, self._painter, level, rules, palette)
 
     def propose(self, jobs: Records, shape_rules: ShapeRules, settings: SwarmSettings) -> Records:
         found = np.empty(len(jobs), PROPOSAL)

@@ -60,6 +60,12 @@ def render(
     background: Annotated[
         str | None, option(LOOK, "COLOR", "Another colour behind the shapes, or transparent.")
     ] = None,
+    outline: Annotated[
+        str | None, option(LOOK, "COLOR", "Of the sides of facets or cells, or none.")
+    ] = None,
+    stroke_width: Annotated[
+        str | None, option(LOOK, "WIDTH", "Of that outline: output pixels, or such as 0.5mm.")
+    ] = None,
     first: Annotated[
         int | None, option(OUTPUT, "N", "Draw only this many shapes, from the bottom.")
     ] = None,
@@ -79,14 +85,15 @@ def render(
     from psolisa.export.format_needs import check_shapes, is_plotted, stills_and_timelapses
     from psolisa.export.snapshots import is_video_folder
     from psolisa.options.reframing import reframing
-    from psolisa.scene.cut_strokes import cut_to_page
     from psolisa.scene.formats import scene_refusal
     from psolisa.scene.model import first_shapes
     from psolisa.scene.pen_order import in_pen_order
     from psolisa.scene.sizes import page_of
 
     page = {"output_size": output_size, "dpi": dpi, "margin": margin, "bleed": bleed}
-    asked = reframing(**page, crop=crop, background=background)
+    asked = reframing(
+        **page, crop=crop, background=background, outline=outline, stroke_width=stroke_width
+    )
 
     def begun(saved: "Scene") -> "Scene":
         return saved if first is None else first_shapes(saved, check_integer("first", first, 0))
@@ -133,7 +140,7 @@ def render(
     if lapse is not None:
         write_timelapses(log, lapse, timelapses, watcher(quiet))
     if plotted and not quiet:
-        say_plot(cut_to_page(loaded))
+        say_plot(loaded)
     if note := asked.note(loaded):
         say(note)
     report(log, quiet)

@@ -10,6 +10,7 @@ from psolisa.options.settings import Settings
 from psolisa.options.styles import SKETCH
 from psolisa.output_formats import ONLY_TIMELAPSES, STILLS, ending_of, still_for
 from psolisa.scene import formats
+from psolisa.scene.formats.needs import Drawing
 from psolisa.scene.model import SceneData, all_shapes
 
 
@@ -34,12 +35,14 @@ def suited_to(endings: Iterable[str], settings: Settings, *, resumed: bool = Fal
     """With a plotter's file, every output shows what the pens will draw.
 
     It brings a margin on paper, and a sketch. With another look, or options that only shapes have,
-    it brings `pen`.
+    it brings `pen`. Tiles get an outline instead.
     """
     if not is_plotted(endings):
         return settings
     if (settings := replace(settings, plotted=True)).style.ink:
         return settings
+    if settings.style.tiled:
+        return replace(settings, outline=settings.outline or "black")
     look = "pen" if settings.look or settings.shape or SKETCH.refusal(settings.in_use) else "sketch"
     return replace(settings, pen_order=True, preset=None if resumed else look)
 
@@ -51,8 +54,18 @@ def refusal(ending: str, settings: Settings, resumed: SceneData | None = None) -
         return formats.scene_refusal(ending, resumed)
     palette = settings.palette
     colours = len(palette) if isinstance(palette, Collection) else palette
-    kinds += settings.kinds
-    return formats.refusal(ending, kinds, colours, settings.stroke_width, settings.style.ink)
+    style, outlined = settings.style, settings.outline not in (None, "none")
+    drawing = Drawing(
+        [*kinds, *settings.kinds],
+        colours,
+        settings.stroke_width,
+        ink=style.ink,
+        tiled=style.tiled,
+        solid=bool(settings.opaque) or style.tiled or style.ink,
+        shaded=bool(settings.shade),
+        outlined=outlined,
+    )
+    return formats.refusal(ending, drawing)
 
 
 def check_shapes(paths: Sequence[Path], why_not: Callable[[str], str | None]) -> None:

@@ -10,6 +10,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "sketch": {"shape": "sketch"},
     "stipple": {"shape": "stipple"},
     "low-poly": {"shape": "low-poly"},
+    "stained-glass": {"shape": "cells", "triangles": 400, "outline": "#1c1a1f"},
     "pen": {
         "triangles": 3000,
         "shape": "line,curve",

@@ -27,8 +27,10 @@ def reframe(
     bleed: str | None = None,
     crop: str | Sequence[float] | None = None,
     background: str | None = None,
+    outline: str | None = None,
+    stroke_width: float | str | None = None,
 ) -> Scene:
-    """The scene with another page, crop or background, as `psolisa render` gives it.
+    """The scene with another page, crop, background or outline, as `psolisa render` gives it.
 
         reframe(scene, crop="A3", output_size="A3", margin="15mm").save("poster.pdf")
 

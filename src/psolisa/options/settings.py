@@ -10,7 +10,7 @@ from psolisa.errors import PsolisaError, UsageError
 from psolisa.options import values
 from psolisa.options.option import SWITCH, Option, Values, number, one_of, option, whole
 from psolisa.options.presets import PRESETS
-from psolisa.options.styles import NEEDS_STROKES, STYLES, StyleOptions, style_for
+from psolisa.options.styles import NEEDS_OUTLINE, NEEDS_STROKES, STYLES, StyleOptions, style_for
 
 AlphaLimit = float | Literal["auto"]
 Palette = str | int | Sequence[str]
@@ -100,7 +100,8 @@ class Settings:
         SHAPES, "PX", "No shape is longer than this, in output pixels.", _PIXELS, inherited=True)
     stroke_width: float | None = option(
         SHAPES, "WIDTH", "Of the pen, or every line and curve: output pixels, or such as 0.5mm.",
-        values.STROKE_WIDTH, "2 in a sketch, 3.5 in a stipple, else fitted", inherited=True)
+        values.STROKE_WIDTH, "2 in a sketch, 3.5 in a stipple, 3 in an outline, else fitted",
+        inherited=True)
     preset: str | None = option(
         LOOK, "NAME", f"A look: {', '.join(PRESETS)}. Other options override it.",
         one_of(lambda: tuple(PRESETS)))
@@ -125,6 +126,11 @@ class Settings:
     bleed: str | None = option(
         OUTPUT, "LENGTH", "Extra on every side, for a printer to trim off, such as 3mm.",
         Values(str, paper.check_bleed), "none")
+    shade: bool | None = option(
+        LOOK, None, "Give each facet or cell a gradient.", SWITCH, inherited=True)
+    outline: str | None = option(
+        LOOK, "COLOR", "Draw the sides of facets or cells, as wide as --stroke-width.",
+        values.OUTLINE, "none", inherited=True)
     # fmt: on
     plotted: bool | None = field(default=None, compare=False)  # if an output is a plotter's file
     pen_millimetres: float | None = None  # a true stroke_width, until the output has a true size
@@ -149,6 +155,8 @@ class Settings:
             paper.lay_out((1, 1), *self.layout)  # a batch should not find this out for each picture
         if self.opaque and self.alpha_limit not in (None, 1):
             raise UsageError("opaque shapes cannot have an alpha-limit. Leave one of them out.")
+        if self.shade and self.palette:
+            raise UsageError("shade blends colours that a palette lacks. Leave one of them out.")
         if self.max_size and (self.min_size or 0) > self.max_size:
             raise UsageError(f"min-size is more than max-size, which is {self.max_size:g}")
         if self.max_size and 2 * (self.stroke_width or 0) > self.max_size:
@@ -220,6 +228,8 @@ class Settings:
 
     @property
     def _has_strokes(self) -> bool:
+        if self.style.tiled:
+            return self.outline is not None
         return self.style.ink or any(kind in defaults.STROKES for kind in self.kinds)
 
     @property
@@ -250,6 +260,7 @@ class Settings:
             pen_order=self.pen_order or None,
             inside=self.inside or None,
             cut_out=self.cut_out or None,
+            shade=self.shade or None,
             output_size=self.output_size or defaults.OUTPUT_SIZE,
         )
 
@@ -269,7 +280,7 @@ class Settings:
     def check_against(self, asked: "Settings") -> None:
         """Call this once the style and the size are known, as they are after inheriting."""
         if (asked.stroke_width or asked.pen_millimetres) and not self._has_strokes:
-            raise UsageError(NEEDS_STROKES)
+            raise UsageError(NEEDS_OUTLINE if self.style.tiled else NEEDS_STROKES)
         if self.pen_millimetres:
             raise UsageError(
                 f"a stroke-width of {self.pen_millimetres:g} mm needs a true size. Add one such as "
@@ -319,6 +330,8 @@ class Settings:
         unset = {name: value for name, value in offered.items() if getattr(self, name) is None}
         style = style_for(self.shape or unset.get("shape"))
         unset = {name: value for name, value in unset.items() if not style.refuses(name)}
+        if self.shade or self.palette:
+            unset.pop("palette" if self.shade else "shade", None)
         if self.opaque:
             unset.pop("alpha_limit", None)
         if self.alpha_limit not in (None, 1):

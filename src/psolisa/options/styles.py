@@ -59,6 +59,8 @@ class StyleOptions(NamedTuple):
 
 NEEDS_STROKES = "stroke-width is for pens, lines and curves. Add --shape sketch, line or curve."
 _NEEDS_PENS = "plot-time is for a sketch or a stipple. Add --shape sketch or stipple."
+_NEEDS_TILES = "is for facets and cells. Add --shape low-poly or cells."
+NEEDS_OUTLINE = "stroke-width is the width of the tiles' outline. Add --outline black."
 _LIMITS = ("palette", "min_angle", "min_size", "max_size")
 
 STACK = StyleOptions(
@@ -67,7 +69,8 @@ STACK = StyleOptions(
     f"{', '.join(defaults.KINDS)}; several with commas; mixed for all",
     kinds=("triangle",),
     takes=(*_LIMITS, "alpha_limit", "classic", "stroke_width", "opaque", "inside", "pen_order"),
-    reasons={"plot_time": _NEEDS_PENS},
+    reasons={"plot_time": _NEEDS_PENS}
+    | {name: f"{name} {_NEEDS_TILES}" for name in ("shade", "outline")},
     not_in_video={"classic": "classic draws each frame from nothing, so it cannot follow a video"},
     recrops=True,
 )
@@ -77,11 +80,11 @@ LOW_POLY = StyleOptions(
     "low-poly for a mesh of solid triangles",
     kinds=("triangle",),
     tiled=True,
-    takes=(*_LIMITS, "opaque", "inside", "pen_order"),  # a mesh keeps the last three by itself
+    # Tiles keep the last three by themselves.
+    takes=(*_LIMITS, "shade", "outline", "stroke_width", "opaque", "inside", "pen_order"),
     reasons={
         "alpha_limit": "low-poly facets are solid and never overlap. Leave out alpha-limit.",
         "classic": "classic is a method for overlapping shapes, not for low-poly",
-        "stroke_width": NEEDS_STROKES,
     },
     ranges={
         "triangles": Range(2, math.inf, "low-poly needs at least 2 facets to cover the picture"),
@@ -90,6 +93,15 @@ LOW_POLY = StyleOptions(
             0, 30, "low-poly's facets must fit together, so min-angle is at most 30"
         ),
     },
+)
+CELLS = StyleOptions(
+    "cells",
+    "cell",
+    "cells for a mosaic",
+    kinds=("polygon",),
+    tiled=True,
+    takes=LOW_POLY.takes,
+    reasons={"alpha_limit": "cells are solid and never overlap. Leave out alpha-limit."},
 )
 _NO_SIZES = "a pen's marks have no {}. Set its width with stroke-width."
 SKETCH = StyleOptions(
@@ -113,7 +125,7 @@ SKETCH = StyleOptions(
 STIPPLE = SKETCH._replace(
     name="stipple", noun="dot", help="stipple for its dots", kinds=("circle",)
 )
-STYLES = {style.name: style for style in (STACK, LOW_POLY, SKETCH, STIPPLE)}
+STYLES = {style.name: style for style in (STACK, LOW_POLY, CELLS, SKETCH, STIPPLE)}
 
 
 def shape_words(style: StyleOptions) -> tuple[str, ...]:
@@ -130,5 +142,6 @@ def style_for(shape: object) -> StyleOptions:
 def shapes_that_take(option: str) -> list[str]:
     """The values of --shape that can go with an option."""
     words = [w for each in STYLES.values() if not each.refuses(option) for w in shape_words(each)]
-    strokeless = set(defaults.KINDS) - set(defaults.STROKES) if option == "stroke_width" else ()
-    return [word for word in words if word not in strokeless]
+    strokeless = {*defaults.KINDS, *(each.name for each in STYLES.values() if each.tiled)}
+    strokeless -= set(defaults.STROKES)
+    return [word for word in words if option != "stroke_width" or word not in strokeless]

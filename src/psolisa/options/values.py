@@ -42,6 +42,12 @@ def _background(name: str, value: Any) -> str:
     return "none" if is_transparent(value) else parse_colour(name, value)
 
 
+def _outline(name: str, value: Any) -> str:
+    from psolisa.scene.colours import parse_colour
+
+    return "none" if str(value).strip().lower() == "none" else parse_colour(name, value)
+
+
 def _palette(name: str, value: Any) -> int | tuple[str, ...]:
     from psolisa.scene.colours import parse_colour
 
@@ -152,6 +158,7 @@ CROP = Values(str, _crop)
 OUTPUT_SIZE = Values(str, paper.check_size, 1, limits.MAX_OUTPUT_SIZE)
 ALPHA_LIMIT = Values(str, _alpha_limit, _LEAST_ALPHA, 1)
 BACKGROUND = Values(str, _background)
+OUTLINE = Values(str, _outline)
 PALETTE = Values(str, _palette, 1, limits.MAX_PALETTE)
 SHAPE = Values(str, _shape, choices=_shape_words)
 FOCUS = Values(list[str], _focus, choices=lambda: _FOCUS_WORDS)

@@ -6,12 +6,13 @@ from typing import Any
 
 from psolisa import paper
 from psolisa.boxes import Size, View
-from psolisa.errors import check_integer
+from psolisa.errors import check_integer, check_number
 from psolisa.limits import MAX_OUTPUT_SIZE
 from psolisa.scene import focus_map
-from psolisa.scene.fields import coordinate, field, list_of, whole
+from psolisa.scene.colours import to_hex
+from psolisa.scene.fields import colour, coordinate, field, list_of, whole
 from psolisa.scene.ink import find_pens, is_pen_drawing
-from psolisa.scene.model import AnyScene, Layer, PageLayout, PrintSize, SceneData, holes_of
+from psolisa.scene.model import AnyScene, Layer, Outline, PageLayout, PrintSize, SceneData, holes_of
 from psolisa.scene.shapes import Shapes
 from psolisa.scene.sizes import page_of
 from psolisa.scene.tiles import find_layers
@@ -20,6 +21,7 @@ from psolisa.scene.tiles import find_layers
 def details_of(scene: SceneData) -> dict[str, Any]:
     crop, page = scene.crop, scene.page_layout
     details = {
+        "outline": scene.outline and scene.outline._asdict(),
         "source": scene.source,
         "picture_size": scene.picture_size and list(scene.picture_size),
         "crop": crop and {"box": list(crop.box), "of": list(crop.whole)},
@@ -34,7 +36,7 @@ def details_of(scene: SceneData) -> dict[str, Any]:
         "pen_drawing": is_pen_drawing(scene) or None,
     }
     if (holes := holes_of(scene)) is not None:
-        details["mesh"] = {"holes": holes.points.reshape(-1, 6).tolist()}
+        details["mesh"] = {"holes": [[n for at in hole for n in at] for hole in holes.outlines()]}
     return {key: each for key, each in details.items() if each is not None} | dict(scene.extras)
 
 
@@ -44,7 +46,9 @@ def with_details(scene: AnyScene, details: Mapping[str, Any], shapes: Shapes) ->
     known: dict[str, Any] = dict.fromkeys(_READERS)
     known |= {key: read(rest.pop(key)) for key, read in _READERS.items() if key in rest}
     known["source"] = rest.pop("source") if isinstance(rest.get("source"), str) else None
-    layers = find_layers(shapes, _read_holes(rest.pop("mesh"))) if "mesh" in rest else None
+    layers = None
+    if "mesh" in rest:
+        layers = find_layers(shapes, _read_holes(rest.pop("mesh"), "polygon" in shapes.kind_names))
     if rest.get("pen_drawing") is True and rest.pop("pen_drawing"):
         layers = layers or find_pens(shapes)
     scene = replace(scene, layers=layers or (Layer(shapes),), extras=rest, **known)
@@ -56,11 +60,22 @@ def with_details(scene: AnyScene, details: Mapping[str, Any], shapes: Shapes) ->
     return scene
 
 
-def _read_holes(saved: Any) -> Shapes:
+def _read_holes(saved: Any, is_cells: bool) -> Shapes:
     if not isinstance(saved, dict) or not isinstance(saved.get("holes"), list):
         raise ValueError('"mesh" must be an object with a list of "holes"')
-    holes = [list(map(coordinate, list_of('each of "holes"', hole, 6))) for hole in saved["holes"]]
-    return Shapes.triangles(holes)
+    holes = saved["holes"]
+    if not all(isinstance(hole, list) and len(hole) >= 6 and len(hole) % 2 == 0 for hole in holes):
+        raise ValueError('each of "holes" must be a list of 6, or of x and y for more corners')
+    counts, points = [len(hole) // 2 for hole in holes], [coordinate(n) for h in holes for n in h]
+    return Shapes.plain("polygon" if is_cells or set(counts) - {3} else "triangle", counts, points)
+
+
+def _read_outline(saved: Any) -> Outline:
+    try:
+        width = check_number('"width"', field(saved, "width"), 0, MAX_OUTPUT_SIZE)
+        return Outline(to_hex(colour('"colour"', field(saved, "colour"))), width)
+    except ValueError as error:
+        raise ValueError(f'"outline": {error}') from None
 
 
 def _read_size(name: str, saved: Any) -> Size:
@@ -112,6 +127,7 @@ _READERS: dict[str, Any] = {
     "iteration": lambda saved: check_integer('"iteration"', whole(saved), 0, 2**53),
     "output_size": lambda saved: check_integer('"output_size"', whole(saved), 1, MAX_OUTPUT_SIZE),
     "picture_size": lambda saved: _read_size('"picture_size"', saved),
+    "outline": _read_outline,
     "print_size": _read_print_size,
     "page_layout": _read_page_layout,
     "crop": _read_crop,

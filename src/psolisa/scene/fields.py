@@ -5,11 +5,12 @@ import copy
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from psolisa.defaults import KINDS, STROKES
+from psolisa.defaults import SCENE_KINDS, STROKES
 from psolisa.errors import UsageError, check_number
 from psolisa.limits import MAX_TRIANGLES
 from psolisa.scene.colours import to_hex
@@ -19,9 +20,9 @@ Fields = dict[str, Any]
 
 _FARTHEST = 1e6  # beyond this, single precision cannot place an edge
 _HEX_COLOUR = re.compile(r"#([0-9a-fA-F]{3}){1,2}")
-_POINTS = {"triangle": 3, "quad": 4, "line": 2, "curve": 3}  # any other kind has a centre
+_POINTS = {"triangle": 3, "quad": 4, "line": 2, "curve": 3, "polygon": 3}  # the rest have a centre
 _GEOMETRY = ("points", "width", "centre", "radius", "radii", "size", "angle")
-_KNOWN = {"kind", *_GEOMETRY, "fill", "opacity"}
+_KNOWN = {"kind", *_GEOMETRY, "fill", "opacity", "gradient"}
 
 
 class Parsed(NamedTuple):
@@ -29,6 +30,7 @@ class Parsed(NamedTuple):
     points: list[float]
     numbers: list[float]  # two radii, the angle, the width, red, green, blue and the opacity
     extras: Fields | None
+    gradient: list[float] | None = None
 
 
 def describe(shapes: Shapes) -> Iterator[Fields]:
@@ -36,8 +38,9 @@ def describe(shapes: Shapes) -> Iterator[Fields]:
     points, end = shapes.points.tolist(), 0
     kinds, counts, _, *rest = shapes.arrays
     columns = (each.tolist() for each in (kinds, counts, *rest))
+    shades = repeat(None) if shapes.gradients is None else iter(shapes.gradients.tolist())
     for number, count, radii, angle, width, fill, opacity in zip(*columns, strict=True):
-        kind, own = KINDS[number], points[end : (end := end + count)]
+        kind, own = SCENE_KINDS[number], points[end : (end := end + count)]
         shape: Fields = {"kind": kind}
         if kind in _POINTS:
             shape |= {"points": own, "width": width} if kind in STROKES else {"points": own}
@@ -49,7 +52,11 @@ def describe(shapes: Shapes) -> Iterator[Fields]:
             shape |= {"centre": own[0], "size": [2 * radii[0], 2 * radii[1]]}
         if kind.startswith("rotated"):
             shape["angle"] = angle
-        yield shape | {"fill": to_hex(fill), "opacity": opacity}
+        shape |= {"fill": to_hex(fill), "opacity": opacity}
+        if (shade := next(shades)) and shade[:2] != shade[2:4]:
+            colours = [to_hex(shade[4:7]), to_hex(shade[7:])]
+            shape["gradient"] = {"points": [shade[:2], shade[2:4]], "colours": colours}
+        yield shape
 
 
 def with_extras(shapes: Shapes) -> Iterator[Fields]:
@@ -80,7 +87,9 @@ def parse(shapes: Sequence[Any], most: int = MAX_TRIANGLES) -> Shapes:
 
 def gathered(parsed: Sequence[Parsed]) -> Shapes:
     numbers = np.array([each.numbers for each in parsed], float).reshape(-1, 8)
-    extras = [each.extras for each in parsed]
+    extras, gradients = [each.extras for each in parsed], None
+    if any(each.gradient for each in parsed):
+        gradients = np.array([p.gradient or [0] * 4 + 2 * p.numbers[4:7] for p in parsed], float)
     return Shapes(
         np.array([each.kind for each in parsed], np.uint8),
         np.array([len(each.points) // 2 for each in parsed], np.int32),
@@ -91,6 +100,7 @@ def gathered(parsed: Sequence[Parsed]) -> Shapes:
         colours=numbers[:, 4:7],
         opacities=numbers[:, 7],
         extras=np.array(extras) if any(extras) else None,
+        gradients=gradients,
     )
 
 
@@ -133,27 +143,41 @@ def whole(value: Any) -> Any:
 
 def parse_one(shape: Any) -> Parsed:
     kind = field(shape, "kind")
-    if kind not in KINDS:
+    if kind not in SCENE_KINDS:
         raise ValueError(f"its kind, {kind!r:.40}, is unknown to this version of PSOlisa")
     radii, angle, width = [0.0, 0.0], 0.0, 0.0
-    if kind == "curve":
+    if kind in ("curve", "polygon"):
         points = _course(field(shape, "points"))
     elif kind in _POINTS:
         points = _points(list_of('"points"', field(shape, "points"), _POINTS[kind]))
     else:
         points = [coordinate(value) for value in list_of('"centre"', field(shape, "centre"), 2)]
         radii = _radii(kind, shape)
-    if kind == "quad" and not _is_convex(points):
-        raise ValueError('a quad must be convex, with its "points" in order around it')
+    if kind in ("quad", "polygon") and not _is_convex(points):
+        raise ValueError(f'a {kind} must be convex, with its "points" in order around it')
     if kind in STROKES:
         width = _length('"width"', field(shape, "width"))
     if kind.startswith("rotated"):
         angle = coordinate(field(shape, "angle"), '"angle"')
-    elif shape.get("angle") and f"rotated-{kind}" in KINDS:
+    elif shape.get("angle") and f"rotated-{kind}" in SCENE_KINDS:
         raise ValueError(f'to have an "angle", its kind must be "rotated-{kind}"')
     opacity = check_number('"opacity"', field(shape, "opacity"), 0, 1)
     numbers = [*radii, angle, width, *colour('"fill"', field(shape, "fill")), opacity]
-    return Parsed(KINDS.index(kind), points, numbers, _extras(shape))
+    return Parsed(SCENE_KINDS.index(kind), points, numbers, _extras(shape), _gradient(kind, shape))
+
+
+def _gradient(kind: str, shape: Fields) -> list[float] | None:
+    if (gradient := shape.get("gradient")) is None:
+        return None
+    if kind not in _POINTS or kind in STROKES:
+        raise ValueError('only a triangle, a quad or a polygon can have a "gradient"')
+    points, colours = (
+        list_of(f'the gradient\'s "{key}"', field(gradient, key), 2)
+        for key in ("points", "colours")
+    )
+    return _points(points) + [
+        part for each in colours for part in colour("a gradient's colour", each)
+    ]
 
 
 def _extras(shape: Fields) -> Fields | None:
@@ -200,4 +224,6 @@ def _is_convex(xy: list[float]) -> bool:
     sides = [complex(xy[k] - xy[k - 2], xy[k + 1] - xy[k - 1]) for k in range(0, len(xy), 2)]
     turns = [(sides[k - 1].conjugate() * side).imag for k, side in enumerate(sides)]
     slack = 1e-6 * max(map(abs, xy)) * max(map(abs, sides))
-    return min(turns) >= -slack or max(turns) <= slack
+    rises = [side.imag > 0 for side in sides if side.imag]  # a star also turns one way, but twice
+    once = sum(rise != rises[k - 1] for k, rise in enumerate(rises)) <= 2 or len(sides) < 5
+    return once and (min(turns) >= -slack or max(turns) <= slack)

@@ -14,6 +14,7 @@ from psolisa.scene.model import Layer
 from psolisa.scene.shapes import Shapes
 
 Rows = NDArray[np.float64]
+Floats = NDArray[np.float32]
 
 COLUMNS = 13
 GEOMETRY, COLOUR, OPACITY, KIND = slice(0, 8), slice(8, 11), 11, 12
@@ -61,7 +62,7 @@ def from_triangles(triangles: NDArray[Any]) -> NDArray[Any]:
 
 
 def to_rows(shapes: Shapes) -> Rows:
-    """A long curve takes a row for each of its pieces."""
+    """A long curve or a polygon takes a row for each of its pieces."""
     shapes = shapes.in_pieces()[0]
     rows, places = np.zeros((len(shapes), COLUMNS)), np.zeros((len(shapes), 4, 2))
     places[_HAS_POINT[shapes.kinds]] = shapes.points
@@ -86,11 +87,14 @@ def from_rows(rows: NDArray[Any]) -> Shapes:
     )
 
 
-def for_drawing(layer: Layer, across: float, down: float) -> tuple[NDArray[np.float32], int]:
-    """Its shapes and then its holes, stretched; and how many are tiles, or -1 if they overlap."""
-    shapes = Shapes.joined([layer.shapes, layer.holes]) if len(layer.holes) else layer.shapes
-    rows = to_rows(shapes.scaled(across, down, np.float32)).astype(np.float32)
-    return rows, len(layer.shapes) if layer.tiled else -1
+def for_drawing(layer: Layer, across: float, down: float) -> tuple[Floats, int, Floats]:
+    """Its shapes and then its holes, stretched; how many are tiles, or -1; and any gradients."""
+    own = layer.shapes.in_pieces()[0]
+    shapes = Shapes.joined([own, layer.holes.in_pieces()[0]]) if len(layer.holes) else own
+    shapes = shapes.scaled(across, down, np.float32)
+    gradients = np.empty((0, 10)) if shapes.gradients is None else shapes.gradients
+    rows = to_rows(shapes).astype(np.float32)
+    return rows, len(own) if layer.tiled else -1, gradients.astype(np.float32)
 
 
 def _curves_reordered(rows: Rows) -> Rows:

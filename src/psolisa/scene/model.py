@@ -18,6 +18,13 @@ class Layer(NamedTuple):
     ink: bool = False  # they are one pen's marks, and mix with other layers as ink.py says
 
 
+class Outline(NamedTuple):
+    """The line along the sides of a scene's tiles."""
+
+    colour: str
+    width: float  # in the frame's units
+
+
 class PrintSize(NamedTuple):
     size: OutputSize
     dpi: int
@@ -44,6 +51,8 @@ class SavedSettings(TypedDict, total=False):
     opaque: bool
     inside: bool
     cut_out: bool
+    shade: bool
+    outline: str
     pen_order: bool
     min_size: float
     max_size: float
@@ -60,6 +69,7 @@ class SceneData:
     background: str | None
     _: KW_ONLY
     layers: tuple[Layer, ...] = ()  # bottom first
+    outline: Outline | None = None
     source: str | None = None
     picture_size: Size | None = None
     crop: View | None = None
@@ -86,7 +96,7 @@ AnyScene = TypeVar("AnyScene", bound=SceneData)
 
 def _drawn(scene: SceneData) -> tuple[object, ...]:
     layers = [layer for layer in scene.layers if len(layer.shapes) or len(layer.holes)]
-    return scene.width, scene.height, scene.background, layers
+    return scene.width, scene.height, scene.background, scene.outline, layers
 
 
 def all_shapes(scene: SceneData) -> Shapes:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.scene.ink import find_pens, is_pen_drawing
-from psolisa.scene.model import AnyScene, Layer, all_shapes
+from psolisa.scene.model import AnyScene, Layer, all_shapes, holes_of
 from psolisa.scene.shapes import Shapes
 
 
@@ -32,6 +32,8 @@ def pen_runs(shapes: Shapes) -> list[Shapes]:
 def in_pen_order(scene: AnyScene) -> AnyScene:
     """The picture that a plotter would draw. It is the scene itself if no pen is used twice."""
     shapes = all_shapes(scene)
+    if holes_of(scene) is not None:  # a plotter draws only the sides of tiles
+        return scene
     if len(pen_runs(shapes)) == len(np.unique(pen_ranks(shapes.colours))):
         return scene
     shapes = shapes[pen_order(shapes.colours)]

@@ -1,16 +1,20 @@
 """What a plotter does with a scene's strokes: in what order it draws them, and for how long."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from psolisa.native import kernels
 from psolisa.paper import INCH, PIXELS_PER_INCH
-from psolisa.scene.model import SceneData, all_shapes
+from psolisa.scene.cut_strokes import cut_to_page
+from psolisa.scene.ink import BLACK
+from psolisa.scene.model import AnyScene, Layer, SceneData, all_shapes, holes_of
 from psolisa.scene.pen_order import in_pen_order, pen_runs
 from psolisa.scene.shapes import Numbers, Shapes
 from psolisa.scene.sizes import page_of
+from psolisa.scene.wireframe import chained, outline_for, sides
 
 # Those of a hobby plotter with a fine-liner.
 DRAWING_SPEED, TRAVEL_SPEED = 40, 150  # millimetres a second
@@ -60,13 +64,23 @@ def plot_of_pens(pens: Iterable[Shapes], scale: float) -> Plot:
     return Plot(lifts, float(scale * line), float(scale * travel))
 
 
+def as_plotted(scene: AnyScene) -> AnyScene:
+    """One pen at a time, nothing off the page, and of tiles only the sides."""
+    if holes_of(scene) is None:
+        return in_pen_order(cut_to_page(scene))
+    lines = sides(scene, scene.outline or outline_for(scene, BLACK, None))
+    cut = cut_to_page(replace(scene, layers=(Layer(lines),), outline=None))
+    return replace(cut, layers=(Layer(chained(all_shapes(cut)), ink=True),))
+
+
 def plot_of(scene: SceneData) -> Plot:
-    return plot_of_pens(pen_runs(all_shapes(in_pen_order(scene))), millimetres_per_unit(scene))
+    return plot_of_pens(pen_runs(all_shapes(as_plotted(scene))), millimetres_per_unit(scene))
 
 
 def describe_plot(scene: SceneData) -> str:
     """For the user: its size, its pen, the length of its line and the time that it takes."""
-    plot, scale, shapes = plot_of(scene), millimetres_per_unit(scene), all_shapes(scene)
+    scale, shapes = millimetres_per_unit(scene), all_shapes(as_plotted(scene))
+    plot = plot_of_pens(pen_runs(shapes), scale)
     size = " x ".join(f"{round(side * scale / 10, 1):g}" for side in (scene.width, scene.height))
     pen = scale * np.maximum(shapes.widths, 2 * shapes.radii[:, 0]).max(initial=0)
     line = f"{plot.line / 1000:,.1f} m of line and " if plot.line else ""

@@ -15,6 +15,7 @@ from psolisa.scene.formats import raster
 from psolisa.scene.model import AnyScene, Layer, PageLayout, SceneData
 from psolisa.scene.shapes import Shapes
 from psolisa.scene.sizes import on_page, page_of, picture_size, resized_layout
+from psolisa.scene.wireframe import outline_for
 
 _TRIAL_SIDE = 256
 _UNSEEN = 1 / 255  # the mean share of a background that shows, below which no one would notice
@@ -29,6 +30,8 @@ class Reframing(NamedTuple):
     bleed: str | None = None
     crop: str | Box | None = None
     background: str | None = None
+    outline: str | None = None
+    stroke_width: float | str | None = None
 
     def of(
         self, scene: AnyScene, *, plotted: bool = False, views: list[View] | None = None
@@ -45,7 +48,14 @@ class Reframing(NamedTuple):
             raise UsageError("the scene holds nothing outside its crop. Draw the picture again.")
         if self.background is not None:
             scene = _on_background(scene, self.background)
-        return scene if self == Reframing() and not plotted else on_page(scene, layout)
+        if self == Reframing() and not plotted:
+            return scene
+        scene = on_page(scene, layout)
+        return (
+            _outlined(scene, self.outline, self.stroke_width)
+            if self.outline or self.stroke_width
+            else scene
+        )
 
     def alike(self) -> Callable[[AnyScene], AnyScene]:
         """For frames. The crop stays where it falls in the first one that this is given."""
@@ -121,7 +131,7 @@ def _moved(layer: Layer, box: Box) -> Layer:
     """Tiles all stay, since they are known as tiles by how they fit together."""
 
     def moved(shapes: Shapes) -> Shapes:
-        return replace(shapes, points=(shapes.points - box[:2]).round(9))
+        return shapes.placed(lambda points: (points - box[:2]).round(9))
 
     shapes = moved(layer.shapes)
     if len(shapes) and not layer.tiled:
@@ -131,6 +141,26 @@ def _moved(layer: Layer, box: Box) -> Layer:
         )
         shapes = shapes[((high + reach > 0) & (low - reach < box[2:])).all(axis=1)]
     return layer._replace(shapes=shapes, holes=moved(layer.holes))
+
+
+def _outlined(scene: AnyScene, colour: str | None, width: float | str | None) -> AnyScene:
+    if not any(layer.tiled for layer in scene.layers):
+        raise UsageError("an outline is for facets and cells, and this scene has none")
+    if not (colour := colour or (scene.outline and scene.outline.colour)):
+        raise UsageError("stroke-width is the width of the tiles' outline. Add --outline black.")
+    if isinstance(width, str):
+        if not (dpi := page_of(scene).dpi):
+            raise UsageError(
+                "that stroke-width needs a true size. Add one such as --output-size A4."
+            )
+        width = (paper.millimetres(width) or 0) / paper.INCH * dpi
+    outline = outline_for(scene, colour, width)
+    if scene.outline and not width:
+        outline = outline._replace(width=scene.outline.width)
+    settings: Any = {**(scene.settings or {}), "outline": colour} | (
+        {"stroke_width": width} if width else {}
+    )
+    return replace(scene, outline=None if colour == "none" else outline, settings=settings)
 
 
 def _on_background(scene: AnyScene, background: str) -> AnyScene:

@@ -1,4 +1,4 @@
-"""Tiled layers, which are drawn with no seams: their outline, and finding them in a plain list."""
+"""Tiled layers, which are drawn with no seams: their rim, and finding them in a plain list."""
 
 import itertools
 from collections import defaultdict
@@ -6,17 +6,19 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
+from psolisa.defaults import SCENE_KINDS
 from psolisa.scene.model import Layer
 from psolisa.scene.shapes import NO_SHAPES, Numbers, Point, Shapes
 
 # A viewer smooths each tile's edge alone, so a quarter of what is behind shows between two. That
 # falls fourfold with each copy of the layer underneath, and unlike a stroke it suits every size.
 UNDERCOATS = 4
+_TILES = [SCENE_KINDS.index(kind) for kind in ("triangle", "polygon")]
 _MOST_LAYERS = 32  # tiled ones, where other shapes have been put among the tiles
 _MOST_NEIGHBOURS = 500  # that a triangle is tried against, in one cell
 
 
-def outline(layer: Layer) -> list[list[Point]]:
+def rim(layer: Layer) -> list[list[Point]]:
     """The closed paths around a cut-out's tiles. There are none if the layer has no holes."""
     if not len(layer.holes):
         return []
@@ -39,9 +41,9 @@ def outline(layer: Layer) -> list[list[Point]]:
 def find_layers(shapes: Shapes, holes: Shapes) -> tuple[Layer, ...]:
     """Of a plain list that holds a mesh, and perhaps other shapes or changes that a user has made.
 
-    Solid triangles in a row are tiles for as long as none overlaps another.
+    Solid triangles and polygons in a row are tiles for as long as none overlaps another.
     """
-    solid = (shapes.kinds == 0) & (shapes.opacities == 1)
+    solid = np.isin(shapes.kinds, _TILES) & (shapes.opacities == 1)
     if not len(shapes) or (solid.all() and _is_one_sheet(Shapes.joined([shapes, holes]))):
         return (Layer(shapes, True, holes),)
     places, covers = np.flatnonzero(solid), np.full(len(shapes), -1)
@@ -67,20 +69,21 @@ def _tiled(tiles: Shapes, holes: Shapes) -> Layer:
     return Layer(tiles, True, holes if apart else NO_SHAPES)
 
 
-def _is_one_sheet(triangles: Shapes) -> bool:
+def _is_one_sheet(tiles: Shapes) -> bool:
     """A quick test that they fill their box: all turn one way, and only its sides are unshared."""
-    corners = triangles.points.reshape(-1, 3, 2)
+    corners = tiles.in_pieces()[0].points.reshape(-1, 3, 2)
     sides = np.concatenate([corners, np.roll(corners, -1, axis=1)], axis=2).reshape(-1, 4)
     low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
-    rim = (sides[:, :2] == sides[:, 2:]) & ((sides[:, :2] == low) | (sides[:, :2] == high))
-    inner, areas = sides[~rim.any(axis=1)], _turns(corners[:, 0], corners[:, 1], corners[:, 2]) / 2
+    edge = (sides[:, :2] == sides[:, 2:]) & ((sides[:, :2] == low) | (sides[:, :2] == high))
+    inner, areas = sides[~edge.any(axis=1)], _turns(corners[:, 0], corners[:, 1], corners[:, 2]) / 2
     one, other = (each[np.lexsort(each.T)] for each in (inner, np.roll(inner, 2, axis=1)))
     whole = np.isclose(areas.sum(), np.prod(high - low))
     return bool(whole and (areas > 0).all() and np.array_equal(one, other))
 
 
-def _latest_overlapped(triangles: Shapes) -> NDArray[np.intp]:
+def _latest_overlapped(tiles: Shapes) -> NDArray[np.intp]:
     """For each, the last before it that it overlaps, or -1. Only neighbours in a grid are tried."""
+    triangles, wholes = tiles.in_pieces()
     corners = triangles.points.reshape(-1, 3, 2)
     low, high = corners.min(axis=1), corners.max(axis=1)
     cell = np.sqrt(np.mean((high - low).max(axis=1) ** 2)) / 2 + 1e-3
@@ -89,7 +92,7 @@ def _latest_overlapped(triangles: Shapes) -> NDArray[np.intp]:
     steps = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
     cells = first[owners] + np.column_stack(np.divmod(steps, spans[owners, 1]))
     order = np.lexsort(cells.T)
-    owners, cells, latest = owners[order], cells[order], np.full(len(corners), -1)
+    owners, cells, latest = owners[order], cells[order], np.full(len(tiles), -1)
     near = np.arange(len(owners))
     for gap in range(1, _MOST_NEIGHBOURS):
         near = near[near >= gap]
@@ -98,7 +101,7 @@ def _latest_overlapped(triangles: Shapes) -> NDArray[np.intp]:
         boxes_meet = ((low[i] < high[j]) & (low[j] < high[i])).all(axis=1)
         i, j = i[boxes_meet], j[boxes_meet]
         meet = ~(_is_outside(corners[i], corners[j]) | _is_outside(corners[j], corners[i]))
-        np.maximum.at(latest, j[meet], i[meet])
+        np.maximum.at(latest, wholes[j[meet]], wholes[i[meet]])
         if not len(near):
             break
     return latest

@@ -52,7 +52,8 @@ class ShotFollower(ABC):
 
     def _draw(self, image: NDArray[np.uint8]) -> None:
         """The drawing, at the working size."""
-        image[:] = np.asarray(to_image(self.scene, self._first.picture.size).convert("RGBA"))
+        bare = replace(self.scene, outline=None)
+        image[:] = np.asarray(to_image(bare, self._first.picture.size).convert("RGBA"))
 
     @abstractmethod
     def _rounds(

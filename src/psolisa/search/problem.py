@@ -104,7 +104,12 @@ class Problem:
             crop=picture.view if picture.view.crops else None,
             extras={} if resumed is None else resumed.extras,
         )
-        return page.blank_on_page(blank, settings, resumed)
+        blank = page.blank_on_page(blank, settings, resumed)
+        if settings.outline is None or settings.outline == "none":
+            return blank
+        from psolisa.scene.wireframe import outline_for
+
+        return replace(blank, outline=outline_for(blank, settings.outline, settings.stroke_width))
 
     def _detail_in(self, mask: Source) -> Floats | None:
         """None for a mask that only mends a cut-out."""

@@ -24,7 +24,7 @@ def style_of(scene: SceneData) -> StyleOptions:
     """The one that drew it or, if it has been edited into something else, one that could have."""
     tiled = [layer.tiled for layer in scene.layers] == [True]
     ink = {layer.ink for layer in scene.layers} == {True}
-    kinds = set(all_shapes(scene).kind_names) if ink else set()
+    kinds = set(all_shapes(scene).kind_names) if ink or tiled else set()
 
     def could_draw(style: StyleOptions) -> bool:
         return (style.tiled, style.ink) == (tiled, ink) and kinds <= set(style.kinds)
@@ -51,7 +51,7 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
         inherited,
         triangles=inherited.triangles if style.ink else settings.triangles or count or None,
         size=settings.size or size,
-        shape=inherited.shape or all_shapes(scene).kind_names or None,
+        shape=inherited.shape or all_shapes(scene).in_pieces()[0].kind_names or None,
     )
 
 

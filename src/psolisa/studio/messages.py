@@ -22,6 +22,7 @@ def message(head: dict[str, Any], scene: SceneData | None = None, layers: bool =
             heads, shapes = pack(scene.layers, "<f4")
             pairs = zip(heads, multiplying(scene), strict=True)
             frame["layers"] = [head | {"multiply": multiply} for head, multiply in pairs]
+            frame["outline"] = scene.outline and scene.outline._asdict()
             frame["blurred"] = is_pen_drawing(scene)
         else:
             shapes = rows_for_the_page(scene)

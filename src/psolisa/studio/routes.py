@@ -15,7 +15,7 @@ from starlette.routing import Mount, Route
 from starlette.types import Receive, Scope, Send
 
 from psolisa.boxes import View
-from psolisa.defaults import KINDS
+from psolisa.defaults import SCENE_KINDS
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.export.timelapse.sources import stages_of
 from psolisa.options.settings import Settings
@@ -87,7 +87,7 @@ class Routes:
                 "downloads": offered(),
                 "looks": looks(),
                 "videos": sorted(VIDEOS),
-                "kinds": KINDS,
+                "kinds": SCENE_KINDS,
                 "maxUploadBytes": limits.MAX_UPLOAD_BYTES,
             }
         )

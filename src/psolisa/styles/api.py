@@ -53,6 +53,8 @@ def approximate(
     cut_out: bool | None = None,
     margin: float | str | None = None,
     bleed: str | None = None,
+    shade: bool | None = None,
+    outline: str | None = None,
     mask: Source | None = None,
     resume: Scene | StrPath | None = None,
     callback: Callable[[Progress], object] | None = None,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from psolisa.options.styles import LOW_POLY, SKETCH, STACK, STIPPLE, StyleOptions
+from psolisa.options.styles import CELLS, LOW_POLY, SKETCH, STACK, STIPPLE, StyleOptions
 from psolisa.scene import Scene
 from psolisa.scene.model import SceneData, first_shapes
 from psolisa.search.problem import Problem
@@ -25,6 +25,12 @@ def _mesh() -> type[Style]:
     return MeshStyle
 
 
+def _cells() -> type[Style]:
+    from psolisa.styles.cells.style import CellStyle
+
+    return CellStyle
+
+
 def _ink() -> type[Style]:
     from psolisa.styles.ink.style import InkStyle
 
@@ -34,6 +40,7 @@ def _ink() -> type[Style]:
 CLASSES: dict[str, Callable[[], type[Style]]] = {
     STACK.name: _stack,
     LOW_POLY.name: _mesh,
+    CELLS.name: _cells,
     SKETCH.name: _ink,
     STIPPLE.name: _ink,
 }

@@ -19,6 +19,7 @@ from psolisa.scene.formats.svg import document, element, number
 from psolisa.scene.ink import is_pen_drawing, pen_of
 from psolisa.scene.model import Layer, SceneData
 from psolisa.scene.shapes import NO_SHAPES, Shapes
+from psolisa.scene.wireframe import with_outline
 
 _PHOTO_QUALITY = 88
 _STEPS = 25_000  # the fewest along the long side, once a scene of another size is rounded
@@ -33,7 +34,7 @@ class _Shape:
 
 
 def write(lapse: Timeline, path: Path) -> None:
-    final = lapse.scene(-1)
+    final = with_outline(lapse.scene(-1), joined=False)
     # Every frame of a tiling needs its seams hidden, though each has an outline of its own.
     # A pen's first mark says how its ink mixes, and the paper needs a layer of its own.
     layers = tuple(each._replace(shapes=each.shapes[:1], holes=NO_SHAPES) for each in final.layers)
@@ -42,7 +43,8 @@ def write(lapse: Timeline, path: Path) -> None:
     stacks: list[list[_Shape]] = [[] for _ in layers]
     for frame, scene in enumerate(map(lapse.scene, range(len(lapse)))):
         lapse.on_progress(frame / len(lapse))
-        parts = [_in_frame_of(final, scene, part) for part in _parts(scene, layers)]
+        lined = with_outline(scene, joined=False)
+        parts = [_in_frame_of(final, scene, part) for part in _parts(lined, layers)]
         for place, stack in enumerate(stacks):
             shapes = Shapes.joined(parts[place : None if stack is stacks[-1] else place + 1])
             background = None if place else scene.background
@@ -123,7 +125,7 @@ def _with_frame(
 
 
 def _keys(shapes: Shapes) -> list[bytes | str]:
-    numbers = np.column_stack([shapes.kinds, *shapes.arrays[3:]])
+    numbers = np.column_stack([shapes.kinds, *shapes.arrays[3:], shapes.fills])
     rests = numbers.view(f"V{numbers.itemsize * numbers.shape[1]}").ravel().tolist()
     points, starts = shapes.points.tobytes(), (2 * shapes.points.itemsize * shapes.starts).tolist()
     return [rest + points[a:b] for rest, a, b in zip(rests, starts, starts[1:], strict=False)]

@@ -1,22 +1,20 @@
 """A scene as a file. The ending picks the format, from the table in output_formats.py."""
 
 import os
-from collections.abc import Collection
 
 from psolisa.errors import UsageError
 from psolisa.output_formats import MOVING, STILLS, imported, still_for
 from psolisa.paper import OutputSize, for_plot
 from psolisa.scene.formats import raster
+from psolisa.scene.formats.needs import Drawing
 from psolisa.scene.model import SceneData
 from psolisa.scene.sizes import layout_of, on_page, page_of, sized
 from psolisa.system.files import StrPath, write_bytes
 
 
-def refusal(
-    ending: str, kinds: Collection[str], colours: int | None, stroke_width: float | None, ink: bool
-) -> str | None:
-    """Why a format could not hold what a search would draw. None leaves a number open."""
-    return _ask(ending, "refusal", kinds, colours, stroke_width, ink)
+def refusal(ending: str, drawing: Drawing) -> str | None:
+    """Why a format could not hold what a search would draw."""
+    return _ask(ending, "refusal", drawing)
 
 
 def scene_refusal(ending: str, scene: SceneData) -> str | None:

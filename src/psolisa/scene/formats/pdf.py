@@ -14,7 +14,8 @@ from psolisa.scene.formats import srgb
 from psolisa.scene.ink import multiplying
 from psolisa.scene.model import SceneData
 from psolisa.scene.shapes import Point, Shapes
-from psolisa.scene.tiles import UNDERCOATS, outline
+from psolisa.scene.tiles import UNDERCOATS, rim
+from psolisa.scene.wireframe import with_outline
 
 _POINTS_PER_INCH = 72
 _LONGEST_SIDE = 14_400  # units, which is all that Acrobat opens
@@ -31,15 +32,15 @@ def encode(scene: SceneData, page: Page) -> bytes:
     left, top, across, down = page.view(scene.width, scene.height)
     across, down = width / across, height / down
 
-    document, canvas = pydyf.PDF(), _Canvas()
+    document, scene = pydyf.PDF(), with_outline(scene)
     document.add_object(profile := pydyf.Stream([srgb.profile()], {"N": 3}, compress=True))
     space = pydyf.Array(["/ICCBased", profile.reference])
-    spaces = pydyf.Dictionary({_SPACE: space})
+    spaces, canvas = pydyf.Dictionary({_SPACE: space}), _Canvas(space)
     if page.colour:
         canvas.fill(page.colour, width, height)
     canvas.content.set_matrix(across, 0, 0, -down, 0 - left * across, height + top * down)
     canvas.frame(scene)
-    resources = pydyf.Dictionary({"ExtGState": canvas.states})
+    resources = canvas.resources
     for number, (layer, multiply) in enumerate(zip(scene.layers, multiplying(scene), strict=True)):
         if not layer.tiled and not multiply:
             for each in describe(layer.shapes):
@@ -52,7 +53,7 @@ def encode(scene: SceneData, page: Page) -> bytes:
             form.extra["Group"] = pydyf.Dictionary({"S": "/Transparency", "I": "true"})
             canvas.multiply(name)
         else:
-            canvas.paint_tiles(name, outline(layer))
+            canvas.paint_tiles(name, rim(layer))
 
     document.add_object(canvas.content)
     entries = {
@@ -78,7 +79,7 @@ def encode(scene: SceneData, page: Page) -> bytes:
 
 def _form(scene: SceneData, shapes: Shapes, spaces: pydyf.Dictionary) -> pydyf.Stream:
     """A page can draw this several times, or blend it as a whole."""
-    form = _Canvas()
+    form = _Canvas(spaces[_SPACE])
     if shapes.widths.any():
         form.round_pen()
     for each in describe(shapes):
@@ -87,7 +88,7 @@ def _form(scene: SceneData, shapes: Shapes, spaces: pydyf.Dictionary) -> pydyf.S
         "Type": "/XObject",
         "Subtype": "/Form",
         "BBox": pydyf.Array([0, 0, scene.width, scene.height]),
-        "Resources": pydyf.Dictionary({"ExtGState": form.states, "ColorSpace": spaces}),
+        "Resources": pydyf.Dictionary({**form.resources, "ColorSpace": spaces}),
     }
     return form.content
 
@@ -95,9 +96,10 @@ def _form(scene: SceneData, shapes: Shapes, spaces: pydyf.Dictionary) -> pydyf.S
 class _Canvas:
     """Its coordinates are the scene's, and points are complex numbers."""
 
-    def __init__(self) -> None:
+    def __init__(self, space: pydyf.Array) -> None:
         self.content = pydyf.Stream(compress=True)
         self.states = pydyf.Dictionary()  # one for each opacity
+        self.resources, self._space = pydyf.Dictionary({"ExtGState": self.states}), space
         for stroke in (False, True):
             self.content.set_color_space(_SPACE, stroke)
 
@@ -153,6 +155,8 @@ class _Canvas:
         self.states[state] = pydyf.Dictionary({"ca": opacity, "CA": opacity})
         content.set_state(state)
         self.set_colour(shape["fill"], stroked)
+        if "gradient" in shape:
+            content.push_state()
         start, *segments = _path(shape)
         content.move_to(start[0].real, start[0].imag)
         for segment in segments:
@@ -161,9 +165,30 @@ class _Canvas:
         if stroked:
             content.set_line_width(shape["width"])
             content.stroke()
+            return
+        content.close()
+        if "gradient" in shape:
+            self._shade(shape["gradient"])
         else:
-            content.close()
             content.fill()
+
+    def _shade(self, gradient: Fields) -> None:
+        """Fill the path, and restore the state that `paint` saved."""
+        first, last = (pydyf.Array(from_hex(each).tolist()) for each in gradient["colours"])
+        blend = {"FunctionType": 2, "Domain": pydyf.Array([0, 1]), "C0": first, "C1": last, "N": 1}
+        shading = {
+            "ShadingType": 2,
+            "ColorSpace": self._space,
+            "Coords": pydyf.Array([number for point in gradient["points"] for number in point]),
+            "Function": pydyf.Dictionary(blend),
+            "Extend": pydyf.Array(["true", "true"]),
+        }
+        shadings = self.resources.setdefault("Shading", pydyf.Dictionary())
+        shadings[name := f"g{len(shadings)}"] = pydyf.Dictionary(shading)
+        self.content.clip()
+        self.content.end()
+        self.content.paint_shading(name)
+        self.content.pop_state()
 
 
 def _path(shape: Fields) -> list[list[complex]]:
@@ -212,5 +237,6 @@ def _is_empty(shape: Fields) -> bool:
     if "centre" in shape:
         return 0 in radii_of(shape)
     first, *others = (complex(*point) for point in shape["points"])
-    one, other = others[1] - first, others[-1] - others[0]  # diagonals, or a triangle's sides
-    return abs((one.conjugate() * other).imag) < 1e-9
+    return (
+        abs(sum(((a - first).conjugate() * (b - first)).imag for a, b in pairwise(others))) < 1e-9
+    )

@@ -1,43 +1,40 @@
 """Scenes as SVG for a pen plotter: a layer for each pen, little travel, and no paper."""
 
-from collections.abc import Collection
-
-import numpy as np
-
 from psolisa.defaults import STROKES
 from psolisa.limits import MAX_PENS
 from psolisa.paper import Page
-from psolisa.scene.cut_strokes import cut_to_page
 from psolisa.scene.fields import Fields, describe
 from psolisa.scene.formats import svg
+from psolisa.scene.formats.needs import Drawing
 from psolisa.scene.ink import multiplying, pen_of
 from psolisa.scene.model import SceneData, all_shapes
-from psolisa.scene.pen_order import in_pen_order, pen_ranks, pen_runs
-from psolisa.scene.plotting import in_short_order
+from psolisa.scene.pen_order import pen_runs
+from psolisa.scene.plotting import as_plotted, in_short_order
 
 _INKSCAPE = 'xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"'
 _DOT_LENGTH = 0.02  # of the pen's width. Plotting programs drop a line that has no length
 
 
-def refusal(
-    kinds: Collection[str], colours: int | None, stroke_width: float | None, ink: bool
-) -> str | None:
-    """Why a plotter could not draw these kinds in this many colours, which None leaves open."""
-    if any(kind not in STROKES and not (ink and kind == "circle") for kind in kinds):
+def refusal(drawing: Drawing) -> str | None:
+    """Why a plotter could not draw it."""
+    if drawing.tiled:
+        return None
+    if any(
+        kind not in STROKES and not (drawing.ink and kind == "circle") for kind in drawing.kinds
+    ):
         return "a plotter draws only lines and dots. Draw it with --preset sketch or stipple"
-    if (colours is None and not ink) or (colours or 0) > MAX_PENS:
+    if (drawing.colours is None and not drawing.ink) or (drawing.colours or 0) > MAX_PENS:
         return f"each colour needs a pen. Draw it with a --palette of up to {MAX_PENS}"
     return None
 
 
 def scene_refusal(scene: SceneData) -> str | None:
-    shapes, ink = all_shapes(scene), all(layer.ink for layer in scene.layers)
-    return refusal(shapes.kind_names, len(np.unique(pen_ranks(shapes.colours))), None, ink)
+    return refusal(Drawing.of(scene))
 
 
 def encode(scene: SceneData, page: Page) -> bytes:
     """Strokes of one colour give the same picture in any order, and from either end."""
-    lines, scene = [svg.opening(scene, page, _INKSCAPE)], in_pen_order(cut_to_page(scene))
+    lines, scene = [svg.opening(scene, page, _INKSCAPE)], as_plotted(scene)
     mixes = dict(zip(map(pen_of, scene.layers), multiplying(scene), strict=True))
     for number, run in enumerate(pen_runs(all_shapes(scene)), 1):
         strokes = list(map(_as_stroke, describe(in_short_order(run))))

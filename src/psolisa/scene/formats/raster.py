@@ -19,6 +19,7 @@ from psolisa.scene.ink import multiplying
 from psolisa.scene.kernel_rows import for_drawing
 from psolisa.scene.model import Layer, SceneData
 from psolisa.scene.shapes import NO_SHAPES
+from psolisa.scene.wireframe import with_outline
 
 # It draws a layer over a background, in a band of the picture that starts at a given row.
 Painter = Callable[[NDArray[np.float32], int, NDArray[np.uint8]], object]
@@ -28,7 +29,7 @@ _FAINTEST = 0.1  # the mean distance from white at which a drawing still shows
 
 
 def to_image(scene: SceneData, size: Size) -> Image.Image:
-    width, height = size
+    (width, height), scene = size, with_outline(scene, joined=False)
     scale = width / scene.width, height / scene.height
     layers = [*zip(scene.layers, multiplying(scene), strict=True)]
     if not layers or layers[0][0].ink:  # a pen's marks are drawn apart from the paper
@@ -52,10 +53,10 @@ def to_image(scene: SceneData, size: Size) -> Image.Image:
 
 
 def _painter(layer: Layer, across: float, down: float) -> Painter:
-    if not layer.ink and not layer.shapes.has_long_curves:
+    if layer.tiled or (not layer.ink and layer.shapes.fit_rows):
         return partial(kernels().draw_mesh, *for_drawing(layer, across, down))
     pieces, owners = layer.shapes.in_pieces()
-    rows = for_drawing(Layer(pieces), across, down)[0]
+    rows, _, gradients = for_drawing(Layer(pieces), across, down)
     heights = pieces.points[:, 1] * down
     reach = 2 + (pieces.widths + pieces.radii.sum(axis=1)) * max(across, down)
     tops, bottoms = (
@@ -65,7 +66,8 @@ def _painter(layer: Layer, across: float, down: float) -> Painter:
 
     def paint(background: NDArray[np.float32], top: int, band: NDArray[np.uint8]) -> None:
         near = (bottoms + reach > top) & (tops - reach < top + len(band))  # a plot has millions
-        kernels().draw_pieces(rows[near], owners[near], layer.ink, background, top, band)
+        shades = gradients[near] if len(gradients) else gradients
+        kernels().draw_pieces(rows[near], owners[near], layer.ink, shades, background, top, band)
 
     return paint
 

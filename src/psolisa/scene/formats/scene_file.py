@@ -11,6 +11,7 @@ from psolisa.scene.colours import to_hex
 from psolisa.scene.details import details_of, with_details
 from psolisa.scene.fields import colour, field, whole
 from psolisa.scene.formats.geometrize import read as geometrize
+from psolisa.scene.ink import is_pen_drawing
 from psolisa.scene.model import SceneData, all_shapes, only_triangles
 from psolisa.system.files import StrPath, open_to_read, reason
 
@@ -31,7 +32,8 @@ def encode(scene: SceneData, page: Page | None = None) -> bytes:
 
 def _oldest_version(scene: SceneData) -> int:
     """That can hold it, so that earlier releases open all that they can."""
-    if any(layer.ink or layer.shapes.has_long_curves for layer in scene.layers):
+    parts = (part for layer in scene.layers for part in (layer.shapes, layer.holes))
+    if scene.outline or is_pen_drawing(scene) or not all(part.fit_rows for part in parts):
         return 3
     if scene.page_layout and set(scene.page_layout) - {None, "0"}:
         return 3

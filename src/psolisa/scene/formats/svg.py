@@ -8,7 +8,8 @@ from psolisa.paper import Page
 from psolisa.scene.fields import Fields, describe
 from psolisa.scene.ink import multiplying
 from psolisa.scene.model import Layer, SceneData
-from psolisa.scene.tiles import UNDERCOATS, outline
+from psolisa.scene.tiles import UNDERCOATS, rim
+from psolisa.scene.wireframe import with_outline
 
 MULTIPLY = ' style="mix-blend-mode:multiply"'
 _NAMESPACE = 'xmlns="http://www.w3.org/2000/svg"'
@@ -28,7 +29,19 @@ def element(shape: Fields) -> str:
         outline += f' stroke-width="{number(shape["width"])}" stroke-linecap="round"'
     if shape.get("angle"):
         outline += f' transform="rotate({_numbers(" ", shape["angle"], *shape["centre"])})"'
-    return f'<{outline} {paint}="{shape["fill"]}"{opacity}/>'
+    if "gradient" not in shape:
+        return f'<{outline} {paint}="{shape["fill"]}"{opacity}/>'
+    name, definition = _gradient(shape["gradient"])
+    return f'<{outline} fill="url(#{name}) {shape["fill"]}"{opacity}/>{definition}'
+
+
+def _gradient(gradient: Fields) -> tuple[str, str]:
+    """Its id comes from its contents, so that pictures in one web page cannot clash."""
+    ((x1, y1), (x2, y2)), (first, last) = gradient["points"], gradient["colours"]
+    line = f'{_tag("", x1=x1, y1=y1, x2=x2, y2=y2)} gradientUnits="userSpaceOnUse"'
+    stops = f'<stop stop-color="{first}"/><stop offset="1" stop-color="{last}"/>'
+    name = f"g{zlib.crc32(line.encode()):08x}{first[1:]}{last[1:]}"
+    return name, f'<linearGradient id="{name}"{line}>{stops}</linearGradient>'
 
 
 def _outline(shape: Fields) -> str:
@@ -44,6 +57,9 @@ def _outline(shape: Fields) -> str:
             return _tag("rect", x=left, y=top, width=width, height=height)
         case {"kind": "line", "points": [[x1, y1], [x2, y2]]}:
             return _tag("line", x1=x1, y1=y1, x2=x2, y2=y2)
+        case {"kind": "line", "points": points}:
+            course = " ".join(_numbers(",", *point) for point in points)
+            return f'path d="M{course}" fill="none" stroke-linejoin="round"'
         case {"kind": "curve", "points": points}:
             return f'path d="{_course(points)}" fill="none"'
     return f'polygon points="{" ".join(_numbers(",", *point) for point in shape["points"])}"'
@@ -120,7 +136,7 @@ def _seamless(layer: Layer, facets: str) -> list[str]:
     """The facets, over linked copies of themselves that follow any editing."""
     name = f"facets{zlib.crc32(facets.encode()):08x}"
     lines, clip = [], ""
-    if paths := outline(layer):  # or the copies would make a cut-out's edge jagged
+    if paths := rim(layer):  # or the copies would make a cut-out's edge jagged
         steps = "".join(f"M{' '.join(_numbers(',', *at) for at in path)}Z" for path in paths)
         lines.append(f'<clipPath id="{name}-outline"><path d="{steps}"/></clipPath>')
         clip = f' clip-path="url(#{name}-outline)"'
@@ -130,5 +146,6 @@ def _seamless(layer: Layer, facets: str) -> list[str]:
 
 
 def encode(scene: SceneData, page: Page) -> bytes:
+    scene = with_outline(scene)
     contents = (map(element, describe(layer.shapes)) for layer in scene.layers)
     return document(scene, page, contents).encode()

@@ -23,7 +23,9 @@ const HEADINGS = { Shapes: "Shapes", Look: "Picture", Search: "Search" };
 const LAST_HEADING = "Engine";
 
 /** A setting that cannot go with the others is set aside, and comes back when it can. */
-function applies({ name, shapes }, { opaque, shape = "triangle" }) {
+function applies({ name, shapes }, { opaque, outline, shade, shape = "triangle" }) {
+  if (name === "stroke_width" && outline) return true;
+  if (name === "palette" && shade) return false;
   if (name === "alpha_limit" && opaque) return false;
   return shape.split(",").some((word) => shapes.includes(word.trim()));
 }
@@ -86,6 +88,7 @@ export class Controls {
     const settings = { ...this.#setAside, ...this.#settings, [name]: value };
     if (!value) delete settings[name];
     else if (name === "alpha_limit") delete settings.opaque;
+    else if (name === "palette") delete settings.shade;
     this.#setAside = {};
     for (const option of this.options) {
       const other = option.name;

@@ -12,6 +12,8 @@ const ARRAYS = {
   opacities: 1,
 };
 
+const GRADIENT = 10; // numbers: two points, and the colour at each
+
 /** Each layer is how it combines, and the arrays of its shapes. Holes are not painted. */
 export function unpack(heads, buffer) {
   const numbers = new Float32Array(buffer);
@@ -22,9 +24,13 @@ export function unpack(heads, buffer) {
       end += width * (name === "points" ? points : shapes);
       return [name, numbers.subarray(start, end)];
     });
-  return heads.map(({ tiled, multiply, shapes, holes }) => {
+  return heads.map(({ tiled, multiply, shaded, shapes, holes }) => {
     const layer = { tiled, multiply, ...Object.fromEntries(take(shapes)) };
     take(holes);
+    if (shaded) {
+      layer.gradients = numbers.subarray(end, end + GRADIENT * shapes[0]);
+      end += layer.gradients.length;
+    }
     return layer;
   });
 }

@@ -49,6 +49,7 @@ function curve(context, { points, width }) {
 const DRAW = {
   triangle: polygon,
   quad: polygon,
+  polygon,
   rectangle: box,
   "rotated-rectangle": box,
   circle: oval,
@@ -76,14 +77,37 @@ function canvasFor({ left, top, right, bottom, width, height }, background) {
   return { context, drawn: 0 };
 }
 
+const css = ([red, green, blue]) => `rgb(${255 * red} ${255 * green} ${255 * blue})`;
+
+function fillOf(context, { colours, gradients }, at) {
+  const [x1, y1, x2, y2, ...ends] = gradients?.subarray(10 * at, 10 * at + 10) ?? [];
+  if (x1 === x2 && y1 === y2) return css(colours.subarray(3 * at, 3 * at + 3));
+  const gradient = context.createLinearGradient(x1, y1, x2, y2);
+  gradient.addColorStop(0, css(ends));
+  gradient.addColorStop(1, css(ends.slice(3)));
+  return gradient;
+}
+
+/** As one path, so that a side that two tiles share is no heavier. */
+function paintOutline(context, { counts, points }, to) {
+  context.beginPath();
+  for (let at = 0, end = 0; at < Math.min(to, counts.length); at++) {
+    const start = end;
+    end += 2 * counts[at];
+    context.moveTo(points[end - 2], points[end - 1]);
+    for (let k = start; k < end; k += 2) context.lineTo(points[k], points[k + 1]);
+  }
+  [context.fillStyle, context.globalAlpha] = [scene.outline.colour, 1];
+  stroke(context, scene.outline.width);
+}
+
 /** Those of a layer's shapes that lie between two depths in it. */
 function paintShapes(context, layer, from, to) {
   for (let at = 0, end = 0; at < Math.min(to, layer.kinds.length); at++) {
     const start = end;
     end += 2 * layer.counts[at];
     if (at < from) continue;
-    const [red, green, blue] = layer.colours.subarray(3 * at, 3 * at + 3);
-    context.fillStyle = `rgb(${255 * red} ${255 * green} ${255 * blue})`;
+    context.fillStyle = fillOf(context, layer, at);
     context.globalAlpha = layer.opacities[at];
     context.beginPath();
     DRAW[kinds[layer.kinds[at]]](context, {
@@ -122,6 +146,9 @@ function paint(region, place, count) {
       // Tiles are drawn over copies of themselves, or the background would show between them.
       for (let coat = 0; coat <= (layer.tiled ? scene.undercoats : 0); coat++) {
         paintShapes(canvas.context, layer, canvas.drawn - below, count - below);
+      }
+      if (layer.tiled && scene.outline && canvas.drawn < count) {
+        paintOutline(canvas.context, layer, count - below);
       }
     } else if (canvas.drawn < count) multiply(canvas.context, region, layer, count - below);
     below += layer.kinds.length;

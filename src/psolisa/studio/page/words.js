@@ -16,6 +16,8 @@ const WORDS = {
   min_size: ["Smallest shape", "Its length, in a picture 1024 long."],
   max_size: ["Largest shape", "Its length, in a picture 1024 long."],
   stroke_width: ["Pen width", "In a picture 1024 long."],
+  shade: ["Shading", "Give each facet or cell a gradient."],
+  outline: ["Outline", "A colour for the sides of facets or cells, such as black."],
   plot_time: ["Plotting time", "Lighten a sketch or stipple to fit a time such as 45min."],
   cut_out: ["Cut out the subject", "The background goes. The brush can mend it."],
   inside: ["Stay in the frame", "No shape overhangs the edge."],
@@ -43,6 +45,7 @@ const PHRASES = [
   [/Add --shape sketch(, line or curve| or stipple)/g, "Choose one as the Shape"],
   [/give --background a colour/g, "choose a Background"],
   [/ The look [\w-]+ sets background\./g, ""],
+  [/Add --shape low-poly or cells/g, "Choose one as the Shape"],
   [/ \(-n\)/g, ""],
   [/^opaque shapes/, "Solid shapes"],
 ];

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from psolisa import defaults
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import LEAST_GAIN, Floats
 from psolisa.backends.target import Target
 from psolisa.scene import Scene
-from psolisa.scene.colours import premultiplied
-from psolisa.scene.model import Layer
 from psolisa.scene.shapes import Shapes
 from psolisa.search.problem import Problem
 from psolisa.search.protocols import Climber
 from psolisa.search.rng import Rng
 from psolisa.search.swarm_rules import swarm_rules
+from psolisa.search.tiling import Judge, TileRules, filled
 from psolisa.styles.mesh import edits, start
 from psolisa.styles.mesh.draft import MeshDraft
 from psolisa.styles.mesh.edits import Edits
@@ -63,8 +63,9 @@ class MeshClimber(Climber):
         self._blank, self._units = blank, start.units_for(blank, settings.count, resumed)
         self.frame = blank.width * self._units, blank.height * self._units
         self.pixel = np.divide(self.frame, (target.width, target.height))  # in the mesh's units
-        self._target, self._measurer, self._motion = target, measurer or backend, motion
-        self.fitness = Fitness(target, backend, start.rules_for(problem, self.frame))
+        self._judge = Judge(measurer or backend, target.weighted, blank.background)
+        self._motion, rules = motion, TileRules.of(problem, self.frame, defaults.MIN_FACET_ANGLE)
+        self.fitness = Fitness(target, backend, rules)
         self.effort = effort = MESH_EFFORTS[settings.effort]
         self._swarm = swarm_rules(settings, effort.particles, effort.steps)
         self.rng = Rng(settings.seed if seed is None else seed)
@@ -97,21 +98,13 @@ class MeshClimber(Climber):
 
     def measure(self) -> MeshDraft:
         """The largest facets go first, so that the first few give the whole picture's outline."""
-        mesh, fits, blank, count = self.mesh, self.fits, self._blank, len(self)
+        mesh, fits, frame = self.mesh, self.fits, (self._blank.width, self._blank.height)
         order = np.lexsort((-mesh.doubled_areas(), 1 - fits["solid"]))
-        corners, frame = (
-            mesh.vertices[mesh.facets[order]] / self._units,
-            (blank.width, blank.height),
-        )
-        colours = np.rint(255 * fits["colour"][order[:count]].astype(float)).clip(0, 255) / 255
-        facets = Shapes.triangles(corners[:count], np.column_stack([colours + 0.0, np.ones(count)]))
-        layer = Layer(facets, True, Shapes.triangles(corners[count:]))
-        self._measurer.load_layer(layer, frame, premultiplied(blank.background))
-        error = plain = float(self._measurer.errors(0).sum(dtype=float))
-        if self._target.weighted:
-            plain = float(self._measurer.errors(0, weighted=False).sum(dtype=float))
+        facets = Shapes.triangles(mesh.vertices[mesh.facets[order]] / self._units)
+        gradients = self.fitness.gradients(mesh.vertices, mesh.facets[order])
+        layer = filled(facets, fits[order], gradients, self._units)
         violations = int(np.count_nonzero(fits["violation"] * fits["solid"]))
-        return MeshDraft(mesh, layer, frame, error, plain, violations)
+        return MeshDraft(layer, frame, *self._judge.errors(layer, frame), violations, mesh)
 
     def relax(self, reach: float, heat: float = 0, least_gain: float = 0) -> None:
         """Give each vertex a swarm, and then flip edges."""

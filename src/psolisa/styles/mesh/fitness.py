@@ -1,8 +1,6 @@
 """What facets cost, and moving vertices to lower it (kernels/objectives/facet.h)."""
 
-import math
 import struct
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,31 +9,18 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import Floats, Records
 from psolisa.backends.target import Target
 from psolisa.native import NativeObject
+from psolisa.search.tiling import FIT, TileRules, level_for
 from psolisa.styles.mesh.mesh import Ints, Mesh
 from psolisa.swarm.rules import Rules
 
-# `violation` is 0 for a facet within the limits on angle and size, and FOLDED for one inside out.
-FIT = np.dtype([("error", "f4"), ("violation", "f4"), ("colour", "f4", 3), ("solid", "i4")])
-FOLDED = 1e14
+FOLDED = 1e14  # the violation of a facet that is inside out
 STRICT = 1e8  # a cost of violation that no gain outweighs
-
-
-class FacetRules(NamedTuple):
-    """Lengths are in the vertices' units."""
-
-    frame: tuple[int, int]
-    min_angle: float
-    min_size: float
-    max_size: float
-    solid_alpha: float
-    palette: Floats
-    cut_out: bool
 
 
 class Fitness:
     """Scores facets on one level of the target's pyramid at a time."""
 
-    def __init__(self, target: Target, backend: CpuBackend, rules: FacetRules) -> None:
+    def __init__(self, target: Target, backend: CpuBackend, rules: TileRules) -> None:
         self._target, self._backend, self.rules = target, backend, rules
         self._level = -1
         self._fitter: NativeObject
@@ -43,24 +28,17 @@ class Fitness:
 
     def resolve(self, facets: int, cells: float) -> bool:
         """Use the coarsest level that gives each facet so many cells. True if that is a change."""
-        target, rules = self._target, self.rules
-        spare = target.width * target.height / (facets * cells)
-        level = min((int(spare).bit_length() - 1) // 2 if spare >= 1 else 0, len(target.sizes) - 1)
-        if level == self._level:
+        if (level := level_for(self._target, facets, cells)) == self._level:
             return False
-        scale = target.width / rules.frame[0], target.height / rules.frame[1]
-        limits = math.sin(math.radians(rules.min_angle)), rules.min_size, rules.max_size
-        record = struct.pack(
-            "2i6f2i",
-            *rules.frame,
-            *scale,
-            *limits,
-            rules.solid_alpha,
-            len(rules.palette),
-            rules.cut_out,
-        )
-        self._level, self._fitter = level, self._backend.mesh_fitter(level, record, rules.palette)
+        record, self._level = self.rules.record(self._target), level
+        self._fitter = self._backend.tile_fitter("fitter", level, record, self.rules.palette)
         return True
+
+    def gradients(self, vertices: Ints, facets: Ints) -> Floats | None:
+        if not self.rules.shade:
+            return None
+        self._fitter.shade(vertices, facets, gradients := np.empty((len(facets), 10), np.float32))
+        return gradients
 
     def fits(self, vertices: Ints, facets: Ints) -> Records:
         fits = np.empty(len(facets), FIT)

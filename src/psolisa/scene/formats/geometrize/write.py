@@ -2,27 +2,24 @@
 
 import json
 import math
-from collections.abc import Collection
 
 from psolisa.defaults import KINDS
 from psolisa.paper import Page
 from psolisa.scene import fields
 from psolisa.scene.fields import Fields
 from psolisa.scene.formats.geometrize import LENGTHS, STROKES, TYPES, reach_of
-from psolisa.scene.ink import is_pen_drawing
+from psolisa.scene.formats.needs import Drawing
 from psolisa.scene.model import SceneData, all_shapes
 from psolisa.scene.sizes import output_pixels
 
 _PEN_SLACK = 0.05  # pixels, since a scene's widths are rounded
-_NO_INK = "Geometrize's whole pixels are too coarse for a sketch or a stipple. Use another format."
 
 
-def refusal(
-    kinds: Collection[str], colours: int | None, stroke_width: float | None, ink: bool
-) -> str | None:
-    """Why the format cannot hold what a search with these settings would draw, if it cannot."""
-    if ink:
-        return _NO_INK
+def refusal(drawing: Drawing) -> str | None:
+    """Why the format cannot hold what a search would draw, if it cannot."""
+    kinds, stroke_width = drawing.kinds, drawing.stroke_width
+    if why := _lacks(drawing):
+        return why
     if "quad" in kinds:
         others = ",".join(kind for kind in KINDS if kind in kinds and kind != "quad")
         return f"Geometrize has no quads. Use --shape {others or 'triangle'}, or another format."
@@ -34,8 +31,8 @@ def refusal(
 def scene_refusal(scene: SceneData) -> str | None:
     """Why the format cannot hold a scene at its output size, if it cannot."""
     shapes = all_shapes(scene)
-    if is_pen_drawing(scene):
-        return _NO_INK
+    if why := _lacks(Drawing.of(scene)):
+        return why
     if "quad" in shapes.kind_names:
         return "Geometrize has no quads, and the scene has some. Use another format."
     scale = max(output_pixels(scene)) / max(scene.width, scene.height)
@@ -46,6 +43,14 @@ def scene_refusal(scene: SceneData) -> str | None:
             f"Geometrize's lines and curves are 1 pixel wide, and the scene has one of {worst:.3g} "
             "at this output size. Draw it with --stroke-width 1, and keep that run's size."
         )
+    return None
+
+
+def _lacks(drawing: Drawing) -> str | None:
+    if drawing.ink:
+        return "Geometrize's pixels are too coarse for a sketch or a stipple. Use another format."
+    if drawing.shaded or drawing.outlined:
+        return "Geometrize has no gradients and no outlines. Use another format."
     return None
 
 
