@@ -13,6 +13,7 @@ namespace psolisa {
 struct Descent {
     int steps;
     float first_rate, last_rate;  // as shares of a cell's side
+    float pull;                   // the share of the way to its cell's middle that a site goes
 };
 
 // A site's place, and what that adds to the cost.
@@ -62,7 +63,10 @@ public:
                 Moments &m = moments[i];
                 m.mean = m.mean * 0.6f + slope * 0.4f, m.square = 0.9f * m.square + 0.1f * dot(slope, slope);
                 const float scale = rate * mobility[i] * side_of(i) / sqrtf(m.square / (1 - unseen) + 1e-8f);
-                moved[i] = in_frame(sites[i].x - m.mean.x * scale, sites[i].y - m.mean.y * scale);
+                const Site from = sites[i], middle = middle_of(i);
+                const double pull = plan.pull * mobility[i];
+                moved[i] = in_frame(from.x - m.mean.x * scale + pull * (middle.x - from.x),
+                                    from.y - m.mean.y * scale + pull * (middle.y - from.y));
             });
             sites.swap(moved), update();
         }
@@ -271,9 +275,14 @@ private:
     }
 
     Site middle_of(int i) const {
-        Site sum = sites[i];
-        for (const Corner &corner : cells[i]) sum = {sum.x + corner.x, sum.y + corner.y};
-        return {sum.x / double(cells[i].size() + 1), sum.y / double(cells[i].size() + 1)};
+        const Cell &cell = cells[i];
+        double sum = 1e-6, x = sum * sites[i].x, y = sum * sites[i].y;
+        for (size_t k = 2; k < cell.size(); ++k) {
+            const double area = greater(turn(cell[0], cell[k - 1], cell[k]), 0.0);
+            sum += area, x += area * (cell[0].x + cell[k - 1].x + cell[k].x) / 3;
+            y += area * (cell[0].y + cell[k - 1].y + cell[k].y) / 3;
+        }
+        return {x / sum, y / sum};
     }
 
     Site in_frame(double x, double y) const {

@@ -12,8 +12,8 @@ public:
         : pool_(painter.pool()) {
         const Level level = painter.target().level(index);
         const size_t size = size_t(level.width + 2) * level.height;
-        table_.resize(rules.shade ? 2 * size : size);
-        Float8 *moments = rules.shade ? table_.data() + size : nullptr;
+        table_.resize(size), moments_.resize(rules.shade ? size : 0);
+        RowSums::Moments *moments = rules.shade ? moments_.data() : nullptr;
         costs_.sums = {table_.data(), moments, level.width, level.height, level.scale};
         costs_.rules = rules, costs_.palette = palette;
         pool_.run(level.height,
@@ -32,6 +32,7 @@ protected:
 
     Pool &pool_;
     std::vector<Float8> table_;
+    std::vector<RowSums::Moments> moments_;
     Costs costs_;
 };
 

@@ -29,16 +29,22 @@ struct TileFit {
 // the solid weight, that times red, green, blue and their squared length, and the clear weight.
 // Colours are straight, and less a half, which keeps the sums small.
 struct RowSums {
+    // For shading. In single precision, a small tile's spread would be lost in the row's.
+    struct Moments {
+        Float8 by_x;            // each lane times its x
+        double w, w_x, w_xx;  // the solid weight, and that times x and its square
+    };
+
     Float8 *sums;
-    Float8 *moments;  // the same, each term times its x. Only shading needs them
+    Moments *moments;  // or none
     int width, height;
     float scale;
 
     PSO_FN Float8 *row(int y) const { return sums + size_t(y) * (width + 2); }
 
     PSO_FN void fill_row(const Level &level, int y, float solid_alpha) const {
-        Float8 sum = 0.0f, *to = row(y), moment = 0.0f;
-        Float8 *moments_to = moments ? moments + (to - sums) : nullptr;
+        Float8 sum = 0.0f, *to = row(y);
+        Moments moment = {0.0f, 0, 0, 0}, *moments_to = moments ? moments + (to - sums) : nullptr;
         for (int x = 0; x < width; ++x) {
             const Rgba<float> p = level.colour<float>(x, y);
             const float weight = level.weight<float>(x, y), k = 1 / greater(p.a, 1e-6f);
@@ -50,7 +56,9 @@ struct RowSums {
             sum += Float8::load(terms);
             if (!moments) continue;
             moments_to[x] = moment;
-            moment += Float8::load(terms) * (float(x) + 0.5f - middle());
+            const float at = float(x) + 0.5f - middle();
+            moment.by_x += Float8::load(terms) * at;
+            moment.w += w, moment.w_x += double(w) * at, moment.w_xx += double(w) * at * at;
         }
         to[width] = to[width + 1] = sum;
         if (moments) moments_to[width] = moments_to[width + 1] = moment;
@@ -72,6 +80,7 @@ struct RowSums {
     // The sums, and for shading their moments about a point.
     struct Totals {
         Float8 sum = 0.0f, by_x = 0.0f, by_y = 0.0f;
+        double w = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;  // of the solid weight
     };
 
     // Adds what lies left of a side that runs down, or takes away that of one that runs up. Round a
@@ -87,9 +96,7 @@ struct RowSums {
             const float x = top.x + slope * (0.5f * (start + stop) - top.y);
             const Float8 part = up_to(row(y), x) * share;
             totals.sum += part, start = stop;
-            if (!moments) continue;
-            totals.by_x += up_to(moments + (row(y) - sums), x) * share - part * (about.x - middle());
-            totals.by_y += part * (float(y) + 0.5f - about.y);
+            if (moments) add_moments(y, x, share, part, about, totals);
         }
     }
 
@@ -107,6 +114,20 @@ struct RowSums {
     }
 
 private:
+    PSO_FN void add_moments(int y, float x, float share, Float8 part, Point about,
+                            Totals &totals) const {
+        x = clamp(x, 0.0f, float(width));
+        const Moments &a = moments[row(y) - sums + int(x)], &b = (&a)[1];
+        const float t = x - float(int(x)), left = about.x - middle(), down = float(y) + 0.5f - about.y;
+        totals.by_x += (a.by_x + (b.by_x - a.by_x) * t) * share - part * left;
+        totals.by_y += part * down;
+        const double w = (a.w + (b.w - a.w) * t) * share, w_x = (a.w_x + (b.w_x - a.w_x) * t) * share;
+        const double across = w_x - left * w;
+        totals.w += w, totals.x += across, totals.y += w * down;
+        totals.xx += (a.w_xx + (b.w_xx - a.w_xx) * t) * share - left * (w_x + across);
+        totals.xy += across * down, totals.yy += w * down * down;
+    }
+
     PSO_FN Float8 up_to(const Float8 *cells, float x) const {
         x = clamp(x, 0.0f, float(width));
         const int cell = int(x);
@@ -184,11 +205,11 @@ struct TileCosts {
         TileFit fit = flat(totals.sum);
         shade = {origin, {1, 0}, {}};
         if (rules.shade && fit.solid)
-            fit.error -= lesser(fit.error, shading_gain(totals, spread_of(corners, count), shade));
+            fit.error -= lesser(fit.error, shading_gain(totals, shade));
         return fit;
     }
 
-    // From one side of the polygon to the other, so that its colours are those of its corners.
+    // From one side of the polygon to the other, or as far as its colours can go.
     template <class Corner>
     PSO_FN Gradient gradient(const Corner *corners, int count, const TileFit &fit,
                              const Shade &shade) const {
@@ -197,6 +218,7 @@ struct TileCosts {
             const float along = shade.along(on_level(corners[k]));
             low = lesser(low, along), high = greater(high, along);
         }
+        low = -within_gamut(-low, -1, fit, shade), high = within_gamut(high, 1, fit, shade);
         const auto in_units = [&](float along) {
             const Point p = shade.centre + shade.direction * along;
             return Point{p.x / (rules.across * sums.scale), p.y / (rules.down * sums.scale)};
@@ -214,34 +236,30 @@ private:
         float xx, xy, yy;
     };
 
-    // The covariance of a polygon's points. The weights are taken to be even across it.
-    template <class Corner> PSO_FN Spread spread_of(const Corner *corners, int count) const {
-        const Point origin = on_level(corners[0]);
-        Point mean = {0, 0}, a = on_level(corners[1]) - origin;
-        float area = 1e-9f, xx = 0, xy = 0, yy = 0;
-        for (int k = 2; k < count; ++k) {
-            const Point b = on_level(corners[k]) - origin, both = a + b;
-            const float part = greater(cross(a, b), 0.0f);
-            area += part, mean = mean + both * (part / 3);
-            xx += part * (a.x * a.x + b.x * b.x + both.x * both.x);
-            xy += part * (a.x * a.y + b.x * b.y + both.x * both.y);
-            yy += part * (a.y * a.y + b.y * b.y + both.y * both.y);
-            a = b;
+    // How far one way the channels stay between 0 and 1, with the steepest counting most. Clipping
+    // an end's colour instead would flatten the whole gradient.
+    static PSO_FN float within_gamut(float end, float way, const TileFit &fit, const Shade &shade) {
+        float sum = 1e-12f * end, weights = 1e-12f;
+        for (int i = 0; i < 3; ++i) {
+            const float slope = way * shade.slope[i], steepness = fabsf(slope);
+            const float room = greater(slope > 0 ? 1 - fit.colour[i] : fit.colour[i], 0.0f);
+            sum += steepness * lesser(steepness * end, room), weights += steepness * steepness;
         }
-        // The sums take each cell to lie at its centre, which spreads them a little more.
-        const float k = 1 / (12 * area), own = 1.0f / 12;
-        mean = mean * (1 / area);
-        return {xx * k - mean.x * mean.x + own, xy * k - mean.x * mean.y,
-                yy * k - mean.y * mean.y + own};
+        return sum / weights;
     }
 
     // One direction serves all three channels: the leading eigenvector of spread^-1 B' B, where B
     // holds how each channel varies with x and with y. Its eigenvalue is the error that is saved.
-    PSO_FN float shading_gain(const RowSums::Totals &totals, Spread v, Shade &shade) const {
+    PSO_FN float shading_gain(const RowSums::Totals &totals, Shade &shade) const {
         float s[8], x[8], y[8];
         totals.sum.store(s), totals.by_x.store(x), totals.by_y.store(y);
-        if (!(s[0] > 1e-3f)) return 0;
-        const Point offset = {x[0] / s[0], y[0] / s[0]};
+        if (!(s[0] > 1e-3f && totals.w > 1e-3)) return 0;
+        // The sums put each cell at its centre, but a gradient also changes within it.
+        const double k = 1 / totals.w, mean_x = totals.x * k, mean_y = totals.y * k, own = 1.0 / 12;
+        const Point offset = {float(mean_x), float(mean_y)};
+        const Spread v = {float(totals.xx * k - mean_x * mean_x + own),
+                          float(totals.xy * k - mean_x * mean_y),
+                          float(totals.yy * k - mean_y * mean_y + own)};
         Point b[3];
         Spread m = {0, 0, 0};
         for (int i = 0; i < 3; ++i) {

@@ -27,6 +27,8 @@ LOOKS = {
     "transparent": SMALL | {"background": "none", "motion": "paks"},
     "box": SMALL | {"focus": "300,100,200,200"},
     "low-poly": MESH,
+    "shaded": MESH | {"shade": True, "outline": "navy"},
+    "cells": SMALL | {"shape": "cells", "shade": True},
     "cut-out": MESH | {"picture": "cut-out", "palette": 4},
     "print": SMALL | {"crop": "4:5", "output_size": "A6", "dpi": 50},
     "pens": SMALL | {"preset": "pen", "palette": 3},
@@ -44,7 +46,7 @@ LOOKS = {
 MORE_STILLS = dict.fromkeys(("pens", "sketch", "stipple"), ".plot.svg")
 MORE_STILLS |= dict.fromkeys(("circle", "print"), ".geometrize.json")
 MOVING = ("mixed", "low-poly", "cut-out")  # these also get time-lapses and a video
-RESUMED = (*MOVING, "pens", "faint", "sketch")
+RESUMED = (*MOVING, "pens", "faint", "sketch", "cells")
 
 
 def picture(name):

@@ -23,11 +23,12 @@ FLAGS = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in SMALL.
 # A value for each option that only some styles take.
 SAMPLES = {"alpha_limit": 0.5, "palette": 3, "min_angle": 15, "min_size": 20, "max_size": 300}
 SAMPLES |= {"stroke_width": 4, **dict.fromkeys(("classic", "opaque", "inside", "pen_order"), True)}
-SAMPLES |= {"plot_time": "1h"}
+SAMPLES |= {"plot_time": "1h", "shade": True, "outline": "navy"}
 
 
 class StyleContract:
     shape: str
+    more = ()  # switches that are always on
     takes_a_pen = False
     resuming_costs = 0.01  # dB
 
@@ -45,10 +46,12 @@ class StyleContract:
 
     def draw(self, picture=None, count=COUNT, **options):
         picture = landscape() if picture is None else picture
-        return psolisa.approximate(picture, count, **SMALL | {"shape": self.shape} | options)
+        look = {"shape": self.shape, **dict.fromkeys(self.more, True)}
+        return psolisa.approximate(picture, count, **SMALL | look | options)
 
     def line(self, more):
-        return f"-n {COUNT} --shape {self.shape} {FLAGS} {more}"
+        switches = "".join(f" --{name}" for name in self.more)
+        return f"-n {COUNT} --shape {self.shape}{switches} {FLAGS} {more}"
 
     def test_the_command_writes_one_drawing_in_every_format(self, psolisa_command, run):
         outputs = "-o a.json -o a.svg -o a.png -o a.pdf -o a.apng --json"
@@ -103,7 +106,7 @@ class StyleContract:
         scene = self.draw().scene
         for other in (each for each in STYLES.values() if each != self.style):
             with pytest.raises(PsolisaError, match="Leave out --shape"):
-                self.draw(resume=scene, shape=shape_words(other)[0])
+                self.draw(resume=scene, shape=shape_words(other)[0], **dict.fromkeys(self.more))
 
     def test_a_cut_out_keeps_its_clear_ground(self):
         scene = self.draw(cut_out(), 50).scene
@@ -112,7 +115,12 @@ class StyleContract:
     def test_each_option_is_taken_or_refused_by_name(self):
         assert SAMPLES.keys() >= {name for each in STYLES.values() for name in each.takes}
         for name, value in SAMPLES.items():
-            if self.style.refuses(name) or (name == "stroke_width" and not self.takes_a_pen):
+            clashes = name == "palette" and "shade" in self.more
+            if (
+                self.style.refuses(name)
+                or clashes
+                or (name == "stroke_width" and not self.takes_a_pen)
+            ):
                 with pytest.raises(PsolisaError, match=name.replace("_", "-")):
                     self.draw(**{name: value})
             else:

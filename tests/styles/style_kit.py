@@ -50,11 +50,11 @@ def blurred_error(scene, picture, pens=1.5):
     """In levels, on white, after a blur of so many widths of the pen."""
     first = scene.shapes[0]
     pen = first.get("width") or 2 * first["radius"]
-    drawn = scene.to_image(round(4 * max(scene.width, scene.height) / pen)).convert("RGBA")
+    drawn = scene.to_image(round(10 * max(scene.width, scene.height) / pen)).convert("RGBA")
     drawn = Image.alpha_composite(Image.new("RGBA", drawn.size, "white"), drawn)
     wanted = picture.resize(drawn.size, Image.Resampling.BICUBIC)
     error = np.asarray(drawn.convert(picture.mode), float) - np.asarray(wanted, float)
-    return gaussian_filter(error, 4 * pens, axes=(0, 1))
+    return gaussian_filter(error, 10 * pens, axes=(0, 1))
 
 
 def blurred_psnr(scene, picture):

@@ -17,14 +17,20 @@ from style_kit import assert_alike, assert_files_agree, frames, levels
 from psolisa import Scene
 
 SHAPES = ["triangle", "mixed", "line,curve", "circle", "low-poly", "low-poly", "low-poly"]
-SHAPES += ["sketch", "stipple"]
+SHAPES += ["sketch", "stipple", "cells", "cells"]
 OPTIONS = [
     *("--alpha-limit 0.3", "--opaque", "--inside", "--pen-order", "--classic --iterations 12"),
     *("--palette 3", "--palette navy,gold", "--background ivory", "--background none"),
     *("--min-angle 20", "--min-angle 40", "--min-size 40", "--max-size 200", "--stroke-width 9"),
     *("--crop 1:1", "--crop 3:2", "--crop 4,2,30,20", "--focus 5,5,20,9", "--mask photo.png"),
     *("--preset soft", "--preset bold", "--preset pen", "--output-size A6 --dpi 60"),
-    *("--plot-time 20s", "--stroke-width 3mm --output-size A6 --dpi 60"),
+    *(
+        "--plot-time 20s",
+        "--shade",
+        "--outline navy",
+        "--margin 5%",
+        "--stroke-width 3mm --output-size A6 --dpi 60",
+    ),
 ]
 PICTURES = {
     "photo": landscape(),

@@ -39,7 +39,7 @@ def ink(scene, blocks):
 @pytest.mark.parametrize("colour", ["orange", "#ff8000", "#4080c0"])
 def test_four_pens_mix_a_flat_colour(shape, colour):
     scene = draw(flat(colour), shape, palette=CMYK, stroke_width=6).scene
-    assert np.abs(blurred_error(scene, flat(colour), 4)[50:-50, 50:-50]).max() < 12
+    assert np.abs(blurred_error(scene, flat(colour), 4)[120:-120, 120:-120]).max() < 12
 
 
 def test_a_plain_area_gets_straight_even_hatching_or_none():
@@ -154,8 +154,34 @@ def test_an_edited_drawing_is_still_ink_and_can_be_resumed(tmp_path):
     scene.with_shapes([*scene.shapes[:20], dot]).save(tmp_path / "a.json")
     edited = Scene.load(tmp_path / "a.json")
     assert [layer.ink for layer in edited.layers] == [True, False]
-    result = psolisa.approximate(landscape(), resume=edited, effort="fast", iterations=2)
+    with pytest.raises(PsolisaError, match="add --shape curve"):
+        psolisa.approximate(landscape(), resume=edited)
+    result = psolisa.approximate(landscape(), resume=edited, shape="curve", iterations=2)
     assert not any(layer.ink for layer in result.scene.layers)
+    assert not any("Dropped" in note for note in result.notes)
+
+
+def test_resuming_keeps_a_pen_that_was_edited():
+    scene = draw().scene
+    edited = scene.with_shapes(each | {"fill": "#800000", "width": 1.5} for each in scene.shapes)
+    resumed = psolisa.approximate(landscape(), resume=edited).scene
+    assert {(each["fill"], each["width"]) for each in resumed.shapes} == {("#800000", 1.5)}
+
+
+@both
+def test_the_tone_is_the_same_at_any_size(shape):
+    scene = draw(shape=shape, stroke_width=6).scene
+    large, *small = (levels(scene.to_image(side))[..., 0].mean() for side in (2048, 300, 150, 48))
+    assert small == pytest.approx([large] * 3, abs=9)
+
+
+def test_the_shortest_time_limit_still_gives_a_whole_drawing():
+    assert ink(draw(time_limit=0.001).scene, (3, 2)).min() > 0.05
+
+
+def test_a_resumed_plot_says_that_time_is_its_limit():
+    first = draw(plot_time="1min").scene
+    assert "Raise --plot-time" in psolisa.approximate(landscape(), 900, resume=first).notes[-1]
 
 
 def test_a_resumed_drawing_takes_a_new_pen_and_a_new_cap():

@@ -17,7 +17,8 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 PHOTOS = "kingfisher.jpg", "rocket.jpg", "camera.png"
 # The PSNR of each photo at the defaults. A better search raises these.
 FIDELITY = {"triangle": (26.02, 29.40, 29.03), "low-poly": (23.89, 25.84, 25.34)}
-FIDELITY |= {"sketch": (0, 0, 0), "stipple": (0, 0, 0)}
+FIDELITY |= {"sketch": (27.66, 28.03, 25.79), "stipple": (39.07, 39.77, 37.96)}
+FIDELITY |= {"cells": (24.18, 26.12, 26.33)}
 
 
 class TestStack(StyleContract):
@@ -31,6 +32,20 @@ class TestStackOfStrokes(StyleContract):
 
 class TestMesh(StyleContract):
     shape = "low-poly"
+
+
+class TestCells(StyleContract):
+    shape = "cells"
+
+
+class TestShadedMesh(StyleContract):
+    shape = "low-poly"
+    more = ("shade",)
+
+
+class TestShadedCells(StyleContract):
+    shape = "cells"
+    more = ("shade",)
 
 
 class TestSketch(StyleContract):

@@ -1,11 +1,12 @@
 """Carrying on from a saved scene: its settings, its crop, and its shapes on this picture."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
-from psolisa import limits
+from psolisa import defaults, limits
 from psolisa.boxes import Box, View
 from psolisa.defaults import KINDS
 from psolisa.errors import UsageError
@@ -13,10 +14,11 @@ from psolisa.options.settings import Settings
 from psolisa.options.styles import STACK, STYLES, StyleOptions, shape_words, style_for
 from psolisa.picture.crop import Crop
 from psolisa.scene import Scene
+from psolisa.scene.ink import BLACK, WHITE, is_pen_drawing, pen_of
 from psolisa.scene.model import SceneData, all_shapes, same_aspect
 from psolisa.scene.shapes import Shapes
-from psolisa.scene.sizes import saved_size
-from psolisa.search.budgets import working_size
+from psolisa.scene.sizes import page_of, saved_size
+from psolisa.search.budgets import pen_width, working_size
 from psolisa.search.page import layout_for
 
 
@@ -38,12 +40,21 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
     style, saved = style_of(scene), dict(scene.settings or {})
     settings = settings.at_size(*saved_size(scene))
     _check_style(settings, style)
+    if style.ink:
+        saved |= _edited_pens(scene, saved)
+    elif is_pen_drawing(scene) and not settings.shape:
+        raise UsageError(
+            "the scene to resume is a pen drawing that has been given other shapes or opacities. "
+            "To carry on in overlapping shapes, which will look quite different, add --shape curve."
+        )
     if style_for(saved.get("shape")) != style:
         saved = {name: value for name, value in saved.items() if not style.refuses(name)}
         saved["shape"] = shape_words(style)[0]
     inherited = settings.inheriting(saved)
     size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
     count = max(inherited.triangles or 0, len(scene))
+    if not style.tiled:  # long strokes and polygons go on in pieces
+        count = min(max(count, len(all_shapes(scene).in_pieces()[0])), limits.MAX_TRIANGLES)
     if scene.picture_size == (scene.width, scene.height):
         # A small source capped the saved size, and this source may be larger.
         size = max(size, working_size(inherited if style.ink else settings))
@@ -53,6 +64,28 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
         size=settings.size or size,
         shape=inherited.shape or all_shapes(scene).in_pieces()[0].kind_names or None,
     )
+
+
+def _edited_pens(scene: Scene, saved: Mapping[str, Any]) -> dict[str, Any]:
+    """The colours and the width of its marks, where those are no longer what its settings say."""
+    pens, shapes = dict.fromkeys(filter(None, map(pen_of, scene.layers))), all_shapes(scene)
+    changed: dict[str, Any] = {}
+    if not pens:
+        return changed
+    named = saved.get("palette") if isinstance(saved.get("palette"), list) else [BLACK, WHITE]
+    if any(pen not in cast(list[str], named) for pen in pens):
+        changed["palette"] = list(pens)
+    output = scene.output_size or defaults.OUTPUT_SIZE
+    width = (
+        np.median(shapes.widths + 2 * shapes.radii[:, 0]) * output / max(scene.width, scene.height)
+    )
+    look = Settings(shape=style_of(scene).name, output_size=max(page_of(scene).pixels))
+    usual = saved.get("stroke_width") or pen_width(look)
+    if width >= limits.MIN_LENGTH and not (
+        isinstance(usual, int | float) and abs(usual - width) < 0.02 * width
+    ):
+        changed["stroke_width"] = round(float(width), 3)
+    return changed
 
 
 def _check_style(settings: Settings, style: StyleOptions) -> None:

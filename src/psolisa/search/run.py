@@ -96,6 +96,8 @@ class Search(ExitStack):
         limit = (1 if settings.classic else GRACE) * (settings.time_limit or math.inf)
         if settings.target_psnr and self.latest.psnr >= settings.target_psnr:
             self._stopped(f"the target of {settings.target_psnr:g} dB was reached")
+        elif settings.style.ink and not self.latest.triangles:  # its first round is always drawn
+            return False
         elif time.perf_counter() - self._began >= limit:
             unplanned = settings.iterations or settings.classic or settings.style.ink
             if unplanned or self.latest.triangles < self._enough:

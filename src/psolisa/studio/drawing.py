@@ -64,7 +64,8 @@ def run_search(
         history = History((), {})
     facts = {"psnr": found.psnr, "notes": found.notes, "faces": found.faces}
     if settings.style.ink and len(found.scene):
-        facts["notes"] = (*found.notes, describe_plot(found.scene))
+        if settings.plot_time or found.scene.print_size:
+            facts["notes"] = (*found.notes, describe_plot(found.scene))
         facts["complete"] = not stopped and len(found.scene) < settings.count
     return RunResult.of(identity, picture, request, found.scene, history, **facts), found.scene
 

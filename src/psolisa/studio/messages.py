@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from psolisa.scene.ink import is_pen_drawing, multiplying
+from psolisa.scene.ink import is_pen_drawing, multiplying, paper_for, pen_of
 from psolisa.scene.model import SceneData
 from psolisa.scene.packed import pack
 from psolisa.scene.released_rows import rows_for_the_page
@@ -24,6 +24,8 @@ def message(head: dict[str, Any], scene: SceneData | None = None, layers: bool =
             frame["layers"] = [head | {"multiply": multiply} for head, multiply in pairs]
             frame["outline"] = scene.outline and scene.outline._asdict()
             frame["blurred"] = is_pen_drawing(scene)
+            if is_pen_drawing(scene) and scene.background is None:  # or a dark page would hide it
+                frame["background"] = paper_for(filter(None, map(pen_of, scene.layers)))
         else:
             shapes = rows_for_the_page(scene)
         head = head | {"scene": frame}

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageChops
 
 from psolisa.boxes import Size
+from psolisa.defaults import KINDS
 from psolisa.native import kernels
 from psolisa.paper import Page
 from psolisa.scene.colours import premultiplied
@@ -18,13 +19,15 @@ from psolisa.scene.formats import png, srgb
 from psolisa.scene.ink import multiplying
 from psolisa.scene.kernel_rows import for_drawing
 from psolisa.scene.model import Layer, SceneData
-from psolisa.scene.shapes import NO_SHAPES
+from psolisa.scene.shapes import NO_SHAPES, Shapes
 from psolisa.scene.wireframe import with_outline
 
 # It draws a layer over a background, in a band of the picture that starts at a given row.
 Painter = Callable[[NDArray[np.float32], int, NDArray[np.uint8]], object]
 
 _BAND_PIXELS = 1 << 21  # drawing by bands avoids a second copy of a huge picture
+_CIRCLE = KINDS.index("circle")
+_SOFT_DOT = 1.08  # the ink in a dot of one pixel's radius, as a share of its area
 _FAINTEST = 0.1  # the mean distance from white at which a drawing still shows
 
 
@@ -56,6 +59,8 @@ def _painter(layer: Layer, across: float, down: float) -> Painter:
     if layer.tiled or (not layer.ink and layer.shapes.fit_rows):
         return partial(kernels().draw_mesh, *for_drawing(layer, across, down))
     pieces, owners = layer.shapes.in_pieces()
+    if layer.ink:
+        pieces = _at_least_a_pixel(pieces, 1 / max(across, down))
     rows, _, gradients = for_drawing(Layer(pieces), across, down)
     heights = pieces.points[:, 1] * down
     reach = 2 + (pieces.widths + pieces.radii.sum(axis=1)) * max(across, down)
@@ -70,6 +75,14 @@ def _painter(layer: Layer, across: float, down: float) -> Painter:
         kernels().draw_pieces(rows[near], owners[near], layer.ink, shades, background, top, band)
 
     return paint
+
+
+def _at_least_a_pixel(marks: Shapes, pixel: float) -> Shapes:
+    """The kernel overstates a smaller dot, so that is drawn this large and as much fainter."""
+    areas = marks.radii.prod(axis=1)
+    tiny = (areas > 0) & (marks.radii.max(axis=1, initial=0) < pixel) & (marks.kinds == _CIRCLE)
+    radii, shares = np.where(tiny[:, None], pixel, marks.radii), areas / (_SOFT_DOT * pixel**2)
+    return replace(marks, radii=radii, opacities=np.where(tiny, shares, marks.opacities))
 
 
 def _multiplied(layer: Image.Image, under: Image.Image) -> Image.Image:

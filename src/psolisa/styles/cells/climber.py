@@ -39,6 +39,8 @@ EFFORTS = {
 }
 _SWARM = 5, 2  # particles and steps
 _NEW_REACH = 0.6  # of a cell's side
+_HIDDEN_GAIN = 0.2  # share of a cell's error that descent may gain, once it has a new neighbour
+_OUTLINED_PULL = 0.03  # keeps cells stout, since an outline would swallow slivers
 _PRUNING = 0.08  # share of the cells that go in one pass
 _LEAST_MOBILITY = 0.1  # with less, a cell counts as still
 _MENDING_SWEEPS = 12
@@ -84,6 +86,7 @@ class CellClimber(Climber):
             Rng(settings.seed if seed is None else seed),
         )
         self.budget, self.steps = settings.iterations or math.inf, 0
+        self._pull = _OUTLINED_PULL if problem.blank.outline else 0
         self._limited = bool(settings.min_size or settings.max_size or settings.min_angle)
         rules = TileRules.of(problem, frame, defaults.MIN_CELL_ANGLE)
         sites = (
@@ -120,13 +123,13 @@ class CellClimber(Climber):
             layer, self._frame, *errors, int(violations), self.mosaic.sites[order] / self.units
         )
 
-    def polish(self, steps: int, rates: tuple[float, float]) -> None:
+    def polish(self, steps: int, rates: tuple[float, float], pull: float = 0) -> None:
         """Descent knows nothing of the limits, so under strict ones swarms do the work."""
-        if self._limited:
+        if self._limited and not pull:
             for sweep in range(1 + steps // 8):
                 self.relax(self._all(), 4 * rates[sweep % 2])
         else:
-            self.mosaic.descend(steps, rates, self.mobilities())
+            self.mosaic.descend(steps, rates, pull or self._pull, self.mobilities())
 
     def relax(self, chosen: Places, reach: float, least_gain: float = 0) -> None:
         """Give each of these sites a swarm. Those that do not touch move at once."""
@@ -158,7 +161,7 @@ class CellClimber(Climber):
         order = np.argsort(-promise, kind="stable")[: np.count_nonzero(promise)]
         hosts = order[mosaic.separate(order)][: 2 * most]
         places, changes = self._best_places(hosts, np.full(len(hosts), _NEW_REACH), moves=False)
-        best = np.argsort(changes, kind="stable")[:most]
+        best = np.argsort(changes - _HIDDEN_GAIN * fits["error"][hosts], kind="stable")[:most]
         best = best[changes[best] < 1e6]  # more would break a limit
         mosaic.load(np.concatenate([mosaic.sites, places[best]]))
         mosaic.resolve(self.effort.pixels)

@@ -38,8 +38,10 @@ class Mosaic:
         self._kernel.load(sites)
         self._read(len(sites))
 
-    def descend(self, steps: int, rates: tuple[float, float], mobility: Floats) -> None:
-        self._kernel.descend(struct.pack("i2f", steps, *rates), mobility)
+    def descend(
+        self, steps: int, rates: tuple[float, float], pull: float, mobility: Floats
+    ) -> None:
+        self._kernel.descend(struct.pack("i3f", steps, *rates, pull), mobility)
         self._read(len(self.sites))
 
     def best_places(

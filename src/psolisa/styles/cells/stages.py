@@ -11,6 +11,9 @@ from psolisa.styles.cells.climber import CellClimber, CellDraft
 
 _MOST_SITES = 4  # for each cell that is asked for, with a cut-out's holes
 _GROWTH = 0.3
+# Sites that huddle leave vast cells, in which a new one only does harm. So while they are being
+# placed, they are pulled towards the middles of their cells.
+_PULL = 0.3
 _LEAST_SURPLUS = 0.05  # the last round's, and the share of the cells that a round counts as steps
 _MANY = 2000  # cells. With more, each gets fewer rounds, since it is only a few pixels
 _SETTLING_PIXELS = 400
@@ -62,7 +65,7 @@ def _place(climber: CellClimber, total: int) -> Stage:
     placed, rate = len(climber), climber.effort.rate
     goal = int(min(total, placed + climber.budget))
     for _ in grow(climber, goal):
-        climber.polish(3, (rate, rate))
+        climber.polish(3, (rate, rate), _PULL)
         climber.fit_count(min(len(climber), goal))
         climber.draft = climber.measure()
         climber.count_steps(max(0, len(climber) - placed))

@@ -21,9 +21,7 @@ class Caps(NamedTuple):
         settings = problem.settings
         seconds = 60 * (settings.plot_time or math.inf)
         marks = min(settings.count, len(problem.resumed or ()) + (settings.iterations or MAX_MARKS))
-        return cls(
-            marks, seconds, min(min(settings.count, seconds / seconds_per_mark) / (whole + 1), 1)
-        )
+        return cls(marks, seconds, min(min(marks, seconds / seconds_per_mark) / (whole + 1), 1))
 
     @property
     def spread(self) -> float:

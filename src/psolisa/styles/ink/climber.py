@@ -89,6 +89,10 @@ class InkClimber(Climber):
         self.trim(count)
         self.measure()
 
+    def clear(self) -> None:
+        self.trim(0)
+        self.strength = 0
+
     def trim(self, count: int, seconds: float = math.inf) -> None:
         """Drop the least useful marks, until there are so many and they plot in this time."""
         timed = seconds < math.inf and self.plot_seconds() > seconds
@@ -137,10 +141,13 @@ class InkClimber(Climber):
     def _new_pens(self, coverages: list[Floats], focus: Floats) -> list[Pen]:
         settings, tool = self._problem.settings, self.tool
         rules = tool.rules._replace(lift=tool.rules.lift * self.caps.lift)
-        flow = Flow(grey_of(self._aim), np.maximum.reduce(coverages), focus)
+        flow = Flow(grey_of(self._aim), focus)
         swarm, pens = swarm_rules(settings, self.effort.particles, self.effort.steps), []
         for place, key in enumerate(Rng(settings.seed).keys(len(coverages)).tolist()):
-            x, y = (tool.straying * each for each in flow.for_pen(len(coverages) - 1 - place))
+            x, y = (
+                tool.straying * each
+                for each in flow.for_pen(len(coverages) - 1 - place, coverages[place])
+            )
             weights = weights_of(coverages[place], focus, strokes=bool(tool.rules.arc))
             pens.append(Pen((x, y), weights, rules, swarm, key))
         return pens
@@ -157,9 +164,9 @@ class InkClimber(Climber):
 
 
 def _focus(problem: Problem, weights: Floats | None, grid: Grid) -> Floats:
-    """1 on faces and boxes, and 0 elsewhere. A mask goes from -1 to 1."""
+    """1 on faces and boxes, and 0 elsewhere. The black of a mask is a little less."""
     if problem.mask is not None:
-        return np.asarray(2 * resized(problem.mask, grid.size).clip(0, 1) - 1)
+        return np.asarray(1.3 * resized(problem.mask, grid.size).clip(0, 1) - 0.3)
     if weights is None or not np.ptp(weights):
         return np.zeros(grid.size[::-1], np.float32)
     low, high = float(weights.min()), float(weights.max())

@@ -19,7 +19,7 @@ _SPARSE, _DENSE = 0.3, 0.55  # tones. Lines that are far apart look like wrinkle
 
 
 class Flow:
-    def __init__(self, grey: Floats, tone: Floats, focus: Floats) -> None:
+    def __init__(self, grey: Floats, focus: Floats) -> None:
         """Small details have more say where the focus is high."""
         self._size = size = grey.shape[1], grey.shape[0]
         # A finer pen follows somewhat finer detail, but not every grain.
@@ -31,20 +31,17 @@ class Flow:
         scale = steepness / (steepness * steepness + _FAINT**2)
         tensor = (down * down - across * across) * scale, -2 * across * down * scale
         detail = 1 + 0.7 * resized(focus, small)
-        form = ramp(blurred(resized(tone, small), 4), _SPARSE, _DENSE)
-        self._edges: list[Floats] = [
-            detail * blurred(part, _DETAIL) + 1.5 * form * sum(blurred(part, s) for s in _FORMS)
-            for part in tensor
-        ]
-        self._plain: Floats = 0.032 - 0.02 * form
+        self._details = [detail * blurred(part, _DETAIL) for part in tensor]
+        self._forms = [sum(blurred(part, blur) for blur in _FORMS) for part in tensor]
 
-    def for_pen(self, number: int) -> list[Floats]:
+    def for_pen(self, number: int, tone: Floats) -> list[Floats]:
         """The x and y of a unit vector."""
+        form = ramp(blurred(resized(tone, self._details[0].shape[::-1]), 4), _SPARSE, _DENSE)
         turn = math.radians(2 * _SLANTS[number % len(_SLANTS)])
         slant = round(math.cos(turn), 4), round(math.sin(turn), 4)
         x, y = (
-            resized(edges + self._plain * part, self._size)
-            for edges, part in zip(self._edges, slant, strict=True)
+            resized(details + 1.5 * form * forms + (0.032 - 0.02 * form) * part, self._size)
+            for details, forms, part in zip(self._details, self._forms, slant, strict=True)
         )
         length = np.sqrt(x * x + y * y) + 1e-9
         return [np.asarray(each / length, np.float32) for each in (x, y)]

@@ -31,7 +31,7 @@ class Grid:
                 f"the limit is {MAX_WORKING_SIZE:,}. Use a wider pen, or a smaller output-size."
             )
         if min(self.size) < _FEWEST_CELLS:
-            raise UsageError("the picture is too narrow for this pen. Lower stroke-width.")
+            raise UsageError("the picture is too narrow for this pen. Lower --stroke-width.")
         self._frame, self.spread = frame, 1.0
 
     def coarsen(self, spread: float) -> None:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from psolisa.backends.records import Floats
@@ -24,7 +25,7 @@ def blurred(plane: Floats, sigma: float) -> Floats:
     return out
 
 
-def resized(plane: Floats, size: Size) -> Floats:
+def resized(plane: NDArray[np.floating], size: Size) -> Floats:
     image = Image.fromarray(np.ascontiguousarray(plane, np.float32))
     return np.asarray(image.resize(size, Image.Resampling.BICUBIC))
 

@@ -28,7 +28,7 @@ class Heightening(NamedTuple):
 
 class Tone:
     def __init__(self, coverage: Floats, focus: Floats, style: Heightening) -> None:
-        """`focus` is 1 on faces and the like, 0 on the rest, and down to -1 under a dark mask."""
+        """`focus` is 1 on faces and the like, 0 on the rest, and less under a dark mask."""
         soft, near = blurred(coverage, 1), focus.clip(0, 1)
         edges = blurred(coverage, 0.6) - blurred(coverage, 2)
         clean = near * (1 - ramp(soft, *style.highlights))
