@@ -1,4 +1,4 @@
-"""Low-poly's likeness, as resvg draws it, and its time against overlapping triangles.
+"""The likeness of low-poly and of cells, as resvg draws them, and their times.
 
 python benchmarks/low_poly.py PHOTO...        (Linux or macOS, on an idle machine)
 """
@@ -21,7 +21,7 @@ import psolisa
 def likeness(photo: Path, **options: object) -> float:
     original = Image.open(photo).convert("RGB")
     original.thumbnail((1024, 1024), Image.Resampling.LANCZOS)
-    scene = psolisa.approximate(photo, shape="low-poly", focus="none", **options).scene
+    scene = psolisa.approximate(photo, focus="none", **{"shape": "low-poly"} | options).scene
     png = resvg_py.svg_to_bytes(svg_string=scene.to_svg(2 * max(original.size)))
     drawn = (
         Image.open(io.BytesIO(bytes(png)))
@@ -50,14 +50,17 @@ def main() -> None:
     photos = options.photos
 
     print("| Run |", " | ".join(photo.stem for photo in photos), "| Mean |")
-    for each in ({"effort": "fast"}, {}, {"effort": "best"}, {"min_angle": 3}):
+    meshes = {"effort": "fast"}, {}, {"effort": "best"}, {"min_angle": 3}, {"shade": True}
+    for each in (*meshes, {"shape": "cells"}, {"shape": "cells", "shade": True}):
         scores = [likeness(photo, **each) for photo in photos]
         figures = " | ".join(f"{score:.2f}" for score in (*scores, statistics.mean(scores)))
         print(f"| {each or 'The default'} | {figures} |", flush=True)
     mesh: list[object] = ["--shape", "low-poly"]
     print(f"It takes {ratio(photos, mesh, [], options.pairs):.2f} of the time of triangles.")
-    growth = ratio(photos, [*mesh, "-n", "5000"], mesh, 1)
-    print(f"5,000 facets take {growth:.1f} times as long as 500.")
+    for words in (mesh, [*mesh, "--shade"], ["--shape", "cells"]):
+        share = 1 if words is mesh else ratio(photos, [*words], mesh, options.pairs)
+        growth = ratio(photos, [*words, "-n", "5000"], [*words], 1)
+        print(*words, f"takes {share:.2f} of low-poly's time, and {growth:.1f} times that for 5,000.")
 
 
 if __name__ == "__main__":
