@@ -1,10 +1,13 @@
 """Picking a few colours for a picture, by the error that each one saves."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
 from psolisa.backends.records import Floats
+from psolisa.boxes import Box
 from psolisa.options.settings import Settings
 from psolisa.scene.colours import from_hex, to_hex
 from psolisa.scene.ink import BLACK, WHITE
@@ -17,21 +20,32 @@ _MOST_SWAPPED = 12  # more inks than this leave out no colour
 _STARTS, _PASSES = 3, 4
 _MIXING_STEPS = 8
 _MIXING_COST = 0.01  # share of the error to the nearest ink that stays, since mixing takes shapes
+_HAIR = 0.4  # how far it reaches above a face, as a share of the face's height
+_VIVIDNESS = 0.9  # that a tint must keep, or orange clothes would turn as brown as hair
 _LIKE_PAPER = 0.25  # a pen differs from its paper by more than this in some channel
 
 
-def palette_for(pixels: Floats, count: int, settings: Settings) -> tuple[str, ...]:
+def with_hair(faces: Iterable[Box]) -> list[Box]:
+    """Hair needs few shapes, but a portrait needs its colour."""
+    return [(x, y - _HAIR * down, across, down * (1 + _HAIR / 2)) for x, y, across, down in faces]
+
+
+def palette_for(
+    pixels: Floats, count: int, settings: Settings, weights: Floats | None = None
+) -> tuple[str, ...]:
     """For a plotter, the paper is one more colour, and no pen is spent on it."""
     paper = None if settings.background in ("auto", "none") else settings.background
     if settings.style.ink or (settings.pen_order and paper and not settings.style.tiled):
-        return pick_pens(pixels, count, paper or WHITE)
-    return pick_palette(pixels, count, mixed=settings.mixes_colours)
+        return pick_pens(pixels, count, paper or WHITE, weights)
+    return pick_palette(pixels, count, mixed=settings.mixes_colours, weights=weights)
 
 
-def pick_pens(pixels: Floats, count: int, paper: str) -> tuple[str, ...]:
+def pick_pens(
+    pixels: Floats, count: int, paper: str, weights: Floats | None = None
+) -> tuple[str, ...]:
     """Each in turn is the shade that helps most, and may then give way to a better one."""
     ground = from_hex(paper)
-    groups = _grouped(colours, _SHADES, 0) if len(colours := _samples(pixels)) else []
+    groups = _grouped(colours, _SHADES, 0) if len(colours := _samples(pixels, weights)) else []
     shades = np.array([group.mean(axis=0) for group in groups]).reshape(-1, 3)
     shades = shades[np.abs(shades - ground).max(axis=1) > _LIKE_PAPER]
     if not len(shades):
@@ -50,15 +64,24 @@ def _best_addition(candidates: Colours, groups: list[Colours], inks: Colours) ->
     return np.asarray(candidates[_totals(shades, areas, inks, candidates, _MIXING_COST).argmin()])
 
 
-def _samples(pixels: Floats) -> NDArray[np.uint8]:
-    visible = pixels[pixels[..., 3] >= max(pixels[..., 3].max() / 2, 1e-6)]
-    samples = visible[:: 1 + len(visible) // _SAMPLES]
+def _samples(pixels: Floats, weights: Floats | None) -> NDArray[np.uint8]:
+    """A pixel is taken as often as its weight says, so every later step follows the weights."""
+    shows = pixels[..., 3] >= max(pixels[..., 3].max() / 2, 1e-6)
+    visible = pixels[shows]
+    if weights is None or not len(visible):
+        samples = visible[:: 1 + len(visible) // _SAMPLES]
+    else:
+        totals = np.cumsum(weights[shows], dtype=float)
+        places = (np.arange(_SAMPLES) + 0.5) / _SAMPLES * totals[-1]
+        samples = visible[np.searchsorted(totals, places)]
     return np.asarray(np.rint(255 * samples[:, :3] / samples[:, 3:]).clip(0, 255), np.uint8)
 
 
-def pick_palette(pixels: Floats, count: int, *, mixed: bool = True) -> tuple[str, ...]:
+def pick_palette(
+    pixels: Floats, count: int, *, mixed: bool = True, weights: Floats | None = None
+) -> tuple[str, ...]:
     """Up to `count` colours for the visible part of the picture, to be `mixed` or used alone."""
-    if not len(colours := _samples(pixels)):
+    if not len(colours := _samples(pixels, weights)):
         return (BLACK,)
     groups = _grouped(colours, count, 50)
     inks = np.array([group.mean(axis=0) for group in groups])
@@ -69,7 +92,23 @@ def pick_palette(pixels: Floats, count: int, *, mixed: bool = True) -> tuple[str
         # Where swapping ends depends on which ink it starts with.
         starts = (np.roll(inks, turn, axis=0) for turn in range(_STARTS))
         inks = min((_swapped(start, groups, cost) for start in starts), key=lambda end: end[1])[0]
+    if weights is not None and not mixed:
+        inks = _tinted(inks, _samples(pixels, weights * weights) / 255)
     return tuple(sorted({to_hex(ink.tolist()) for ink in inks}))
+
+
+def _tinted(inks: Colours, favoured: Colours) -> Colours:
+    """An ink that serves both hair and a wall takes the hair's tint.
+
+    Choosing the inks by such strong weights would lose the colours of all but the face.
+    """
+    nearest = np.array([_squared(favoured - ink) for ink in inks]).argmin(axis=0)
+    tinted = inks.copy()
+    for index in np.unique(nearest):
+        tint = favoured[nearest == index].mean(axis=0)
+        if np.ptp(tint) >= _VIVIDNESS * np.ptp(inks[index]):
+            tinted[index] = tint
+    return tinted
 
 
 def _grouped(colours: NDArray[np.uint8], count: int, refinements: int) -> list[Colours]:

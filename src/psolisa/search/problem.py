@@ -46,12 +46,12 @@ class Problem:
         blank = self._blank()
         self.output_size = cast(int, blank.output_size)
         self.size_limits = size_limits(settings, image.size, self.output_size)
-        self.palette = self._palette()
 
         self.boxes = settings.boxes if asked.focus else self._inherited_boxes()  # of the original
         self.mask = None if mask is None else self._detail_in(mask)
         self.faces = self._faces() if self.mask is None else None  # in working pixels, if sought
         self._check_boxes()
+        self.palette = self._palette()
 
         background, self.free_background = starting_background(
             image.pixels, settings.background, self.palette, resume, on_paper=settings.style.ink
@@ -129,9 +129,10 @@ class Problem:
     def _palette(self) -> tuple[str, ...]:
         if not isinstance(inks := self.settings.palette or (), int):
             return tuple(inks)
-        from psolisa.search.palette import palette_for
+        from psolisa.search.palette import palette_for, with_hair
 
-        return palette_for(self.picture.pixels, inks, self.settings)
+        weights = self.weights(with_hair(self.faces or []))
+        return palette_for(self.picture.pixels, inks, self.settings, weights)
 
     def _faces(self) -> list[Box] | None:
         if not self.settings.finds_faces:
