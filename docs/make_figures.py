@@ -1,14 +1,18 @@
 """Redraw the pictures of the README and the guides: python docs/make_figures.py"""
 
+import io
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
+import resvg_py
 from PIL import Image, ImageDraw, ImageFilter, ImageFont, ImageOps, ImageSequence
 
 import psolisa
 from psolisa.defaults import KINDS
 from psolisa.options.presets import PRESETS
+from psolisa.scene.formats import to_bytes
 
 IMAGES = Path(__file__).parent / "images"
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -96,6 +100,23 @@ def save_cut_out() -> None:
     )
 
 
+def save_cutter() -> None:
+    """The layers are drawn from the cutter's file itself."""
+    scene = psolisa.approximate(PHOTO, shape="low-poly", palette=5).scene
+    root = ElementTree.fromstring(to_bytes(scene, ".cut.svg", "20cm"))
+    layers, panels = list(root), []
+    across, down = map(float, root.attrib["viewBox"].split()[2:])
+    wide = down * WIDTH / HEIGHT
+    root.attrib |= {"width": f"{2 * WIDTH}", "height": f"{2 * HEIGHT}"}
+    root.attrib["viewBox"] = f"{(across - wide) / 2} 0 {wide} {down}"
+    for number, shown in enumerate([layers, *([layer] for layer in layers)]):
+        root[:] = shown
+        png = resvg_py.svg_to_bytes(ElementTree.tostring(root, "unicode"))
+        label = f"Layer {number}" if number else "--shape low-poly --palette 5"
+        panels.append((label, Image.open(io.BytesIO(bytes(png)))))
+    save("cutter", *panels)
+
+
 def save_portrait() -> None:
     look: dict[str, Any] = {"cut_out": True, "shape": "low-poly", "background": "#e9b44c"}
     page: dict[str, Any] = {"crop": "A3", "output_size": "A3", "margin": "20mm", "bleed": "3mm"}
@@ -155,6 +176,7 @@ def main() -> None:
     backed = painted(100, cut_out, background="#14213d")
     save("transparency", ("A cut-out", cut_out), painted(100, cut_out), backed)
     save_cut_out()
+    save_cutter()
     save_timelapse()
     save_portrait()
     save_poster()

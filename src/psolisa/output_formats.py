@@ -24,6 +24,7 @@ class Still(NamedTuple):
     pixels: bool = False  # and so is slow enough to be drawn on another thread
     limited: bool = False  # in what shapes it holds. Its module has `refusal` and `scene_refusal`
     plotted: bool = False  # one pen at a time
+    warns: bool = False  # of what it leaves out. Its module has `warning`
 
 
 class Moving(NamedTuple):
@@ -48,6 +49,8 @@ STILLS = {each.ending: each for each in (
     Still(".webp", "raster.to_webp", "WebP", "For the web", longest_side=_WEBP_SIDE, pixels=True),
     Still(".plot.svg", "plotter.encode", "Plotter SVG", "A layer for each pen", limited=True,
           plotted=True),
+    Still(".cut.svg", "cutter.encode", "Cutter SVG", "A layer for each colour", limited=True,
+          warns=True),
     Still(".json", "scene_file.encode", "Scene", "To reopen later"),
     Still(".geometrize.json", "geometrize.write.encode", "Geometrize JSON", "For game importers",
           limited=True),

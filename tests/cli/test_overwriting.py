@@ -154,6 +154,7 @@ def test_batch_goes_round_a_users_files_and_keeps_their_edits(run):
         (landscape(), {"output_size": "A5", "shape": "low-poly"}, "a.svg a.png a.pdf"),
         (cut_out(), {"output_size": 1, "shape": "mixed"}, "a.svg a.json a.png"),
         (landscape(), {"preset": "pen"}, "a.plot.svg"),
+        (landscape(), {"shape": "low-poly", "palette": 3}, "a.cut.svg"),
     ],
 )
 def test_each_writers_file_is_known_for_ours(tmp_path, picture, options, names):

@@ -73,6 +73,7 @@ def test_a_stopped_run_is_drawn_from_its_scene(studio, tmp_path, add_more):
         (".jpg", {"size": "5cm", "dpi": "100", "first": "3"}),
         (".json", {"first": "3"}),
         (".plot.svg", {}),
+        (".cut.svg", {"size": "a3"}),
         (".gif", {"duration": "1.5", "size": "64"}),
     ],
 )
@@ -132,7 +133,7 @@ def test_paint_that_is_rubbed_out_leaves_no_mask():
 
 def test_a_download_that_cannot_be_made_says_why(studio):
     work = studio.draw(studio.upload(), SMALL | {"shape": "quad"})
-    assert set(work["unfit"]) == {".geometrize.json", ".plot.svg"}
+    assert set(work["unfit"]) == {".cut.svg", ".geometrize.json", ".plot.svg"}
     for ending, more, message in [
         (".geometrize.json", {}, "no quads"),
         (".png", {"size": "99999"}, "size must be a whole number from 1 to"),

@@ -16,7 +16,7 @@ from psolisa.errors import PsolisaError
 from psolisa.system.extras import install_hint, requirements
 
 _PACKAGES = ("numpy", "pillow", "typer", "rich")
-_EXTRAS = ("cluster", "cut-out", "heif", "plot", "studio", "video")
+_EXTRAS = ("cluster", "cut-out", "cutter", "heif", "plot", "studio", "video")
 
 
 def doctor(

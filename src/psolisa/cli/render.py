@@ -66,6 +66,9 @@ def render(
     stroke_width: Annotated[
         str | None, option(LOOK, "WIDTH", "Of that outline: output pixels, or such as 0.5mm.")
     ] = None,
+    min_piece: Annotated[
+        str | None, option(OUTPUT, "LENGTH", OPTIONS["min_piece"].help, default="as in the run")
+    ] = None,
     first: Annotated[
         int | None, option(OUTPUT, "N", "Draw only this many shapes, from the bottom.")
     ] = None,
@@ -91,9 +94,8 @@ def render(
     from psolisa.scene.sizes import page_of
 
     page = {"output_size": output_size, "dpi": dpi, "margin": margin, "bleed": bleed}
-    asked = reframing(
-        **page, crop=crop, background=background, outline=outline, stroke_width=stroke_width
-    )
+    look = {"background": background, "outline": outline, "stroke_width": stroke_width}
+    asked = reframing(**page, **look, crop=crop, min_piece=min_piece)
 
     def begun(saved: "Scene") -> "Scene":
         return saved if first is None else first_shapes(saved, check_integer("first", first, 0))

@@ -29,6 +29,7 @@ def reframe(
     background: str | None = None,
     outline: str | None = None,
     stroke_width: float | str | None = None,
+    min_piece: str | None = None,
 ) -> Scene:
     """The scene with another page, crop, background or outline, as `psolisa render` gives it.
 

@@ -131,6 +131,9 @@ class Settings:
     outline: str | None = option(
         LOOK, "COLOR", "Draw the sides of facets or cells, as wide as --stroke-width.",
         values.OUTLINE, "none", inherited=True)
+    min_piece: str | None = option(
+        SHAPES, "LENGTH", "In a .cut.svg, a smaller piece joins its neighbour.",
+        Values(str, paper.check_bleed), "2mm", inherited=True)
     # fmt: on
     plotted: bool | None = field(default=None, compare=False)  # if an output is a plotter's file
     pen_millimetres: float | None = None  # a true stroke_width, until the output has a true size
@@ -261,6 +264,7 @@ class Settings:
             inside=self.inside or None,
             cut_out=self.cut_out or None,
             shade=self.shade or None,
+            min_piece=None if self.min_piece == OPTIONS["min_piece"].usual else self.min_piece,
             output_size=self.output_size or defaults.OUTPUT_SIZE,
         )
 

@@ -58,6 +58,7 @@ class SavedSettings(TypedDict, total=False):
     max_size: float
     stroke_width: float
     plot_time: float
+    min_piece: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)

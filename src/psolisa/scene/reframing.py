@@ -32,6 +32,7 @@ class Reframing(NamedTuple):
     background: str | None = None
     outline: str | None = None
     stroke_width: float | str | None = None
+    min_piece: str | None = None
 
     def of(
         self, scene: AnyScene, *, plotted: bool = False, views: list[View] | None = None
@@ -48,6 +49,9 @@ class Reframing(NamedTuple):
             raise UsageError("the scene holds nothing outside its crop. Draw the picture again.")
         if self.background is not None:
             scene = _on_background(scene, self.background)
+        if self.min_piece is not None:
+            settings: Any = {**(scene.settings or {}), "min_piece": self.min_piece}
+            scene = replace(scene, settings=settings)
         if self == Reframing() and not plotted:
             return scene
         scene = on_page(scene, layout)

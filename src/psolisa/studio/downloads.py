@@ -17,7 +17,6 @@ from psolisa.output_formats import MOVING, STILLS, Moving, Still, still_for
 from psolisa.scene import Scene, formats
 from psolisa.scene.model import first_shapes
 from psolisa.scene.pen_order import in_pen_order
-from psolisa.scene.reframing import Reframing
 from psolisa.scene.sizes import page_of
 from psolisa.studio.request import typed_value
 from psolisa.studio.upload import Upload
@@ -77,7 +76,7 @@ class Download:
         return not self.flags and not _MOVING[self.ending] and self.ending not in _PLOTTED
 
     def contents(self, scene: Scene, picture: Upload, scratch: Path | None) -> bytes:
-        asked = reframing(**{name: getattr(self, name) for name in Reframing._fields})
+        asked = reframing(**{name: getattr(self, name) for name in ("output_size", "dpi", *_PAGE)})
         scene = scene if self.first is None else first_shapes(scene, self.first)
         if not _MOVING[self.ending]:
             scene = asked.of(scene, plotted=self.ending in _PLOTTED)

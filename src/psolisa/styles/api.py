@@ -55,6 +55,7 @@ def approximate(
     bleed: str | None = None,
     shade: bool | None = None,
     outline: str | None = None,
+    min_piece: str | None = None,
     mask: Source | None = None,
     resume: Scene | StrPath | None = None,
     callback: Callable[[Progress], object] | None = None,

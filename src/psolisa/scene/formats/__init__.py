@@ -30,7 +30,7 @@ def warning(ending: str, scene: SceneData) -> str | None:
             "this drawing is nearly white, and so is the ground that it gets where there is no "
             "transparency. Draw it with a dark --background."
         )
-    return None
+    return _ask(ending, "warning", scene) if ending in STILLS and STILLS[ending].warns else None
 
 
 def save(scene: SceneData, path: StrPath) -> None:

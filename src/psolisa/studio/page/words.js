@@ -19,6 +19,7 @@ const WORDS = {
   shade: ["Shading", "Give each facet or cell a gradient."],
   outline: ["Outline", "A colour for the sides of facets or cells, such as black."],
   plot_time: ["Plotting time", "Lighten a sketch or stipple to fit a time such as 45min."],
+  min_piece: ["Smallest piece", "In a Cutter SVG, anything under a length such as 2mm is merged."],
   cut_out: ["Cut out the subject", "The background goes. The brush can mend it."],
   inside: ["Stay in the frame", "No shape overhangs the edge."],
   pen_order: ["One pen at a time", "Finish each colour before the next, as a plotter does."],
@@ -42,6 +43,9 @@ const WORDS = {
 };
 const PHRASES = [
   [/Draw it with --preset sketch or stipple/g, "Choose the Sketch or Stipple look"],
+  [/Draw it with --shape low-poly --palette 5/g, "Choose the Low-poly look and a few Colours"],
+  [/Draw it with --palette 5 in place of --shade/g, "Choose a few Colours"],
+  [/a --palette of up to (\d+)/g, "up to $1 Colours"],
   [/Add --shape sketch(, line or curve| or stipple)/g, "Choose one as the Shape"],
   [/give --background a colour/g, "choose a Background"],
   [/ The look [\w-]+ sets background\./g, ""],
