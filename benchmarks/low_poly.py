@@ -60,7 +60,9 @@ def main() -> None:
     for words in (mesh, [*mesh, "--shade"], ["--shape", "cells"]):
         share = 1 if words is mesh else ratio(photos, [*words], mesh, options.pairs)
         growth = ratio(photos, [*words, "-n", "5000"], [*words], 1)
-        print(*words, f"takes {share:.2f} of low-poly's time, and {growth:.1f} times that for 5,000.")
+        print(
+            *words, f"takes {share:.2f} of low-poly's time, and {growth:.1f} times that for 5,000."
+        )
 
 
 if __name__ == "__main__":

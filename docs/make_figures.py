@@ -117,6 +117,23 @@ def save_cutter() -> None:
     save("cutter", *panels)
 
 
+def save_tilings() -> None:
+    glass = psolisa.approximate(PHOTO, preset="stained-glass").scene.to_image(2 * WIDTH)
+    cells = painted(shape="cells"), painted(shape="cells", shade=True)
+    save("cells", *cells, ("--preset stained-glass", glass))
+    mesh = psolisa.approximate(PHOTO, shape="low-poly").scene
+    bare = mesh.with_shapes(each | {"fill": "#ffffff"} for each in mesh.shapes)
+    lined = (
+        psolisa.reframe(each, outline=colour, stroke_width=1.5)
+        for each, colour in ((mesh, "white"), (bare, "black"))
+    )
+    labels = "--outline white --stroke-width 1.5", "As a plotter draws it"
+    outlined = [
+        (label, each.to_image(2 * WIDTH)) for label, each in zip(labels, lined, strict=True)
+    ]
+    save("outlines", painted(shape="low-poly", shade=True), *outlined)
+
+
 def save_portrait() -> None:
     look: dict[str, Any] = {"cut_out": True, "shape": "low-poly", "background": "#e9b44c"}
     page: dict[str, Any] = {"crop": "A3", "output_size": "A3", "margin": "20mm", "bleed": "3mm"}
@@ -166,6 +183,7 @@ def main() -> None:
     )
     save_focus()
     save_pens()
+    save_tilings()
     save("alpha-limit", painted(250), painted(250, alpha_limit=0.3), painted(250, alpha_limit=0.1))
     save("min-angle", plain, painted(100, min_angle=20), painted(100, min_angle=45))
     save("palette", plain, painted(100, palette=8), painted(100, palette="navy,orange,ivory"))

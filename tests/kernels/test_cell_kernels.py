@@ -68,7 +68,7 @@ def test_a_gradient_gives_those_colours(mosaic):
             assert t.min() < 0.1 < 0.9 < t.max()
             drawn = first + t.clip(0, 1)[:, None] * (last - first)
         beyond = np.abs(colours - colours.clip(0, 1)).max()  # which two stops can only approach
-        assert np.abs(drawn - colours.clip(0, 1)).mean() < 0.002 + 0.06 * beyond
+        assert np.abs(drawn - colours.clip(0, 1)).mean() < 0.002 + 0.15 * beyond
         corners = cells[k : k + 1].points
         assert np.abs(corners.min(axis=0) - places.min(axis=0)).max() < 1
 

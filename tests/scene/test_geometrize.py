@@ -11,6 +11,7 @@ from psolisa import PsolisaError, Scene
 from psolisa.backends.records import measure
 from psolisa.defaults import KINDS
 from psolisa.scene import formats
+from psolisa.scene.formats.needs import Drawing
 
 HELD = [kind for kind in KINDS if kind != "quad"]
 # Each type's data, and the same shape as SVG, by the conventions of Geometrize's own export.
@@ -159,5 +160,5 @@ def test_what_the_format_cannot_hold_is_refused(load, tmp_path):
     with pytest.raises(PsolisaError, match="no quads"):
         scene.with_shapes([quad | {"opacity": 1}]).save(path)
     assert not path.exists()
-    assert formats.refusal(".geometrize.json", HELD, None, 1) is None
+    assert formats.refusal(".geometrize.json", Drawing(HELD, None, 1)) is None
     assert formats.scene_refusal(".pdf", scene.with_shapes([quad | {"opacity": 1}])) is None

@@ -60,7 +60,7 @@ def test_a_plot_has_its_strokes_cut_at_the_crop(ink):
     pixels = np.array(wider.to_image(80))
     pixels[9:51, 9:71] = 255
     assert pixels.min() == 255
-    assert shapes.has_long_curves
+    assert shapes.counts.max() > 3
 
 
 def test_render_takes_them_and_says_if_a_background_is_hidden(psolisa_command, tmp_path):

@@ -25,7 +25,7 @@ def load(tmp_path, data):
 def test_every_released_version_opens_whole(version):
     scene = Scene.load(FIXTURES / f"scene-v{version}.json")
     assert (scene.width, scene.height, scene.background) == (40, 27, "#5a4a32")
-    assert len(scene) == {1: 3, 2: 10}[version]
+    assert len(scene) == {1: 3, 2: 10, 3: 12}[version]
     assert scene.triangles[0].tolist() == [
         1.5,
         2,
@@ -62,7 +62,7 @@ def test_whole_numbers_may_have_a_point(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        ('"version": 1', '"version": 3', "version 3, newer"),
+        ('"version": 1', '"version": 4', "version 4, newer"),
         ('"version": 1', '"version": "1"', '"version"'),
         ("psolisa-scene", "other", "not a PSOlisa scene"),
         ('"width": 40', '"width": 0', '"width"'),
@@ -128,8 +128,8 @@ def test_limits_are_named(tmp_path):
     with pytest.raises(PsolisaError, match="the limit is 100,000"):
         load(tmp_path, json.dumps(json.loads(TEXT) | {"shapes": [0] * 100_001}))
     with (tmp_path / "huge.json").open("wb") as file:
-        file.truncate(100_000_001)
-    with pytest.raises(PsolisaError, match="100 MB"):
+        file.truncate(400_000_001)
+    with pytest.raises(PsolisaError, match="400 MB"):
         Scene.load(tmp_path / "huge.json")
 
 

@@ -174,7 +174,7 @@ def test_a_speck_is_found_and_nothing_is_nothing():
         ({"shape": "low-poly,circle"}, "takes no other shape"),
         ({"alpha_limit": 0.5}, "solid"),
         ({"classic": True}, "overlapping"),
-        ({"stroke_width": 3}, "lines and curves"),
+        ({"stroke_width": 3}, "Add --outline"),
         ({"min_angle": 40}, "at most 30"),
         ({"triangles": 1}, "at least 2"),
         ({"max_size": 50}, "facets of that max-size"),

@@ -115,9 +115,9 @@ def test_other_spellings_mean_the_same(given, meant):
 
 def test_the_function_takes_every_option_with_its_default():
     parameters = inspect.signature(psolisa.approximate).parameters
-    assert {name: parameters[name].default for name in OPTIONS} | {"look": None} == asdict(
-        Settings()
-    )
+    assert {name: parameters[name].default for name in OPTIONS} | dict.fromkeys(
+        ("look", "plotted", "pen_millimetres", "true_pen")
+    ) == asdict(Settings())
 
 
 def test_classic_takes_four_steps_a_triangle_under_the_published_cap():

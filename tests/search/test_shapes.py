@@ -140,7 +140,7 @@ def test_a_long_shape_fits_inside_lengthwise():
         ({"min_size": 800, "inside": True, "shape": "circle"}, "too large .* 1024 x 683"),
         ({"max_size": 2, "output_size": 4096}, "Raise it to 9 or more"),
         ({"max_size": 0}, "max-size must be"),
-        ({"stroke_width": 2}, "Add --shape line"),
+        ({"stroke_width": 2}, "Add --shape sketch, line"),
         ({"shape": "line", "stroke_width": 9, "max_size": 10}, "twice stroke-width"),
     ],
     ids=str,

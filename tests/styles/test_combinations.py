@@ -28,7 +28,7 @@ OPTIONS = [
         "--plot-time 20s",
         "--shade",
         "--outline navy",
-        "--margin 5%",
+        "--margin 16",
         "--stroke-width 3mm --output-size A6 --dpi 60",
     ),
 ]
@@ -41,6 +41,7 @@ PICTURES = {
     "faint": np.dstack([landscape(), np.full((64, 96), 200, np.uint8)]),
 }
 MORE_OUTPUTS = ["", "", "-o a.jpg", "-o a.webp", "-o a.geometrize.json", "-o a.plot.svg"]
+MORE_OUTPUTS += ["-o a.cut.svg"]
 
 
 def combinations(count):
@@ -69,7 +70,7 @@ def test_it_is_refused_with_its_reason_or_its_files_agree(run, picture, options)
     for ending in (".png", ".svg", ".pdf", ".json"):
         assert Path(f"b{ending}").read_bytes() == Path(f"a{ending}").read_bytes()
     for film in map(frames, ("a.apng", "b.apng")):
-        picture_alone = scene.to_image(max(film[-1].size)) if "A6" in options else png
+        picture_alone = scene.to_image(max(film[-1].size)) if film[-1].size != png.size else png
         assert_alike(film[-1], picture_alone, 0.5)
     # A build-up closes in on its last frame, and does not jump there from some other picture.
     away = [np.abs(levels(frame) - levels(film[-1])).mean() for frame in film]

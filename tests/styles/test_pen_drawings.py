@@ -291,3 +291,15 @@ def test_the_guides_commands_give_hpgl_and_gcode(tmp_path, monkeypatch):
         vpype_cli.execute(command)
     assert Path("art.hpgl").read_text().count("PD") == len(scene)
     assert Path("art.gcode").read_text().count("G00") == len(scene)
+
+
+def test_a_real_pen_is_no_wider_on_larger_paper():
+    first = draw(output_size="10cm", stroke_width="1mm").scene
+    larger = psolisa.approximate(landscape(), resume=first, output_size="15cm").scene
+    assert larger.shapes[0]["width"] * 150 / larger.width == pytest.approx(1, rel=0.01)
+
+
+def test_render_warns_of_paper_that_hides_the_pen(run):
+    draw(triangles=20).scene.save("a.json")
+    assert "hardly shows" in run("render a.json --background #000020 -o a.png")
+    assert "hardly shows" not in run("render a.json --background ivory -o a.png")

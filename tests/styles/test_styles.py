@@ -51,6 +51,7 @@ class TestShadedCells(StyleContract):
 class TestSketch(StyleContract):
     shape = "sketch"
     takes_a_pen = True
+    score_slack = 0.5
     resuming_costs = 0.3  # it aims at a heightened picture, but is scored against the true one
 
     def counts(self, asked):
@@ -61,7 +62,7 @@ class TestSketch(StyleContract):
 
     def test_its_score_is_that_of_its_picture_and_rises_with_more_shapes(self):
         few, result = (self.draw(count=count, stroke_width=4) for count in (30, None))
-        assert result.psnr == pytest.approx(self.score_of(result.scene), abs=0.5)
+        assert result.psnr == pytest.approx(self.score_of(result.scene), abs=self.score_slack)
         assert few.psnr == pytest.approx(self.score_of(few.scene), abs=0.5)
         assert result.psnr > few.psnr + 10
 
@@ -75,6 +76,7 @@ class TestSketch(StyleContract):
 
 class TestStipple(TestSketch, StyleContract):
     shape = "stipple"
+    score_slack = 1  # its error is so small that this is a third of a level
 
 
 @pytest.mark.usefixtures("toy_style")

@@ -129,7 +129,9 @@ def test_an_outline_draws_each_side_once_in_every_format(run, shape):
         drawn = [frozenset(pair) for path in paths for pair in pairwise(path)]
         assert Counter(drawn) == Counter(sides)
         assert len(paths) < len(sides) / 2.5
-    x, y = np.mean(list(min(sides, key=lambda side: np.abs(np.subtract(list(side), 32)).sum())), axis=0)
+    x, y = np.mean(
+        list(min(sides, key=lambda side: np.abs(np.subtract(list(side), 32)).sum())), axis=0
+    )
     assert png.getpixel((int(4 * x), int(4 * y))) == (255, 0, 0)
 
 

@@ -137,6 +137,7 @@ class Settings:
     # fmt: on
     plotted: bool | None = field(default=None, compare=False)  # if an output is a plotter's file
     pen_millimetres: float | None = None  # a true stroke_width, until the output has a true size
+    true_pen: float | None = field(default=None, compare=False)  # the same, from then on
     # A preset, once it has been turned into options, and the names of those that it set.
     look: tuple[str, tuple[str, ...]] | None = field(default=None, compare=False, repr=False)
 
@@ -179,7 +180,7 @@ class Settings:
         if self.pen_millimetres and (dpi := paper.true_dpi(self.output_size, self.dpi)):
             pixels = self.pen_millimetres / paper.INCH * dpi
             self._take({"stroke_width": round(pixels, 4)})
-            vars(self).update(pen_millimetres=None)
+            vars(self).update(pen_millimetres=None, true_pen=self.pen_millimetres)
 
     @property
     def style(self) -> StyleOptions:
@@ -254,6 +255,7 @@ class Settings:
             threads=None,
             look=None,
             plotted=None,
+            true_pen=None,
             triangles=self._saved_count,
             alpha_limit=self.max_alpha,
             background=self.background or "auto",
@@ -312,7 +314,9 @@ class Settings:
         for name, declared in OPTIONS.items():
             if declared.inherited and given[name] is not None and given[name] is not False:
                 saved.setdefault(name, given[name])
-        return saved
+        return saved | (
+            {"pen_millimetres": self.true_pen} if self.true_pen and self.style.ink else {}
+        )
 
     def inheriting(self, saved: Mapping[str, Any]) -> "Settings":
         """Fill in what is left open from a scene's settings."""

@@ -10,6 +10,7 @@ from psolisa.scene.model import Layer, SceneData
 from psolisa.scene.shapes import Shapes
 
 WHITE, BLACK = "#ffffff", "#000000"
+_FAINT = 0.08
 _LIGHT = 0.75  # the luma of a pen that is meant for dark paper
 
 
@@ -29,6 +30,15 @@ def paper_for(pens: Iterable[str]) -> str:
 def is_opaque(pen: str, paper: str) -> bool:
     """Only a pigment can be lighter than its paper. Any other ink is a dye, and multiplies."""
     return luma(from_hex(pen)) > luma(from_hex(paper))
+
+
+def unseen_pen(scene: SceneData) -> str | None:
+    """The first of its pens, if they are all about as light as the paper."""
+    pens = list(filter(None, map(pen_of, scene.layers)))
+    if not pens or scene.background is None:
+        return None
+    contrasts = (luma(abs(from_hex(pen) - from_hex(scene.background))) for pen in pens)
+    return pens[0] if max(contrasts) < _FAINT else None
 
 
 def multiplying(scene: SceneData) -> list[bool]:

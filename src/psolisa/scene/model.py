@@ -58,6 +58,7 @@ class SavedSettings(TypedDict, total=False):
     max_size: float
     stroke_width: float
     plot_time: float
+    pen_millimetres: float
     min_piece: str
 
 

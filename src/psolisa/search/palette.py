@@ -22,6 +22,7 @@ _MIXING_STEPS = 8
 _MIXING_COST = 0.01  # share of the error to the nearest ink that stays, since mixing takes shapes
 _HAIR = 0.4  # how far it reaches above a face, as a share of the face's height
 _VIVIDNESS = 0.9  # that a tint must keep, or orange clothes would turn as brown as hair
+_LIKE_A_PEN = 0.15
 _LIKE_PAPER = 0.25  # a pen differs from its paper by more than this in some channel
 
 
@@ -60,7 +61,11 @@ def pick_pens(
 
 
 def _best_addition(candidates: Colours, groups: list[Colours], inks: Colours) -> Colours:
+    """It repeats a pen, if every other would be too like one to be worth the change."""
     shades, areas = _shades_and_areas(groups)
+    apart = np.abs(candidates[:, None] - inks).max(axis=2).min(axis=1) > _LIKE_A_PEN
+    if not len(candidates := candidates[apart]):
+        return np.asarray(inks[-1])
     return np.asarray(candidates[_totals(shades, areas, inks, candidates, _MIXING_COST).argmin()])
 
 

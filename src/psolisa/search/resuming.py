@@ -12,6 +12,7 @@ from psolisa.defaults import KINDS
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
 from psolisa.options.styles import STACK, STYLES, StyleOptions, shape_words, style_for
+from psolisa.paper import INCH
 from psolisa.picture.crop import Crop
 from psolisa.scene import Scene
 from psolisa.scene.ink import BLACK, WHITE, is_pen_drawing, pen_of
@@ -51,6 +52,15 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
         saved = {name: value for name, value in saved.items() if not style.refuses(name)}
         saved["shape"] = shape_words(style)[0]
     inherited = settings.inheriting(saved)
+    pen, dpi = saved.get("pen_millimetres"), page_of(scene).dpi
+    if (
+        style.ink
+        and dpi
+        and isinstance(pen, float)
+        and not (settings.stroke_width or settings.pen_millimetres)
+    ):
+        pixels = pen / INCH * dpi  # a real pen is no wider on larger paper
+        inherited = replace(inherited, stroke_width=round(pixels, 4), true_pen=pen)
     size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
     count = max(inherited.triangles or 0, len(scene))
     if not style.tiled:  # long strokes and polygons go on in pieces
@@ -84,7 +94,7 @@ def _edited_pens(scene: Scene, saved: Mapping[str, Any]) -> dict[str, Any]:
     if width >= limits.MIN_LENGTH and not (
         isinstance(usual, int | float) and abs(usual - width) < 0.02 * width
     ):
-        changed["stroke_width"] = round(float(width), 3)
+        changed |= {"stroke_width": round(float(width), 3), "pen_millimetres": None}
     return changed
 
 

@@ -30,6 +30,8 @@ def shrink_then_invoke(self, context):
             options[name] = shrunk(options[name], most)
     if options.get("margin") or options.get("bleed"):
         options.update(margin="5%", bleed=None)
+    if str(options.get("stroke_width")).endswith("mm"):
+        options["stroke_width"] = "2"
     return invoke(self, context)
 
 

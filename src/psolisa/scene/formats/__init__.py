@@ -7,6 +7,7 @@ from psolisa.output_formats import MOVING, STILLS, imported, still_for
 from psolisa.paper import OutputSize, for_plot
 from psolisa.scene.formats import raster
 from psolisa.scene.formats.needs import Drawing
+from psolisa.scene.ink import unseen_pen
 from psolisa.scene.model import SceneData
 from psolisa.scene.sizes import layout_of, on_page, page_of, sized
 from psolisa.system.files import StrPath, write_bytes
@@ -30,6 +31,8 @@ def warning(ending: str, scene: SceneData) -> str | None:
             "this drawing is nearly white, and so is the ground that it gets where there is no "
             "transparency. Draw it with a dark --background."
         )
+    if form and ending != ".json" and (pen := unseen_pen(scene)):
+        return f"the pen {pen} hardly shows on paper of {scene.background}."
     return _ask(ending, "warning", scene) if ending in STILLS and STILLS[ending].warns else None
 
 

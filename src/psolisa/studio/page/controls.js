@@ -18,8 +18,8 @@ const IN_FRONT = {
   effort: widgets.choice,
 };
 // These are with the looks, and with the downloads.
-const ELSEWHERE = ["preset", "output_size", "dpi", "margin", "bleed"];
-const HEADINGS = { Shapes: "Shapes", Look: "Picture", Search: "Search" };
+const ELSEWHERE = ["preset", "dpi", "margin", "bleed"];
+const HEADINGS = { Shapes: "Shapes", Look: "Picture", Output: "Paper", Search: "Search" };
 const LAST_HEADING = "Engine";
 
 /** A setting that cannot go with the others is set aside, and comes back when it can. */
@@ -46,6 +46,7 @@ export class Controls {
     this.options = options;
     this.looks = new Looks(looks, (settings) => {
       this.#setAside = {};
+      for (const option of options) if (!applies(option, settings)) delete settings[option.name];
       changed(settings);
     });
     for (const name in IN_FRONT) {
