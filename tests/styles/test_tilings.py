@@ -163,7 +163,9 @@ def test_edited_cells_keep_their_gradients_and_can_be_resumed(tmp_path):
     scene = draw(shade=True).scene
     faint = scene.with_shapes(each | {"opacity": 0.5} for each in scene.shapes[:9])
     assert_alike(faint.to_image(), in_resvg(faint.to_svg(), 384), 0.5)
-    assert len(psolisa.approximate(landscape(), resume=faint, effort="fast", iterations=2).scene)
+    with pytest.raises(PsolisaError, match="add --shape triangle"):
+        psolisa.approximate(landscape(), resume=faint)
+    assert len(psolisa.approximate(landscape(), resume=faint, shape="triangle", iterations=2).scene)
     cropped = psolisa.reframe(scene, crop="20,10,50,40")
     assert_alike(cropped.to_image(200), scene.to_image().crop((80, 40, 280, 200)), 0.5)
     assert len(psolisa.approximate(landscape(), resume=cropped, effort="fast").scene) == 30
@@ -204,3 +206,15 @@ def test_saved_cells_of_version_3_open_whole():
     assert (len(scene), len(scene.details["mesh"]["holes"]) > 0) == (6, True)
     assert scene.to_svg().count("<linearGradient") == 6
     assert 'stroke="#000080"' in scene.to_svg()
+
+
+def test_an_outline_that_a_cutter_would_spoil_is_warned_of(psolisa_command, run):
+    look = "--shape cells --palette 3 --outline black --effort fast --size 96"
+    assert (
+        "--stroke-width 8"
+        in psolisa_command(
+            "batch", "photo.png", *f"{look} -n 20 -o out --format cut".split()
+        ).stderr
+    )
+    assert "merge with it" in run(f"photo.png {look} -n 200 --stroke-width 40 -o a.cut.svg")
+    assert "Warning" not in run(f"photo.png {look} -n 20 --stroke-width 8 -o a.cut.svg")

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from psolisa.errors import PsolisaError
 from psolisa.options.settings import Settings
-from psolisa.scene.formats import to_bytes
+from psolisa.scene.formats import to_bytes, warning
 from psolisa.search.problem import Problem
 from psolisa.search.run import Search
 from psolisa.styles.table import style_for
@@ -88,6 +88,8 @@ def convert(task: Task) -> Outcome:
             result = search.run()
         files = tuple(to_bytes(result.scene, extension) for extension in options.extensions)
         scene = to_bytes(result.scene, ".json")
+        whys = ((extension, warning(extension, result.scene)) for extension in options.extensions)
+        warnings = [f"Warning: in its {extension}, {why}" for extension, why in whys if why]
     except PsolisaError as error:
         named = str(error).startswith(f"cannot read {task.name}:")
         return Outcome(error=str(error)) if named else failure(task, str(error))
@@ -95,4 +97,4 @@ def convert(task: Task) -> Outcome:
         return failure(task, "out of memory. Try a smaller --size, --output-size or --threads")
     except Exception as error:  # One odd picture must not cost the thousands after it.
         return failure(task, f"unexpected {error!r}")
-    return Outcome(files, result.notes, scene=scene)
+    return Outcome(files, (*result.notes, *warnings), scene=scene)

@@ -51,8 +51,10 @@ def sum_up(run: "PictureRun", seconds: float) -> None:
     result = run.result
     if result.faces is not None:
         say(f"Found {counted(len(result.faces), 'face')} to focus on")
-    noun = "triangle" if only_triangles(result.scene) and not run.style.ink else "shape"
-    shapes = counted(len(result.scene), run.style.noun if run.style.ink else noun)
+    noun = run.style.noun
+    if run.style.kinds == ("triangle",):
+        noun = "triangle" if only_triangles(result.scene) else "shape"
+    shapes = counted(len(result.scene), noun)
     say(f"{shapes}, {run.style.score(result.psnr)}, in {seconds:.1f} s ({result.backend})")
     if run.plottable:
         say_plot(result.scene)

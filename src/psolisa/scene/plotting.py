@@ -83,10 +83,11 @@ def describe_plot(scene: SceneData) -> str:
     plot = plot_of_pens(pen_runs(shapes), scale)
     size = " x ".join(f"{round(side * scale / 10, 1):g}" for side in (scene.width, scene.height))
     pen = scale * np.maximum(shapes.widths, 2 * shapes.radii[:, 0]).max(initial=0)
+    lifts = f"{plot.lifts:,} lift{'s' * (plot.lifts != 1)}"
     line = f"{plot.line / 1000:,.1f} m of line and " if plot.line else ""
     return (
-        f"At {size} cm with a {pen:.2g} mm pen, {line}{plot.lifts:,} lifts take about "
-        f"{spoken_time(plot.seconds)} to plot (at {DRAWING_SPEED} mm/s, {TRAVEL_SPEED} mm/s "
+        f"At {size} cm with a {pen:.2g} mm pen, plotting {line}{lifts} takes about "
+        f"{spoken_time(plot.seconds)} (at {DRAWING_SPEED} mm/s, {TRAVEL_SPEED} mm/s "
         f"with the pen up, and {LIFT_SECONDS} s a lift)."
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 from psolisa import defaults
 from psolisa.scene.colours import from_hex
 from psolisa.scene.model import AnyScene, Layer, Outline, SceneData
-from psolisa.scene.shapes import Shapes
+from psolisa.scene.shapes import Numbers, Shapes
 
 
 def outline_for(scene: SceneData, colour: str, pixels: float | None) -> Outline:
@@ -17,12 +17,27 @@ def outline_for(scene: SceneData, colour: str, pixels: float | None) -> Outline:
     return Outline(colour, round(share * side, 4))
 
 
-def sides(scene: SceneData, outline: Outline) -> Shapes:
-    """A line of two points for each."""
+def _tile_sides(scene: SceneData) -> tuple[Shapes, Numbers, Numbers]:
+    """The tiles, and the start and the end of each side of each."""
     tiles = Shapes.joined([layer.shapes for layer in scene.layers if layer.tiled])
     following = np.arange(1, len(tiles.points) + 1)
     following[tiles.starts[1:] - 1] = tiles.starts[:-1]
-    starts, ends = tiles.points, tiles.points[following]
+    return tiles, tiles.points, tiles.points[following]
+
+
+def tile_widths(scene: SceneData) -> Numbers:
+    """Of the circle that fits each: exactly for a triangle, and roughly for a polygon."""
+    tiles, starts, ends = _tile_sides(scene)
+    owners = np.arange(len(tiles)).repeat(tiles.counts)
+    doubled_areas = np.bincount(owners, starts[:, 0] * ends[:, 1] - starts[:, 1] * ends[:, 0])
+    return np.asarray(
+        2 * abs(doubled_areas) / (np.bincount(owners, np.hypot(*(ends - starts).T)) + 1e-9)
+    )
+
+
+def sides(scene: SceneData, outline: Outline) -> Shapes:
+    """A line of two points for each."""
+    _, starts, ends = _tile_sides(scene)
     step = ends - starts
     backwards = np.where(step[:, 0] == 0, step[:, 1], step[:, 0])[:, None] < 0
     pairs = np.where(backwards, np.hstack([ends, starts]), np.hstack([starts, ends]))

@@ -43,10 +43,11 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
     _check_style(settings, style)
     if style.ink:
         saved |= _edited_pens(scene, saved)
-    elif is_pen_drawing(scene) and not settings.shape:
+    elif style is STACK and not settings.shape and _needs_its_style(scene):
+        kind = "curve" if is_pen_drawing(scene) else "triangle"
         raise UsageError(
-            "the scene to resume is a pen drawing that has been given other shapes or opacities. "
-            "To carry on in overlapping shapes, which will look quite different, add --shape curve."
+            "the scene to resume has been given shapes or opacities that its own style lacks. To "
+            f"carry on in overlapping shapes, which will look quite different, add --shape {kind}."
         )
     if style_for(saved.get("shape")) != style:
         saved = {name: value for name, value in saved.items() if not style.refuses(name)}
@@ -74,6 +75,13 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
         size=settings.size or size,
         shape=inherited.shape or all_shapes(scene).in_pieces()[0].kind_names or None,
     )
+
+
+def _needs_its_style(scene: Scene) -> bool:
+    """Overlapping shapes have no ink, polygons, gradients or outlines."""
+    shapes = all_shapes(scene)
+    has_tiles_own = scene.outline or shapes.gradients is not None or "polygon" in shapes.kind_names
+    return is_pen_drawing(scene) or bool(has_tiles_own)
 
 
 def _edited_pens(scene: Scene, saved: Mapping[str, Any]) -> dict[str, Any]:

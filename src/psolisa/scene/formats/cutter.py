@@ -1,5 +1,6 @@
 """Scenes as SVG for a vinyl, paper or laser cutter: a layer for each colour, in millimetres."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,9 +17,12 @@ from psolisa.scene.formats.needs import Drawing
 from psolisa.scene.model import SceneData
 from psolisa.scene.plotting import millimetres_per_unit
 from psolisa.scene.shapes import Numbers
+from psolisa.scene.sizes import output_pixels
+from psolisa.scene.wireframe import tile_widths
 from psolisa.system.extras import require
 
 _MOST_COLOURS = 16  # besides the background and an outline
+_MOST_LOST = 0.1  # share of the tiles that an outline may swallow without a warning
 _MIN_PIECE = 2.0  # millimetres, as are these
 _MARK_SIDE, _MARK_GAP = 4.0, 2.0
 _SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
@@ -66,11 +70,23 @@ def scene_refusal(scene: SceneData) -> str | None:
 
 
 def warning(scene: SceneData) -> str | None:
-    if scene_refusal(scene) or not (width := _thin_outline(scene)):
+    if scene.outline is None or scene_refusal(scene):
+        return None
+    limit, scale = _min_piece(scene), millimetres_per_unit(scene)
+    if width := _thin_outline(scene):
+        pixels = math.ceil(
+            limit / scale * max(output_pixels(scene)) / max(scene.width, scene.height)
+        )
+        return (
+            f"the outline is {width:.2g} mm wide, under the min-piece of {limit:g} mm, so the "
+            f"cutter's file leaves it out. Give --stroke-width {pixels} or a smaller --min-piece."
+        )
+    lost = int((tile_widths(scene) < scene.outline.width + limit / scale).sum())
+    if lost <= _MOST_LOST * len(scene):
         return None
     return (
-        f"the outline is {width:.2g} mm wide, under the min-piece of {_min_piece(scene):g} mm, so "
-        "the cutter's file leaves it out. Give a wider --stroke-width or a smaller --min-piece."
+        f"about {lost:,} of the {len(scene):,} pieces are too small inside their outline, and merge "
+        "with it. Draw fewer (-n), or give --min-size or a larger --output-size."
     )
 
 
@@ -78,6 +94,8 @@ def encode(scene: SceneData, page: Page) -> bytes:
     from psolisa.scene.cutting import pieces_by_colour
 
     limit = _min_piece(scene)
+    if not len(scene) and scene.background is None:
+        raise UsageError("there is nothing to cut, since the drawing is empty")
     if _thin_outline(scene):  # as one small piece, all of it would take one neighbour's colour
         scene = replace(scene, outline=None)
     sheet = _sheet(page, max(_MARK_SIDE, limit))

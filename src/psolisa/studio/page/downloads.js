@@ -53,6 +53,8 @@ const save = reporting(async (source, path, name) => {
   }
 }, inPageWords);
 
+const NEARLY_WHITE = /^this drawing is nearly white.*/;
+
 export class Downloads {
   #result = null;
   #rows = [];
@@ -90,7 +92,10 @@ export class Downloads {
     byId("moving-size").placeholder = result.movingSize ?? result.outputSize;
     for (const { format, source, note } of this.#rows) {
       const { ending, use } = format;
-      const warning = result.warnings[ending] && "White on white: choose a background";
+      const warning = result.warnings[ending]?.replace(
+        NEARLY_WHITE,
+        "White on white: choose a background",
+      );
       source.disabled = ending in result.unfit;
       source.classList.toggle("warned", Boolean(warning));
       note.textContent = inPageWords(result.unfit[ending] ?? warning ?? use);
