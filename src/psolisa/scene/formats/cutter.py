@@ -85,8 +85,8 @@ def warning(scene: SceneData) -> str | None:
     if lost <= _MOST_LOST * len(scene):
         return None
     return (
-        f"about {lost:,} of the {len(scene):,} pieces are too small inside their outline, and merge "
-        "with it. Draw fewer (-n), or give --min-size or a larger --output-size."
+        f"about {lost:,} of the {len(scene):,} pieces are too small inside their outline, and "
+        "merge with it. Draw fewer (-n), or give --min-size or a larger --output-size."
     )
 
 

@@ -22,7 +22,8 @@ def refusal(drawing: Drawing) -> str | None:
     if any(
         kind not in STROKES and not (drawing.ink and kind == "circle") for kind in drawing.kinds
     ):
-        return "a plotter draws only lines, dots and the sides of tiles. Draw it with --preset sketch or stipple"
+        why = "a plotter draws only lines, dots and the sides of tiles"
+        return f"{why}. Draw it with --preset sketch or stipple"
     if (drawing.colours is None and not drawing.ink) or (drawing.colours or 0) > MAX_PENS:
         return f"each colour needs a pen. Draw it with a --palette of up to {MAX_PENS}"
     return None
