@@ -15,7 +15,8 @@ const int *checked(const Mosaic &mosaic, const Places &places) {
 }
 
 // The painter and the palette must outlive it.
-Mosaic *new_mosaic(Painter &painter, int level, Packed<TileRules> rules, Array<const float> palette) {
+Mosaic *new_mosaic(Painter &painter, int level, Packed<TileRules> rules,
+                   Array<const float> palette) {
     check(palette.size() == 3 * rules.palette_size);
     return new Mosaic(painter, level, rules, palette.data());
 }
@@ -25,8 +26,9 @@ void delete_mosaic(Mosaic &mosaic) { delete &mosaic; }
 void mosaic_load(Mosaic &mosaic, Array<const double, any, 2> sites) {
     check(sites.size() > 0, "there is no site");
     for (const double *p = sites.begin(); p < sites.end(); p += 2)
-        check(p[0] >= 0 && p[0] <= mosaic.rules().width && p[1] >= 0 && p[1] <= mosaic.rules().height,
-              "a site is off the picture");
+        check(
+            p[0] >= 0 && p[0] <= mosaic.rules().width && p[1] >= 0 && p[1] <= mosaic.rules().height,
+            "a site is off the picture");
     const Site *first = reinterpret_cast<const Site *>(sites.data());
     mosaic.sites.assign(first, first + sites.shape(0));
     mosaic.update();

@@ -94,7 +94,8 @@ void pen_coverage(const Pen &pen, Plane shares) {
 
 void blur_plane(Array<const float, any, any> plane, Array<const float> taps, Plane out) {
     check(out.size() == plane.size() && plane.size() > 0 && taps.size() % 2 == 1);
-    blur(plane.data(), plane.shape(1), plane.shape(0), taps.data(), int(taps.size() / 2), out.data());
+    blur(plane.data(), plane.shape(1), plane.shape(0), taps.data(), int(taps.size() / 2),
+         out.data());
 }
 
 void order_for_travel(Array<const double, any, 2, 2> ends, Array<int> starts) {

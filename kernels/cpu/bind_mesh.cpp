@@ -37,8 +37,9 @@ void fitter_fit(MeshFitter &fitter, Array<const int, any, 2> vertices, Facets fa
 void fitter_shade(MeshFitter &fitter, Array<const int, any, 2> vertices, Facets facets,
                   Array<float, any, 10> gradients) {
     check(gradients.shape(0) == facets.shape(0));
-    fitter.shade(reinterpret_cast<const Vertex *>(vertices.data()), checked(fitter, vertices, facets),
-                 facets.shape(0), reinterpret_cast<Gradient *>(gradients.data()));
+    fitter.shade(reinterpret_cast<const Vertex *>(vertices.data()),
+                 checked(fitter, vertices, facets), facets.shape(0),
+                 reinterpret_cast<Gradient *>(gradients.data()));
 }
 
 i64 fitter_relax(MeshFitter &fitter, Array<int, any, 2> vertices, Array<const float> reach,

@@ -37,7 +37,8 @@ public:
     void update() {
         const int count = int(sites.size());
         grid_.assign(sites.data(), count, rules().width, rules().height);
-        cells.resize(count), fits.resize(count), shades_.resize(count), scratch_.resize(pool_.size());
+        cells.resize(count), fits.resize(count), shades_.resize(count),
+            scratch_.resize(pool_.size());
         in_groups(count, 16, [&](int i, int thread) {
             grid_.cell_at(sites[i], i, cells[i], scratch_[thread].spare);
             fits[i] = fit(cells[i], shades_[i]);
@@ -61,8 +62,10 @@ public:
             in_groups(int(sites.size()), 16, [&](int i, int) {
                 const Point slope = mobility[i] > 0 ? gradient(i) : Point{0, 0};
                 Moments &m = moments[i];
-                m.mean = m.mean * 0.6f + slope * 0.4f, m.square = 0.9f * m.square + 0.1f * dot(slope, slope);
-                const float scale = rate * mobility[i] * side_of(i) / sqrtf(m.square / (1 - unseen) + 1e-8f);
+                m.mean = m.mean * 0.6f + slope * 0.4f,
+                m.square = 0.9f * m.square + 0.1f * dot(slope, slope);
+                const float scale =
+                    rate * mobility[i] * side_of(i) / sqrtf(m.square / (1 - unseen) + 1e-8f);
                 const Site from = sites[i], middle = middle_of(i);
                 const double pull = plan.pull * mobility[i];
                 moved[i] = in_frame(from.x - m.mean.x * scale + pull * (middle.x - from.x),
@@ -74,8 +77,8 @@ public:
 
     // A swarm looks for the best place near each of these cells: for its own site if that `moves`,
     // or else for one more. Its reach is a share of the cell's side.
-    void place(const int *hosts, const float *reach, int count, bool moves, const swarm::Rules &rules,
-               u32 key, Placing *found) {
+    void place(const int *hosts, const float *reach, int count, bool moves,
+               const swarm::Rules &rules, u32 key, Placing *found) {
         const int room = swarm::Swarm<float>::storage(rules.particles, 2) + 16;
         std::vector<float> storage(size_t(room) * pool_.size());
         std::vector<int> calls(count);
@@ -118,7 +121,8 @@ public:
             rounded.resize(sites.size());
             in_groups(int(sites.size()), 64, [&](int i, int) { round_cell(cells[i], rounded[i]); });
             in_groups(int(sites.size()), 64, [&](int i, int) { sound[i] = is_sound(i); });
-            if (std::all_of(sound.begin(), sound.end(), [](auto each) { return each; })) return true;
+            if (std::all_of(sound.begin(), sound.end(), [](auto each) { return each; }))
+                return true;
             for (int i = 0; i < int(sites.size()); ++i) {
                 if (sound[i]) continue;
                 const swarm::Pair<float> u(swarm::derive(key, attempt), i);
@@ -134,7 +138,8 @@ public:
     // Of a square as large.
     float side_of(int i) const {
         double doubled = 0;
-        for (size_t k = 2; k < cells[i].size(); ++k) doubled += turn(cells[i][0], cells[i][k - 1], cells[i][k]);
+        for (size_t k = 2; k < cells[i].size(); ++k)
+            doubled += turn(cells[i][0], cells[i][k - 1], cells[i][k]);
         return float(sqrt(greater(doubled / 2, 1.0)));
     }
 
@@ -213,7 +218,8 @@ private:
         }
         if (limits.min_size == 0 && limits.max_size > 1e30f) return violation;
         for (size_t i = 0; i < count; ++i)
-            for (size_t j = 0; j < i; ++j) longest = greater(longest, dot(between(i, j), between(i, j)));
+            for (size_t j = 0; j < i; ++j)
+                longest = greater(longest, dot(between(i, j), between(i, j)));
         longest = sqrtf(longest);
         if (longest < limits.min_size) violation += 1.02f - longest / limits.min_size;
         if (longest > limits.max_size) violation += longest / limits.max_size - 0.98f;
@@ -233,7 +239,8 @@ private:
             cell = {{0, 0, -1}, {width, 0, -1}, {width, height, -1}, {0, height, -1}};
             for (const Cell *around : {&cells[owner], &cells[index]})
                 for (const Corner &corner : *around)
-                    if (const int k = corner.neighbour; k >= 0 && k != index && k != owner && !cell.empty())
+                    if (const int k = corner.neighbour;
+                        k >= 0 && k != index && k != owner && !cell.empty())
                         cut(cell, sites[owner], sites[k], k, scratch.spare);
             scratch.costs.push_back(cost_of(cell));
             change += scratch.costs.back() - cost(fits[owner]);
@@ -246,7 +253,8 @@ private:
         if (!fits[i].solid) return TileCosts::outline_error * terms[0];
         float sum = TileCosts::outline_error * terms[5] + terms[4];
         for (int k = 0; k < 3; ++k) {
-            const float colour = fits[i].colour[k] - 0.5f + shades_[i].slope[k] * shades_[i].along(p);
+            const float colour =
+                fits[i].colour[k] - 0.5f + shades_[i].slope[k] * shades_[i].along(p);
             sum += colour * (colour * terms[0] - 2 * terms[1 + k]);
         }
         return sum;
@@ -298,7 +306,8 @@ private:
     static void round_cell(const Cell &cell, Cell &to) {
         to.clear();
         for (const Corner &corner : cell) {
-            const Corner next = {floor(corner.x + 0.50137), floor(corner.y + 0.50137), corner.neighbour};
+            const Corner next = {floor(corner.x + 0.50137), floor(corner.y + 0.50137),
+                                 corner.neighbour};
             if (!to.empty() && same(to.back(), next)) to.back() = next;
             else to.push_back(next);
         }

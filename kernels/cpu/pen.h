@@ -129,7 +129,9 @@ private:
         bool hatching;
 
         // Hatching goes before blank paper of the same tone, but after a strong contour.
-        auto rank() const { return std::tuple(hatching ? 2 * promise + 0.1f : promise, at.y, at.x); }
+        auto rank() const {
+            return std::tuple(hatching ? 2 * promise + 0.1f : promise, at.y, at.x);
+        }
         bool operator<(const Seed &other) const { return rank() < other.rank(); }
     };
 

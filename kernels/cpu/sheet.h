@@ -28,7 +28,8 @@ public:
     // The best point that a swarm finds.
     template <class Objective> const float *best(const Objective &objective) {
         const swarm::Swarm<float, 2> state(storage_.data(), rules_.particles, 2);
-        evaluations += swarm::fly_from_origin(rules_, state, objective, swarm::derive(key_, draws_++));
+        evaluations +=
+            swarm::fly_from_origin(rules_, state, objective, swarm::derive(key_, draws_++));
         return state.best_position();
     }
 
@@ -75,7 +76,8 @@ private:
                 }
             }
         if (!count) return;
-        const Point centre = {float(columns) / float(count) + 0.5f, float(rows) / float(count) + 0.5f};
+        const Point centre = {float(columns) / float(count) + 0.5f,
+                              float(rows) / float(count) + 0.5f};
         const float area = float(change * count) / (samples * samples);
         fitness.missing.add(centre * (1.0f / samples), -area);
         fitness.crowding.add(centre * (1.0f / samples), area);

@@ -208,7 +208,8 @@ private:
                 const float ahead = dot(gap, end.heading);
                 if (dot(end.heading, other->heading) > -0.8f || ahead < -1.5f || ahead > widest_gap)
                     continue;
-                const float aside = fabsf(cross(gap, end.heading)) + fabsf(cross(gap, other->heading));
+                const float aside =
+                    fabsf(cross(gap, end.heading)) + fabsf(cross(gap, other->heading));
                 if (aside < least) least = aside, best = &*other;
             }
         }

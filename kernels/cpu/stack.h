@@ -30,7 +30,8 @@ public:
         const Point way = g.to - g.from, pace = way * (1 / greater(dot(way, way), 1e-12f));
         const Float8 along = (block.x - g.from.x) * pace.x + (block.y - g.from.y) * pace.y;
         const Float8 t = lesser(greater(along, 0.0f), 1.0f);
-        const auto mixed = [&](int i) PSO_INLINE { return t * (g.last[i] - g.first[i]) + g.first[i]; };
+        const auto mixed = [&](int i)
+                               PSO_INLINE { return t * (g.last[i] - g.first[i]) + g.first[i]; };
         return {mixed(0), mixed(1), mixed(2), 1.0f};
     }
 

@@ -59,7 +59,8 @@ private:
         if (low >= high || !nodes_[middle].left) return;
         const Node &node = nodes_[middle];
         const double gap[2] = {node.at[0] - to[0], node.at[1] - to[1]};
-        if (node.present) found = lesser(Found{gap[0] * gap[0] + gap[1] * gap[1], node.index}, found);
+        if (node.present)
+            found = lesser(Found{gap[0] * gap[0] + gap[1] * gap[1], node.index}, found);
         for (const bool before : {gap[axis] > 0, !(gap[axis] > 0)}) {
             search(before ? low : middle + 1, before ? middle : high, !axis, to, found);
             if (gap[axis] * gap[axis] > found.first) return;

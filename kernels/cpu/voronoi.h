@@ -63,12 +63,15 @@ public:
         // A site can only matter if it lies within a circle through p about one of the corners.
         int left = 0, right = columns_ - 1, top = 0, bottom = rows_ - 1;
         const auto cut_by = [&](int y, int first, int last) {
-            if (y < top || y > bottom || (first = greater(first, left)) > (last = lesser(last, right)))
+            if (y < top || y > bottom ||
+                (first = greater(first, left)) > (last = lesser(last, right)))
                 return;
             for (int k = starts_[y * columns_ + first]; k < starts_[y * columns_ + last + 1]; ++k)
                 if (const int i = members_[k]; i != self && !cell.empty()) {
-                    if (sites_[i].x == p.x && sites_[i].y == p.y && i < self) cell.clear();
-                    else cut(cell, p, sites_[i], i, scratch);
+                    if (sites_[i].x == p.x && sites_[i].y == p.y && i < self)
+                        cell.clear();
+                    else
+                        cut(cell, p, sites_[i], i, scratch);
                 }
         };
         for (const int y : {row, row - 1, row + 1}) cut_by(y, column - 1, column + 1);

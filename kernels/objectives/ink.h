@@ -114,7 +114,8 @@ struct InkFitness {
             const Guide &here = guide(p);
             if (!(here.weight > 0)) return forbidden;
             const float astray = length(here.flow) - dot(here.flow, doubled);
-            sum += stretch * here.weight * (gain(p, fresh_across(p, heading)) - astray - rules.line);
+            sum +=
+                stretch * here.weight * (gain(p, fresh_across(p, heading)) - astray - rules.line);
         }
         return sum - rules.bending * dot(turn, turn);
     }

@@ -118,10 +118,12 @@ private:
                             Totals &totals) const {
         x = clamp(x, 0.0f, float(width));
         const Moments &a = moments[row(y) - sums + int(x)], &b = (&a)[1];
-        const float t = x - float(int(x)), left = about.x - middle(), down = float(y) + 0.5f - about.y;
+        const float t = x - float(int(x)), left = about.x - middle(),
+                    down = float(y) + 0.5f - about.y;
         totals.by_x += (a.by_x + (b.by_x - a.by_x) * t) * share - part * left;
         totals.by_y += part * down;
-        const double w = (a.w + (b.w - a.w) * t) * share, w_x = (a.w_x + (b.w_x - a.w_x) * t) * share;
+        const double w = (a.w + (b.w - a.w) * t) * share,
+                     w_x = (a.w_x + (b.w_x - a.w_x) * t) * share;
         const double across = w_x - left * w;
         totals.w += w, totals.x += across, totals.y += w * down;
         totals.xx += (a.w_xx + (b.w_xx - a.w_xx) * t) * share - left * (w_x + across);
@@ -193,7 +195,8 @@ struct TileCosts {
     }
 
     // Of a convex polygon whose corners, in the rules' units, go clockwise.
-    template <class Corner> PSO_FN TileFit fit(const Corner *corners, int count, Shade &shade) const {
+    template <class Corner>
+    PSO_FN TileFit fit(const Corner *corners, int count, Shade &shade) const {
         const Point origin = on_level(corners[0]);
         RowSums::Totals totals;
         Point from = origin;

@@ -53,15 +53,8 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
         saved = {name: value for name, value in saved.items() if not style.refuses(name)}
         saved["shape"] = shape_words(style)[0]
     inherited = settings.inheriting(saved)
-    pen, dpi = saved.get("pen_millimetres"), page_of(scene).dpi
-    if (
-        style.ink
-        and dpi
-        and isinstance(pen, float)
-        and not (settings.stroke_width or settings.pen_millimetres)
-    ):
-        pixels = pen / INCH * dpi  # a real pen is no wider on larger paper
-        inherited = replace(inherited, stroke_width=round(pixels, 4), true_pen=pen)
+    if style.ink and not settings.stroke_width and not settings.pen_millimetres:
+        inherited = _with_real_pen(inherited, saved.get("pen_millimetres"), page_of(scene).dpi)
     size = min(max(scene.width, scene.height), limits.MAX_WORKING_SIZE)
     count = max(inherited.triangles or 0, len(scene))
     if not style.tiled:  # long strokes and polygons go on in pieces
@@ -77,11 +70,18 @@ def inherited_settings(settings: Settings, scene: Scene) -> Settings:
     )
 
 
+def _with_real_pen(settings: Settings, millimetres: object, dpi: int | None) -> Settings:
+    """A pen that was given a true width is no wider on larger paper."""
+    if not dpi or not isinstance(millimetres, float):
+        return settings
+    return replace(settings, stroke_width=round(millimetres / INCH * dpi, 4), true_pen=millimetres)
+
+
 def _needs_its_style(scene: Scene) -> bool:
     """Overlapping shapes have no ink, polygons, gradients or outlines."""
     shapes = all_shapes(scene)
-    has_tiles_own = scene.outline or shapes.gradients is not None or "polygon" in shapes.kind_names
-    return is_pen_drawing(scene) or bool(has_tiles_own)
+    is_decorated = scene.outline is not None or shapes.gradients is not None
+    return is_pen_drawing(scene) or is_decorated or "polygon" in shapes.kind_names
 
 
 def _edited_pens(scene: Scene, saved: Mapping[str, Any]) -> dict[str, Any]:

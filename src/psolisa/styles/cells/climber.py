@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from psolisa import defaults
 from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import Floats
 from psolisa.backends.target import Target
@@ -73,27 +72,22 @@ class CellClimber(Climber):
         measurer: CpuBackend | None = None,
     ) -> None:
         settings, blank = problem.settings, resumed or problem.blank
-        self._frame, self.units = (
-            (blank.width, blank.height),
-            start.units_for(blank, settings.count),
-        )
+        self._frame = blank.width, blank.height
+        self.units = start.units_for(blank, settings.count)
         frame = blank.width * self.units, blank.height * self.units
         self.pixel = np.divide(frame, (target.width, target.height))  # in the mosaic's units
         self._judge = Judge(measurer or backend, target.weighted, problem.blank.background)
         self.effort, self.motion = EFFORTS[settings.effort], motion
-        self._swarm, self.rng = (
-            swarm_rules(settings, *_SWARM),
-            Rng(settings.seed if seed is None else seed),
-        )
+        self._swarm = swarm_rules(settings, *_SWARM)
+        self.rng = Rng(settings.seed if seed is None else seed)
         self.budget, self.steps = settings.iterations or math.inf, 0
         self._pull = _OUTLINED_PULL if problem.blank.outline else 0
         self._limited = bool(settings.min_size or settings.max_size or settings.min_angle)
-        rules = TileRules.of(problem, frame, defaults.MIN_CELL_ANGLE)
-        sites = (
-            start.saved_sites(resumed, self.units)
-            if resumed
-            else start.first_sites(rules, settings)
-        )
+        rules = TileRules.of(problem, frame, usual_angle=0)
+        if resumed:
+            sites = start.saved_sites(resumed, self.units)
+        else:
+            sites = start.first_sites(rules, settings)
         self.mosaic = Mosaic(target, backend, rules, sites)
         self.mosaic.resolve(self.effort.pixels)
 
@@ -115,13 +109,9 @@ class CellClimber(Climber):
         order = np.lexsort((-self.mosaic.sides(), 1 - fits["solid"]))
         shades = None if gradients is None else gradients[order]
         layer = filled(cells[order], fits[order], shades, self.units)
-        errors, violations = (
-            self._judge.errors(layer, self._frame),
-            np.count_nonzero(fits["violation"]),
-        )
-        return CellDraft(
-            layer, self._frame, *errors, int(violations), self.mosaic.sites[order] / self.units
-        )
+        errors = self._judge.errors(layer, self._frame)
+        violations, sites = int(np.count_nonzero(fits["violation"])), self.mosaic.sites[order]
+        return CellDraft(layer, self._frame, *errors, violations, sites / self.units)
 
     def polish(self, steps: int, rates: tuple[float, float], pull: float = 0) -> None:
         """Descent knows nothing of the limits, so under strict ones swarms do the work."""

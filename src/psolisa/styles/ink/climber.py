@@ -130,9 +130,8 @@ class InkClimber(Climber):
         """The colour to aim at, and each pen's share of the paper."""
         *picture, alpha = (resized(pixels[..., k], size).clip(0, 1) for k in range(4))
         picture = [np.minimum(each / np.maximum(alpha, 1e-3), 1) for each in picture]
-        return self._inks.aim(picture, alpha), [
-            alpha * each for each in self._inks.separated(picture)
-        ]
+        coverages = [alpha * each for each in self._inks.separated(picture)]
+        return self._inks.aim(picture, alpha), coverages
 
     def _shapes(self) -> list[Shapes]:
         pairs = zip(self._pens, self._inks.pens, strict=True)
@@ -144,12 +143,9 @@ class InkClimber(Climber):
         flow = Flow(grey_of(self._aim), focus)
         swarm, pens = swarm_rules(settings, self.effort.particles, self.effort.steps), []
         for place, key in enumerate(Rng(settings.seed).keys(len(coverages)).tolist()):
-            x, y = (
-                tool.straying * each
-                for each in flow.for_pen(len(coverages) - 1 - place, coverages[place])
-            )
+            x, y = flow.for_pen(len(coverages) - 1 - place, coverages[place])
             weights = weights_of(coverages[place], focus, strokes=bool(tool.rules.arc))
-            pens.append(Pen((x, y), weights, rules, swarm, key))
+            pens.append(Pen((tool.straying * x, tool.straying * y), weights, rules, swarm, key))
         return pens
 
     def _load(self, scene: SceneData) -> None:
