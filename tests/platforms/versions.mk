@@ -30,22 +30,23 @@ test-newest test-oldest: test-%: $(PLATFORMS)/%/.installed $(SUBJECT_MODEL)
 
 # In a new environment of the Python $(1): the README's command, then doctor's for the other extras.
 # $(2) is pip's variables, and $(3) any extra that the newest Python has no wheels for.
-# A zig at another path would replace the usual cache, so each has its own.
 define INSTALL_AS_A_USER
 rm -rf $(@D)
 $(1) -m venv $(@D)
-$(2) ZIG_GLOBAL_CACHE_DIR=$(@D)/zig \
-  $(@D)/bin/$$(grep -o -m1 '^pip install "[^"]*"' README.md | tr -d '"') --quiet
+$(2) $(@D)/bin/$$(grep -o -m1 '^pip install "[^"]*"' README.md | tr -d '"') --quiet
 $(2) $(@D)/bin/pip install --quiet hypothesis psutil pypdfium2 pytest pytest-xdist resvg-py $$($(@D)/bin/python -c \
   'from psolisa.system.extras import requirements as of; print(*of("cluster"), *of("plot"), $(3))')
 touch $@
 endef
 
+# The same zig at another path would compile all again, unless it is given the same library.
+AS_BUILT_HERE = ZIG_LIB_DIR=$$($(BIN)/python -c 'import ziglang; print(ziglang.__path__[0])')/lib
 $(NEWEST)/.installed: $(SOURCES) tests/platforms/versions.mk | $(filter $(FETCHED_PYTHON),$(NEWEST_PYTHON))
-	$(call INSTALL_AS_A_USER,$(NEWEST_PYTHON))
+	$(call INSTALL_AS_A_USER,$(NEWEST_PYTHON),$(AS_BUILT_HERE))
 
 # Older pips apply the first to the compiler too, and newer ones the second.
-AT_FLOORS := PIP_CONSTRAINT=$(FLOORS) PIP_BUILD_CONSTRAINT=$(FLOORS)
+AT_FLOORS := PIP_CONSTRAINT=$(FLOORS) PIP_BUILD_CONSTRAINT=$(FLOORS) \
+  ZIG_GLOBAL_CACHE_DIR=$(OLDEST)/zig
 $(OLDEST)/.installed: $(SOURCES) tests/platforms/versions.mk $(FLOORS)
 	$(call INSTALL_AS_A_USER,$(OLDEST_PYTHON),$(AT_FLOORS),*of("cut-out"))
 
