@@ -191,15 +191,19 @@ void draw_stack(Stack stack, const Shapes &shapes, const Colour &background, int
     stack.assign(view(shapes), shapes.shape(0));
     stack.background = rgba(background);
     Renderer renderer;
-    const auto write = [&](const Block &block, const Rgba<Float8> &pixels) {
+    unsigned char *const first = image.data();
+    const auto write = [=](const Block &block, const Rgba<Float8> &pixels) PSO_INLINE {
         const Float8 scale = Float8(255.0f) / greater(pixels.a, 1e-6f);
         const Float8 values[4] = {pixels.r * scale, pixels.g * scale, pixels.b * scale,
                                   pixels.a * 255.0f};
-        int bytes[4][8];
-        for (int k = 0; k < 4; ++k) lesser(values[k] + 0.5f, 255.0f).store(bytes[k]);
-        unsigned char *to = image.data() + 4 * (i64(block.row - top) * width + block.column);
-        for (int i = 0; i < lesser(8, width - block.column); ++i)
-            for (int k = 0; k < 4; ++k) *to++ = static_cast<unsigned char>(bytes[k][i]);
+        int levels[4][8];
+        for (int k = 0; k < 4; ++k) lesser(values[k] + 0.5f, 255.0f).store(levels[k]);
+        u32 eight[8] = {};  // every target is little-endian
+        for (int k = 0; k < 4; ++k)
+            for (int i = 0; i < 8; ++i) eight[i] |= u32(levels[k][i] & 255) << 8 * k;
+        unsigned char *to = first + 4 * (i64(block.row - top) * width + block.column);
+        if (block.column + 8 <= width) std::memcpy(to, eight, sizeof eight);
+        else std::memcpy(to, eight, 4 * (width - block.column));
     };
     for (int row = top; row < top + height; row += 8)
         renderer.draw(stack, Strip(0, width, row, top + height), 1, write);

@@ -16,7 +16,7 @@ public:
     void draw(const Stack &stack, const Strip &strip, float scale, Visit visit) {
         stack.gather(strip.box(), scale, layers_);
         if (stack.owners) render_pieces(stack, strip);
-        else if (stack.facets < 0) render(stack, strip, {stack.size(), 0, {}}, nullptr);
+        else if (stack.facets < 0) render_stack(stack, strip);
         else render_mesh(stack, strip);
         strip.each_block([&](const Block &block) { visit(block, below_[block.index]); });
     }
@@ -113,14 +113,23 @@ private:
         for (const Layer &layer : layers_) {
             if (!layer.prepared.box.meets(area) || (edit.replaces && layer.depth == edit.depth))
                 continue;
-            Rgba<Float8> *side = layer.depth < edit.depth ? below : above;
-            const Fill fill = layer.prepared.fill;  // copies cannot alias the pixels
-            each_block_of(layer.prepared, strip,
-                          [&](const auto &outline, const Block &block) PSO_INLINE {
-                              paint(side[block.index], outline, fill, block.x, block.y);
-                          });
+            paint_layer(layer, strip, layer.depth < edit.depth ? below : above);
         }
         return {below, above};
+    }
+
+    void render_stack(const Stack &stack, const Strip &strip) {
+        Rgba<Float8> *pixels = at_least(below_, strip.blocks());
+        std::fill_n(pixels, strip.blocks(), spread<Float8>(stack.background));
+        for (const Layer &layer : layers_) paint_layer(layer, strip, pixels);
+    }
+
+    static PSO_FN void paint_layer(const Layer &layer, const Strip &strip, Rgba<Float8> *pixels) {
+        const Fill fill = layer.prepared.fill;  // copies cannot alias the pixels
+        each_block_of(layer.prepared, strip,
+                      [&](const auto &outline, const Block &block) PSO_INLINE {
+                          paint(pixels[block.index], outline, fill, block.x, block.y);
+                      });
     }
 
     // Painted one over another, facets would let the background through along every edge. So a

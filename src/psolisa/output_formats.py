@@ -21,7 +21,8 @@ class Still(NamedTuple):
     use: str = ""
     alpha: bool = True
     longest_side: int | None = None
-    pixels: bool = False  # and so is slow enough to be drawn on another thread
+    pixels: bool = False  # Its writer also takes `on_progress`, and yields the bytes in parts
+    memory: int = 0  # bytes for each pixel, if it is not written in bands
     limited: bool = False  # in what shapes it holds. Its module has `refusal` and `scene_refusal`
     plotted: bool = False  # one pen at a time
     warns: bool = False  # of what it leaves out. Its module has `warning`
@@ -43,10 +44,11 @@ class Moving(NamedTuple):
 STILLS = {each.ending: each for each in (
     Still(".svg", "svg.encode", "SVG", "Sharp at any size"),
     Still(".pdf", "pdf.encode", "PDF", "For print"),
-    Still(".png", "raster.to_png", "PNG", "Exact pixels", pixels=True),
-    Still(".jpg", "raster.to_jpeg", "JPEG", "For sharing", alpha=False, pixels=True),
-    Still(".jpeg", "raster.to_jpeg", alpha=False, pixels=True),
-    Still(".webp", "raster.to_webp", "WebP", "For the web", longest_side=_WEBP_SIDE, pixels=True),
+    Still(".png", "png.encode", "PNG", "Exact pixels", pixels=True),
+    Still(".jpg", "jpeg.encode", "JPEG", "For sharing", alpha=False, pixels=True),
+    Still(".jpeg", "jpeg.encode", alpha=False, pixels=True),
+    Still(".webp", "webp.encode", "WebP", "For the web", longest_side=_WEBP_SIDE, pixels=True,
+          memory=26),
     Still(".plot.svg", "plotter.encode", "Plotter SVG", "A layer for each pen", limited=True,
           plotted=True),
     Still(".cut.svg", "cutter.encode", "Cutter SVG", "A layer for each colour", limited=True,

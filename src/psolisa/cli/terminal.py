@@ -4,12 +4,16 @@ import contextlib
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
-from psolisa.export.writing import Watcher
+from psolisa.export.writing import Show, Watcher
 from psolisa.system.windows import delaying_close
 
 INTERRUPTED = 130  # the exit code after Ctrl-C
+_SLOW_SECONDS = 0.5
 
 
 def say(message: str) -> None:
@@ -23,24 +27,47 @@ def counted(count: int, noun: str) -> str:
 
 
 @contextlib.contextmanager
-def progress_bar(*, quiet: bool = False) -> Iterator[Callable[[float, str], None]]:
-    """Yield `update(fraction done, status)`, which draws a bar on a terminal and nowhere else."""
+def progress_bar(*, quiet: bool = False, if_slow: bool = False) -> Iterator[Show]:
+    """Yield `show(fraction done, status)`, which draws a bar on a terminal and nowhere else.
+
+    With `if_slow` the bar comes only after a moment, since loading it would hold up a quick job.
+    """
     if quiet or not sys.stderr.isatty():
         yield lambda fraction, status: None
         return
+    fields: dict[str, Any] = {"description": "", "total": None, "word": ""}
+    update: Callable[..., None] | None = None
 
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+    def show(fraction: float | None, status: str) -> None:
+        fields["description"] = status
+        if fraction is not None:
+            fields.update(completed=fraction, total=1, word="left")
+        if update is not None:
+            update(**fields)
 
-    status_column = TextColumn("{task.description}", markup=False)
-    columns = BarColumn(24), status_column, TimeRemainingColumn(compact=True), "left"
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=1)
-        yield lambda fraction, status: bar.update(task, completed=fraction, description=status)
+    def start() -> None:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+
+        nonlocal update
+        status = TextColumn("{task.description}", markup=False)
+        columns = BarColumn(24), status, TimeRemainingColumn(compact=True), "{task.fields[word]}"
+        bar = Progress(*columns, console=Console(stderr=True), transient=True)
+        update = partial(bar.update, bar.add_task(**fields))
+        shown.enter_context(bar)
+
+    with contextlib.ExitStack() as shown, contextlib.ExitStack() as waiting:
+        if if_slow:
+            (timer := threading.Timer(_SLOW_SECONDS, start)).start()
+            waiting.callback(timer.join)
+            waiting.callback(timer.cancel)
+        else:
+            start()
+        yield show
 
 
 def watcher(quiet: bool, interrupted: Callable[[], bool] = lambda: False) -> Watcher:
-    return Watcher(say, lambda: progress_bar(quiet=quiet), interrupted)
+    return Watcher(say, lambda if_slow: progress_bar(quiet=quiet, if_slow=if_slow), interrupted)
 
 
 @contextlib.contextmanager

@@ -140,7 +140,7 @@ class PictureRun(ExitStack):
 
     def _search(self, watcher: Watcher) -> Result:
         noun = self._problem.noun
-        with Search(style_for(self._problem)) as search, watcher.progress() as show:
+        with Search(style_for(self._problem)) as search, watcher.progress(False) as show:
             try:
                 for report in search:
                     show(
@@ -177,7 +177,7 @@ class PictureRun(ExitStack):
 
     def _save(self, scene: Scene, watcher: Watcher) -> None:
         """The quickest first."""
-        write_stills(self.log, scene, self.stills)
+        write_stills(self.log, scene, self.stills, watcher)
         if self._snapshots is not None:
             with self.log.attempt():
                 self._snapshots.save(scene)
@@ -187,5 +187,6 @@ class PictureRun(ExitStack):
         if self._recorder is not None:
             from psolisa.export.timelapse.reveal import revealed
 
-            lapse = revealed(self._recorder.timeline(self._page), self._photo)
+            with watcher.working("pacing the time-lapse"):
+                lapse = revealed(self._recorder.timeline(self._page), self._photo)
             write_timelapses(self.log, lapse, self._timelapses, watcher)

@@ -1,10 +1,10 @@
 """Writing a command's stills and time-lapses, while someone may be watching."""
 
+import math
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,39 +12,52 @@ from psolisa.errors import PsolisaError
 from psolisa.export.overwrite import STDIO
 from psolisa.export.write_log import WriteLog
 from psolisa.output_formats import STILLS, ending_of
-from psolisa.system.files import reason, write_bytes
+from psolisa.system.files import reason
 
 if TYPE_CHECKING:
     from psolisa.export.timelapse.timeline import Timeline
     from psolisa.scene import Scene
 
 
+Show = Callable[[float | None, str], None]  # takes the fraction done, if known, and a status
+
+_MUCH_MEMORY = 1e9  # bytes
+
+
 class Watcher(NamedTuple):
     """How long work talks to a person."""
 
     say: Callable[[str], None]
-    progress: Callable[[], AbstractContextManager[Callable[[float, str], None]]]
+    progress: Callable[[bool], AbstractContextManager[Show]]  # takes whether only if it is slow
     interrupted: Callable[[], bool] = lambda: False
 
+    @contextmanager
+    def working(self, status: str) -> Iterator[Callable[[float], None]]:
+        """For what is mostly quick. It yields a function that takes the fraction done."""
+        with self.progress(True) as show:
+            show(None, status)
+            yield lambda fraction: show(fraction, status)
 
-def write_stills(log: WriteLog, scene: "Scene", paths: Sequence[Path]) -> None:
-    """The scene file goes first, since it can make the others. Pixels are drawn meanwhile."""
-    from concurrent.futures import ThreadPoolExecutor
 
-    from psolisa.scene.formats import to_bytes
+def write_stills(log: WriteLog, scene: "Scene", paths: Sequence[Path], watcher: Watcher) -> None:
+    """The scene file goes first, since it can make the others."""
+    from psolisa.scene import formats
+    from psolisa.scene.sizes import page_of
 
-    painter = ThreadPoolExecutor(1)
-    rasters = [path for path in paths if path != STDIO and STILLS[ending_of(path)].pixels]
-    drawn = {path: painter.submit(to_bytes, scene, ending_of(path)) for path in rasters}
-    painter.shutdown(wait=False)
-    for path in sorted(paths, key=lambda path: (ending_of(path) != ".json", path in drawn)):
+    for path in sorted(paths, key=lambda path: ending_of(path) != ".json"):
         with log.attempt(path):
             if path == STDIO:
                 write_stdout(scene.to_svg())
                 continue
-            data = drawn.pop(path).result() if path in drawn else to_bytes(scene, ending_of(path))
-            write_bytes(log.place(path), data)
-            log.warn(path, scene)
+            still = STILLS[ending_of(path)]
+            if (memory := still.memory * math.prod(page_of(scene).pixels)) > _MUCH_MEMORY:
+                watcher.say(
+                    f"Warning: {path} needs about {memory / 1e9:.1f} GB of memory. "
+                    "A PNG or a JPEG of this size needs little."
+                )
+            with watcher.working(f"{still.ending} file") as on_progress:
+                formats.write(scene, log.place(path), still.ending, on_progress)
+                log.warn(path, scene)
 
 
 def write_timelapses(
@@ -54,16 +67,16 @@ def write_timelapses(
 
     told = False
 
-    def watch(path: Path, fraction: float) -> None:
+    def watch(fraction: float) -> None:
         nonlocal told
         if watcher.interrupted() and not told:
             told = True
             watcher.say("Finishing the time-lapse. Press Ctrl-C again to do without it.")
-        show(fraction, f"{path.suffix} time-lapse")
+        show(fraction)
 
     for path in paths:
-        with watcher.progress() as show, log.attempt(path):
-            write(replace(lapse, on_progress=partial(watch, path)), log.place(path))
+        with watcher.working(f"{path.suffix} time-lapse") as show, log.attempt(path):
+            write(replace(lapse, on_progress=watch), log.place(path))
             log.warn(path, lapse.scene(-1))
 
 

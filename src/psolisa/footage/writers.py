@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from psolisa.errors import PsolisaError
 from psolisa.export.encoders import ffmpeg, gif
@@ -26,7 +26,8 @@ from psolisa.footage.video_file import Movie, NoSoundError
 from psolisa.output_formats import MOVING
 from psolisa.paper import Page
 from psolisa.scene import Scene
-from psolisa.scene.formats.raster import on_white, page_image, to_png
+from psolisa.scene.formats import png
+from psolisa.scene.formats.raster import on_white, page_pixels
 from psolisa.scene.sizes import screen_page
 from psolisa.system.files import (
     move_over,
@@ -39,6 +40,7 @@ from psolisa.system.files import (
 )
 
 Write = Callable[[Scene], None]
+Drawn = TypeVar("Drawn")
 
 _PALETTE_FRAMES = 32
 
@@ -139,13 +141,13 @@ def _page(scene: Scene, frame_size: tuple[int, int]) -> Page:
     return screen_page(scene)._replace(pixels=frame_size)
 
 
-def _once(draw: Callable[[Scene], bytes]) -> Callable[[Scene], bytes]:
+def _once(draw: Callable[[Scene], Drawn]) -> Callable[[Scene], Drawn]:
     """A frame that stays is not drawn again."""
-    last: tuple[Scene | None, bytes] = None, b""
+    last: tuple[Scene, Drawn] | None = None
 
-    def drawn(scene: Scene) -> bytes:
+    def drawn(scene: Scene) -> Drawn:
         nonlocal last
-        if scene is not last[0]:
+        if last is None or scene is not last[0]:
             last = scene, draw(scene)
         return last[1]
 
@@ -155,7 +157,10 @@ def _once(draw: Callable[[Scene], bytes]) -> Callable[[Scene], bytes]:
 @contextlib.contextmanager
 def _files(output: Output, film: Film, mark: Callable[[], Mark]) -> Iterator[Write]:
     count = 0
-    png = _once(lambda scene: to_png(scene, _page(scene, film.frame_size)))
+
+    @_once
+    def picture(scene: Scene) -> bytes:
+        return b"".join(png.encode(scene, _page(scene, film.frame_size), lambda fraction: None))
 
     def write(scene: Scene) -> None:
         nonlocal count
@@ -163,7 +168,7 @@ def _files(output: Output, film: Film, mark: Callable[[], Mark]) -> Iterator[Wri
         path, is_new = output.file_of(count), count > film.saved
         if output.kind == SEQUENCE:
             if is_new or not path.exists():
-                write_bytes(path, png(scene))
+                write_bytes(path, picture(scene))
             return
         if count == 1:
             timing_file.save(output.path, film.origin._replace(unfinished=True))
@@ -197,7 +202,7 @@ def _gif(scratch: Path, rate: Fraction, frame_size: tuple[int, int]) -> Iterator
         page = _page(sample.items[0], frame_size) if count else Page(frame_size)
         palette = Palette.choose(sample.items, [(scene, 1) for scene in sample.items], page)
         spool.seek(0)
-        frames = (palette.indices(page_image(pickle.load(spool), page)) for _ in range(count))
+        frames = (palette.indices(page_pixels(pickle.load(spool), page)) for _ in range(count))
         starts = (round(100 * frame / rate) for frame in itertools.count())
         delays = (end - start for start, end in itertools.pairwise(starts))
         gif.encode(frames, delays, scratch, frame_size, palette)
@@ -211,11 +216,9 @@ def _movie(
     frame_size, (rate, start, *_), count = ffmpeg.even(film.frame_size), film.origin, 0
 
     @_once
-    def pixels(scene: Scene) -> bytes:
-        page = _page(scene, frame_size)
-        if alpha:
-            return page_image(scene, page).convert("RGBA").tobytes()
-        return page_image(on_white(scene), page).tobytes()
+    def pixels(scene: Scene) -> ffmpeg.Frame:
+        drawn = page_pixels(scene if alpha else on_white(scene), _page(scene, frame_size))
+        return ffmpeg.as_input(drawn, output.kind, alpha=alpha)
 
     def write(scene: Scene) -> None:
         nonlocal count

@@ -11,10 +11,16 @@ from fractions import Fraction
 from pathlib import Path
 from typing import IO, cast
 
+import numpy as np
+
 from psolisa.errors import PsolisaError, UsageError
+from psolisa.native import kernels
+from psolisa.scene.formats.raster import Pixels, as_numbers
 from psolisa.system.extras import require
 from psolisa.system.files import reason
 from psolisa.system.processes import start_in_own_group
+
+Frame = bytes | memoryview
 
 # Flat shapes gain little from a closer search for motion.
 _X264 = "-preset veryfast -x264-params subme=1:me=dia:bframes=1"
@@ -30,11 +36,9 @@ _SOUND = {
     ".mov": "-f mov -c:a pcm_s24le -movflags +write_colr",
 }
 
+_FROM_RGBA = "scale=out_color_matrix=bt709:flags=accurate_rnd,format={},"
 # Untagged, a video's colours depend on each player's guess.
-_COLOUR = (
-    "scale=out_color_matrix=bt709:flags=accurate_rnd,format={},"
-    "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1:range=tv"
-)
+_TAGS = "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1:range=tv"
 _OVERRIDE = "IMAGEIO_FFMPEG_EXE"
 # Some versions say one of these, yet exit with 0.
 _FAILED_WRITE = re.compile(r"Error (writing trailer|closing file|muxing)|av_interleaved_write")
@@ -74,7 +78,8 @@ def check(path: Path, frame_size: tuple[int, int]) -> None:
     program = find()
     try:  # Only a trial shows that the program is an ffmpeg, and has the codec.
         with tempfile.TemporaryDirectory() as folder:
-            encode([bytes(16 * 16 * 3)], Path(folder, "trial"), path.suffix.lower(), (16, 16), 1)
+            frame = as_input(np.zeros((16, 16, 4), np.uint8), extension := path.suffix.lower())
+            encode([frame], Path(folder, "trial"), extension, (16, 16), 1)
     except OSError as error:
         advice = f"Set {_OVERRIDE} to an ffmpeg with libx264 and libvpx, or write a GIF."
         if os.environ.get(_OVERRIDE):
@@ -82,14 +87,23 @@ def check(path: Path, frame_size: tuple[int, int]) -> None:
         raise PsolisaError(f"cannot write {path}: {reason(error)}. {advice}") from error
 
 
+def as_input(pixels: Pixels, extension: str, *, alpha: bool = False) -> Frame:
+    """A frame of an even size, as `encoding` takes it. ffmpeg converts as slowly as it encodes."""
+    if _takes_rgba(extension, alpha):
+        return pixels.data
+    planes = np.empty(pixels.size * 3 // 8, np.uint8)
+    kernels().to_yuv420(as_numbers(pixels), planes)
+    return planes.data
+
+
 def encode(
-    frames: Iterable[bytes],
+    frames: Iterable[Frame],
     path: Path,
     extension: str,
     frame_size: tuple[int, int],
     fps: int | Fraction,
 ) -> None:
-    """Write RGB frames of an even size, or raise OSError."""
+    """Write frames from `as_input`, or raise OSError."""
     with encoding(path, extension, frame_size, fps) as write:
         for frame in frames:
             write(frame)
@@ -102,15 +116,18 @@ def encoding(
     frame_size: tuple[int, int],
     fps: int | Fraction,
     alpha: bool = False,
-) -> Iterator[Callable[[bytes], None]]:
-    """Yield a function that takes an RGB or RGBA frame. It, or the block, may raise OSError."""
-    given = "rgba" if alpha else "rgb24"
-    stored = WITH_ALPHA[extension] if alpha or extension == ".mov" else "yuv420p"
+) -> Iterator[Callable[[Frame], None]]:
+    """Yield a function that takes a frame from `as_input`. It, or the block, may raise OSError."""
+    given, filters = "yuv420p", _TAGS
+    if _takes_rgba(extension, alpha):
+        given, filters = "rgba", _FROM_RGBA.format(WITH_ALPHA[extension]) + _TAGS
     source = f"-f rawvideo -pix_fmt {given} -s {frame_size[0]}x{frame_size[1]} -r {fps} -i -"
-    with _feeding(
-        f"{source} -vf {_COLOUR.format(stored)} {CODECS[extension]}".split(), path
-    ) as write:
+    with _feeding(f"{source} -vf {filters} {CODECS[extension]}".split(), path) as write:
         yield write
+
+
+def _takes_rgba(extension: str, alpha: bool) -> bool:
+    return alpha or extension == ".mov"
 
 
 def add_sound(
@@ -125,7 +142,7 @@ def add_sound(
 
 
 @contextlib.contextmanager
-def _feeding(options: list[str], path: Path) -> Iterator[Callable[[bytes], None]]:
+def _feeding(options: list[str], path: Path) -> Iterator[Callable[[Frame], None]]:
     """imageio's own writer ignores ffmpeg's exit code, so it misses a full disk."""
     arguments = ["-y", *options, "-fflags", "+bitexact", f"file:{path}"]
     with _Process(arguments) as run:
@@ -138,7 +155,7 @@ def _feeding(options: list[str], path: Path) -> Iterator[Callable[[bytes], None]
             if not (whole and path.is_file() and path.stat().st_size):
                 raise OSError("ffmpeg failed (it left before the video was made)")
 
-        def write(frame: bytes) -> None:
+        def write(frame: Frame) -> None:
             with _unless_closed():
                 pipe.write(frame)
                 pipe.flush()

@@ -1,5 +1,6 @@
 """GIF, with one palette and no dithering, so that a colour that stays never flickers."""
 
+import struct
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -7,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import GifImagePlugin, Image
 
-from psolisa.export.encoders.changed_areas import patches
+from psolisa.export.encoders.changed_areas import Patch, encoded_patches
 from psolisa.export.encoders.palette import SIZE, Palette
 
 _UNCHANGED = SIZE  # the transparent index, which lets the frame before show through
-_LEAVE_IN_PLACE = 1
+_OVERLAY = 0b101  # the flags of a frame that has such an index, and is left in place
 
 
 def encode(
@@ -27,13 +28,12 @@ def encode(
     # Pillow's own save would hold every frame until the end.
     with path.open("wb") as file:
         file.writelines(GifImagePlugin.getheader(screen, info={"loop": 0})[0])
-        for patch, delay in zip(patches(frames), delays, strict=False):
-            blocks = GifImagePlugin.getdata(
-                Image.fromarray(np.where(patch.changed, patch.pixels, _UNCHANGED)),
-                (patch.left, patch.top),
-                duration=10 * delay,
-                transparency=_UNCHANGED,
-                disposal=_LEAVE_IN_PLACE,
-            )
+        patches = encoded_patches(frames, _encoded, _UNCHANGED)
+        for blocks, delay in zip(patches, delays, strict=False):
+            file.write(b"!\xf9\x04" + struct.pack("<BHBx", _OVERLAY, delay, _UNCHANGED))
             file.writelines(blocks)
         file.write(b";")
+
+
+def _encoded(patch: Patch) -> list[bytes]:
+    return GifImagePlugin.getdata(Image.fromarray(patch.pixels), (patch.left, patch.top))

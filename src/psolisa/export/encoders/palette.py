@@ -8,9 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from psolisa.boxes import Size
+from psolisa.native import kernels
 from psolisa.paper import Page
-from psolisa.scene.formats.raster import on_white, to_image
+from psolisa.scene.formats.raster import Pixels, as_numbers, on_white, page_pixels
 from psolisa.scene.model import SceneData
+
+Packed = NDArray[np.uint32]  # colours as one number each
+Colours = NDArray[np.uint8]  # and as three
 
 SIZE = 255  # A GIF has one more, for pixels that do not change.
 
@@ -18,14 +23,14 @@ _FEW_FLATS = 224  # up to this many are all kept, which leaves some entries for 
 _BESIDE_A_PHOTO = 64  # or this many
 _WIDEST_FLATS = 32  # kept when there are more
 _SWATCH, _STRIP = 192, 16  # pixels across a sample, and its rows for each unit of weight
-_BATCH = 256  # colours compared with the palette at once
+_ROUNDS = 12
 
 
 class Palette:
-    def __init__(self, colours: NDArray[np.uint8]) -> None:
+    def __init__(self, colours: Colours) -> None:
         self.colours = colours
         # For each 24-bit colour, 1 + its nearest entry, or 0 if it has not been met yet.
-        self._nearest = np.zeros(1 << 24, np.uint8)
+        self._known = np.zeros(1 << 24, np.uint8)
 
     @classmethod
     def choose(
@@ -39,62 +44,69 @@ class Palette:
         flats = _flat_colours(_swatches(scenes), _FEW_FLATS if photo is None else _BESIDE_A_PHOTO)
         if page and max(page.margins) > 0:
             flats = np.union1d(flats, _packed(Image.new("RGB", (1, 1), page.colour or "white")))
-        strips = [to_image(on_white(scene), (_SWATCH, _STRIP * share)) for scene, share in weighted]
+        strips = [_drawn(scene, (_SWATCH, _STRIP * share)) for scene, share in weighted]
         if photo is not None:
-            strips.append(photo.resize((_SWATCH, _SWATCH), Image.Resampling.NEAREST))
-        packed = np.vstack([_packed(strip) for strip in strips])
-        others = _unpacked(packed[~np.isin(packed, flats)])
-        if not len(others):
-            return cls(_unpacked(flats))
-        fitted = Image.fromarray(others[None]).quantize(
-            SIZE - len(flats), Image.Quantize.MAXCOVERAGE, kmeans=len(others) // 100 + 1
-        )
-        entries = np.array(fitted.getpalette(), np.uint8).reshape(-1, 3)
-        return cls(np.concatenate([_unpacked(flats), entries])[:SIZE])
+            strips.append(_packed(photo.resize((_SWATCH, _SWATCH), Image.Resampling.NEAREST)))
+        return cls(_fitted(np.vstack(strips), _unpacked(flats)))
 
-    def indices(self, image: Image.Image) -> NDArray[np.uint8]:
+    def indices(self, pixels: Pixels) -> NDArray[np.uint8]:
         """Each pixel's nearest entry. Pillow's own look-up drops two bits of each channel."""
-        packed = _packed(image).ravel()
-        starts = np.flatnonzero(np.append(True, packed[1:] != packed[:-1]))
-        runs = packed[starts]  # far fewer than the pixels
-        self._learn(np.unique(runs[self._nearest[runs] == 0]))
-        entries = self._nearest[runs] - np.uint8(1)
-        return entries.repeat(np.diff(starts, append=len(packed))).reshape(image.height, -1)
-
-    def _learn(self, packed: NDArray[np.uint32]) -> None:
-        entries = self.colours.T.astype(np.int32, order="C")
-        for start in range(0, len(packed), _BATCH):
-            batch = packed[start : start + _BATCH]
-            offsets = _unpacked(batch)[:, :, None] - entries
-            self._nearest[batch] = np.einsum("ice,ice->ie", offsets, offsets).argmin(axis=1) + 1
+        return _nearest(as_numbers(pixels), self.colours, self._known)
 
 
-def _swatches(scenes: Iterable[SceneData]) -> Iterator[Image.Image]:
+def _nearest(packed: Packed, colours: Colours, known: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    kernels().nearest_entries(packed, colours, known, entries := np.empty(packed.shape, np.uint8))
+    return entries
+
+
+def _fitted(samples: Packed, flats: Colours) -> Colours:
+    """The flat colours, and others that k-means moves to the samples that those leave."""
+    packed, counts = np.unique(samples, return_counts=True)
+    colours, forgetful = _unpacked(packed), np.empty(0, np.uint8)
+    others = colours[(colours != flats[_nearest(packed, flats, forgetful)]).any(axis=1)]
+    if len(others) <= (room := SIZE - len(flats)):
+        return np.concatenate([flats, others])
+    spread = Image.fromarray(others[None]).quantize(room, Image.Quantize.MAXCOVERAGE).getpalette()
+    palette = np.concatenate([flats, np.array(spread, np.uint8).reshape(-1, 3)])[:SIZE]
+    weighted = (colours * counts[:, None]).T.astype(float)
+    for _ in range(_ROUNDS):
+        entries = _nearest(packed, palette, forgetful).astype(np.intp)
+        weights, *sums = (np.bincount(entries, each, len(palette)) for each in (counts, *weighted))
+        moved = (weights > 0) & (np.arange(len(palette)) >= len(flats))
+        palette[moved] = np.rint(np.column_stack(sums)[moved] / weights[moved, None])
+    return palette
+
+
+def _swatches(scenes: Iterable[SceneData]) -> Iterator[Packed]:
     """Each scene, and its bare background, which must be exact however little of it shows."""
-    for scene in map(on_white, scenes):
-        yield Image.new("RGB", (2, 2), scene.background)
-        yield to_image(scene, (_SWATCH, _SWATCH))
+    for scene in scenes:
+        yield _packed(Image.new("RGB", (2, 2), scene.background or "white"))
+        yield _drawn(scene, (_SWATCH, _SWATCH))
 
 
-def _flat_colours(frames: Iterable[Image.Image], few: int) -> NDArray[np.uint32]:
+def _flat_colours(frames: Iterable[Packed], few: int) -> Packed:
     """Colours that fill a square of four pixels, by their share of all the frames."""
     shares: Counter[int] = Counter()
-    for frame in frames:
-        packed = _packed(frame)
+    for packed in frames:
         pairs = packed[:, 1:] == packed[:, :-1]
         flat = pairs[1:] & pairs[:-1] & (packed[1:, 1:] == packed[:-1, 1:])
         colours, counts = np.unique(packed[1:, 1:][flat], return_counts=True)
         widest = np.argsort(-counts, kind="stable")[:SIZE]
-        shares.update({int(colours[i]): counts[i] / flat.size for i in widest})
+        shares.update(
+            dict(zip(colours[widest].tolist(), (counts[widest] / flat.size).tolist(), strict=True))
+        )
     kept = shares.most_common(None if len(shares) <= few else _WIDEST_FLATS)
     return np.array([colour for colour, _ in kept], np.uint32)
 
 
-def _packed(image: Image.Image) -> NDArray[np.uint32]:
-    """An RGB picture as one number a pixel."""
+def _drawn(scene: SceneData, size: Size) -> Packed:
+    return as_numbers(page_pixels(on_white(scene), Page(size))) & np.uint32(0xFFFFFF)
+
+
+def _packed(image: Image.Image) -> Packed:
     pixels = np.frombuffer(image.tobytes("raw", "RGBX"), "<u4").reshape(image.height, -1)
     return np.asarray(pixels & 0xFFFFFF, np.uint32)
 
 
-def _unpacked(packed: NDArray[np.uint32]) -> NDArray[np.uint8]:
+def _unpacked(packed: Packed) -> Colours:
     return packed.astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3]

@@ -6,31 +6,22 @@ from itertools import count
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
-from PIL import Image
 
-from psolisa.export.encoders.changed_areas import Patch, patches
+from psolisa.export.encoders.changed_areas import Patch, encoded_patches
 from psolisa.export.timelapse.timeline import Timeline
 from psolisa.scene.formats.png import SRGB, chunk, header
-
-_OPAQUE = 0xFF000000  # the least that an opaque pixel can be, as one little-endian number
+from psolisa.scene.formats.raster import as_numbers
 
 
 def write(lapse: Timeline, path: Path) -> None:
-    def packed(image: Image.Image) -> NDArray[np.uint32]:
-        return np.asarray(image.convert("RGBA")).view("<u4")[..., 0]
-
-    serial = count()
+    frames, serial = encoded_patches(lapse.frames(as_numbers, alpha=True), _compressed), count()
     with path.open("wb") as file:
         file.write(header(lapse.page.pixels, "RGBA") + SRGB)
         file.write(chunk(b"acTL", struct.pack(">2I", len(lapse), 0)))
-        for frame, patch in enumerate(patches(lapse.frames(packed, alpha=True))):
-            # Blending lets unchanged pixels be blank, but it can only lay opaque ones exactly.
-            blend = frame > 0 and bool((patch.pixels[patch.changed] >= _OPAQUE).all())
+        for frame, (patch, data) in enumerate(frames):
             place = *patch.pixels.shape[::-1], patch.left, patch.top
-            control = next(serial), *place, lapse.ticks[frame], lapse.timing.fps, 0, blend
+            control = next(serial), *place, lapse.ticks[frame], lapse.timing.fps, 0, patch.blended
             file.write(chunk(b"fcTL", struct.pack(">5I2H2B", *control)))
-            data = _compressed(patch, blend)
             if frame:
                 file.write(chunk(b"fdAT", struct.pack(">I", next(serial)) + data))
             else:
@@ -38,7 +29,6 @@ def write(lapse: Timeline, path: Path) -> None:
         file.write(chunk(b"IEND"))
 
 
-def _compressed(patch: Patch, blend: bool) -> bytes:
-    pixels = np.where(patch.changed | (not blend), patch.pixels, 0).astype("<u4").view(np.uint8)
+def _compressed(patch: Patch) -> tuple[Patch, bytes]:
     # Each row starts with its filter, and flat colours do best with none.
-    return zlib.compress(np.pad(pixels, ((0, 0), (1, 0))).tobytes())
+    return patch, zlib.compress(np.pad(patch.pixels.view(np.uint8), ((0, 0), (1, 0))).data)

@@ -26,7 +26,7 @@ def write_video(extension: str, lapse: Timeline, path: Path) -> None:
     """As MP4 or WebM, where a frame that stays is repeated."""
     frame_size = ffmpeg.even(lapse.page.pixels)
     lapse = replace(lapse, page=lapse.page._replace(pixels=frame_size))
-    drawn = lapse.frames(lambda image: image.tobytes(), alpha=False)
+    drawn = lapse.frames(partial(ffmpeg.as_input, extension=extension), alpha=False)
     frames = (frame for frame, ticks in zip(drawn, lapse.ticks, strict=True) for _ in range(ticks))
     ffmpeg.encode(frames, path, extension, frame_size, lapse.timing.fps)
 

@@ -1,28 +1,28 @@
 """What a time-lapse shows and for how long, whatever its format."""
 
 import functools
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import TypeVar
 
+import numpy as np
 from PIL import Image
 
 from psolisa import defaults
 from psolisa.errors import UsageError, check_integer, check_number
 from psolisa.limits import MAX_DURATION, MAX_FPS
+from psolisa.native import core_count
 from psolisa.paper import Page
-from psolisa.scene.formats.raster import on_white, page_image
+from psolisa.scene.formats.raster import Pixels, as_image, on_white, page_pixels
 from psolisa.scene.model import SceneData
+from psolisa.system.threads import in_order
 
 Drawn = TypeVar("Drawn")
 
 _HOLD_SECONDS = 1.5
 _REVEAL_SECONDS, _REVEAL_SHARE, _LEAST_REVEAL = 4, 0.4, 6  # the last in ticks
 _LINE_SHARE = 1 / 300  # of the picture's long side, for the line at a wipe's edge
-_LOOK_AHEAD = 2  # frames drawn while the encoder works on an earlier one
 
 
 @dataclass(frozen=True)
@@ -95,26 +95,22 @@ class Timeline:
         """How long each frame stays, rounded so that the errors do not add up."""
         return [end - start for start, end in pairwise(self.cuts(per_second))]
 
-    def frames(self, convert: Callable[[Image.Image], Drawn], *, alpha: bool) -> Iterator[Drawn]:
-        """Draw the frames in order, holding only a few at a time."""
+    def frames(self, convert: Callable[[Pixels], Drawn], *, alpha: bool) -> Iterator[Drawn]:
+        """Draw the frames in order, on every core, holding only a few at a time."""
 
-        @functools.lru_cache(_LOOK_AHEAD)  # a wipe crosses the same drawing in all its frames
-        def drawing(place: int) -> Image.Image:
+        @functools.lru_cache(1 if self.photo else 0)  # a wipe crosses one drawing in all its frames
+        def drawing(place: int) -> Pixels:
             scene = self.scenes[place]
-            return page_image(scene if alpha else on_white(scene), self.page)
+            return page_pixels(scene if alpha else on_white(scene), self.page)
 
         def draw(frame: int) -> Drawn:
             return convert(self._with_photo(drawing(self.shown[frame]), frame))
 
-        with ThreadPoolExecutor(_LOOK_AHEAD) as pool:
-            ahead: deque[Future[Drawn]] = deque()
-            for frame in range(len(self)):
-                for later in range(frame + len(ahead), min(frame + 1 + _LOOK_AHEAD, len(self))):
-                    ahead.append(pool.submit(draw, later))
-                self.on_progress(frame / len(self))
-                yield ahead.popleft().result()
+        for frame, drawn in enumerate(in_order(draw, range(len(self)), core_count())):
+            self.on_progress(frame / len(self))
+            yield drawn
 
-    def _with_photo(self, drawing: Image.Image, frame: int) -> Image.Image:
+    def _with_photo(self, drawing: Pixels, frame: int) -> Pixels:
         if self.photo is None or not (share := self.photo_shares[frame]):
             return drawing
         (left, top), (width, height) = self.page.corner, self.page.picture
@@ -123,6 +119,6 @@ class Timeline:
         if share < 1:
             line = max(1, round(_LINE_SHARE * max(width, height)))
             photo.paste("white", (start, 0, start + line, height))
-        image = drawing.copy()
+        image = as_image(drawing, "RGBA")
         image.paste(photo.crop((start, 0, width, height)), (left + start, top))
-        return image
+        return np.array(image)

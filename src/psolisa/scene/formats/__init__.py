@@ -1,16 +1,19 @@
 """A scene as a file. The ending picks the format, from the table in output_formats.py."""
 
 import os
+from collections.abc import Iterable
+from functools import partial
 
 from psolisa.errors import UsageError
 from psolisa.output_formats import MOVING, STILLS, imported, still_for
 from psolisa.paper import OutputSize, for_plot
 from psolisa.scene.formats import raster
 from psolisa.scene.formats.needs import Drawing
+from psolisa.scene.formats.raster import OnProgress
 from psolisa.scene.ink import unseen_pen
 from psolisa.scene.model import SceneData
 from psolisa.scene.sizes import layout_of, on_page, page_of, sized
-from psolisa.system.files import StrPath, write_bytes
+from psolisa.system.files import StrPath, replacing
 
 
 def refusal(ending: str, drawing: Drawing) -> str | None:
@@ -37,18 +40,29 @@ def warning(ending: str, scene: SceneData) -> str | None:
 
 
 def save(scene: SceneData, path: StrPath) -> None:
-    still = still_for(os.fspath(path), max(page_of(scene).pixels))
-    write_bytes(path, to_bytes(scene, still.ending))
+    write(scene, path, still_for(os.fspath(path), max(page_of(scene).pixels)).ending)
+
+
+def write(
+    scene: SceneData, path: StrPath, ending: str, on_progress: OnProgress = lambda fraction: None
+) -> None:
+    parts = _encoded(scene, ending, on_progress)
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        file.writelines(parts)
 
 
 def to_bytes(scene: SceneData, ending: str, size: OutputSize | None = None) -> bytes:
-    scene = sized(scene, size)
+    return b"".join(_encoded(sized(scene, size), ending, lambda fraction: None))
+
+
+def _encoded(scene: SceneData, ending: str, on_progress: OnProgress) -> Iterable[bytes]:
     if why := scene_refusal(ending, scene):
         raise UsageError(why)
-    if STILLS[ending].plotted:
+    if (still := STILLS[ending]).plotted:
         scene = on_page(scene, for_plot(layout_of(scene)))
-    data: bytes = imported(__name__, STILLS[ending].writer)(scene, page_of(scene))
-    return data
+    encode = partial(imported(__name__, still.writer), scene, page_of(scene))
+    parts: Iterable[bytes] = encode(on_progress) if still.pixels else [encode()]
+    return parts
 
 
 def _ask(ending: str, function: str, *arguments: object) -> str | None:
