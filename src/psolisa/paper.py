@@ -1,31 +1,40 @@
-"""Output sizes, in pixels or on paper, and where a picture lies on its page."""
+"""Where a picture lies on its page, in pixels or on paper."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from psolisa import defaults
-from psolisa.errors import UsageError, check_integer, check_number
-from psolisa.limits import MAX_DPI, MAX_OUTPUT_SIZE
+from psolisa.errors import UsageError
+from psolisa.limits import MAX_OUTPUT_SIZE
+from psolisa.paper_sizes import (
+    INCH,
+    PAPERS,
+    UNITS,
+    OutputSize,
+    Pair,
+    amount_of,
+    check_bleed,
+    check_dpi,
+    check_margin,
+    check_proportion,
+    check_size,
+    exact_pixels,
+    follows_picture,
+    lengths_of,
+    millimetres,
+    named_paper,
+    short_side,
+    way_up,
+)
 
-OutputSize = int | str  # the long side in pixels, both as "1080x1920", a length or a paper
-Pair = tuple[float, float]
+__all__ = [  # with those that callers take from here
+    "INCH", "PAPERS", "OutputSize", "Pair", "check_bleed", "check_dpi", "check_margin",
+    "check_proportion", "check_size", "exact_pixels", "follows_picture", "millimetres",
+    "named_paper",
+]  # fmt: skip
 
-INCH = 25.4  # millimetres
 PIXELS_PER_INCH = 96  # at which an SVG prints, if it has no true size
-_UNITS = {"mm": 1, "cm": 10, "in": INCH}
-_A_SIDES = (1189, 841, 594, 420, 297, 210, 148, 105)
-PAPERS: dict[str, Pair] = {  # short and long sides, in millimetres
-    **{f"A{n}": (_A_SIDES[n + 1], _A_SIDES[n]) for n in range(7)},
-    "letter": (215.9, 279.4),
-    "legal": (215.9, 355.6),
-    "tabloid": (279.4, 431.8),
-}
-_NUMBER = r"([0-9]{1,6}(?:\.[0-9]{1,6})?)"
-_LENGTHS = re.compile(rf"{_NUMBER}(?:x{_NUMBER})?({'|'.join(_UNITS)})")
-_PIXELS = re.compile(r"([0-9]{1,9})x([0-9]{1,9})(?:px)?")
-_MARGIN = re.compile(rf"{_NUMBER}(px|%|{'|'.join(_UNITS)})?")
 _PLOT_MARGIN, _SMALL_PLOT_MARGIN, _SMALL_PAPER = "10mm", "10%", 100  # which is in millimetres
 _MOST_ROUNDING = 0.01  # of a side. A picture that is further from its paper's shape gets margins.
 
@@ -75,90 +84,20 @@ class Page(NamedTuple):
         return Page(pixels, self.margins, colour=self.colour)
 
 
-def named_paper(text: str) -> str | None:
-    """The usual spelling of a paper's name, such as A4 for a4."""
-    return next((name for name in PAPERS if name.lower() == text.strip().lower()), None)
-
-
-def check_size(name: str, value: Any) -> OutputSize:
-    """Return a size in its one spelling."""
-    if isinstance(value, str):
-        text = "".join(value.lower().split())
-        if paper := named_paper(text):
-            return paper
-        if _LENGTHS.fullmatch(text) and min(_sides(text)) > 0:
-            return text
-        if (sides := exact_pixels(text)) and min(sides) > 0 and max(sides) <= MAX_OUTPUT_SIZE:
-            return "{}x{}".format(*sides)
-        if re.fullmatch("-?[0-9]{1,20}(px)?", text):
-            value = int(text.removesuffix("px"))
-    try:
-        return check_integer(name, value, 1, MAX_OUTPUT_SIZE)
-    except UsageError:
-        raise UsageError(
-            f"{name} must be a whole number from 1 to {MAX_OUTPUT_SIZE:,}, in pixels; two such as "
-            "1080x1920; a length such as 30cm or 12in; or a paper such as A4, letter or 8x10in; "
-            f"not {value!r:.40}"
-        ) from None
-
-
-def check_margin(name: str, value: Any) -> str:
-    """Return "0", or a number with its unit."""
-    amount, unit = _amount(value)
-    if amount is None or (unit == "%" and amount >= 50):
-        raise UsageError(
-            f"{name} must be a length such as 15mm or 0.5in, a number of pixels, or a percentage "
-            f"under 50 such as 5%; not {value!r:.40}"
-        )
-    return f"{amount:f}".rstrip("0").removesuffix(".") + unit if amount else "0"
-
-
-def check_bleed(name: str, value: Any) -> str:
-    amount, unit = _amount(value)
-    if amount != 0 and unit not in _UNITS:
-        raise UsageError(f"{name} must be a length such as 3mm or 0.125in, or 0; not {value!r:.40}")
-    return check_margin(name, value)
-
-
-def exact_pixels(size: OutputSize | None) -> tuple[int, int] | None:
-    """The width and height of a size such as 1080x1920."""
-    found = _PIXELS.fullmatch(str(size))
-    return (int(found[1]), int(found[2])) if found else None
-
-
 def true_dpi(size: OutputSize | None, dpi: int | None) -> int | None:
     """None if the size is not a true one. A size in pixels is true only if given a dpi."""
-    return dpi or (defaults.DPI if _sides(size) else None)
-
-
-def millimetres(text: str) -> float | None:
-    """Of a length such as 0.5mm. None if it is no length."""
-    found = _LENGTHS.fullmatch(text := re.sub(r"^\.", "0.", "".join(text.lower().split())))
-    return _sides(text)[0] if found and not found[2] else None
-
-
-def check_proportion(name: str, value: Any) -> str:
-    """Return a paper's name, or two numbers such as 4:5."""
-    if paper := named_paper(text := str(value)):
-        return paper
-    try:
-        across, down = (check_number(name, float(part), 1e-3, 1e5) for part in text.split(":"))
-    except ValueError:
-        raise UsageError(f"{name} must be such as 4:5 or A4, not {value!r:.40}") from None
-    return f"{across:g}:{down:g}"
-
-
-def check_dpi(name: str, value: Any) -> int:
-    return check_integer(name, value, 1, MAX_DPI)
+    return dpi or (defaults.DPI if lengths_of(size) else None)
 
 
 def long_side(size: OutputSize | None, dpi: int | None = None) -> int:
-    """Of the page, in pixels."""
+    """Of the page, in pixels. For a size that follows the picture, it is only a guess."""
+    if follows_picture(size):
+        return min(round((short_side(size) or 0) * 16 / 9) or defaults.OUTPUT_SIZE, MAX_OUTPUT_SIZE)
     if not isinstance(size, str):
         return size or defaults.OUTPUT_SIZE
     if exact := exact_pixels(size):
         return max(exact)
-    inches, dpi = _sides(size)[-1] / INCH, dpi or defaults.DPI
+    inches, dpi = lengths_of(size)[-1] / INCH, dpi or defaults.DPI
     if (pixels := max(1, round(inches * dpi))) > MAX_OUTPUT_SIZE:
         raise UsageError(
             f"{size} at {dpi} dpi is {pixels:,} pixels, past the limit of {MAX_OUTPUT_SIZE:,}. "
@@ -167,9 +106,33 @@ def long_side(size: OutputSize | None, dpi: int | None = None) -> int:
     return pixels
 
 
+def for_picture(picture: tuple[int, int], layout: Layout) -> Layout:
+    """With a long side in place of a size that follows the picture."""
+    if not follows_picture(layout.size):
+        return layout
+    long = max(picture)
+    if short := short_side(layout.size):
+        shape: Pair = picture
+        border = 0.0
+        if layout.proportion:
+            shape = _shape(layout.proportion, picture)
+        else:
+            pixel = INCH / layout.dpi if layout.dpi else 1
+            border = _length("margin", layout.margin, short * pixel, layout.dpi) / pixel
+        if 2 * border >= short:
+            raise _no_room(layout)
+        long = round((short - 2 * border) * max(shape) / min(shape) + 2 * border)
+    if long > MAX_OUTPUT_SIZE:
+        raise UsageError(
+            f"a size of {layout.size} makes this picture {long:,} pixels long, past the limit of "
+            f"{MAX_OUTPUT_SIZE:,}. Give a smaller --output-size."
+        )
+    return layout._replace(size=long)
+
+
 def lay_out(picture: tuple[int, int], *asked: Any) -> Page:
     """The page for a picture of this many pixels, given the fields of a Layout."""
-    layout = Layout(*asked)
+    layout = for_picture(picture, Layout(*asked))
     long, dpi = long_side(layout.size, layout.dpi), true_dpi(layout.size, layout.dpi)
     sides, border = _sheet(picture, layout)
     bleed = _length("bleed", layout.bleed, 0, dpi)
@@ -205,14 +168,14 @@ def lay_out(picture: tuple[int, int], *asked: Any) -> Page:
 def for_screen(picture: tuple[int, int], layout: Layout) -> Page:
     """For what moves. It has no bleed, and no spare paper unless a margin was asked for."""
     page = lay_out(picture, *layout._replace(bleed=None))
-    if exact_pixels(layout.size) or _amount(layout.margin)[0]:
+    if exact_pixels(layout.size) or amount_of(layout.margin)[0]:
         return Page(page.pixels, page.margins)
     return Page(page.picture)
 
 
 def for_plot(layout: Layout) -> Layout:
     """A pen at the very edge of its paper would catch on it, or draw on the bed."""
-    if layout.margin is not None or len(sides := _sides(layout.size)) < 2:
+    if layout.margin is not None or len(sides := lengths_of(layout.size)) < 2:
         return layout
     return layout._replace(margin=_SMALL_PLOT_MARGIN if sides[0] < _SMALL_PAPER else _PLOT_MARGIN)
 
@@ -221,9 +184,9 @@ def with_size(
     picture: tuple[int, int], layout: Layout, size: OutputSize, dpi: int | None
 ) -> Layout:
     """A true margin keeps its length on another true size. Otherwise it keeps its share."""
-    (amount, unit), is_true = _amount(layout.margin), true_dpi(size, dpi) is not None
+    (amount, unit), is_true = amount_of(layout.margin), true_dpi(size, dpi) is not None
     margin = layout.margin
-    if amount and unit != "%" and not (is_true and unit in _UNITS) and (size, dpi) != layout[:2]:
+    if amount and unit != "%" and not (is_true and unit in UNITS) and (size, dpi) != layout[:2]:
         page = lay_out(picture, *layout._replace(bleed=None))
         share = _length("margin", margin, 0, page.dpi) / min(page.millimetres or page.pixels)
         margin = check_margin("margin", f"{min(100 * share, 49.999):.4f}%")
@@ -235,9 +198,10 @@ def crop_shape(proportion: str, whole: tuple[int, int], layout: Layout) -> Pair:
 
     On paper of another shape, it is the picture's own.
     """
-    shape = _shape(proportion, whole)
-    if not _amount(layout.margin)[0]:
+    shape = _shape(proportion, _way_like(layout.size, whole))
+    if not amount_of(layout.margin)[0]:
         return shape
+    layout = for_picture(whole, layout._replace(proportion=proportion))
     (across, down), border = _sheet(shape, layout)
     if abs(across * shape[1] / (down * shape[0]) - 1) > _MOST_ROUNDING:
         return shape
@@ -256,10 +220,15 @@ def _no_room(layout: Layout) -> UsageError:
 
 def _shape(proportion: str, picture: Pair) -> Pair:
     """A paper is turned to suit the picture."""
-    if proportion in PAPERS:
-        return _turned(PAPERS[proportion], picture)
+    if lengths := lengths_of(proportion):
+        return _turned(lengths, picture)
     across, down = map(float, proportion.split(":"))
     return across, down
+
+
+def _way_like(size: OutputSize | None, picture: Pair) -> Pair:
+    """What a paper is turned to suit: the way up that the size names, or else the picture."""
+    return {"landscape": (2, 1), "portrait": (1, 2)}.get(way_up(size), picture)
 
 
 def _turned(sides: Sequence[float], like: Pair) -> Pair:
@@ -267,17 +236,17 @@ def _turned(sides: Sequence[float], like: Pair) -> Pair:
 
 
 def _has_two_sides(size: OutputSize | None) -> bool:
-    return bool(exact_pixels(size)) or len(_sides(size)) == 2
+    return bool(exact_pixels(size)) or len(lengths_of(size)) == 2
 
 
 def _sheet(shape: Pair, layout: Layout) -> tuple[Pair, float]:
     """The sides without bleed, and the margin: in millimetres, or with no true size in pixels."""
-    lengths, dpi = _sides(layout.size), true_dpi(layout.size, layout.dpi)
+    lengths, dpi = lengths_of(layout.size), true_dpi(layout.size, layout.dpi)
     inch, dots = (INCH, dpi) if dpi else (1, 1)
     if exact := exact_pixels(layout.size):
         sides = exact[0] * inch / dots, exact[1] * inch / dots
     elif len(lengths) == 2:
-        sides = _turned(lengths, shape)
+        sides = _turned(lengths, _way_like(layout.size, shape))
     else:
         long = lengths[0] if lengths else long_side(layout.size) * inch / dots
         sides = shape[0] / max(shape) * long, shape[1] / max(shape) * long
@@ -286,7 +255,7 @@ def _sheet(shape: Pair, layout: Layout) -> tuple[Pair, float]:
 
 def _around(picture: Pair, long: float, border: float, margin: str | None) -> tuple[Pair, float]:
     """The sheet that has an even margin round the picture."""
-    (amount, unit), ratio = _amount(margin), min(picture) / max(picture)
+    (amount, unit), ratio = amount_of(margin), min(picture) / max(picture)
     if amount and unit == "%":  # of a short side that the margin itself lengthens
         border /= 1 - amount / 50 * (1 - ratio)
     return _turned((ratio * (long - 2 * border) + 2 * border, long), picture), border
@@ -309,7 +278,7 @@ def _gaps(picture: Pair, sides: Pair, border: float) -> Pair:
 
 def _length(name: str, text: str | None, short_side: float, dpi: int | None) -> float:
     """In the units of a sheet."""
-    amount, unit = _amount(text)
+    amount, unit = amount_of(text)
     if not amount or unit == "%":
         return (amount or 0) / 100 * short_side
     if unit == "px":
@@ -319,19 +288,4 @@ def _length(name: str, text: str | None, short_side: float, dpi: int | None) -> 
         raise UsageError(
             f"a {name} of {text} needs a true size. Add one such as --output-size A4{other}."
         )
-    return amount * _UNITS[unit]
-
-
-def _amount(value: object) -> tuple[float | None, str]:
-    """The number and the unit of a margin or a bleed. None if it is neither."""
-    text = f"{value:f}" if isinstance(value, float) else "".join(str(value).lower().split())
-    found = _MARGIN.fullmatch(re.sub(r"^\.", "0.", text))
-    return (float(found[1]), found[2] or "px") if found else (None, "")
-
-
-def _sides(size: OutputSize | None) -> list[float]:
-    """In millimetres: one length, or a paper's short and long sides. Pixels have none."""
-    if found := _LENGTHS.fullmatch(str(size)):
-        *numbers, unit = filter(None, found.groups())
-        return sorted(float(number) * _UNITS[unit] for number in numbers)
-    return list(PAPERS.get(str(size), ()))
+    return amount * UNITS[unit]

@@ -1,5 +1,6 @@
 """A time limit is planned for. The clock here counts work, so nothing depends on the machine."""
 
+import itertools
 import time
 
 import numpy as np
@@ -52,10 +53,23 @@ def test_placing_every_shape_comes_before_polish():
     assert len(result.scene) == 100
 
 
-def test_too_little_time_gives_what_there_is_and_says_so():
+def test_too_little_time_still_places_every_shape_and_says_so():
     result = run(time_limit=0.005)
-    assert 0 < len(result.scene) < 100
+    assert len(result.scene) == 100
     assert "time limit of 0.005 s" in result.notes[0]
+    assert result.iterations == 100
+    assert result.seconds < 0.75 * run(effort="fast").seconds
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"shape": "mixed"}, {"shape": "low-poly"}, {"shape": "cells"}, {"iterations": 10**9}],
+)
+def test_every_shape_is_placed_though_reading_the_picture_took_all_the_time(monkeypatch, options):
+    monkeypatch.setattr(time, "perf_counter", itertools.count().__next__)
+    result = psolisa.approximate(PICTURE, 20, time_limit="50ms", **options)
+    assert len(result.scene) in ((19, 20) if "low-poly" in options.values() else (20,))
+    assert "time limit of 0.05 s" in result.notes[0]
 
 
 def test_a_resumed_scene_uses_the_time_too():

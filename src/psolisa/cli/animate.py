@@ -8,7 +8,7 @@ import typer
 
 from psolisa import defaults
 from psolisa.cli.inputs import open_scene, originals_of
-from psolisa.cli.options import OutputSize, Quiet, option, output_option
+from psolisa.cli.options import OutputSize, Quiet, option, output_option, read_duration, read_fps
 from psolisa.cli.summary import report
 from psolisa.cli.terminal import say, watcher
 from psolisa.export.destinations import check_destinations, destinations
@@ -25,12 +25,15 @@ Duration = Annotated[
     float | None,
     option(
         TIMELAPSE,
-        "S",
-        "Length, with the final hold.",
+        "TIME",
+        "Length, with the final hold: seconds, or such as 1m30s.",
         default=f"{defaults.DURATION}; 10 with --reveal",
+        read=read_duration,
     ),
 ]
-Fps = Annotated[int | None, option(TIMELAPSE, "N", "Frames a second.", default=str(defaults.FPS))]
+Fps = Annotated[
+    int | None, option(TIMELAPSE, "N", "Frames a second.", default=str(defaults.FPS), read=read_fps)
+]
 REVEAL = "Open on the photo, and end by wiping between it and the drawing."
 Reveal = Annotated[Path | None, option(TIMELAPSE, "PHOTO", REVEAL)]
 

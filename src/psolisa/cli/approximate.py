@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from psolisa import spellings
 from psolisa.cli import summary
 from psolisa.cli.animate import FORMATS, REVEAL, TIMELAPSE, Duration, Fps
 from psolisa.cli.inputs import only_picture, open_scene, originals_of, read_ahead, read_problem
@@ -42,7 +43,8 @@ def approximate(
         list[str] | None, output_option(_OUTPUTS, "output/NAME.svg, .png and .json")
     ] = None,
     snapshot_every: Annotated[
-        int | None, option(TIMELAPSE, "N", "Save a PNG and a scene every N steps.")
+        int | None,
+        option(TIMELAPSE, "N", "Save a PNG and a scene every N steps.", read=spellings.count),
     ] = None,
     snapshot_dir: Annotated[
         Path | None, option(TIMELAPSE, "DIR", "Their folder.", default="output/NAME-snapshots")

@@ -9,9 +9,10 @@ import typer
 from psolisa.cli.options import STILLS_HELP, AsJson, Mask, Quiet, option, with_search_options
 from psolisa.cli.summary import write_json
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
-from psolisa.errors import UsageError, check_choice
+from psolisa.errors import UsageError
 from psolisa.options.settings import MACHINE, OUTPUT, Settings
 from psolisa.output_formats import STILLS, still_for
+from psolisa.spellings import choice
 
 if TYPE_CHECKING:
     from psolisa.batch.report import Report
@@ -73,7 +74,7 @@ def _extensions(formats: list[str]) -> tuple[str, ...]:
     known = {extension.split(".")[1]: extension for extension in STILLS}
     names = (name.lower().removeprefix(".") for name in formats)
     names = (name.split(".")[0] if f".{name}" in STILLS else name for name in names)
-    return tuple(dict.fromkeys(known[check_choice("format", name, known)] for name in names))
+    return tuple(dict.fromkeys(known[choice("format", name, known)] for name in names))
 
 
 def _suited_to(extensions: tuple[str, ...], settings: Settings) -> Settings:

@@ -9,9 +9,11 @@ from typer import Option
 
 from psolisa.cli.summary import say_written
 from psolisa.cli.terminal import progress_bar, say
+from psolisa.defaults import BACKENDS
 from psolisa.errors import UsageError
 from psolisa.export.destinations import check_destinations
 from psolisa.export.overwrite import OverwriteRule
+from psolisa.spellings import count, named
 from psolisa.swarm.rules import MOTIONS, TOPOLOGIES
 
 Seed = Annotated[int, Option(help="The same seed gives the same results.")]
@@ -47,7 +49,9 @@ def bench(
     ] = None,
     motions: Annotated[list[str] | None, Option("--motion", metavar="NAME", help=_MOTIONS)] = None,
     dimensions: Annotated[int, Option(help="Variables of each function.")] = 30,
-    evaluations: Annotated[int, Option(help="The budget of one run.")] = 20_000,
+    evaluations: Annotated[
+        int, Option(metavar="N", help="The budget of one run.", parser=count)
+    ] = 20_000,
     runs: Annotated[int, Option(help="Runs of each motion on each function.")] = 50,
     particles: Annotated[int | None, Option(help="The swarm's size. Default: by motion.")] = None,
     topology: Annotated[str | None, Option(help=_TOPOLOGIES)] = None,
@@ -73,13 +77,14 @@ def bench(
     from psolisa.lab.bench import Benchmark, draw_convergence
     from psolisa.lab.csv_tables import write_csv
     from psolisa.native import core_count
+    from psolisa.swarm.trials import FUNCTIONS
 
     options = dict(map(_parse_setting, settings or ()))
     if topology is not None:
-        options["topology"] = topology
+        options["topology"] = named(topology, TOPOLOGIES)
     benchmark = Benchmark(
-        functions or (),
-        motions or (),
+        [named(each, FUNCTIONS) for each in functions or ()],
+        [named(each, (*MOTIONS, "auto")) for each in motions or ()],
         dimensions=dimensions,
         evaluations=evaluations,
         runs=runs,
@@ -88,7 +93,7 @@ def bench(
         shifted=shifted,
         seed=seed,
         threads=core_count() if threads is None else threads,
-        backend=backend,
+        backend=named(backend, BACKENDS),
     )
     figure, files = new_figure(plot) if plot else None, [path for path in (csv, plot) if path]
     check_destinations([], OverwriteRule(named=files), files)

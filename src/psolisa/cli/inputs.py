@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from psolisa.cli.terminal import say
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.export.overwrite import STDIO
+from psolisa.paper import follows_picture
 from psolisa.system.file_types import is_video
 from psolisa.system.shell import command_line
 
@@ -67,6 +68,8 @@ def read_ahead(
 
     picture = None
     if settings and seeks_subject(settings):  # which needs the mask, and perhaps a download
+        settings = None
+    if settings and follows_picture(settings.output_size):  # the working size may follow it too
         settings = None
     if settings and path != STDIO and os.path.isfile(path):  # noqa: PTH113
         with contextlib.suppress(PsolisaError):  # a mistake in the options is reported first

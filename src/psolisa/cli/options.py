@@ -8,16 +8,51 @@ from typing import Annotated, Any
 
 import typer
 
+from psolisa import spellings
+from psolisa.cli.parsing_and_help import Unreadable
+from psolisa.errors import UsageError
 from psolisa.options.settings import GROUPS, LOOK, OPTIONS, OUTPUT, Settings
 from psolisa.output_formats import ONLY_TIMELAPSES, STILLS, listed
 
 
-def option(panel: str, metavar: str | None, help: str, *names: str, default: str = "") -> Any:
+def option(
+    panel: str,
+    metavar: str | None,
+    help: str,
+    *names: str,
+    default: str = "",
+    read: Callable[[Any], Any] | None = None,
+) -> Any:
     """A typer option in a group of --help. `default` describes what leaving it out does."""
     text = f"{help} Default: {default}." if default else help
     return typer.Option(
-        *names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
+        *names,
+        metavar=metavar,
+        help=text,
+        rich_help_panel=panel,
+        show_default=False,
+        parser=read and parser(read),
     )
+
+
+def parser(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """typer would put a message of its own in place of any ValueError's."""
+
+    def parse(text: Any) -> Any:
+        try:
+            return read(text)
+        except UsageError as error:
+            raise Unreadable(str(error)) from None
+
+    return parse
+
+
+def read_duration(text: Any) -> Any:
+    return spellings.seconds("duration", text)
+
+
+def read_fps(text: Any) -> Any:
+    return spellings.rate("fps", text)
 
 
 def output_option(help: str, default: str = "") -> Any:
@@ -29,7 +64,7 @@ MOVING_HELP = f"a {listed(ONLY_TIMELAPSES)}"
 OutputSize = Annotated[
     str | None, option(OUTPUT, "SIZE", OPTIONS["output_size"].help, default="as in the run")
 ]
-Dpi = Annotated[int | None, option(OUTPUT, "N", OPTIONS["dpi"].help, default=OPTIONS["dpi"].usual)]
+Dpi = Annotated[str | None, option(OUTPUT, "N", OPTIONS["dpi"].help, default=OPTIONS["dpi"].usual)]
 Mask = Annotated[
     Path | None,
     option(LOOK, "IMAGE", "Brighter parts of this picture get more detail. It replaces --focus."),
@@ -44,7 +79,9 @@ def _parameter(name: str) -> inspect.Parameter:
     if declared.values.typed is bool and declared.inherited:
         flags = (f"--{flag}/--no-{flag}",)  # --no-X overrides what a resume inherits
     info = option(declared.group, declared.metavar, declared.help, *flags, default=declared.usual)
-    annotation = Annotated[declared.values.typed | None, info]  # type: ignore[name-defined]
+    typed = declared.values.typed
+    typed = str if typed in (int, float) else typed  # Settings reads more spellings than typer
+    annotation = Annotated[typed | None, info]  # type: ignore[valid-type]
     kind = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(name, kind, default=getattr(Settings, name), annotation=annotation)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from psolisa import defaults
+from psolisa import defaults, spellings
 from psolisa.cli.animate import TIMELAPSE, Duration, Reveal
 from psolisa.cli.inputs import open_scene, originals_of
 from psolisa.cli.options import (
@@ -18,6 +18,7 @@ from psolisa.cli.options import (
     Quiet,
     option,
     output_option,
+    read_fps,
 )
 from psolisa.cli.summary import report, say_interrupted, say_plot
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say, watcher
@@ -70,11 +71,12 @@ def render(
         str | None, option(OUTPUT, "LENGTH", OPTIONS["min_piece"].help, default="as in the run")
     ] = None,
     first: Annotated[
-        int | None, option(OUTPUT, "N", "Draw only this many shapes, from the bottom.")
+        int | None,
+        option(OUTPUT, "N", "Draw only this many shapes, from the bottom.", read=spellings.count),
     ] = None,
     duration: Duration = None,
     fps: Annotated[
-        float | None, option(TIMELAPSE, "N", "Frames a second.", default=_USUAL_FPS)
+        float | None, option(TIMELAPSE, "N", "Frames a second.", default=_USUAL_FPS, read=read_fps)
     ] = None,
     reveal: Reveal = None,
     quiet: Quiet = False,

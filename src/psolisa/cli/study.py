@@ -9,6 +9,8 @@ from typer import Argument, Option
 from psolisa.cli.bench import Backend, Quiet, Seed, Threads
 from psolisa.cli.summary import say_written
 from psolisa.cli.terminal import progress_bar
+from psolisa.defaults import BACKENDS
+from psolisa.spellings import named
 
 
 def study(
@@ -38,14 +40,14 @@ def study(
         return
     with progress_bar(quiet=quiet) as progress:
         *paths, finding = run_study(
-            name,
+            named(name, STUDIES),
             output_dir,
             image=image,
             runs=runs,
             steps=steps,
             seed=seed,
             threads=threads,
-            backend=backend,
+            backend=named(backend, BACKENDS),
             progress=progress,
         )
     print(textwrap.fill(finding, 80))

@@ -1,15 +1,26 @@
 """psolisa video"""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psolisa.cli.options import AsJson, Mask, Quiet, option, output_option, with_search_options
+from psolisa.cli.options import (
+    AsJson,
+    Mask,
+    Quiet,
+    option,
+    output_option,
+    read_duration,
+    read_fps,
+    with_search_options,
+)
 from psolisa.cli.summary import raise_failures, say_interrupted, say_written, write_json
 from psolisa.cli.terminal import INTERRUPTED, counted, deferred_interrupt, progress_bar, say
 from psolisa.options.settings import Settings
 from psolisa.output_formats import VIDEOS, listed
+from psolisa.spellings import seconds
 
 if TYPE_CHECKING:
     from psolisa.footage import Frame
@@ -27,12 +38,24 @@ def video(
     settings: Settings,
     source: Annotated[str, typer.Argument(metavar="VIDEO", help=_SOURCE)],
     output: Annotated[list[str] | None, output_option(_OUTPUTS, "output/NAME.mp4")] = None,
-    start: Annotated[float, option(_TIME, "S", "Begin this many seconds in.", default="0")] = 0,
+    start: Annotated[
+        float,
+        option(
+            _TIME,
+            "TIME",
+            "Begin this far in: seconds, or such as 1:30.",
+            default="0",
+            read=partial(seconds, "start"),
+        ),
+    ] = 0,
     duration: Annotated[
-        float | None, option(_TIME, "S", "Take this many seconds.", default="all")
+        float | None, option(_TIME, "TIME", "Take this much.", default="all", read=read_duration)
     ] = None,
     fps: Annotated[
-        float | None, option(_TIME, "N", "Frames a second.", default="the video's; 24 for a folder")
+        float | None,
+        option(
+            _TIME, "N", "Frames a second.", default="the video's; 24 for a folder", read=read_fps
+        ),
     ] = None,
     resume: Annotated[
         bool, option(_TIME, None, "Carry on where the same command was stopped.", "--resume")
@@ -51,8 +74,10 @@ def video(
     psolisa video clip.mp4 -o art.mp4 --resume
     psolisa video frames -o svg-frames/
     """
+    from psolisa.footage.api import sized_by_clip
     from psolisa.footage.run import VideoRun
 
+    settings = sized_by_clip(source, settings)
     outputs = output or [f"output/{Path(source).absolute().stem}.mp4"]
     run = VideoRun(source, outputs, settings, mask, (start, duration, fps), resume, bool(output))
     expected, saved = run.part.expected, run.journal.count

@@ -7,9 +7,13 @@ from typing import Any
 
 from psolisa.footage.run import Report, VideoRun
 from psolisa.footage.shots import Frame
+from psolisa.footage.sources import open_clip
 from psolisa.options.settings import Settings
+from psolisa.paper import follows_picture
 from psolisa.picture import Source
-from psolisa.styles.api import asks_to_stop
+from psolisa.search.resuming import sized_for
+from psolisa.spellings import rate, seconds
+from psolisa.styles.api import asks_to_stop, shape_count
 from psolisa.system.files import StrPath
 
 __all__ = ["Frame", "Report", "video"]
@@ -20,9 +24,10 @@ def video(
     output: StrPath | Sequence[StrPath],
     triangles: int | None = None,
     *,
-    start: float = 0,
-    duration: float | None = None,
-    fps: float | None = None,
+    shapes: int | None = None,
+    start: float | str = 0,
+    duration: float | str | None = None,
+    fps: float | str | None = None,
     mask: Source | None = None,
     resume: bool = False,
     callback: Callable[[Frame], object] | None = None,
@@ -41,9 +46,17 @@ def video(
     completed with the frames so far.
     """
     outputs = [output] if isinstance(output, str | os.PathLike) else output
-    settings = Settings(triangles, **options)
-    with VideoRun(source, outputs, settings, mask, (start, duration, fps), resume) as run:
+    settings = sized_by_clip(source, Settings(shape_count(triangles, shapes), **options))
+    span = seconds("start", start), seconds("duration", duration), rate("fps", fps)
+    with VideoRun(source, outputs, settings, mask, span, resume) as run:
         report = run.run(partial(asks_to_stop, callback))
     if run.log.failures:
         raise run.log.failures[0]
     return report
+
+
+def sized_by_clip(source: StrPath, settings: Settings) -> Settings:
+    """A size such as original is the clip's, whose frames are shrunk before they are drawn."""
+    if not follows_picture(settings.output_size):
+        return settings
+    return sized_for(open_clip(source).size, settings)

@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import field
 from typing import Any, NamedTuple
 
-from psolisa.errors import UsageError, check_choice, check_integer, check_number
+from psolisa import spellings
+from psolisa.errors import UsageError, check_integer, check_number
 
 
 class Values(NamedTuple):
     """What an option accepts."""
 
-    typed: Any  # the type that it has on a command line
+    typed: Any  # the type of its plainest spelling
     check: Callable[[str, Any], Any]  # takes its name and a value; returns that in its one spelling
     low: float | None = None
     high: float | None = None
@@ -32,16 +33,25 @@ def option(*parts: Any, default: Any = None, **more: Any) -> Any:
     return field(default=default, metadata={"option": Option(*parts, **more)})
 
 
-def whole(low: int, high: float = float("inf")) -> Values:
-    return Values(int, lambda name, value: check_integer(name, value, low, high), low, high)
+def whole(
+    low: int, high: float = float("inf"), read: Callable[[Any], Any] = spellings.whole
+) -> Values:
+    return Values(int, lambda name, value: check_integer(name, read(value), low, high), low, high)
 
 
-def number(low: float, high: float = float("inf")) -> Values:
-    return Values(float, lambda name, value: check_number(name, value, low, high), low, high)
+def number(low: float, high: float = float("inf"), units: Sequence[str] = ()) -> Values:
+    """`units` are the words that may follow it."""
+
+    def check(name: str, value: Any) -> float:
+        return check_number(name, spellings.number(name, value, units), low, high)
+
+    return Values(float, check, low, high)
 
 
 def one_of(choices: Callable[[], Sequence[str]]) -> Values:
-    return Values(str, lambda name, value: check_choice(name, value, choices()), choices=choices)
+    return Values(
+        str, lambda name, value: spellings.choice(name, value, choices()), choices=choices
+    )
 
 
 def _switch(name: str, value: Any) -> bool:

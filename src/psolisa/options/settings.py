@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, cast
 
-from psolisa import defaults, limits, paper
-from psolisa.boxes import Box
+from psolisa import defaults, limits, paper, spellings
+from psolisa.boxes import Box, Size
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.options import values
 from psolisa.options.option import SWITCH, Option, Values, number, one_of, option, whole
 from psolisa.options.presets import PRESETS
 from psolisa.options.styles import NEEDS_OUTLINE, NEEDS_STROKES, STYLES, StyleOptions, style_for
+from psolisa.paper_sizes import read_pixels
 
 AlphaLimit = float | Literal["auto"]
 Palette = str | int | Sequence[str]
@@ -19,7 +20,7 @@ Focus = str | Sequence[float] | Sequence[str | Sequence[float]]
 # The headings of --help, in order.
 GROUPS = "Look", "Shapes", "Search", "Output", "Inner swarm", "Machine"
 LOOK, SHAPES, SEARCH, OUTPUT, SWARM, MACHINE = GROUPS
-_PIXELS = number(limits.MIN_LENGTH, limits.MAX_LENGTH)
+_DEGREES = "°", "º", "deg", "degrees"
 
 
 def _motions() -> tuple[str, ...]:
@@ -40,8 +41,9 @@ class Settings:
 
     # fmt: off
     triangles: int | None = option(
-        LOOK, "N", "How many shapes; in a pen drawing, the most.", whole(1, limits.MAX_TRIANGLES),
-        str(defaults.TRIANGLES), flags=("--triangles", "--shapes", "-n"), inherited=True)
+        LOOK, "N", "How many shapes; in a pen drawing, the most.",
+        whole(1, limits.MAX_TRIANGLES, spellings.count), str(defaults.TRIANGLES),
+        flags=("--triangles", "--shapes", "-n"), inherited=True)
     alpha_limit: AlphaLimit | None = option(
         LOOK, "A", "Highest opacity; 0.1 or 10% is soft, and auto is 50/N.", values.ALPHA_LIMIT,
         "1", inherited=True)
@@ -49,17 +51,20 @@ class Settings:
         SEARCH, "NAME", "fast, balanced or best.", one_of(lambda: defaults.EFFORTS), "balanced",
         default="balanced")
     iterations: int | None = option(
-        SEARCH, "N", "Steps; each places or revisits a shape.", whole(1), "by effort")
-    time_limit: float | None = option(
-        SEARCH, "S", "Place every shape, then improve them until this many seconds are up.",
-        number(0.001))
-    target_psnr: float | None = option(SEARCH, "DB", "Stop when this close.", number(1, 100))
-    size: int | None = option(
-        SEARCH, "PX", "Long side of the working image.", whole(1, limits.MAX_WORKING_SIZE),
+        SEARCH, "N", "Steps; each places or revisits a shape.", whole(1, read=spellings.count),
         "by effort")
+    time_limit: float | None = option(
+        SEARCH, "TIME", "Place every shape, then improve them until this time is up: seconds, or "
+        "such as 2m.", values.SECONDS)
+    target_psnr: float | None = option(
+        SEARCH, "DB", "Stop when this close.", number(1, 100, ["db"]))
+    size: int | None = option(
+        SEARCH, "PX", "Long side of the working image.",
+        whole(1, limits.MAX_WORKING_SIZE, read_pixels), "by effort")
     output_size: paper.OutputSize | None = option(
-        OUTPUT, "SIZE", "The long side in pixels, both sides such as 1080x1920, a length such as "
-        "30cm, or a paper such as A4.", values.OUTPUT_SIZE, str(defaults.OUTPUT_SIZE))
+        OUTPUT, "SIZE", "The long side in pixels, both sides such as 1080x1920, 4K, 1080p, "
+        "original, a length such as 30cm, or a paper such as A4.", values.OUTPUT_SIZE,
+        str(defaults.OUTPUT_SIZE))
     seed: int = option(
         SEARCH, "N", "The same seed draws the same.", whole(0, 2**64 - 1), "0", default=0)
     threads: int | None = option(MACHINE, "N", "Cores to use.", whole(1, limits.MAX_THREADS), "all")
@@ -83,8 +88,8 @@ class Settings:
         values.PALETTE, inherited=True)
     min_angle: float | None = option(
         SHAPES, "DEG", "No sharper corners than this, and no slivers; 20 is bold.",
-        number(0, limits.MAX_MIN_ANGLE), f"about 3; {defaults.MIN_FACET_ANGLE} in low-poly",
-        inherited=True)
+        number(0, limits.MAX_MIN_ANGLE, _DEGREES),
+        f"about 3; {defaults.MIN_FACET_ANGLE} in low-poly", inherited=True)
     shape: str | Sequence[str] | None = option(
         LOOK, "KIND", f"{'; or '.join(style.help for style in STYLES.values())}.",
         values.SHAPE, "triangle", inherited=True)
@@ -95,9 +100,11 @@ class Settings:
     inside: bool | None = option(
         SHAPES, None, "Keep every shape within the frame.", SWITCH, inherited=True)
     min_size: float | None = option(
-        SHAPES, "PX", "No shape is shorter than this, in output pixels.", _PIXELS, inherited=True)
+        SHAPES, "PX", "No shape is shorter than this, in output pixels.", values.SHAPE_SIZE,
+        inherited=True)
     max_size: float | None = option(
-        SHAPES, "PX", "No shape is longer than this, in output pixels.", _PIXELS, inherited=True)
+        SHAPES, "PX", "No shape is longer than this, in output pixels.", values.SHAPE_SIZE,
+        inherited=True)
     stroke_width: float | None = option(
         SHAPES, "WIDTH", "Of the pen, or every line and curve: output pixels, or such as 0.5mm.",
         values.STROKE_WIDTH, "2 in a sketch, 3.5 in a stipple, 3 in an outline, else fitted",
@@ -109,7 +116,7 @@ class Settings:
         LOOK, "BOX", "X,Y,W,H in the picture's pixels; or a proportion such as 1:1, 4:5 or A4, "
         "which keeps the faces.", values.CROP)
     dpi: int | None = option(
-        OUTPUT, "N", "Pixels to the inch, in print.", whole(1, limits.MAX_DPI),
+        OUTPUT, "N", "Pixels to the inch, in print.", values.DPI,
         f"{defaults.DPI} for a length or a paper")
     pen_order: bool | None = option(
         SHAPES, None, "Finish each colour of the palette before the next, as a plotter does.",
@@ -156,7 +163,8 @@ class Settings:
             object.__setattr__(self, "look", (self.preset, tuple(look)))
             self._take(look | {"preset": None})
         if self.output_size and (self.margin or self.bleed):
-            paper.lay_out((1, 1), *self.layout)  # a batch should not find this out for each picture
+            side = limits.MAX_OUTPUT_SIZE // 2  # large, in case its size is the output's
+            paper.lay_out((side, side), *self.layout)  # or a batch finds this out for each picture
         if self.opaque and self.alpha_limit not in (None, 1):
             raise UsageError("opaque shapes cannot have an alpha-limit. Leave one of them out.")
         if self.shade and self.palette:
@@ -274,9 +282,16 @@ class Settings:
         """With this output size unless one was given, and any look's lengths grown to suit it."""
         if self.output_size or not (self.look or self.pen_millimetres):
             return self
+        return self._resized(size, self.dpi or dpi)
+
+    def for_picture(self, size: Size) -> "Settings":
+        """As if a size such as original had been typed in pixels, for this cropped picture."""
+        return self._resized(paper.for_picture(size, self.layout).size, self.dpi)
+
+    def _resized(self, size: paper.OutputSize | None, dpi: int | None) -> "Settings":
         preset, filled = self.look or (None, ())
         unset = cast(dict[str, Any], dict.fromkeys(filled))
-        return replace(self, **unset, preset=preset, output_size=size, dpi=self.dpi or dpi)
+        return replace(self, **unset, preset=preset, output_size=size, dpi=dpi)
 
     def origin(self, option: str) -> str:
         """For the end of a refusal, if the option that it names came with a look."""

@@ -1,31 +1,27 @@
 """The options whose values have a syntax of their own. Nothing heavy is imported for --help."""
 
-import re
 from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
-from psolisa import defaults, limits, paper
+from psolisa import defaults, limits, paper, paper_sizes, spellings
 from psolisa.boxes import Box
-from psolisa.errors import UsageError, check_choice, check_integer, check_number
+from psolisa.errors import UsageError, check_integer, check_number
 from psolisa.options.option import Values
 from psolisa.options.styles import STYLES, shape_words
 
 _LEAST_ALPHA = 0.0001
 _FOCUS_WORDS = "auto", "subject", "none"
-_TIME = re.compile(
-    r"(?:([0-9.]+)h(?:rs?|ours?)?)?(?:([0-9.]+)(?:m|mins?|minutes?)?)??(?:([0-9.]+)s(?:ecs?|econds?)?)?"
-)
+_LEAST_SECONDS = 0.001
 
 
 def _alpha_limit(name: str, value: Any) -> float | str:
-    if value == "auto":
+    if isinstance(value, str) and spellings.named(value, ["auto"]) == "auto":
         return "auto"
+    share = spellings.number(name, value, ["%"])
+    if isinstance(value, str) and "%" in value and not isinstance(share, str):
+        share = round(share / 100, 12)
     try:
-        share = value
-        if isinstance(value, str):
-            text = value.strip()
-            share = round(float(text[:-1]) / 100, 12) if text.endswith("%") else float(text)
         return check_number(name, share, _LEAST_ALPHA, 1)
     except ValueError:
         raise UsageError(
@@ -71,7 +67,7 @@ def _shape_words() -> list[str]:
 
 def _shape(name: str, value: Any) -> tuple[str, ...]:
     words = [word.strip() for word in value.split(",")] if isinstance(value, str) else _items(value)
-    chosen = {check_choice(name, word, _shape_words()) for word in words or [""]}
+    chosen = {spellings.choice(name, word, _shape_words()) for word in words or [""]}
     for style in sorted(chosen & STYLES.keys()):
         if len(chosen) > 1:
             raise UsageError(f"{style} fills the whole picture, so it takes no other {name}")
@@ -95,8 +91,8 @@ def _box_parts(value: Any) -> list[Any]:
 
 
 def _place(name: str, item: Any) -> str | Box:
-    if isinstance(item, str) and item in _FOCUS_WORDS:
-        return item
+    if isinstance(item, str) and (word := spellings.named(item, _FOCUS_WORDS)) in _FOCUS_WORDS:
+        return str(word)
     try:
         x, y, width, height = (check_number(name, part, -1e9, 1e9) for part in _box_parts(item))
         return x, y, check_number(name, width, 1), check_number(name, height, 1)
@@ -108,13 +104,11 @@ def _place(name: str, item: Any) -> str | Box:
 
 
 def _crop(name: str, value: Any) -> str | tuple[int, ...]:
-    if isinstance(value, str) and (word := paper.named_paper(value)):
-        return word
-    if isinstance(value, str) and value.strip().lower() == "none":
+    if isinstance(value, str) and spellings.tidied(value) in ("none", "original"):
         return "none"
+    if isinstance(value, str) and (proportion := paper_sizes.read_proportion(name, value)):
+        return proportion
     try:
-        if isinstance(value, str) and ":" in value:
-            return paper.check_proportion(name, value)
         x, y, width, height = (
             round(check_number(name, part, 0, 1e9)) for part in _box_parts(value)
         )
@@ -129,23 +123,32 @@ def _crop(name: str, value: Any) -> str | tuple[int, ...]:
 def _stroke_width(name: str, value: Any) -> float | str:
     """Pixels, or a true length in millimetres such as "0.5mm"."""
     if isinstance(value, str):
-        if length := paper.millimetres(value):
-            return f"{length:f}mm"
-        try:
-            value = float(value.strip().lower().removesuffix("px"))
-        except ValueError:
+        amount, unit = paper_sizes.read_length(name, value)
+        if amount and unit in paper_sizes.UNITS:
+            return f"{amount * paper_sizes.UNITS[unit]:f}mm"
+        if isinstance(value := spellings.number(name, value, spellings.PIXELS), str):
             why = "a number of pixels, or a length such as 0.5mm"
-            raise UsageError(f"{name} must be {why}; not {value!r:.40}") from None
+            raise UsageError(f"{name} must be {why}; not {value!r:.40}")
     return check_number(name, value, limits.MIN_LENGTH, limits.MAX_LENGTH)
 
 
+def _shape_size(name: str, value: Any) -> float:
+    if isinstance(value := spellings.number(name, value, spellings.PIXELS), str):
+        raise UsageError(f"{name} must be a number of output pixels, not {value!r:.40}")
+    return check_number(name, value, limits.MIN_LENGTH, limits.MAX_LENGTH)
+
+
+def _seconds(name: str, value: Any) -> float:
+    return check_number(name, spellings.seconds(name, value), _LEAST_SECONDS)
+
+
 def _minutes(name: str, value: Any) -> float:
+    text = spellings.tidied(value) if isinstance(value, str) else value
+    minutes = spellings.time_in(60, name, text)
+    if isinstance(text, str) and text.count(":") == 1 and not isinstance(minutes, str):
+        first, second = text.split(":")
+        raise spellings.two_meanings(name, text, f"{first}h{second}min", f"{first}min{second}s")
     try:
-        minutes = value
-        if isinstance(value, str):
-            found = _TIME.fullmatch("".join(value.lower().split()))
-            hours, minutes, seconds = (float(n or 0) for n in found.groups()) if found else [0] * 3
-            minutes += 60 * hours + seconds / 60
         return check_number(name, minutes, 1 / 60, 1e6)
     except ValueError:
         why = "a time such as 45min, 2h or 1h30min"
@@ -153,6 +156,9 @@ def _minutes(name: str, value: Any) -> float:
 
 
 STROKE_WIDTH = Values(str, _stroke_width, limits.MIN_LENGTH, limits.MAX_LENGTH)
+SHAPE_SIZE = Values(float, _shape_size, limits.MIN_LENGTH, limits.MAX_LENGTH)
+SECONDS = Values(float, _seconds, _LEAST_SECONDS, float("inf"))
+DPI = Values(int, paper.check_dpi, 1, limits.MAX_DPI)
 MINUTES = Values(str, _minutes)
 CROP = Values(str, _crop)
 OUTPUT_SIZE = Values(str, paper.check_size, 1, limits.MAX_OUTPUT_SIZE)

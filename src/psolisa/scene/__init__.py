@@ -87,9 +87,14 @@ class Scene(SceneData):
         return _Details(self)
 
     def with_shapes(self, shapes: Iterable[Mapping[str, Any]]) -> "Scene":
-        """A scene with these shapes in place of its own. A bad one raises `PsolisaError`."""
+        """A scene with these shapes in place of its own. A bad one raises `PsolisaError`.
+
+        A colour may also be a name or red, green and blue, and any list a NumPy array.
+        """
+        from psolisa.scene.given_shapes import parse_one
+
         most = limits.MAX_MARKS if is_pen_drawing(self) else limits.MAX_TRIANGLES
-        return _holding(self, fields.parse(list(shapes), most))
+        return _holding(self, fields.parse(list(shapes), most, parse_one))
 
     def save(
         self, path: StrPath, size: OutputSize | None = None, *, dpi: int | None = None

@@ -1,5 +1,6 @@
 """Colours as people write them and as the kernels hold them."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -33,7 +34,8 @@ def _channels(text: object) -> tuple[int, ...]:
     from PIL import ImageColor
 
     word = text.strip() if isinstance(text, str) else ""
-    for spelling in (word, f"#{word}"):
+    name = re.sub("(?<=[a-z])[ _-](?=[a-z])", "", word.lower())  # Light Blue is lightblue
+    for spelling in (word, f"#{word}", name):
         try:
             channels = ImageColor.getrgb(spelling)
         except ValueError:

@@ -4,7 +4,7 @@ import contextlib
 import copy
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple
 
@@ -73,13 +73,15 @@ def radii_of(shape: Fields) -> list[float]:
     return list(shape.get("radii") or 2 * [shape["radius"]])
 
 
-def parse(shapes: Sequence[Any], most: int = MAX_TRIANGLES) -> Shapes:
+def parse(
+    shapes: Sequence[Any], most: int = MAX_TRIANGLES, read: Callable[[Any], Parsed] | None = None
+) -> Shapes:
     """A fault is named with its shape's number."""
     check_count(len(shapes), most)
     parsed = []
     for index, shape in enumerate(shapes):
         try:
-            parsed.append(parse_one(shape))
+            parsed.append((read or parse_one)(shape))
         except ValueError as error:
             raise UsageError(f"shape {index + 1}: {error}") from None
     return gathered(parsed)

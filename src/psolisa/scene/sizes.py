@@ -94,6 +94,7 @@ def resized_layout(
 
 def on_page(scene: AnyScene, layout: Layout) -> AnyScene:
     """The scene with this page for its outputs. Resuming it still gives the same look."""
+    layout = paper.for_picture(picture_size(scene), layout)
     page = paper.lay_out(picture_size(scene), *layout)
     size, pixels = layout.size or defaults.OUTPUT_SIZE, max(page.picture)
     # Two sides in pixels are kept here even with a dpi, since earlier releases cannot read them.

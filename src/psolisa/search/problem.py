@@ -8,7 +8,8 @@ from psolisa.backends.records import Floats
 from psolisa.boxes import Box, overlap, resized
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
-from psolisa.picture import Source, load_mask
+from psolisa.paper import follows_picture
+from psolisa.picture import Source, load_mask, load_picture
 from psolisa.scene import Scene, focus_map
 from psolisa.scene.model import SavedSettings, only_triangles
 from psolisa.search import focus, page, resuming
@@ -32,6 +33,8 @@ class Problem:
         resume: Scene | None = None,
         name: str | None = None,
     ) -> None:
+        if follows_picture(settings.output_size):
+            image, settings = _sized_by_picture(image, settings, resume, name)
         asked = settings
         if resume is not None:
             resume = page.resumed_on_page(resume, settings)
@@ -165,6 +168,18 @@ class Problem:
         focus.check_boxes(self.boxes, self.picture.view.whole)
         if not all(overlap(box, self.picture.view.box) for box in self.boxes):
             self.notes.append("A focus box lies outside the crop, and so has no effect.")
+
+
+def _sized_by_picture(
+    image: Source | WorkingPicture, settings: Settings, resume: Scene | None, name: str | None
+) -> tuple[Source | WorkingPicture, Settings]:
+    """The picture is read twice, since its working size can depend on the output's."""
+    if isinstance(image, WorkingPicture):
+        return image, settings.for_picture(image.view.size)
+    from psolisa.search.subject import rereadable
+
+    whole = load_picture(image := rereadable(image), 1, name=name).view.whole
+    return image, resuming.sized_for(whole, settings, resume)
 
 
 def decibels(error: float, scene: Scene) -> float:

@@ -21,6 +21,7 @@ class Search(ExitStack):
         self._began = style.problem.picture.began
         settings = style.problem.settings
         self._enough = 0 if settings.style.ink else settings.count - (style.shapes_per_step - 1)
+        self._placed_late = False
         with ExitStack() as resources:
             self._climber, self._stages = style.start(resources)
             self._start()
@@ -96,14 +97,20 @@ class Search(ExitStack):
         limit = (1 if settings.classic else GRACE) * (settings.time_limit or math.inf)
         if settings.target_psnr and self.latest.psnr >= settings.target_psnr:
             self._stopped(f"the target of {settings.target_psnr:g} dB was reached")
-        elif settings.style.ink and not self.latest.triangles:  # its first round is always drawn
+        elif (
+            settings.style.ink and not self.latest.triangles
+        ) or time.perf_counter() - self._began < limit:  # its first round is always drawn
             return False
-        elif time.perf_counter() - self._began >= limit:
-            unplanned = settings.iterations or settings.classic or settings.style.ink
-            if unplanned or self.latest.triangles < self._enough:
-                self._out_of_time()
-        else:
+        elif self.latest.triangles < self._enough and not settings.classic:
+            self._placed_late = True  # every shape is placed, however long that takes
             return False
+        elif settings.iterations or settings.classic or settings.style.ink:
+            self._out_of_time()
+        elif self._placed_late:
+            self._notes.append(
+                f"Placing the {self._problem.noun} took more than the time limit of "
+                f"{settings.time_limit:g} s, so they were not improved."
+            )
         return True
 
     def _out_of_time(self) -> None:

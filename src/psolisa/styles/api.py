@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from psolisa.errors import UsageError
 from psolisa.options.settings import OPTIONS, AlphaLimit, Focus, Palette, Settings
 from psolisa.picture import Source
 from psolisa.scene import Scene
@@ -21,10 +22,11 @@ def approximate(
     image: Source,
     triangles: int | None = None,
     *,
+    shapes: int | None = None,
     alpha_limit: AlphaLimit | None = None,
     effort: str = Settings.effort,
     iterations: int | None = None,
-    time_limit: float | None = None,
+    time_limit: float | str | None = None,
     target_psnr: float | None = None,
     size: int | None = None,
     output_size: int | str | None = None,
@@ -66,15 +68,31 @@ def approximate(
         result.scene.save("mona.svg")
 
     `image` and `mask` are each a path, a file's bytes, a PIL image or an array. The options are
-    those of `psolisa approximate --help`. `callback` gets a `Progress` after every batch of steps,
-    and stops the search by returning True. Bad input raises `PsolisaError`.
+    those of `psolisa approximate --help`, so `shapes` is another name for `triangles`. `callback`
+    gets a `Progress` after every batch of steps, and stops the search by returning True. Bad input
+    raises `PsolisaError`.
     """
+    triangles = shape_count(triangles, shapes)
     arguments = locals()
     settings = Settings(**{name: arguments[name] for name in OPTIONS})
     if resume is not None and not isinstance(resume, Scene):
         resume = Scene.load(resume)
     with Search(style_for(Problem(image, settings, mask=mask, resume=resume))) as search:
         return search.run(partial(asks_to_stop, callback))
+
+
+def shape_count(triangles: int | None, shapes: object) -> int | None:
+    """The one that is given of an option's two names."""
+    if shapes is None:
+        return triangles
+    if triangles is not None:
+        raise UsageError("shapes and triangles are two names for one number. Give only one.")
+    try:
+        return int(OPTIONS["triangles"].values.check("shapes", shapes))
+    except UsageError as error:
+        if isinstance(shapes, str | list | tuple):
+            raise UsageError(f"{error}. To choose their kind, use shape.") from None
+        raise
 
 
 def asks_to_stop(callback: Callable[[Any], object] | None, report: object) -> bool:

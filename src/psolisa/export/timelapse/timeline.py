@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from PIL import Image
 
-from psolisa import defaults
+from psolisa import defaults, spellings
 from psolisa.errors import UsageError, check_integer, check_number
 from psolisa.limits import MAX_DURATION, MAX_FPS
 from psolisa.paper import Page
@@ -35,8 +35,14 @@ class Timing:
     reveal: int = 0  # more ticks, for the photo and its wipes
 
     @classmethod
-    def of(cls, duration: float | None, fps: int | None, *, reveal: bool = False) -> "Timing":
-        rate = check_integer("fps", defaults.FPS if fps is None else fps, 1, MAX_FPS)
+    def of(
+        cls, duration: float | str | None, fps: float | str | None, *, reveal: bool = False
+    ) -> "Timing":
+        rate = spellings.rate("fps", defaults.FPS if fps is None else fps)
+        if isinstance(rate, float):
+            rate = int(rate) if rate.is_integer() else round(rate, 6)
+        rate = check_integer("a time-lapse's fps", rate, 1, MAX_FPS)
+        duration = spellings.seconds("duration", duration)
         seconds = defaults.DURATION + reveal * _REVEAL_SECONDS if duration is None else duration
         ticks = max(1, round(check_number("duration", seconds, 0.1, MAX_DURATION) * rate))
         if reveal and ticks < 2 * _LEAST_REVEAL:
