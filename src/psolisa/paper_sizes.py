@@ -68,13 +68,15 @@ def read_pixels(value: Any) -> Any:
 
 
 def _read_size(name: str, typed: str) -> OutputSize | None:
-    if isinstance(pixels := read_pixels("".join(typed.split())), int):
+    if re.fullmatch("[0-9x]+(px)?", plain := "".join(typed.lower().split())):
+        typed = plain
+    if isinstance(pixels := read_pixels(typed), int):
         return pixels
     text, way = _without_way(typed)
     if paper := _read_paper(name, text):
         return f"{paper} {way}" if way else paper
     parts = re.split(_BY, text)
-    counts = [spellings.whole(part.replace(" ", ""), spellings.PIXELS) for part in parts]
+    counts = [spellings.whole(part.strip(), spellings.PIXELS) for part in parts]
     if len(parts) == 2 and all(isinstance(n, int) and 0 < n <= MAX_OUTPUT_SIZE for n in counts):
         return "{}x{}".format(*(sorted(counts, reverse=way == "landscape") if way else counts))
     if way:
@@ -94,7 +96,7 @@ def _without_way(typed: str) -> tuple[str, str | None]:
     """The rest of the text, and landscape or portrait if it says either."""
     text = spellings.tidied(typed)
     for word, way in _WAYS.items():
-        if word in text:
+        if (bare := text.strip("()")).startswith(word) or bare.endswith(word):
             return text.replace(word, "", 1).strip(" -_,()"), way
     return text, None
 

@@ -98,7 +98,7 @@ def _without(units: Collection[str], text: str) -> str:
 def split_unit(text: str) -> tuple[str, str]:
     """The digits of a length, and whatever follows them."""
     for sign, fraction in _FRACTIONS.items():
-        text = text.replace(sign, f" {fraction}")
+        text = text.replace(sign, f" {fraction} ")
     digits, unit = re.findall("^(.*[0-9])?(.*)$", tidied(text))[0]
     return digits, unit.strip()
 

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+import typer
 from pictures import landscape
 from PIL import Image
 
@@ -12,7 +13,6 @@ import psolisa
 from psolisa import PsolisaError, Scene, spellings
 from psolisa.batch.task import BatchOptions
 from psolisa.cli import make_app
-from psolisa.cli.parsing_and_help import Unreadable
 from psolisa.options.settings import Settings
 
 DOT = {"kind": "circle", "centre": [20, 15], "radius": 10, "fill": "#ff0000", "opacity": 1}
@@ -213,7 +213,7 @@ def test_the_commands_read_them(command, tmp_path):
         assert Image.open("a.apng").size == (45, 30)
     command(f"batch frames/0.png -o all -n 3 --format PNG --output-size original {quick}")
     assert Image.open("all/0.png.png").size == (90, 60)
-    with pytest.raises(Unreadable, match="duration must be a number of seconds"):
+    with pytest.raises(typer.BadParameter, match="duration must be a number of seconds"):
         command("animate output/0.json -o a.gif --duration long")
     with pytest.raises(PsolisaError, match="time-lapse's fps must be a whole number"):
         command("animate output/0.json -o a.gif --fps 30000/1001")

@@ -9,7 +9,6 @@ from typing import Annotated, Any
 import typer
 
 from psolisa import spellings
-from psolisa.cli.parsing_and_help import Unreadable
 from psolisa.errors import UsageError
 from psolisa.options.settings import GROUPS, LOOK, OPTIONS, OUTPUT, Settings
 from psolisa.output_formats import ONLY_TIMELAPSES, STILLS, listed
@@ -31,18 +30,18 @@ def option(
         help=text,
         rich_help_panel=panel,
         show_default=False,
-        parser=read and parser(read),
+        parser=read and _parser(read),
     )
 
 
-def parser(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def _parser(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """typer would put a message of its own in place of any ValueError's."""
 
     def parse(text: Any) -> Any:
         try:
             return read(text)
         except UsageError as error:
-            raise Unreadable(str(error)) from None
+            raise typer.BadParameter(str(error)) from None
 
     return parse
 
@@ -73,15 +72,26 @@ AsJson = Annotated[bool, option(OUTPUT, None, "Print a summary on standard outpu
 Quiet = Annotated[bool, option(OUTPUT, None, "Show no progress.", "--quiet", "-q")]
 
 
+def _read_number(name: str, text: Any) -> Any:
+    """A plain one is checked later, with the other settings."""
+    values = OPTIONS[name].values
+    try:
+        return values.typed(text)
+    except ValueError:
+        return values.check(name.replace("_", "-"), text)
+
+
 def _parameter(name: str) -> inspect.Parameter:
     declared, flag = OPTIONS[name], name.replace("_", "-")
     flags = declared.flags or (f"--{flag}",)
     if declared.values.typed is bool and declared.inherited:
         flags = (f"--{flag}/--no-{flag}",)  # --no-X overrides what a resume inherits
-    info = option(declared.group, declared.metavar, declared.help, *flags, default=declared.usual)
-    typed = declared.values.typed
-    typed = str if typed in (int, float) else typed  # Settings reads more spellings than typer
-    annotation = Annotated[typed | None, info]  # type: ignore[valid-type]
+    is_number = declared.values.typed in (int, float)
+    read = functools.partial(_read_number, name) if is_number else None
+    info = option(
+        declared.group, declared.metavar, declared.help, *flags, default=declared.usual, read=read
+    )
+    annotation = Annotated[declared.values.typed | None, info]  # type: ignore[name-defined]
     kind = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(name, kind, default=getattr(Settings, name), annotation=annotation)
 

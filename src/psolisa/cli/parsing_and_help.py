@@ -14,10 +14,6 @@ from typer.core import TyperCommand, TyperGroup
 from typer.models import TyperPath
 
 
-class Unreadable(TyperException):
-    """An option's value, with a whole message of our own."""
-
-
 class _WithExamples:
     def __init__(self, *, help: str | None = None, **rest: Any) -> None:
         lines = (help or "").splitlines()

@@ -144,7 +144,8 @@ def _seconds(name: str, value: Any) -> float:
 
 def _minutes(name: str, value: Any) -> float:
     text = spellings.tidied(value) if isinstance(value, str) else value
-    minutes = spellings.time_in(60, name, text)
+    if isinstance(minutes := spellings.time_in(60, name, text), str):
+        minutes = spellings.time_in(60, name, text.replace(" ", ""))  # as earlier releases did
     if isinstance(text, str) and text.count(":") == 1 and not isinstance(minutes, str):
         first, second = text.split(":")
         raise spellings.two_meanings(name, text, f"{first}h{second}min", f"{first}min{second}s")
