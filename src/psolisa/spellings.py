@@ -142,7 +142,7 @@ def _on_a_clock(text: str) -> float | None:
 
 def _in_units(name: str, text: str) -> float | None:
     """A last number with no unit has the next one down, as in 1h30."""
-    if not re.fullmatch("([0-9.][0-9.,]* ?[a-z]+,? ?(and )?){1,4}([0-9][0-9.,]*)?", text):
+    if not re.fullmatch("([0-9.][0-9.,]* ?[a-z]+,? ?(and )?){1,4}([0-9.][0-9.,]*)?", text):
         return None
     total, left = 0.0, list(_TIMES)
     for digits, word in re.findall("([0-9.][0-9.,]*) ?([a-z]*)", text):

@@ -74,10 +74,8 @@ def video(
     psolisa video clip.mp4 -o art.mp4 --resume
     psolisa video frames -o svg-frames/
     """
-    from psolisa.footage.api import sized_by_clip
     from psolisa.footage.run import VideoRun
 
-    settings = sized_by_clip(source, settings)
     outputs = output or [f"output/{Path(source).absolute().stem}.mp4"]
     run = VideoRun(source, outputs, settings, mask, (start, duration, fps), resume, bool(output))
     expected, saved = run.part.expected, run.journal.count

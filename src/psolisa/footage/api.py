@@ -7,11 +7,8 @@ from typing import Any
 
 from psolisa.footage.run import Report, VideoRun
 from psolisa.footage.shots import Frame
-from psolisa.footage.sources import open_clip
 from psolisa.options.settings import Settings
-from psolisa.paper import follows_picture
 from psolisa.picture import Source
-from psolisa.search.resuming import sized_for
 from psolisa.spellings import rate, seconds
 from psolisa.styles.api import asks_to_stop, shape_count
 from psolisa.system.files import StrPath
@@ -46,17 +43,10 @@ def video(
     completed with the frames so far.
     """
     outputs = [output] if isinstance(output, str | os.PathLike) else output
-    settings = sized_by_clip(source, Settings(shape_count(triangles, shapes), **options))
+    settings = Settings(shape_count(triangles, shapes), **options)
     span = seconds("start", start), seconds("duration", duration), rate("fps", fps)
     with VideoRun(source, outputs, settings, mask, span, resume) as run:
         report = run.run(partial(asks_to_stop, callback))
     if run.log.failures:
         raise run.log.failures[0]
     return report
-
-
-def sized_by_clip(source: StrPath, settings: Settings) -> Settings:
-    """A size such as original is the clip's, whose frames are shrunk before they are drawn."""
-    if not follows_picture(settings.output_size):
-        return settings
-    return sized_for(open_clip(source).size, settings)

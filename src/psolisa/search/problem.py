@@ -179,7 +179,8 @@ def _sized_by_picture(
     from psolisa.search.subject import rereadable
 
     whole = load_picture(image := rereadable(image), 1, name=name).view.whole
-    return image, resuming.sized_for(whole, settings, resume)
+    crop = resuming.crop_for(settings, resume)
+    return image, settings.for_picture(crop.size_in(whole) if crop else whole)
 
 
 def decibels(error: float, scene: Scene) -> float:

@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from psolisa import defaults, limits
-from psolisa.boxes import Box, Size, View
+from psolisa.boxes import Box, View
 from psolisa.defaults import KINDS
 from psolisa.errors import UsageError
 from psolisa.options.settings import Settings
@@ -127,12 +127,6 @@ def crop_for(settings: Settings, scene: Scene | None) -> Crop | None:
     if saved and isinstance(wanted, str) and crop.size_in(saved.whole) == saved.size:
         return Crop(saved)
     return crop
-
-
-def sized_for(whole: Size, settings: Settings, scene: Scene | None = None) -> Settings:
-    """With pixels for an output size that follows the picture, which has this size uncropped."""
-    crop = crop_for(settings, scene)
-    return settings.for_picture(crop.size_in(whole) if crop else whole)
 
 
 def place_of(scene: Scene, view: View) -> View:
