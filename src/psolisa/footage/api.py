@@ -9,7 +9,8 @@ from psolisa.footage.run import Report, VideoRun
 from psolisa.footage.shots import Frame
 from psolisa.options.settings import Settings
 from psolisa.picture import Source
-from psolisa.styles.api import asks_to_stop
+from psolisa.spellings import rate, seconds
+from psolisa.styles.api import asks_to_stop, shape_count
 from psolisa.system.files import StrPath
 
 __all__ = ["Frame", "Report", "video"]
@@ -20,9 +21,10 @@ def video(
     output: StrPath | Sequence[StrPath],
     triangles: int | None = None,
     *,
-    start: float = 0,
-    duration: float | None = None,
-    fps: float | None = None,
+    shapes: int | None = None,
+    start: float | str = 0,
+    duration: float | str | None = None,
+    fps: float | str | None = None,
     mask: Source | None = None,
     resume: bool = False,
     callback: Callable[[Frame], object] | None = None,
@@ -41,8 +43,9 @@ def video(
     completed with the frames so far.
     """
     outputs = [output] if isinstance(output, str | os.PathLike) else output
-    settings = Settings(triangles, **options)
-    with VideoRun(source, outputs, settings, mask, (start, duration, fps), resume) as run:
+    settings = Settings(shape_count(triangles, shapes), **options)
+    span = seconds("start", start), seconds("duration", duration), rate("fps", fps)
+    with VideoRun(source, outputs, settings, mask, span, resume) as run:
         report = run.run(partial(asks_to_stop, callback))
     if run.log.failures:
         raise run.log.failures[0]
