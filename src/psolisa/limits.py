@@ -1,6 +1,7 @@
 """The largest things PSOlisa accepts. Past one, it refuses at once and names it."""
 
 MAX_INPUT_PIXELS = 250_000_000
+MAX_METADATA_BYTES = 100_000_000  # in a PNG, once inflated
 MAX_TRIANGLES = 100_000
 MAX_MARKS = 1_000_000  # of a pen drawing, which ends by itself
 MAX_WORKING_SIZE = 4096

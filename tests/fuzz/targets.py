@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from picture import picture_fixtures as fixtures
+from picture import picture_writers as writers
 from PIL import Image
 
 from psolisa import PsolisaError, Scene, approximate
@@ -79,7 +80,14 @@ def png_seeds():
         fixtures.png(colour, 16, 2, tRNS=bytes(6)),
         fixtures.png(colour, 16, 2, cICP=b"\x09\x10\0\1", eXIf=fixtures.exif(6)[6:]),
         fixtures.png(grey % 2, 1, 3, PLTE=bytes(range(6)), tRNS=b"\0"),
+        writers.apple_png(fixtures.noise(3, 4, 4)),
     ]
+
+
+def faulty_png_seeds():
+    """For a parser that leaves their checksums wrong."""
+    chunks = {"tEXt": b"Comment\0first", "pHYs": struct.pack(">IIB", 2, 1, 0), "gAMA": b""}
+    return [fixtures.png(fixtures.COLOURS, 8, 2, **chunks).replace(b"first", b"other")]
 
 
 def tiff_seeds():
@@ -92,16 +100,36 @@ def tiff_seeds():
         fixtures.tiff(deep[..., :2], 1, tags={338: [2]}),
         fixtures.tiff(deep[..., :3], 8),
         fixtures.saved(fixtures.COLOURS, "TIFF", compression="tiff_lzw"),
+        fixtures.tiff(fixtures.noise(5, 6, 6), 5, tags={338: [0, 1], 282: [2], 283: [1]}),
+    ]
+
+
+def raw_seeds():
+    preview = fixtures.saved(fixtures.COLOURS.repeat(4, axis=0), "JPEG")
+    return [writers.raw(maker, preview, (2, 8), orientation=6) for maker in writers.RAW_MAKERS]
+
+
+def psd_seeds():
+    pixels, clear = fixtures.noise(3, 4, 5), fixtures.noise(3, 4, 4)
+    profile = {1039: fixtures.rgb_profile()}
+    return [
+        writers.psd(pixels, writers.CMYK, layers=[pixels], transparent=True, compression=1),
+        writers.psd(clear * np.uint16(257), writers.LAB, version=2, compression=2),
+        writers.psd(np.float32(clear / 255), resources=profile),
+        writers.psd(pixels[..., :1], writers.INDEXED, palette=bytes(768)),
+        writers.psd(pixels[..., :3], layers=[clear, clear], resources=writers.NO_MERGED_PICTURE),
     ]
 
 
 def jpeg_seeds():
     image = Image.fromarray(fixtures.quadrants()).resize((192, 128))
-    return [
+    whole = [
         fixtures.saved(image.convert(mode), "JPEG", progressive=progressive, exif=fixtures.exif(6))
         for mode in MODES
         for progressive in (False, True)
     ]
+    camera = fixtures.saved(image, "JPEG", exif=writers.camera_exif(), dpi=(204, 98))
+    return [*whole, camera, whole[0][:-2], whole[1][:-2]]
 
 
 def icc(data):
@@ -196,4 +224,7 @@ TARGETS = {
     "scene-values": by_values(scene, scene_seeds),
     "geometrize-values": by_values(scene, geometrize_seeds),
     "timing-values": by_values(timing, timing_seeds),
+    "faulty-png": (picture, faulty_png_seeds),
+    "raw": (picture, raw_seeds),
+    "psd": (picture, psd_seeds),
 }

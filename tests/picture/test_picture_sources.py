@@ -182,7 +182,8 @@ def test_an_ordinary_picture_imports_one_plugin(kind, plugin, profile):
     program = (
         "import sys; from psolisa.picture import load_picture;"
         "load_picture(sys.stdin.buffer.read(), 8);"
-        "print(*(m for m in sys.modules if m.endswith(('Plugin', 'ImageCms', 'heif'))))"
+        "print(*(m for m in sys.modules if m.endswith(('Plugin', 'ImageCms', 'heif')"
+        " + ('psd_tools', '_repair', 'previews'))))"
     )
     result = subprocess.run(
         [sys.executable, "-c", program],

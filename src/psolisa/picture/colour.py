@@ -29,7 +29,8 @@ class Converter:
     def __init__(self, raster: Raster) -> None:
         image = raster.image
         self._key = raster.key
-        self.mode = "RGBa" if image.has_transparency_data or raster.key is not None else "RGB"
+        is_opaque = raster.key is None and raster.alpha is None and not image.has_transparency_data
+        self.mode = "RGB" if is_opaque else "RGBa"
 
         self._space = image.mode if image.mode in ("CMYK", "LAB") else "RGB"
         if self._space == "RGB" and icc.is_grey(raster.profile) and _is_grey(image):
@@ -40,10 +41,11 @@ class Converter:
         else:
             self._to_srgb = icc.transform(raster.profile, self._space, raster.notes)
 
-    def __call__(self, strip: Image.Image) -> Image.Image:
+    def __call__(self, strip: Image.Image, alpha: Image.Image | None) -> Image.Image:
         if strip.mode in _STRAIGHT_MODES:
             strip = strip.convert(_STRAIGHT_MODES[strip.mode])
-        alpha = self._alpha(strip) if self.mode == "RGBa" else None
+        if alpha is None and self.mode == "RGBa":
+            alpha = self._alpha(strip)
         strip.info = {}  # Or Pillow would try to carry a colour key through each conversion.
         if self._to_srgb:
             strip = self._to_srgb(

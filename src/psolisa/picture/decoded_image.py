@@ -27,11 +27,24 @@ class Raster:
     key: int | tuple[int, ...] | None = None
     """The one sample value or colour that stands for transparent."""
     notes: list[str] = field(default_factory=list)
+    alpha: Image.Image | None = None
+    """For CMYK and Lab, which have no mode with alpha."""
+    pixel_aspect: float = 1
+    """A stored pixel's width over its height."""
+
+    @property
+    def stored_size(self) -> Size:
+        return self.drafted_from or self.image.size
 
     @property
     def size(self) -> Size:
-        """The full size, upright."""
-        return upright(self.drafted_from or self.image.size, self.orientation)
+        """The full size, upright and in square pixels."""
+        return upright(squared(self.stored_size, self.pixel_aspect), self.orientation)
+
+
+def squared(size: Size, pixel_aspect: float) -> Size:
+    """The size in square pixels. The coarser side is stretched, so that no detail is lost."""
+    return round(size[0] * max(pixel_aspect, 1)), round(size[1] / min(pixel_aspect, 1))
 
 
 def upright(size: Size, orientation: int) -> Size:

@@ -30,13 +30,13 @@ _FORMATS = (
     Format("WebP", rb"RIFF....WEBP", "WebP"),
     Format("GIF", rb"GIF8[79]a", "Gif"),
     Format("BMP", rb"BM.{12}[\x0c-\x7c]\0\0\0", "Bmp"),
-    Format("TIFF", rb"II[*+]\0|MM\0\*", "Tiff"),
+    Format("TIFF", rb"II[*+]\0|MM\0\*|(IIR[OS]|IIU\0)...\0|MMOR\0", "Tiff"),  # and raw files
     Format("AVIF", rb"....ftyp(avi[fs]|m[is]f1(....){1,8}avi[fs])", "Avif"),
     Format("HEIC", rb"....ftyp(hei[cxms]|hev[cxms]|m[is]f1)", "Heif"),
     Format("JPEG 2000", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", "Jpeg2K"),
     Format("ICO", rb"\0\0\x01\0[^\0]\0", "Ico"),
     Format("PNM", rb"P[1-6]\s+[#\d]", "Ppm"),
-    Format("PSD", rb"8BPS\0\x01", "Psd"),
+    Format("PSD", rb"8BPS\0[\x01\x02]", "Psd"),
     Format("QOI", rb"qoif\0", "Qoi"),
 )
 _OTHER_PICTURES = {
@@ -44,7 +44,7 @@ _OTHER_PICTURES = {
     "big-endian BigTIFF": rb"MM\0\+",
     "OpenEXR": rb"v/1\x01",
     "Radiance HDR": rb"#\?(RADIANCE|RGBE)",
-    "camera raw": rb"FUJIFILMCCD|IIR[OS]\x08\0|IIU\0|....ftypcrx ",
+    "camera raw": rb"FUJIFILMCCD|....ftypcrx ",
 }
 _DOCUMENTS = {
     "SVG": rb"\s*<(svg|.*(<|DOCTYPE )svg)",
@@ -52,8 +52,8 @@ _DOCUMENTS = {
     "PostScript": rb"%!PS|\xc5\xd0\xd3\xc6",
 }
 _SUFFIXES = re.compile(
-    r"\.(jpe?g|jpe|jfif|mpo|a?png|webp|gif|bmp|tiff?|avifs?|hei[cf]|hif|jp2|j2k|ico|p[bgpn]m|psd"
-    r"|qoi|jxl|exr|tga|dds|pcx)",
+    r"\.(jpe?g|jpe|jfif|mpo|a?png|webp|gif|bmp|tiff?|avifs?|hei[cf]|hif|jp2|j2k|ico|p[bgpn]m"
+    r"|ps[db]|qoi|jxl|exr|tga|dds|pcx)",
     re.IGNORECASE,
 )
 # macOS leaves a "._photo.jpg" of this kind beside each file on a foreign disk.
@@ -76,6 +76,10 @@ def identify(head: bytes) -> Format:
     raise UnreadableError(
         "it is not a picture in a known format. Use JPEG, PNG, WebP, AVIF, HEIC, GIF, BMP or TIFF"
     )
+
+
+def named(name: str) -> Format:
+    return next(kind for kind in _FORMATS if kind.name == name)
 
 
 def open_as(kind: Format, file: IO[bytes]) -> Image.Image:

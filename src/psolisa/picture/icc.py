@@ -2,7 +2,7 @@
 
 import io
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from PIL import Image
@@ -16,9 +16,11 @@ _SRGB_PRIMARIES = {
     b"b": (0.1431, 0.0606, 0.7141),
 }
 _SRGB_CURVE = (2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045)
+_D50 = 0.9642, 1.0, 0.8249
 _TOLERANCE = 0.002
 _TAG_TABLE = 132
 _MOST_TAGS = 100
+UNUSABLE = "The ICC colour profile is unusable and was ignored, so colours may be off."
 
 
 def _tag(profile: bytes, name: bytes) -> bytes:
@@ -57,6 +59,48 @@ def _is_srgb(profile: bytes) -> bool:
     )
 
 
+def _fixed(numbers: Iterable[float]) -> bytes:
+    return b"".join(round(number * 65_536).to_bytes(4, signed=True) for number in numbers)
+
+
+def _xyz(colour: Iterable[float]) -> bytes:
+    return b"XYZ \0\0\0\0" + _fixed(colour)
+
+
+def _rgb_profile(primaries: Iterable[bytes], curve: tuple[float, ...]) -> bytes:
+    """From the tags of red, green and blue, and a gamma or the five numbers of a curve."""
+    shape = b"para\0\0\0\0" + struct.pack(">H2x", 0 if len(curve) == 1 else 3) + _fixed(curve)
+    tags = {b"wtpt": _xyz(_D50)}
+    for channel, primary in zip(_SRGB_PRIMARIES, primaries, strict=True):
+        tags |= {channel + b"XYZ": primary, channel + b"TRC": shape}
+    at, table = _TAG_TABLE + 12 * len(tags), b""
+    for name, data in tags.items():
+        table += struct.pack(">4sII", name, at, len(data))
+        at += len(data)
+    header = struct.pack(">I4xB3x12s12x4s28x", at, 4, b"mntrRGB XYZ ", b"acsp") + _fixed(_D50)
+    return header + struct.pack(">48xI", len(tags)) + table + b"".join(tags.values())
+
+
+def adobe_rgb() -> bytes:
+    primaries = (
+        (0.60974, 0.31111, 0.01947),
+        (0.20528, 0.62567, 0.06087),
+        (0.14919, 0.06322, 0.74457),
+    )
+    return _rgb_profile(map(_xyz, primaries), (563 / 256,))
+
+
+def pro_photo_rgb() -> bytes:
+    primaries = (0.79767, 0.28804, 0), (0.13519, 0.71188, 0), (0.03134, 0.00009, 0.82491)
+    return _rgb_profile(map(_xyz, primaries), (1.8,))
+
+
+def with_srgb_curve(profile: bytes | None) -> bytes | None:
+    """A profile of the same primaries, if it has any."""
+    primaries = [_tag(profile or b"", channel + b"XYZ") for channel in _SRGB_PRIMARIES]
+    return _rgb_profile(primaries, _SRGB_CURVE) if all(primaries) else None
+
+
 def is_grey(profile: bytes | None) -> bool:
     return profile is not None and profile[16:20] == b"GRAY"
 
@@ -88,7 +132,7 @@ def transform(
             flags,
         ).apply
     except ImageCms.PyCMSError:
-        notes.append("The ICC colour profile is unusable and was ignored, so colours may be off.")
+        notes.append(UNUSABLE)
         return None
     if mode != "L":
         return convert

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Iterator
 from typing import IO
 
 from PIL.JpegImagePlugin import JpegImageFile
@@ -13,7 +14,17 @@ _ALWAYS_IN_FULL = 4_000_000
 # A draft stays this many times larger than the result, so that Lanczos still sets the sharpness.
 _HEADROOM = 1.9
 _MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
-_START_OF_SCAN, _END_OF_IMAGE = 0xDA, 0xD9
+START_OF_SCAN, END_OF_IMAGE = 0xDA, 0xD9
+
+
+def segments(data: bytes) -> Iterator[tuple[int, int, int]]:
+    """Each marker's code, where it starts, and where its header ends. Pixel data lies between."""
+    at = 2
+    while marker := _MARKER.search(data, at):
+        kind, at = marker[0][1], marker.end()
+        if kind != END_OF_IMAGE:
+            at += int.from_bytes(data[at : at + 2])
+        yield kind, marker.start(), at
 
 
 def _without_detail(data: bytes, components: set[int]) -> bytes:
@@ -21,16 +32,15 @@ def _without_detail(data: bytes, components: set[int]) -> bytes:
     kept = []
     start, at = 0, 2
     emptying = False
-    while marker := _MARKER.search(data, at):
+    for kind, begins, ends in segments(data):
         if emptying:
             kept.append(data[start:at])
-            start = marker.start()
-        kind, body = marker[0][1], marker.end()
-        if kind == _END_OF_IMAGE:
-            return b"".join([*kept, data[start:body]])
-        at = body + int.from_bytes(data[body : body + 2])
+            start = begins
+        at = ends
+        if kind == END_OF_IMAGE:
+            return b"".join([*kept, data[start:at]])
         # The scan header of a single component: 1, its id, its tables, the first coefficient...
-        scan = data[body + 2 : at] if kind == _START_OF_SCAN else b""
+        scan = data[begins + 4 : at] if kind == START_OF_SCAN else b""
         emptying = len(scan) == 6 and scan[1] in components and scan[3] > 0
     raise EOFError("the pixel data ends early")
 

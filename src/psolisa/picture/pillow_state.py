@@ -59,10 +59,35 @@ def muted_stderr() -> Iterator[None]:
 
 
 @contextlib.contextmanager
+def _our_metadata_limit() -> Iterator[None]:
+    """Pillow's is 1 MB a chunk, which the editing history in a Photoshop export can pass."""
+    from PIL import PngImagePlugin as png
+
+    saved = png.MAX_TEXT_CHUNK, png.MAX_TEXT_MEMORY
+    png.MAX_TEXT_CHUNK = png.MAX_TEXT_MEMORY = limits.MAX_METADATA_BYTES
+    try:
+        yield
+    except ValueError as error:
+        if not is_past_metadata_limit(error):
+            raise
+        raise UnreadableError(
+            f"its metadata is past the limit of {limits.MAX_METADATA_BYTES / 1e6:g} MB. "
+            "Export it without metadata"
+        ) from error
+    finally:
+        png.MAX_TEXT_CHUNK, png.MAX_TEXT_MEMORY = saved
+
+
+def is_past_metadata_limit(error: Exception) -> bool:
+    return "MAX_TEXT_" in str(error)
+
+
+@contextlib.contextmanager
 def decoding(kind: str) -> Iterator[None]:
     """Decoders meet bad data with nearly every type of exception."""
+    around = {"TIFF": muted_stderr, "PNG": _our_metadata_limit}
     try:
-        with muted_stderr() if kind == "TIFF" else contextlib.nullcontext():
+        with around[kind]() if kind in around else contextlib.nullcontext():
             yield
     except (PsolisaError, UnreadableError, MemoryError):
         raise

@@ -4,7 +4,7 @@ import math
 
 from PIL import Image
 
-from psolisa.boxes import Box, Size
+from psolisa.boxes import Box, Size, resized
 from psolisa.picture.colour import Converter
 from psolisa.picture.decoded_image import Raster, strips, upright
 
@@ -32,13 +32,12 @@ def fit(full: Size, size: int) -> Size:
     return max(1, round(full[0] * scale)), max(1, round(full[1] * scale))
 
 
-def _upright_rows(raster: Raster, top: int, bottom: int) -> Image.Image:
-    width, height = upright(raster.image.size, raster.orientation)
-    if raster.orientation in _Y_REVERSED:
+def _upright_rows(image: Image.Image, orientation: int, top: int, bottom: int) -> Image.Image:
+    width, height = upright(image.size, orientation)
+    if orientation in _Y_REVERSED:
         top, bottom = height - bottom, height - top
-    box = (top, 0, bottom, width) if raster.orientation >= 5 else (0, top, width, bottom)
-    rows = raster.image.crop(box)
-    return rows.transpose(_TURNS[raster.orientation]) if raster.orientation in _TURNS else rows
+    rows = image.crop((top, 0, bottom, width) if orientation >= 5 else (0, top, width, bottom))
+    return rows.transpose(_TURNS[orientation]) if orientation in _TURNS else rows
 
 
 def _resize(image: Image.Image, size: Size, box: tuple[float, float, float, float]) -> Image.Image:
@@ -53,12 +52,15 @@ def to_upright_srgb(raster: Raster, size: Size, box: Box) -> Image.Image:
     """Return a box of the picture at `size`, as premultiplied sRGB: RGB if opaque, or else RGBa."""
     convert = Converter(raster)
     width, height = upright(raster.image.size, raster.orientation)
+    stored = upright(raster.stored_size, raster.orientation)
+    if stored != raster.size:
+        (box,) = resized([box], raster.size, stored)
     left, top, span_x, span_y = (part / raster.draft_scale for part in box)
     # A draft's last stored row and column are only partly inside the picture.
     if raster.orientation in _X_REVERSED:
-        left += width - raster.size[0] / raster.draft_scale
+        left += width - stored[0] / raster.draft_scale
     if raster.orientation in _Y_REVERSED:
-        top += height - raster.size[1] / raster.draft_scale
+        top += height - stored[1] / raster.draft_scale
     scale = span_y / size[1]
     reach = _LANCZOS_REACH * max(scale, 1)
 
@@ -69,7 +71,9 @@ def to_upright_srgb(raster: Raster, size: Size, box: Box) -> Image.Image:
         first, last = max(0, math.floor(start - reach)), min(height, math.ceil(end + reach))
         band = Image.new(convert.mode, (size[0], last - first))
         for upper, lower in strips(max(width, size[0]), first, last):
-            strip = convert(_upright_rows(raster, upper, lower))
+            where = raster.orientation, upper, lower
+            alpha = None if raster.alpha is None else _upright_rows(raster.alpha, *where)
+            strip = convert(_upright_rows(raster.image, *where), alpha)
             part = (left, 0, min(left + span_x, width), strip.height)
             band.paste(_resize(strip, (size[0], strip.height), part), (0, upper - first))
         window = (0, start - first, size[0], end - first)
