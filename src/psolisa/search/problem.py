@@ -60,6 +60,8 @@ class Problem:
         weights = self.weights(self.faces or [])
         self.blank = replace(self.blank, focus_map=focus_map.from_weights(weights))
         self._check_background(asked)
+        if resume is not None and resume.source and resume.source == blank.source:
+            self.resumed = resume = resuming.on_its_own_file(resume, image.view, settings.style)
         recrops = resume is not None and resuming.place_of(resume, image.view) != image.view
         if recrops and not settings.style.recrops:
             style = settings.style.name

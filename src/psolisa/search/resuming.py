@@ -147,6 +147,20 @@ def place_of(scene: Scene, view: View) -> View:
     )
 
 
+def on_its_own_file(scene: Scene, view: View, style: StyleOptions) -> Scene:
+    """Earlier releases read some files in other proportions, such as a scan of uneven dpi."""
+    saved = scene.crop or View.all_of((scene.width, scene.height))
+    read_as = scene.crop.whole if scene.crop else scene.picture_size or view.whole
+    if same_aspect(*sorted([read_as, view.whole], key=max)):
+        return scene
+    if not style.recrops:
+        raise UsageError(
+            "the scene to resume was drawn by an earlier release, which read this picture in the "
+            f"wrong proportions. Its {style.noun}s cannot be stretched, so start afresh."
+        )
+    return replace(scene, crop=saved.on(view.whole))
+
+
 def placed_shapes(scene: Scene, view: View, frame: tuple[int, int]) -> Shapes:
     """The scene's shapes, each on what it drew before, in a frame that shows `view`."""
     (left, top, width, height), *_ = view.inwards([place_of(scene, view).box], frame)
