@@ -86,6 +86,15 @@ def test_a_jpeg_that_lacks_more_is_refused(options):
         assert "truncated" in refusal(data[:length]), length
 
 
+def test_a_jpeg_with_malformed_metadata():
+    data = saved(noise(40, 50, 3), "JPEG")
+    faults = {0xE0: b"JFIF\0", 0xE2: b"ICC_PROFILE\0", 0xEE: b"Adobe"}
+    for kind, body in (faults | {0xED: b"Photoshop 3.0\x008BIM\4\4"}).items():
+        faulty = data[:2] + struct.pack(">BBH", 0xFF, kind, len(body) + 2) + body + data[2:]
+        assert np.array_equal(levels(faulty), levels(data))
+        assert "truncated" in refusal(faulty[:-50])
+
+
 def test_a_jpeg_whose_second_half_is_zeros_is_refused():
     data = saved(noise(64, 64, 3), "JPEG", progressive=True)
     assert "truncated" in refusal(data[:-200] + bytes(5000))
@@ -157,6 +166,7 @@ def test_tiff_with_extra_channels(space, dtype):
     ("data", "cause"),
     [
         (tiff(COLOURS, 2, tags={259: [50002]}), "compression 50002"),
+        (tiff(COLOURS, 2, tags={259: [50001]}), "compression 50001"),
         (tiff(COLOURS, 32845), "colour space"),
         (tiff(COLOURS, 5), "inks other than CMYK"),
         (tiff(COLOURS, 2, tags={258: [10] * 3}), "10-bit"),

@@ -1,5 +1,6 @@
 """Photoshop files give the picture that Photoshop shows."""
 
+import io
 import struct
 
 import numpy as np
@@ -17,6 +18,7 @@ from picture_writers import (
     RGB,
     psd,
 )
+from PIL import Image
 
 from psolisa.errors import PsolisaError
 from psolisa.picture import cicp, load_picture
@@ -129,6 +131,11 @@ def test_the_profile_is_applied(depth, gamma):
     profile = rgb_profile(SRGB_XYZ[::-1], gamma)
     data = psd(deep(COLOURS[..., ::-1], RGB, depth), resources={1039: profile})
     assert_shows(data, RGB, tolerance=1)
+
+
+def test_a_file_that_pillow_has_opened_is_noted():
+    image = Image.open(io.BytesIO(psd(with_channel(COLOURS, ALPHA))))
+    assert "Give its path" in load_picture(image, 8).notes[0]
 
 
 def test_light_above_white_is_noted():

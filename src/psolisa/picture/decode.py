@@ -1,5 +1,6 @@
 """From a file or a PIL image to a raster."""
 
+import struct
 from collections.abc import Callable
 from typing import IO, Any, cast
 
@@ -13,7 +14,7 @@ from psolisa.picture.formats import Format, named, open_as
 
 Target = Callable[[Size], Size]
 
-_BAD_DATA = OSError, EOFError, SyntaxError, ValueError, LookupError, TypeError
+_BAD_DATA = OSError, EOFError, SyntaxError, ValueError, LookupError, TypeError, struct.error
 _BITS_PER_SAMPLE = 258
 _FIRST_CHUNK_NAME = 12
 _NCLX_WITHIN = 1 << 16
@@ -96,7 +97,10 @@ def from_image(image: Image.Image) -> Raster:
     check_size(*image.size)
     # An image made from an opened one has no format, and keeps a dpi that may no longer be true.
     aspect = metadata.pixel_aspect(image) if image.format else 1
-    return _with_aspect(_loaded(image, _frame_notes(image)), aspect)
+    notes = _frame_notes(image)
+    if (image.format, image.mode) == ("PSD", "RGBA"):
+        notes.append("Pillow misreads the transparency of a Photoshop file. Give its path instead.")
+    return _with_aspect(_loaded(image, notes), aspect)
 
 
 def _with_aspect(raster: Raster, aspect: float) -> Raster:

@@ -1,4 +1,4 @@
-"""Telling a JPEG that lacks only its end marker from one that is cut short."""
+"""Mending a JPEG whose pixels are whole, but whose end marker or metadata is not."""
 
 import io
 import re
@@ -13,6 +13,8 @@ from psolisa.picture.formats import UnreadableError
 from psolisa.picture.jpeg import END_OF_IMAGE, START_OF_SCAN, segments
 
 _FRAME_HEADERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+_PHOTOSHOP = 0xED
+_LEAST_BYTES = {0xE0: 7, 0xE2: 14, 0xEE: 7}  # of JFIF, a part of a profile, and Adobe's segment
 _END = b"\xff\xd9"
 _RESTART = re.compile(rb"\xff[\xd0-\xd7]")
 _NOISE = bytes(151 * index % 255 for index in range(1, 256))  # with no 0xFF, so no marker
@@ -55,10 +57,9 @@ def _last_scan(data: bytes) -> int | None:
     return None if missing else start
 
 
-def repaired(file: IO[bytes]) -> IO[bytes] | None:
-    """The file with an end marker, if that is all it lacks."""
-    file.seek(0)
-    data = file.read().rstrip(b"\xff")
+def _with_end_marker(data: bytes) -> bytes | None:
+    """None unless that is all it lacks."""
+    data = data.rstrip(b"\xff")
     if (scan := _last_scan(data)) is None or not _has_all_pixels(data, scan):
         return None
     # A failed copy ends in zeros, which decode too. They must be spare, or be needed to the last.
@@ -68,4 +69,25 @@ def repaired(file: IO[bytes]) -> IO[bytes] | None:
         and _has_all_pixels(data[:-1], scan)
     ):
         return None
-    return io.BytesIO(data + _END)
+    return data + _END
+
+
+def _without_faulty_metadata(data: bytes) -> bytes:
+    """Pillow stops at segments that are too short to say anything, and at Photoshop's if cut."""
+    kept, start = [], 0
+    for kind, begins, ends in segments(data):
+        if kind in (START_OF_SCAN, END_OF_IMAGE):
+            break
+        if kind == _PHOTOSHOP or ends - begins - 4 < _LEAST_BYTES.get(kind, 0):
+            kept.append(data[start:begins])
+            start = ends
+    return b"".join([*kept, data[start:]])
+
+
+def repaired(file: IO[bytes]) -> IO[bytes] | None:
+    """None if it has neither fault."""
+    file.seek(0)
+    original = file.read()
+    data = _without_faulty_metadata(original)
+    data = _with_end_marker(data) or data
+    return None if data == original else io.BytesIO(data)

@@ -13,7 +13,15 @@ from PIL.JpegImagePlugin import JpegImageFile
 from psolisa.boxes import Size
 from psolisa.picture import icc, metadata
 from psolisa.picture.formats import UnreadableError
-from psolisa.picture.tiff import JPEG_COMPRESSIONS, Tags, camera_profile, first, numbers, read_tags
+from psolisa.picture.tiff import (
+    JPEG_COMPRESSIONS,
+    Tags,
+    camera_profile,
+    can_decompress,
+    first,
+    numbers,
+    read_tags,
+)
 
 _SUBFILE_TYPE, _DNG_VERSION, _PREVIEW_COLOUR_SPACE = 254, 50706, 50970
 _JPEG_OFFSET = 513
@@ -79,7 +87,7 @@ def _stored_pictures(directories: dict[int, Tags], is_raw: bool) -> Iterator[_Ca
             all(isinstance(side, int) for side in size)
             and _offsets(tags)
             and _space(tags) in _PICTURE_SPACES
-            and first(tags, tag.COMPRESSION) in tag.COMPRESSION_INFO
+            and can_decompress(tags)
             and not _is_whole_jpeg(tags)
             # Cameras give the sensor's data the spaces of a picture too.
             and not (is_raw and first(tags, tag.BITSPERSAMPLE) != 8 and not _is_reduced(tags))

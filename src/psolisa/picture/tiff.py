@@ -28,6 +28,7 @@ _PREMULTIPLIED, _STRAIGHT = 1, 2
 _UNCOMPRESSED = 1
 JPEG_COMPRESSIONS = 6, 7
 _INTEGER_PREDICTOR, _FLOAT_PREDICTOR = 2, 3
+_WEBP = 50001  # Pillow knows it, but its wheels cannot decode it.
 _INK_SET = 332
 _MOST_CHANNELS = 56  # as in Photoshop
 
@@ -66,11 +67,16 @@ def camera_profile(file: IO[bytes], tags: Tags) -> bytes | None:
         return None
 
 
+def can_decompress(tags: Tags) -> bool:
+    compression = first(tags, tiff.COMPRESSION)
+    return compression in tiff.COMPRESSION_INFO and compression != _WEBP
+
+
 def check_supported(tags: Tags) -> None:
     """Refuse the kinds that TIFF allows and we do not read, which are not damaged."""
     compression, space = first(tags, tiff.COMPRESSION), first(tags, tiff.PHOTOMETRIC_INTERPRETATION)
     bits, channels = first(tags, tiff.BITSPERSAMPLE), first(tags, tiff.SAMPLESPERPIXEL)
-    if compression not in tiff.COMPRESSION_INFO:
+    if not can_decompress(tags):
         what = f"compression {compression}"
     elif space not in (*_SPACES, _PALETTE, _YCBCR):
         what = f"colour space {space}"
