@@ -5,6 +5,7 @@ from PIL import Image, ImageDraw
 from systems import need_complex_numbers
 
 from psolisa.defaults import KINDS
+from psolisa.export.encoders import ffmpeg
 from psolisa.scene.kernel_rows import from_rows, to_rows
 from psolisa.scene.model import all_shapes, painted
 
@@ -98,3 +99,10 @@ def awkward_shapes(width, height):
         ("curve", [-9, -9, -30, -4, -20, -20, 3], 0.8),
     ]
     return np.array([shape(kind, xy, (0.8, 0.3, 0.1, alpha)) for kind, xy, alpha in shapes])
+
+
+def write_mp4(frames, path, fps):
+    """Of RGB arrays, by our own encoder."""
+    frames = [np.pad(each, ((0, 0), (0, 0), (0, 1))) for each in frames]
+    given = (ffmpeg.as_input(each, ".mp4") for each in frames)
+    ffmpeg.encode(given, path, ".mp4", frames[0].shape[1::-1], fps)

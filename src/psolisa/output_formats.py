@@ -20,7 +20,7 @@ class Still(NamedTuple):
     title: str = ""  # in the studio, which leaves out a format that has none
     use: str = ""
     alpha: bool = True
-    longest_side: int | None = None
+    longest_side: int = limits.MAX_OUTPUT_SIZE
     pixels: bool = False  # Its writer also takes `on_progress`, and yields the bytes in parts
     memory: int = 0  # bytes for each pixel, if it is not written in bands
     limited: bool = False  # in what shapes it holds. Its module has `refusal` and `scene_refusal`
@@ -35,7 +35,7 @@ class Moving(NamedTuple):
     title: str = ""
     use: str = ""
     alpha: bool = True  # in a time-lapse
-    longest_side: int | None = None
+    longest_side: int = limits.MAX_FRAME_SIZE
     most_fps: int = limits.MAX_FPS
     ffmpeg: bool = False  # encodes it, with the settings in export/encoders/ffmpeg.py
 
@@ -55,7 +55,7 @@ STILLS = {each.ending: each for each in (
           warns=True),
     Still(".json", "scene_file.encode", "Scene", "To reopen later"),
     Still(".geometrize.json", "geometrize.write.encode", "Geometrize JSON", "For game importers",
-          limited=True),
+          longest_side=limits.MAX_FRAME_SIZE, limited=True),
 )}
 MOVING = {each.ending: each for each in (
     Moving(".mp4", "gif_and_video.write_mp4", True, "MP4", "For social media",
@@ -91,9 +91,10 @@ def still_for(path: str | PurePath, long_side: int | None = None) -> Still:
 
 
 def check_side(form: Still | Moving, path: object, long_side: int) -> None:
-    if long_side > (most := form.longest_side or long_side):
-        title = STILLS[form.ending].title
-        raise UsageError(f"{title} holds at most {most:,} pixels a side; use PNG for {path}")
+    if long_side > (most := form.longest_side):
+        title = "WebP" if most == _WEBP_SIDE else form.title or form.ending[1:].upper()
+        advice = "use PNG" if isinstance(form, Still) else "lower --output-size"
+        raise UsageError(f"{title} holds at most {most:,} pixels a side; {advice} for {path}")
 
 
 def listed(endings: Iterable[str]) -> str:

@@ -3,15 +3,21 @@ import os
 import re
 import subprocess
 import sys
+import threading
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 from systems import windows_lacks
 
 import psolisa
+from psolisa.cli import terminal
 from psolisa.cli.doctor import _findings
+from psolisa.export.write_log import WriteLog
+from psolisa.export.writing import write_stills
+from psolisa.scene import formats
 
 QUICK = "-n", 12, "--effort", "fast"
 
@@ -98,16 +104,40 @@ def test_a_picture_redirected_to_standard_input_is_not_overwritten(psolisa_comma
 
 @windows_lacks("openpty")
 def test_a_terminal_gets_a_progress_bar(photo, tmp_path):
-    screen, terminal = os.openpty()
+    screen, pty = os.openpty()
     command = [sys.executable, "-m", "psolisa", "approximate", photo, "-n", "40"]
     env = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
-    with subprocess.Popen(command, cwd=tmp_path, stderr=terminal, env=env):
-        os.close(terminal)
+    with subprocess.Popen(command, cwd=tmp_path, stderr=pty, env=env):
+        os.close(pty)
         shown = b""
         while b"Wrote" not in shown:
             shown += os.read(screen, 4096)
     os.close(screen)
     assert re.search(rb"40 triangles, [\d.]+ dB .*left", shown)
+
+
+@pytest.mark.parametrize(("wait", "shown"), [(0, True), (60, False)])
+def test_a_still_gets_a_bar_only_if_it_is_slow(monkeypatch, capsys, wait, shown):
+    monkeypatch.setattr(terminal, "_SLOW_SECONDS", wait)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    before = set(threading.enumerate())
+    with terminal.watcher(quiet=False).working(".png file") as on_progress:
+        for timer in set(threading.enumerate()) - before:
+            if shown and isinstance(timer, threading.Timer):
+                timer.join()
+        on_progress(0.5)
+    assert (".png file" in capsys.readouterr().err) == shown
+
+
+def test_a_webp_that_needs_much_memory_says_so_first(tmp_path, monkeypatch):
+    scene, said = psolisa.Scene(9, 9, "#000000", np.empty((0, 10)), {"output_size": 11_766}), []
+    monkeypatch.setattr(formats, "write", lambda scene, path, *_: said.append(path.name))
+    watcher = terminal.watcher(quiet=True)._replace(say=said.append)
+    write_stills(WriteLog(), scene, [tmp_path / "a.png", tmp_path / "a.webp"], watcher)
+    first, warning, last = said
+    assert (first, "a.webp needs about 3.6 GB" in warning, last) == ("a.png", True, "a.webp")
 
 
 def test_doctor_and_version(psolisa_command):

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pictures import landscape
+from pictures import landscape, write_mp4
 from PIL import Image
 
 import psolisa
@@ -70,8 +70,8 @@ def inputs(tmp_path_factory):
     Image.fromarray(landscape()).save(folder / "photo.png")
     small = {"effort": "fast", "size": 32, "output_size": 64, "focus": "none"}
     psolisa.approximate(folder / "photo.png", 30, **small).scene.save(folder / "scene.json")
-    frames = (np.roll(landscape(64, 48), shift, axis=1).tobytes() for shift in range(6))
-    ffmpeg.encode(frames, folder / "silent.mp4", ".mp4", (64, 48), 10)
+    frames = (np.roll(landscape(64, 48), shift, axis=1) for shift in range(6))
+    write_mp4(frames, folder / "silent.mp4", 10)
     noise = np.random.default_rng(0).uniform(-1, 1, 28_800).astype("<f4").tobytes()
     ffmpeg.add_sound(folder / "silent.mp4", [noise], 48_000, "mono", folder / "in.mp4", ".mp4")
     psolisa.video(folder / "in.mp4", folder / "frames", 8, **small)

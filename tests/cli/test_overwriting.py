@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pictures import cut_out, landscape
+from pictures import cut_out, landscape, write_mp4
 from PIL import Image
 
 import psolisa
@@ -22,6 +22,7 @@ from psolisa import Scene
 from psolisa.cli import main
 from psolisa.export.encoders import ffmpeg
 from psolisa.export.own_files import is_own
+from psolisa.paper import Page
 from psolisa.scene.formats import png
 from psolisa.search.run import Search
 from psolisa.system import files
@@ -58,7 +59,7 @@ def clip(name, count=3):
     if name.endswith(".gif"):
         first.save(name, save_all=True, append_images=rest, duration=100, loop=0)
     else:  # by our own encoder, so that nothing but being the source can save it
-        ffmpeg.encode((each.tobytes() for each in frames), Path(name), ".mp4", (64, 48), 10)
+        write_mp4(frames, Path(name), 10)
 
 
 @pytest.mark.parametrize(
@@ -167,7 +168,8 @@ def test_each_writers_file_is_known_for_ours(tmp_path, picture, options, names):
 
 def test_a_png_is_not_ours_for_being_filtered_as_ours_are(tmp_path):
     pixels = np.tile(landscape(16, 16), (20, 20, 1))
-    ours = png.to_png(Image.fromarray(pixels), None)
+    band = png.packed(np.asarray(Image.fromarray(pixels).convert("RGBA")), 0, "RGB")
+    ours = b"".join(png.joined([band], Page((320, 320)), "RGB"))
     rows = np.diff(pixels.reshape(320, -1), axis=0, prepend=np.uint8(0))
     data = zlib.compress(np.pad(rows, ((0, 0), (1, 0)), constant_values=2).tobytes(), 1)
     theirs = png.header((320, 320), "RGB") + png.chunk(b"IDAT", data) + png.chunk(b"IEND")

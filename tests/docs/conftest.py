@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from manual import ROOT
-from pictures import cut_out, landscape
+from pictures import cut_out, landscape, write_mp4
 from PIL import Image
 
 import psolisa
-from psolisa.export.encoders import ffmpeg
 
 # What an example may take for granted, besides examples/ and the scene output/photo.json.
 PICTURES = "photo.jpg mask.png cover.jpg big.jpg photos/a.jpg photos/trip/b.jpg frames/1.png"
@@ -30,8 +29,8 @@ def shell(tmp_path):
     Image.fromarray(cut_out()).save(tmp_path / "cut-out.png")
     scene = psolisa.approximate(landscape(), 8, size=48, output_size=64, effort="fast").scene
     scene.save(tmp_path / "output/photo.json")
-    frames = (np.roll(landscape(64, 48), shift, axis=1).tobytes() for shift in range(4))
-    ffmpeg.encode(frames, tmp_path / "clip.mp4", ".mp4", (64, 48), 2)
+    frames = (np.roll(landscape(64, 48), shift, axis=1) for shift in range(4))
+    write_mp4(frames, tmp_path / "clip.mp4", 2)
     (tmp_path / "docs/images").mkdir(parents=True)
     for script in (ROOT / "docs").glob("*.py"):
         shutil.copy(script, tmp_path / "docs")

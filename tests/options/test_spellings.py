@@ -215,8 +215,8 @@ def test_the_commands_read_them(command, tmp_path):
     assert Image.open("all/0.png.png").size == (90, 60)
     with pytest.raises(typer.BadParameter, match="duration must be a number of seconds"):
         command("animate output/0.json -o a.gif --duration long")
-    with pytest.raises(PsolisaError, match="time-lapse's fps must be a whole number"):
-        command("animate output/0.json -o a.gif --fps 30000/1001")
+    command("animate output/0.json -o a.gif --fps 30000/1001 --output-size 30 -q")
+    assert Image.open("a.gif").n_frames > 1
 
 
 def test_a_video_reads_them(command, tmp_path):

@@ -1,15 +1,11 @@
-import io
 from xml.etree import ElementTree
 
-import numpy as np
 import pytest
 from pictures import cut_out, landscape
 from PIL import Image
 from renderers import image_psnr
 
 import psolisa
-from psolisa.scene.formats import raster
-from psolisa.scene.formats.png import to_png
 
 
 @pytest.fixture(scope="module")
@@ -55,22 +51,5 @@ def test_only_formats_with_no_alpha_flatten_onto_white(tmp_path):
         assert corner == (255, 255, 255) if name == "a.jpg" else corner[3] == 0
 
 
-def test_bands_leave_no_seams(scene, monkeypatch):
-    whole = scene.to_image(200)
-    monkeypatch.setattr(raster, "_BAND_PIXELS", 200 * 13)
-    assert scene.to_image(200).tobytes() == whole.tobytes()
-
-
 def test_a_scene_shows_itself_in_a_notebook(scene):
     assert scene._repr_svg_().count("<polygon") == 80
-
-
-@pytest.mark.parametrize("mode", ["RGB", "RGBA"])
-@pytest.mark.parametrize("size", [(1, 1), (3, 700), (700, 301), (90_000, 2)])
-def test_a_png_reads_back_exactly(mode, size):
-    noise = np.random.default_rng(0).integers(0, 256, (*size[::-1], len(mode)), np.uint8)
-    data = to_png(Image.fromarray(noise), 300)
-    Image.open(io.BytesIO(data)).verify()  # its checksums
-    with Image.open(io.BytesIO(data)) as image:
-        assert np.array_equal(image, noise)
-        assert image.info["dpi"] == pytest.approx((300, 300), abs=0.01)

@@ -170,7 +170,7 @@ def test_a_flat_picture_needs_no_triangles_and_says_so():
         {"iterations": 0},
         {"time_limit": -1},
         {"size": 4097},
-        {"output_size": 16_385},
+        {"output_size": 65_501},
         {"seed": -1},
         {"threads": 0},
         {"backend": "metal"},

@@ -137,7 +137,7 @@ def test_a_download_that_cannot_be_made_says_why(studio):
     for ending, more, message in [
         (".geometrize.json", {}, "no quads"),
         (".png", {"size": "99999"}, "size must be a whole number from 1 to"),
-        (".pdf", {"size": "A0", "dpi": "600"}, "past the limit"),
+        (".pdf", {"size": "A0", "dpi": "1500"}, "past the limit"),
         (".gif", {"duration": "long"}, "duration must be a number"),
         (".svg", {"first": "-1"}, "first must be"),
         ("/a.gif", {}, "format must be one of"),

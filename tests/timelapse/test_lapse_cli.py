@@ -104,6 +104,7 @@ def test_plots_repeat_byte_for_byte(command, kind, mark):
         (f"{RUN} --timelapse a.gif --fps 60", 2, "at most 50"),
         (f"{RUN} --timelapse a.gif --duration nan", 2, "duration"),
         (f"{RUN} --timelapse a.webp --output-size 16384", 2, "16,383"),
+        (f"{RUN} --timelapse a.gif --output-size 16385", 2, "16,384"),
         (f"{RUN} --timelapse in.png", 2, "overwrite an input"),
         (f"{RUN} --timelapse output/in.svg", 2, "two outputs"),
         (f"{RUN} --timelapse a.png --plot used/../a.png", 2, "two outputs"),

@@ -44,7 +44,7 @@ def test_a_warning_costs_no_video(wrap, name):
 def test_a_failed_write_counts_whatever_the_exit_code(wrap):
     wrap('echo noise; "$REAL" "$@"; echo "[out#0 @ 0x1] [error] Error closing file: Disk full" >&2')
     with pytest.raises(OSError, match=r"failed \(Error closing file: Disk full\)"):
-        ffmpeg.encode([bytes(12)], Path("a.mp4"), ".mp4", (2, 2), 1)
+        ffmpeg.encode([bytes(6)], Path("a.mp4"), ".mp4", (2, 2), 1)
 
 
 @pytest.mark.parametrize(
@@ -101,5 +101,5 @@ def test_as_on_windows(wrap, monkeypatch):
     monkeypatch.setattr(subprocess, "CREATE_NO_WINDOW", 0x8000000, raising=False)
     monkeypatch.setattr(subprocess, "Popen", Popen)
     with pytest.raises(OSError, match="No space left on device"):
-        ffmpeg.encode([bytes(12)], Path("a.mp4"), ".mp4", (2, 2), 1)
+        ffmpeg.encode([bytes(6)], Path("a.mp4"), ".mp4", (2, 2), 1)
     assert flags == [0x8000000]

@@ -65,6 +65,23 @@ def test_unseen_changes_keep_their_time(tmp_path, kind):
     assert sum(decode(tmp_path / f"a.{kind}")[1]) == pytest.approx(6000, abs=1)
 
 
+@pytest.mark.parametrize("kind", ["gif", "webp", "png", "mp4"])
+def test_a_rate_need_not_be_whole(tmp_path, kind):
+    psolisa.animate(random_scene(9), tmp_path / f"a.{kind}", duration=10, fps="30000/1001", size=16)
+    assert sum(decode(tmp_path / f"a.{kind}")[1]) == pytest.approx(10_010, abs=1)
+
+
+@pytest.mark.parametrize("kind", ["webp", "png"])
+def test_solid_shapes_on_a_clear_ground_stay_exact(tmp_path, kind):
+    """One that lands inside another is blended in. One that has a soft edge cannot be."""
+    corners = [[0, 0, 60, 0, 0, 41], [5, 5, 15, 5, 5, 15], [20, 5, 50, 35, 25, 35]]
+    triangles = np.hstack([corners, np.eye(3), np.ones((3, 1))])
+    scenes = stages(replace(random_scene(background=None), triangles=triangles), 1, 2, 3, 1)
+    psolisa.animate(scenes, tmp_path / f"a.{kind}")
+    for frame, scene in zip(decode(tmp_path / f"a.{kind}")[0], scenes, strict=True):
+        assert Image.fromarray(frame).convert("RGBa") == scene.to_image().convert("RGBa")
+
+
 def test_mp4_suits_browsers_at_an_odd_size(tmp_path):
     path = tmp_path / "-a: %d.mp4"
     psolisa.animate(random_scene(), path, duration=1, size=101)
@@ -117,7 +134,7 @@ def test_a_gifs_flat_colours_are_exact(tmp_path):
 
 def test_a_palette_finds_the_nearest_entry():
     noise = np.random.default_rng(0).integers(256, size=(2, 50, 60, 3), dtype=np.uint8)
-    scene, other = random_scene(300), Image.fromarray(noise[1])
+    scene, other = random_scene(300), np.asarray(Image.fromarray(noise[1]).convert("RGBA"))
     palette = Palette.choose([scene], [(scene, 12)])
     distances = ((noise[1, :, :, None].astype(int) - palette.colours) ** 2).sum(axis=3)
     assert len(palette.colours) == 255

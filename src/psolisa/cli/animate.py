@@ -32,7 +32,8 @@ Duration = Annotated[
     ),
 ]
 Fps = Annotated[
-    int | None, option(TIMELAPSE, "N", "Frames a second.", default=str(defaults.FPS), read=read_fps)
+    float | None,
+    option(TIMELAPSE, "N", "Frames a second.", default=str(defaults.FPS), read=read_fps),
 ]
 REVEAL = "Open on the photo, and end by wiping between it and the drawing."
 Reveal = Annotated[Path | None, option(TIMELAPSE, "PHOTO", REVEAL)]
@@ -61,17 +62,18 @@ def animate(
 
     timing = Timing.of(duration, fps, reveal=reveal is not None)
     paths = destinations(output, source.stem or "timelapse", [".gif"])
-    if os.path.isdir(source):  # noqa: PTH112, since Path.is_dir can raise
-        lapse, inputs = prepare(source, paths, timing, output_size, reveal), scene_files(source)
-        folder = source
-        if is_video_folder(source):
-            line = command_line("psolisa", "render", source, "-o", paths[0])
-            say(f"A time-lapse drops and holds frames. For the video at its own speed, run: {line}")
-    else:
-        scene, file = open_scene(source)
-        lapse, inputs = prepare(scene, paths, timing, output_size, reveal), [source, file]
-        folder = file.parent
+    with (watch := watcher(quiet)).working("pacing the time-lapse"):
+        if os.path.isdir(source):  # noqa: PTH112, since Path.is_dir can raise
+            lapse, inputs = prepare(source, paths, timing, output_size, reveal), scene_files(source)
+            folder = source
+        else:
+            scene, file = open_scene(source)
+            lapse, inputs = prepare(scene, paths, timing, output_size, reveal), [source, file]
+            folder = file.parent
+    if folder == source and is_video_folder(source):
+        line = command_line("psolisa", "render", source, "-o", paths[0])
+        say(f"A time-lapse drops and holds frames. For the video at its own speed, run: {line}")
     check_destinations(paths, OverwriteRule(output, inputs, originals_of(lapse.scene(-1), folder)))
     log = WriteLog()
-    write_timelapses(log, lapse, paths, watcher(quiet))
+    write_timelapses(log, lapse, paths, watch)
     report(log, quiet)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -108,9 +108,10 @@ def render(
         change = asked.alike()
         _render_video(scene, output, lambda saved: change(begun(saved)), fps, duration, quiet)
         return
-    saved, file = open_scene(scene)
-    saved, plotted = begun(saved), is_plotted(map(ending_of, output))
-    loaded = asked.of(saved, plotted=plotted)
+    watch, plotted = watcher(quiet), is_plotted(map(ending_of, output))
+    with watch.working("reading the scene"):
+        saved, file = open_scene(scene)
+        loaded = asked.of(saved := begun(saved), plotted=plotted)
     named = [Path(name) for name in output]
     paths = [  # the scene's own folder has its .json already
         path
@@ -130,19 +131,19 @@ def render(
         from psolisa.export.timelapse.sources import reframed_source
         from psolisa.export.timelapse.timeline import Timing
 
-        rate = cast(int, int(fps) if fps is not None and fps.is_integer() else fps)
-        timing = Timing.of(duration, rate, reveal=reveal is not None)
-        source = loaded if plotted else reframed_source(saved, asked, timing)
+        timing = Timing.of(duration, fps, reveal=reveal is not None)
         full_size = output_size is not None and not stills  # or the size was meant for those
-        lapse = prepare(source, timelapses, timing, None, reveal, full_size=full_size)
+        with watch.working("pacing the time-lapse"):
+            source = loaded if plotted else reframed_source(saved, asked, timing)
+            lapse = prepare(source, timelapses, timing, None, reveal, full_size=full_size)
     elif reveal is not None:
         raise UsageError("--reveal shows the photo in a time-lapse. Add -o NAME.gif.")
     elif duration is not None or fps is not None:
         raise UsageError("--duration and --fps shape a time-lapse. Add -o NAME.gif.")
     log = WriteLog()
-    write_stills(log, loaded, stills)
+    write_stills(log, loaded, stills, watch)
     if lapse is not None:
-        write_timelapses(log, lapse, timelapses, watcher(quiet))
+        write_timelapses(log, lapse, timelapses, watch)
     if plotted and not quiet:
         say_plot(loaded)
     if note := asked.note(loaded):

@@ -35,7 +35,7 @@ class Wanted(NamedTuple):
     timelapses: Sequence[str] | None
     plot: str | None
     duration: float | None
-    fps: int | None
+    fps: float | None
     snapshot_every: int | None
     snapshot_dir: Path | None
     reveal: bool = False

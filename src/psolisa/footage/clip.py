@@ -9,7 +9,8 @@ from typing import Generic, TypeVar
 
 from psolisa import limits
 from psolisa.errors import PsolisaError, UsageError, check_number
-from psolisa.footage.decoders.timing import Excerpt, exact_rate
+from psolisa.footage.decoders.timing import Excerpt
+from psolisa.frame_rates import exact_rate
 from psolisa.picture import Source
 from psolisa.system.digests import clip_digest, thorough_digest
 

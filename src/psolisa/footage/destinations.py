@@ -13,7 +13,7 @@ from psolisa.export.encoders import ffmpeg
 from psolisa.export.overwrite import OverwriteRule
 from psolisa.footage.journal import ENDING
 from psolisa.limits import MAX_FPS
-from psolisa.output_formats import MOVING, VIDEOS
+from psolisa.output_formats import MOVING, VIDEOS, check_side
 from psolisa.system.files import StrPath, real_path, relative_path, same_file
 from psolisa.system.locks import try_lock
 
@@ -105,8 +105,10 @@ def check_outputs(
 ) -> None:
     """Fail now, not after a long search. Those that this very run has `begun` may have frames."""
     for output in outputs:
-        if output.is_one_file and MOVING[output.kind].ffmpeg:
-            ffmpeg.check(output.path, frame_size)
+        if output.is_one_file:
+            check_side(form := MOVING[output.kind], output.path, max(frame_size))
+            if form.ffmpeg:
+                ffmpeg.check(output.path, frame_size)
         if output not in begun and output.frame_numbers():
             why = f"{output.path} has another run's frames. Move them, or name another folder."
             raise UsageError(why + advice)

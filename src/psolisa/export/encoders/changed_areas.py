@@ -46,5 +46,5 @@ def _patch(before: Frame, frame: Frame, blank: int) -> Patch:
     left, top = left - left % 2, top - top % 2
     area = np.s_[top:bottom, left:right]
     # Blending can lay only opaque pixels exactly.
-    blended = is_opaque or ((frame[area] >= _OPAQUE) | (frame[area] == before[area])).all()
+    blended = bool(is_opaque or ((frame[area] >= _OPAQUE) | (frame[area] == before[area])).all())
     return Patch(left, top, np.ascontiguousarray((sparse if blended else frame)[area]), blended)

@@ -26,8 +26,8 @@ def animate(
     source: Source,
     path: StrPath,
     *,
-    duration: float | None = None,
-    fps: int | None = None,
+    duration: float | str | None = None,
+    fps: float | str | None = None,
     size: OutputSize | None = None,
     reveal: Photo | None = None,
 ) -> None:

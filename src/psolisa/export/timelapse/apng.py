@@ -1,5 +1,6 @@
 """Animated PNG, a frame at a time. Pillow's own writer would hold them all until the end."""
 
+import math
 import struct
 import zlib
 from itertools import count
@@ -20,13 +21,19 @@ def write(lapse: Timeline, path: Path) -> None:
         file.write(chunk(b"acTL", struct.pack(">2I", len(lapse), 0)))
         for frame, (patch, data) in enumerate(frames):
             place = *patch.pixels.shape[::-1], patch.left, patch.top
-            control = next(serial), *place, lapse.ticks[frame], lapse.timing.fps, 0, patch.blended
+            control = next(serial), *place, *_delay(lapse, frame), 0, patch.blended
             file.write(chunk(b"fcTL", struct.pack(">5I2H2B", *control)))
             if frame:
                 file.write(chunk(b"fdAT", struct.pack(">I", next(serial)) + data))
             else:
                 file.write(chunk(b"IDAT", data))
         file.write(chunk(b"IEND"))
+
+
+def _delay(lapse: Timeline, frame: int) -> tuple[int, int]:
+    """In seconds, as a fraction whose parts have 16 bits."""
+    seconds = lapse.ticks[frame] / lapse.timing.fps
+    return seconds.limit_denominator(0xFFFF // math.ceil(seconds)).as_integer_ratio()
 
 
 def _compressed(patch: Patch) -> tuple[Patch, bytes]:

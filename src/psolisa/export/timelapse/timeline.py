@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import TypeVar
 
@@ -10,7 +11,8 @@ import numpy as np
 from PIL import Image
 
 from psolisa import defaults, spellings
-from psolisa.errors import UsageError, check_integer, check_number
+from psolisa.errors import UsageError, check_number
+from psolisa.frame_rates import exact_rate
 from psolisa.limits import MAX_DURATION, MAX_FPS
 from psolisa.native import core_count
 from psolisa.paper import Page
@@ -30,7 +32,7 @@ class Timing:
     """A length in ticks, each 1 / fps seconds."""
 
     ticks: int  # of the drawing, with the hold on its last frame
-    fps: int
+    fps: Fraction
     chosen: bool  # by the user, who then gets every frame whatever it weighs
     reveal: int = 0  # more ticks, for the photo and its wipes
 
@@ -38,10 +40,8 @@ class Timing:
     def of(
         cls, duration: float | str | None, fps: float | str | None, *, reveal: bool = False
     ) -> "Timing":
-        rate = spellings.rate("fps", defaults.FPS if fps is None else fps)
-        if isinstance(rate, float):
-            rate = int(rate) if rate.is_integer() else round(rate, 6)
-        rate = check_integer("a time-lapse's fps", rate, 1, MAX_FPS)
+        asked = spellings.rate("fps", defaults.FPS if fps is None else fps)
+        rate = exact_rate(check_number("fps", asked, 1, MAX_FPS))
         duration = spellings.seconds("duration", duration)
         seconds = defaults.DURATION + reveal * _REVEAL_SECONDS if duration is None else duration
         ticks = max(1, round(check_number("duration", seconds, 0.1, MAX_DURATION) * rate))
@@ -51,7 +51,7 @@ class Timing:
                 f"{2 * _LEAST_REVEAL}. Raise --duration or --fps."
             )
         more = reveal * max(
-            _LEAST_REVEAL, round(min(_REVEAL_SECONDS * rate, _REVEAL_SHARE * ticks))
+            _LEAST_REVEAL, round(min(_REVEAL_SECONDS * float(rate), _REVEAL_SHARE * ticks))
         )
         return cls(ticks - more, rate, duration is not None or fps is not None, more)
 

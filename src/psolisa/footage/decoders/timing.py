@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from psolisa import limits
+from psolisa.frame_rates import exact_rate
 
 Item = TypeVar("Item")
 
@@ -64,14 +65,6 @@ def rate_for(gaps: Counter[Fraction]) -> Fraction:
     brisk = next(gap for gap, n in zip(ordered, counts, strict=True) if n > _BRISK * gaps.total())
     rate = _mean_rate(Counter({gap: gaps[gap] for gap in gaps if 2 / 3 < gap / brisk < 3 / 2}))
     return rate if rate >= _SMOOTH else Fraction(_FOR_UNEVEN)
-
-
-def exact_rate(fps: float) -> Fraction:
-    """29.97 and its kin stand for 30000/1001 and so on."""
-    television = Fraction(1000 * round(fps), 1001)
-    if fps > 20 and abs(fps - television) < 0.005:
-        return television
-    return Fraction(fps).limit_denominator(1000)
 
 
 def _mean_rate(gaps: Counter[Fraction]) -> Fraction:

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from psolisa.errors import PsolisaError, check_integer
-from psolisa.limits import MAX_MARKS, MAX_OUTPUT_SIZE, MAX_SCENE_BYTES, MAX_TRIANGLES
+from psolisa.limits import MAX_FRAME_SIZE, MAX_MARKS, MAX_SCENE_BYTES, MAX_TRIANGLES
 from psolisa.paper import Page
 from psolisa.scene import fields
 from psolisa.scene.colours import to_hex
@@ -83,8 +83,8 @@ def _parse(document: Any) -> SceneData:
             f"it has format version {version}, newer than the version {VERSION} that this "
             "PSOlisa reads. Upgrade PSOlisa"
         )
-    width = check_integer('"width"', whole(field(document, "width")), 1, MAX_OUTPUT_SIZE)
-    height = check_integer('"height"', whole(field(document, "height")), 1, MAX_OUTPUT_SIZE)
+    width = check_integer('"width"', whole(field(document, "width")), 1, MAX_FRAME_SIZE)
+    height = check_integer('"height"', whole(field(document, "height")), 1, MAX_FRAME_SIZE)
     background = field(document, "background")
     if background is not None:
         background = to_hex(colour('"background"', background))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from psolisa.errors import check_number
-from psolisa.limits import MAX_OUTPUT_SIZE
+from psolisa.limits import MAX_FRAME_SIZE
 from psolisa.scene import fields
 from psolisa.scene.colours import to_hex
 from psolisa.scene.fields import Fields, coordinate, field, list_of
@@ -49,8 +49,8 @@ def parse(document: Any) -> SceneData:
             del shapes[0], parsed[0]
     fields.check_count(len(parsed))
     width, height = (max(1, math.ceil(side)) for side in size or _far_corner(shapes))
-    if max(width, height) > MAX_OUTPUT_SIZE:
-        raise ValueError(f"it is {width:,} x {height:,} pixels; the limit is {MAX_OUTPUT_SIZE:,}")
+    if max(width, height) > MAX_FRAME_SIZE:
+        raise ValueError(f"it is {width:,} x {height:,} pixels; the limit is {MAX_FRAME_SIZE:,}")
     scene = SceneData(width, height, background, output_size=max(width, height))
     if any("width" in shape for shape in shapes):
         scene = replace(scene, settings={"stroke_width": 1})
