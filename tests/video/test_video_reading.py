@@ -96,7 +96,8 @@ def test_shrinking_does_not_darken():
 def test_hdr_is_brought_into_srgb():
     tags = "setparams=color_primaries=bt2020:color_trc=arib-std-b67"
     film("a.mp4", [np.full((48, 64, 3), 191, np.uint8)], f"-vf {tags} -pix_fmt yuv420p10le")
-    assert min(read("a.mp4")[0].getpixel((9, 9))) > 235  # three quarters is HLG's white
+    # Three quarters is HLG's white of paper, which leaves room for highlights.
+    assert read("a.mp4")[0].getpixel((9, 9)) == pytest.approx((213, 213, 213), abs=2)
     assert "HDR (HLG)" in redraw("a.mp4").notes[0]
 
 
