@@ -23,7 +23,6 @@ _LATEST = 1e6  # seconds
 class Clip(ABC):
     size: tuple[int, int]  # as it is shown: upright, and in square pixels
     rate: Fraction  # frames a second that suit it
-    has_alpha = False
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -36,6 +35,10 @@ class Clip(ABC):
     @abstractmethod
     def frames(self, part: Excerpt, size: int) -> Frames:
         """Read frames one at a time. They need be no larger than `size`."""
+
+    @abstractmethod
+    def is_transparent(self, part: Excerpt, size: int) -> bool:
+        """Whether any of those frames may have a clear place."""
 
     def digest(self) -> str:
         """A quick one, by which the footage is known wherever it is moved or copied."""

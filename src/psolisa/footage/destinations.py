@@ -88,6 +88,11 @@ def most_fps(outputs: Sequence[Output]) -> int:
     return min(MOVING[each.kind].most_fps if each.kind in MOVING else MAX_FPS for each in outputs)
 
 
+def need_transparency(outputs: Sequence[Output]) -> bool:
+    """Whether any of them must know, before the first frame, if a later one is transparent."""
+    return any(each.kind in (FOLDER, *ffmpeg.WITH_ALPHA) for each in outputs)
+
+
 def check_paths(outputs: Sequence[Output], source: Path, rule: OverwriteRule) -> None:
     folders = [output.path for output in outputs if output.kind == FOLDER]
     files = [output.path for output in outputs if output.kind != FOLDER]

@@ -177,7 +177,9 @@ class VideoRun(ExitStack):
 
         sound = clip if isinstance(clip, Movie) and clip.sound_layout else None
         clear = settings.background == "none" or (
-            settings.background in (None, "auto") and clip.has_alpha
+            settings.background in (None, "auto")
+            and destinations.need_transparency(self._outputs)
+            and clip.is_transparent(part, view.whole_side(self._size))
         )
         origin = Origin(
             part.rate, part.start, (clip.path,) if sound else (), head["asked"]["source"], clear

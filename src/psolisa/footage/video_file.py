@@ -32,20 +32,26 @@ class Movie(Clip):
         except OSError as error:
             raise self.unreadable(reason(error)) from error
         self.size, self.rate = tuple(found["size"]), Fraction(found["rate"])
-        self.has_alpha = found["alpha"]
-        self._form = {name: found[name] for name in ("turn", "hd", "alpha")}
+        self._has_alpha = found["alpha"]
+        self._form = {name: found[name] for name in ("edges", "turn", "hd", "alpha")}
         self._length = found["length"] and Fraction(found["length"])
-        self.sound_layout: str | None = found["layout"]
+        sound = found["sound"] or {}
+        self.sound_layout: str | None = sound.get("layout")
+        self._sound_track, self._substitute = sound.get("track"), sound.get("substitute")
+        self._decoder.unused_codecs = sound.get("unused_codecs", ())
 
     def seconds(self, rate: Fraction) -> Fraction | None:
         return self._length or None
 
+    def is_transparent(self, part: Excerpt, size: int) -> bool:
+        return bool(self._has_alpha)
+
     def frames(self, part: Excerpt, size: int) -> Frames:
-        sides, mode, image = fit(self.size, size), "RGBA" if self.has_alpha else "RGB", None
+        sides, mode, image = fit(self.size, size), "RGBA" if self._has_alpha else "RGB", None
         notes: list[str] = []
         to_srgb = functools.cache(lambda primaries, curve: cicp.transform(primaries, curve, notes))
         asked = {"part": part, "frame_size": sides, "most_pixels": limits.MAX_VIDEO_PIXELS}
-        answers = self._decoder.ask("frames", **asked, **self._form)
+        answers = self._decoder.ask("frames", sound_track=self._sound_track, **asked, **self._form)
         try:
             with contextlib.closing(answers):
                 for head, pixels in answers:
@@ -66,7 +72,13 @@ class Movie(Clip):
 
     def sound(self, start: Fraction, seconds: Fraction) -> Generator[bytes, None, None]:
         """Samples in `sound_layout`, cut or padded to this length. May also raise OSError."""
-        answers = self._decoder.ask("sound", start=start, seconds=seconds, layout=self.sound_layout)
+        if self._substitute:
+            note = (
+                f"The default sound track cannot be decoded, so track {self._substitute} was used."
+            )
+            self.notes[note] = None
+        asked = {"start": start, "seconds": seconds, "layout": self.sound_layout}
+        answers = self._decoder.ask("sound", sound_track=self._sound_track, **asked)
         try:
             with contextlib.closing(answers):
                 yield from (samples for _, samples in answers)

@@ -1,6 +1,5 @@
 """The decoding process. It answers each request with messages, of which the last has "end"."""
 
-import ctypes
 import os
 import sys
 from collections.abc import Iterator
@@ -10,19 +9,27 @@ from typing import Any, BinaryIO, cast
 
 import av
 
-from psolisa.footage.decoders import pictures, sound
+from psolisa.footage.decoders import library_log, pictures, sound
 from psolisa.footage.decoders.container import Container, RefusedError
 from psolisa.footage.decoders.pipe_protocol import receive, send
 from psolisa.footage.decoders.timing import Excerpt
 
 
-def _answers(file: BinaryIO, want: str, **asked: Any) -> Iterator[tuple[dict[str, Any], bytes]]:
-    # Without a name, the file's format is told by its contents alone.
-    video = Container(
-        cast(BinaryIO, SimpleNamespace(read=file.read, seek=file.seek, tell=file.tell))
-    )
+def _answers(
+    file: BinaryIO, want: str, sound_track: int | None = None, **asked: Any
+) -> Iterator[tuple[dict[str, Any], bytes]]:
+    def opened(sound_track: int | None) -> Container:
+        file.seek(0)
+        # Without a name, the file's format is told by its contents alone.
+        nameless = SimpleNamespace(read=file.read, seek=file.seek, tell=file.tell)
+        return Container(cast(BinaryIO, nameless), sound_track)
+
+    video = opened(sound_track)
     if want == "survey":
-        yield pictures.survey(video, **asked) | {"layout": sound.layout_of(video)}, b""
+        if len(video.sound_tracks) > 1:
+            usable = (track for track in video.sound_tracks if sound.decodes(opened(track)))
+            video = opened(next(usable, None))
+        yield pictures.survey(video, **asked) | sound.survey(video), b""
     elif want == "frames":
         start, rate, most, _ = asked.pop("part")
         yield from pictures.frames(
@@ -34,22 +41,14 @@ def _answers(file: BinaryIO, want: str, **asked: Any) -> Iterator[tuple[dict[str
     yield {"end": True, "damage": video.damage}, b""
 
 
-def _flush_log() -> None:
-    """The other process reads it after the last message. Windows buffers a redirected stderr."""
-    if sys.platform == "win32":
-        for runtime in (ctypes.cdll.msvcrt, ctypes.cdll.ucrtbase):  # ffmpeg may be built on either
-            runtime.fflush(None)
-
-
 def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that a library that prints cannot break a message
-    av.logging.set_libav_level(av.logging.ERROR)
-    av.logging.restore_default_callback()
+    library_log.errors_to_stderr()
 
     def answer(head: dict[str, Any], body: bytes = b"") -> None:
         if "end" in head:
-            _flush_log()
+            library_log.flush()  # the other process reads it after the last message
         send(answers, head, body)
 
     while request := receive(sys.stdin.buffer):

@@ -26,7 +26,8 @@ class RefusedError(Exception):
 class Container:
     """Times are seconds from the start of the file, whichever track is first."""
 
-    def __init__(self, file: BinaryIO) -> None:
+    def __init__(self, file: BinaryIO, sound_track: int | None = None) -> None:
+        """`sound_track` is the index of one to take in place of the default."""
         # A playlist names other files. No protocol is allowed, so none of them can be opened.
         self._file: Any = av.open(
             file, container_options={"protocol_whitelist": "none"}, **_ANY_TAGS
@@ -35,12 +36,17 @@ class Container:
         moving = [each for each in streams.video if not each.disposition & kinds.attached_pic]
         if not moving:
             raise RefusedError("it has no moving picture")
-        self.picture: Any
-        self.sound: Any
-        self.picture, self.sound = (
-            min(tracks, key=lambda each: not each.disposition & kinds.default, default=None)
+        pictures, sounds = (
+            sorted(tracks, key=lambda each: not each.disposition & kinds.default)
             for tracks in (moving, streams.audio)
         )
+        self.sound_tracks: dict[int, Any] = {each.index: each for each in sounds}  # default first
+        self.picture: Any = pictures[0]
+        self.sound: Any = next(iter(sounds), None) if sound_track is None else streams[sound_track]
+        self.colour_tags: dict[str, int] = {  # now, since decoding writes over them
+            name: getattr(self.picture.codec_context, name, 0)
+            for name in ("colorspace", "color_primaries", "color_trc")
+        }
         self.jumps = bool(self._file.format.flags & _MAY_JUMP)
         self.rate = Fraction(self.picture.guessed_rate or self.picture.average_rate or _USUAL_FPS)
         self._tracks = [track for track in (self.picture, self.sound) if track is not None]

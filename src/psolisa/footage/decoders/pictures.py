@@ -1,25 +1,28 @@
-"""A video's frames as a player shows them: deinterlaced, upright, and in RGB."""
+"""A video's frames as a player shows them: deinterlaced, cropped, upright, and in RGB."""
 
 import bisect
 import contextlib
 import itertools
 import struct
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
 import av
 
 from psolisa import limits
+from psolisa.footage.decoders import colours
 from psolisa.footage.decoders.container import Container, RefusedError
+from psolisa.footage.decoders.container_crop import hidden_edges
 from psolisa.footage.decoders.timing import Excerpt, rate_for, steady
 
 Filters = list[tuple[str, str]]
 
 _SCALING = "bicubic+accurate_rnd+full_chroma_int"  # without the last, all is two levels too dark
 _HD = 1280, 720  # from this width or height up, players take untagged video for BT.709
-_UNTAGGED = 2
+# The scaler refuses some curves and primaries, though it is not asked to convert them.
+_ONLY_MATRIX = "color_primaries=unknown:color_trc=unknown"
 _WITH_ALPHA = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # ffmpeg's own decoders leave it out
 _REORDERING = 32  # frames may be stored this far from their place
 _SAME_RATE = 0.01
@@ -27,6 +30,7 @@ _SAME_RATE = 0.01
 
 def survey(video: Container, most_pixels: int) -> dict[str, Any]:
     """What there is to know before any frame is drawn."""
+    edges = hidden_edges(video.picture)
     packets, early = itertools.tee(video.packets(video.picture))
     first = next(video.decoded(_decoder(video, most_pixels), early), None)
     del early  # or it would keep every later packet
@@ -40,10 +44,12 @@ def survey(video: Container, most_pixels: int) -> dict[str, Any]:
         rate = rate_for(gaps) if gaps and varies else rate
         length = max(video.ends.values()) or length
     stretch = video.picture.sample_aspect_ratio or 1  # the side whose pixels are longer grows
-    size = [round(first.width * max(stretch, 1)), round(first.height / min(stretch, 1))]
+    width, height, _, _ = _shown(first, edges)
+    size = [round(width * max(stretch, 1)), round(height / min(stretch, 1))]
     turn = _turn(first)
     return {
         "size": size[::-1] if ("transpose", "cclock_flip") in turn else size,
+        "edges": edges,
         "turn": turn,
         "hd": first.width >= _HD[0] or first.height >= _HD[1],  # once, so that colours never jump
         "alpha": first.format.has_palette or any(part.is_alpha for part in first.format.components),
@@ -56,6 +62,7 @@ def frames(
     video: Container,
     part: Excerpt,
     frame_size: list[int],
+    edges: list[int],
     turn: Filters,
     hd: bool,
     alpha: bool,
@@ -63,24 +70,25 @@ def frames(
 ) -> Iterator[tuple[dict[str, Any], bytes]]:
     """Each frame's colour codes and pixels. One that repeats the last has neither."""
     chain, before = None, None
-    for frame in steady(_timed(video, part, most_pixels), part):
+    for frame in steady(_timed(video, part, hd, most_pixels), part):
         if frame is before:
             yield {}, b""
             continue
         if chain is None or chain.form != _form(frame):
-            guess = ":in_color_matrix=bt709" if hd and frame.colorspace == _UNTAGGED else ""
-            scale = f"{frame_size[0]}:{frame_size[1]}:flags={_SCALING}{guess}"
-            rgb = "rgba" if alpha else "rgb24"
-            chain = _Chain(frame, [*turn, ("scale", scale), ("format", rgb)])
+            crop = "{}:{}:{}:{}:exact=1".format(*_shown(frame, edges))
+            scale = f"{frame_size[0]}:{frame_size[1]}:flags={_SCALING}"
+            steps = [("setparams", _ONLY_MATRIX), ("crop", crop), *turn, ("scale", scale)]
+            chain = _Chain(frame, [*steps, ("format", "rgba" if alpha else "rgb24")])
         (plane,), before = list(chain.push(frame))[-1].planes, frame
-        source = frame if hasattr(frame, "color_trc") else video.picture.codec_context  # older PyAV
-        codes = [int(source.color_primaries), int(source.color_trc)]
-        yield {"codes": codes, "stride": plane.line_size}, bytes(plane)
+        yield {"codes": colours.codes_of(video, frame), "stride": plane.line_size}, bytes(plane)
 
 
-def _timed(video: Container, part: Excerpt, most_pixels: int) -> Iterator[tuple[Fraction, Any]]:
+def _timed(
+    video: Container, part: Excerpt, hd: bool, most_pixels: int
+) -> Iterator[tuple[Fraction, Any]]:
     """The frames, and then the end. The last frame stays for as long as there is sound."""
     decoded = video.decoded(_decoder(video, most_pixels), video.packets(video.picture, part.start))
+    decoded = (colours.with_usable_matrix(video, frame, hd) for frame in decoded)
     begins = None
     for begins, frame in _deinterlaced(video, _stamped(video, decoded)):
         yield begins, frame
@@ -145,6 +153,15 @@ def _gaps(packets: Iterator[Any]) -> Counter[Fraction]:
             del waiting[0]
     gaps.update(later - earlier for earlier, later in itertools.pairwise(waiting))
     return Counter({gap: count for gap, count in gaps.items() if gap > 0})
+
+
+def _shown(frame: Any, edges: Sequence[int]) -> tuple[int, int, int, int]:
+    """Width, height, left and top. As in players, a crop that would leave nothing is ignored."""
+    left, right, top, bottom = edges
+    width, height = frame.width - left - right, frame.height - top - bottom
+    return (
+        (width, height, left, top) if min(width, height) > 0 else (frame.width, frame.height, 0, 0)
+    )
 
 
 def _turn(frame: Any) -> Filters:

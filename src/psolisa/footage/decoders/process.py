@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import weakref
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any, cast
@@ -30,6 +30,7 @@ class Decoder:
             require("av", "video", "Reading a video")
         self._path, self._idle = path.absolute(), list[_Child]()
         self.damage: str | None = None  # what the latest request had to pass over
+        self.unused_codecs: Sequence[str] = ()  # whose complaints say nothing of what is read
 
     def ask(self, want: str, **asked: Any) -> Generator[tuple[dict[str, Any], bytes], None, None]:
         """Yield the answers, or raise OSError. Leaving early ends the process."""
@@ -43,7 +44,7 @@ class Decoder:
                 why = f"the decoder crashed ({child.last_words()})"
                 raise OSError(errno.EINTR, why) if child.was_killed() else OSError(why)
             unfinished.pop_all()
-        outcome, complaint = message[0], child.first_complaint()
+        outcome, complaint = message[0], child.first_complaint(self.unused_codecs)
         self._idle.append(child)
         self.damage = complaint or outcome.get("damage")
         if "refusal" in outcome:
@@ -79,10 +80,13 @@ class _Child:
         with contextlib.suppress(OSError):  # if it has ended, there will be no answer either
             send(cast(IO[bytes], self._process.stdin), request)
 
-    def first_complaint(self) -> str | None:
+    def first_complaint(self, ignored: Sequence[str]) -> str | None:
         """Of ffmpeg's libraries, during the latest request."""
         self._log.seek(self._read)
-        return first_line(self._log.read(_LOG_BYTES))
+        # A line that is indented only counts the repeats of the one before.
+        skipped = (b" ", *(f"[{name} @ ".encode() for name in ignored))
+        lines = iter(lambda: self._log.readline(_LOG_BYTES), b"")
+        return next((first_line(line) for line in lines if not line.startswith(skipped)), None)
 
     def was_killed(self) -> bool:
         """From outside, as for want of memory, and so through no fault of the video's."""

@@ -1,5 +1,6 @@
 """A video's sound as plain samples, each at its time whatever the file does on the way."""
 
+import itertools
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -13,12 +14,40 @@ _SAMPLE_BYTES = 4
 _LAYOUTS = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}  # that every output can hold
 _LEAD = 2  # seconds decoded before the start, since a codec needs some to settle
 _SLACK = SAMPLE_RATE // 100  # samples. A file's clock is often coarser than its sound.
+_TRIAL_PACKETS = 200
 
 
-def layout_of(video: Container) -> str | None:
-    """The one that the sound gets, however many channels come later. None if there is no sound."""
+def decodes(video: Container) -> bool:
+    """Whether its sound does. A decoder may know a codec, and yet not this kind of it."""
+    if (decoder := video.sound.codec_context) is None:
+        return False
+    heard = failed = 0
+    for packet in itertools.islice(video.packets(video.sound), _TRIAL_PACKETS):
+        try:
+            heard += len(decoder.decode(packet))
+        except av.FFmpegError:
+            failed += 1
+    return heard > failed
+
+
+def survey(video: Container) -> dict[str, Any]:
     if video.sound is None:
-        return None
+        return {"sound": None}
+    in_file = sorted(video.sound_tracks)
+    is_default = video.sound.index == next(iter(video.sound_tracks))
+    others = (each for each in video.sound_tracks.values() if each is not video.sound)
+    return {
+        "sound": {
+            "track": video.sound.index,
+            "layout": _layout(video),
+            "substitute": None if is_default else in_file.index(video.sound.index) + 1,
+            "unused_codecs": [each.codec_context.name for each in others if each.codec_context],
+        }
+    }
+
+
+def _layout(video: Container) -> str:
+    """The one that the sound gets, however many channels come later."""
     channels = video.sound.codec_context.channels if video.sound.codec_context else 2
     return _LAYOUTS[min(_LAYOUTS, key=lambda count: (count < channels, abs(count - channels)))]
 
