@@ -171,6 +171,14 @@ def test_no_sound_track_that_can_be_decoded():
     assert "has no sound, since its sound is in a format that ffmpeg cannot decode" in note
 
 
+def test_a_kind_of_aac_that_has_no_decoder_is_no_damage():
+    path = Path(film("a.mp4", counting(3), "-f lavfi -i sine=d=0.3:r=48000"))
+    low_complexity, scalable = b"\x11\x88\x56\xe5", b"\x31\x88\x56\xe5"
+    path.write_bytes(path.read_bytes().replace(low_complexity, scalable))
+    (note,) = redraw(path, triangles=1).notes
+    assert "its sound is in a format that ffmpeg cannot decode" in note
+
+
 def opening_hole():
     """Four frames, of which only the third has a clear right half."""
     frames = [np.dstack([frame, np.full((48, 64), 255, np.uint8)]) for frame in pan(4)]

@@ -1,5 +1,6 @@
 """An open video file: its picture track, its sound track, and their packets on one clock."""
 
+import errno
 import itertools
 import math
 from collections.abc import Iterator
@@ -57,6 +58,7 @@ class Container:
         )
         self.ends = dict.fromkeys(self._tracks, Fraction(0))  # of the packets so far
         self.damage: str | None = None
+        self.unsupported = False  # whether a decoder met a kind of its codec that it lacks
 
     @property
     def stated_length(self) -> Fraction | None:
@@ -92,6 +94,8 @@ class Container:
                 yield from decoder.decode(packet)
             except av.FFmpegError as error:
                 self.damage = self.damage or error.strerror
+                if error.errno == errno.ENOSYS or isinstance(error, av.error.PatchWelcomeError):
+                    self.unsupported = True
 
     def _joined(self) -> Iterator[Any]:
         """Both tracks. Where the clock jumps, they take one new offset, and so stay together."""

@@ -26,6 +26,7 @@ _ONLY_MATRIX = "color_primaries=unknown:color_trc=unknown"
 _WITH_ALPHA = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # ffmpeg's own decoders leave it out
 _REORDERING = 32  # frames may be stored this far from their place
 _SAME_RATE = 0.01
+_UNSUPPORTED = "its picture is in a format that ffmpeg cannot decode"
 
 
 def survey(video: Container, most_pixels: int) -> dict[str, Any]:
@@ -34,6 +35,8 @@ def survey(video: Container, most_pixels: int) -> dict[str, Any]:
     packets, early = itertools.tee(video.packets(video.picture))
     first = next(video.decoded(_decoder(video, most_pixels), early), None)
     del early  # or it would keep every later packet
+    if first is None and video.unsupported:
+        raise RefusedError(_UNSUPPORTED)
     if first is None:
         raise RefusedError(f"it is damaged, or is no video ({video.damage or 'it has no frames'})")
     rate, length = video.rate, video.stated_length
@@ -130,7 +133,7 @@ def _deinterlaced(
 def _decoder(video: Container, most_pixels: int) -> Any:
     decoder = video.picture.codec_context
     if decoder is None:
-        raise RefusedError("its picture is in a format that ffmpeg cannot decode")
+        raise RefusedError(_UNSUPPORTED)
     if decoder.width * decoder.height > most_pixels:
         limit = f"{most_pixels / 1e6:.2g} megapixels"
         raise RefusedError(f"its frames are past the limit of {limit}. Shrink it first")

@@ -83,10 +83,10 @@ class _Child:
     def first_complaint(self, ignored: Sequence[str]) -> str | None:
         """Of ffmpeg's libraries, during the latest request."""
         self._log.seek(self._read)
-        # A line that is indented only counts the repeats of the one before.
-        skipped = (b" ", *(f"[{name} @ ".encode() for name in ignored))
+        skipped = tuple(f"[{name} @ ".encode() for name in ignored)
         lines = iter(lambda: self._log.readline(_LOG_BYTES), b"")
-        return next((first_line(line) for line in lines if not line.startswith(skipped)), None)
+        complaints = (first_line(line) for line in lines if not line.startswith(skipped))
+        return next(filter(None, complaints), None)
 
     def was_killed(self) -> bool:
         """From outside, as for want of memory, and so through no fault of the video's."""

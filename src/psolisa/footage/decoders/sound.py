@@ -15,6 +15,7 @@ _LAYOUTS = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}  # that every output can
 _LEAD = 2  # seconds decoded before the start, since a codec needs some to settle
 _SLACK = SAMPLE_RATE // 100  # samples. A file's clock is often coarser than its sound.
 _TRIAL_PACKETS = 200
+_UNSUPPORTED = "its sound is in a format that ffmpeg cannot decode"
 
 
 def decodes(video: Container) -> bool:
@@ -77,7 +78,7 @@ def samples(video: Container, start: Fraction, seconds: Fraction, layout: str) -
 
 def _resampled(video: Container, start: Fraction, layout: str) -> Iterator[Any]:
     if (decoder := video.sound.codec_context) is None:
-        raise RefusedError("its sound is in a format that ffmpeg cannot decode")
+        raise RefusedError(_UNSUPPORTED)
     form, resampler = None, None
     for frame in video.decoded(decoder, video.packets(video.sound, start - _LEAD)):
         if resampler is None or form != (frame.format.name, frame.layout.name, frame.sample_rate):
@@ -87,7 +88,8 @@ def _resampled(video: Container, start: Fraction, layout: str) -> Iterator[Any]:
         frame.time_base = video.sound.time_base
         yield from resampler.resample(frame)
     if resampler is None and video.damage:
-        raise RefusedError(f"its sound is damaged ({video.damage})")
+        damaged = f"its sound is damaged ({video.damage})"
+        raise RefusedError(_UNSUPPORTED if video.unsupported else damaged)
     yield from resampler.resample(None) if resampler else ()
 
 
