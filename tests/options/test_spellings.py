@@ -187,7 +187,7 @@ def test_the_original_size_draws_what_its_pixels_do():
 
 def test_a_size_that_follows_the_picture_keeps_to_the_limit():
     with pytest.raises(PsolisaError, match="past the limit"):
-        WIDE.to_svg("16000p")
+        WIDE.to_svg("64000p")
 
 
 @pytest.fixture

@@ -107,7 +107,7 @@ def test_a_chosen_background_fills_the_margins_and_the_bleed(tmp_path):
         *(({"margin": bad}, "margin must be") for bad in ("50%", "-3", "wide", True, "nan")),
         *(({"bleed": bad}, "bleed must be a length") for bad in ("3", "5%", "")),
         *(({"output_size": bad}, "1080x1920") for bad in ("0x9", "99999x9", "3x4x5")),
-        ({"output_size": "A0", "dpi": 349, "bleed": "9mm"}, "with its bleed"),
+        ({"output_size": "A0", "dpi": 1399, "bleed": "9mm"}, "with its bleed"),
     ],
 )
 def test_a_bad_page_is_refused(page, message):

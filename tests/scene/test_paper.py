@@ -96,7 +96,7 @@ def test_a_saved_size_holds_until_another_is_given(tmp_path):
 @pytest.mark.parametrize(
     ("size", "dpi", "message"),
     [
-        ("200cm", None, "23,622 pixels.*--dpi to 208 "),
+        ("600cm", None, "70,866 pixels.*--dpi to 277 "),
         ("A4", 0, "dpi must be"),
         *((bad, None, "or a paper such as A4") for bad in ("A9", "0cm", "3ft", "", "1e3", 2.5)),
     ],

@@ -239,3 +239,14 @@ def test_an_alpha_channel_alone_makes_no_folder_transparent():
     assert not clip.is_transparent(clip.excerpt(0, 2, 1, 60), 64)
     Path("shot/1.png").write_bytes(b"no picture")
     assert not clip.is_transparent(clip.excerpt(0, 2, 1, 60), 64)
+
+
+def test_an_apngs_bad_comment_costs_no_frame(tmp_path):
+    first, *rest = (Image.new("RGB", (8, 8), name) for name in ("red", "lime", "blue"))
+    first.save(path := tmp_path / "a.png", save_all=True, append_images=rest, duration=100)
+    data = path.read_bytes()
+    path.write_bytes(data[:33] + b"\0\0\0\3tEXta\0b" + bytes(4) + data[33:])
+    frames = []
+    psolisa.video(path, tmp_path / "b.gif", 1, output_size=8, callback=frames.append)
+    assert [frame.scene.background for frame in frames][:1] == ["#ff0000"]
+    assert len(frames) == 3

@@ -16,7 +16,7 @@ from psolisa import limits
 from psolisa.footage.clip import Clip, Frames
 from psolisa.footage.compositing import gif_frames, png_frames
 from psolisa.footage.decoders.timing import Excerpt, rate_for, steady
-from psolisa.picture import decode
+from psolisa.picture import decode, png_repair
 from psolisa.picture import pillow_state as pillow_state
 from psolisa.picture.decoded_image import Raster
 from psolisa.picture.formats import Format, UnreadableError, open_as
@@ -87,7 +87,7 @@ class Animation(Clip):
         self, file: IO[bytes]
     ) -> Generator[tuple[Image.Image, dict[str, Any]], None, None]:
         if composited := {"GIF": gif_frames, "PNG": png_frames}.get(self._kind.name):
-            yield from composited(open_as(self._kind, file))
+            yield from composited(self._opened(file))
             return
         if self._kind.name == "WebP":
             file = _with_alpha_flag(file)
@@ -96,6 +96,13 @@ class Animation(Clip):
             pictures = cast(Any, reader).iter(mode="RGBA", writeable_output=False)
             for index, pixels in enumerate(pictures):
                 yield Image.fromarray(pixels), reader.metadata(index=index)
+
+    def _opened(self, file: IO[bytes]) -> Image.Image:
+        """The first frame has been read, so a fault here is only in a PNG's metadata."""
+        try:
+            return open_as(self._kind, file)
+        except (SyntaxError, ValueError):
+            return open_as(self._kind, png_repair.repaired(file, []))
 
     def _as_shown(self, image: Image.Image) -> Image.Image:
         image.getexif()[ExifTags.Base.Orientation] = self._orientation
