@@ -9,9 +9,9 @@ from pathlib import Path
 PHOTO = Path(__file__).parents[1] / "examples" / "rocket.jpg"
 
 
-def measure(*words: str | Path) -> tuple[float, float]:
+def measure(*words: str | Path, python: str = sys.executable) -> tuple[float, float]:
     """The seconds, and the peak megabytes of the process or of its largest child."""
-    command = [sys.executable, "-m", "psolisa", *words, "--quiet"]
+    command = [python, "-P", "-m", "psolisa", *words, "--quiet"]
     began = time.perf_counter()
     child = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)

@@ -20,6 +20,7 @@ STAND_IN = '#!/bin/sh\nexec psolisa "$2" -o "$4" -n "$6" -q\n'
     [
         ("against_primitive.py frames primitive --plot a.png", r"500 \| `--effort best` \| \d"),
         ("against_release.py frames python --efforts fast", r"fast \| \d+\.\d\d \|"),
+        ("outputs.py frames python --jobs GIF --pairs 1", r"GIF \| \d.* MB.*\n.*dB: \[\d"),
         ("time_limit.py frames --efforts fast", r"`fast` \| \d+ \| \d+%"),
         ("against_primeval.py strip.png strip.png", r"1,000 \| \d+\.\d\d \| 9\.45"),
         ("low_poly.py strip.png --pairs 1", r"cells takes \d.* for 5,000"),

@@ -9,6 +9,7 @@ import pytest
 from PIL import ExifTags, Image, ImageOps, PngImagePlugin
 from video_kit import animation, counting, ffmpeg, film, heard, pan, read, redraw
 
+import psolisa
 from psolisa import PsolisaError
 from psolisa.footage.sources import open_clip
 from psolisa.picture import load_picture
