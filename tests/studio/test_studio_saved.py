@@ -209,6 +209,19 @@ def test_a_scene_opens_and_goes_on_once_it_has_its_picture(studio, tmp_path, end
     assert_the_command_gives_the_download(studio, work, tmp_path)
 
 
+def test_an_earlier_record_of_an_opened_scene_gains_its_page(started, tmp_path):
+    page = {"output_size": "A4", "dpi": "100", "margin": "15mm"}
+    scene = psolisa.approximate(landscape(), 3, size=32, effort="fast", **page).scene
+    with started() as studio:
+        settings = studio.upload(to_bytes(scene, ".json"), "art.json")["work"]["settings"]
+    assert settings.items() >= page.items()
+    (record,) = tmp_path.glob("kept/*/*/result.json")
+    earlier = {name: text for name, text in settings.items() if name not in page}
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"settings": earlier}))
+    with started() as studio:
+        assert studio.json("gallery")["works"][0]["settings"] == settings
+
+
 def test_other_files_are_told_where_to_go(studio):
     with pytest.raises(Refused, match=r"psolisa video .my clip\.MOV"):
         studio.upload(b"", "my clip.MOV")

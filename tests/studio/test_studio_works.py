@@ -75,6 +75,7 @@ def test_a_stopped_run_is_drawn_from_its_scene(studio, tmp_path, add_more):
         (".plot.svg", {}),
         (".cut.svg", {"size": "a3"}),
         (".gif", {"duration": "1.5", "size": "64"}),
+        (".gif", {"duration": "500ms", "fps": "30000/1001", "size": "original", "first": "0.01k"}),
     ],
 )
 def test_each_download_has_its_command(studio, tmp_path, ending, more):
@@ -84,6 +85,11 @@ def test_each_download_has_its_command(studio, tmp_path, ending, more):
     assert "--preset pen --iterations" in command
     (tmp_path / "photo.png").write_bytes(png())
     assert written_by(command, tmp_path) == studio.download(work, ending, **more)
+
+
+def test_a_look_at_the_pictures_own_size_has_its_command(studio, tmp_path):
+    look = studio.json("setup")["looks"]["dots"] | SMALL | {"output_size": "original"}
+    assert_the_command_gives_the_download(studio, studio.draw(studio.upload(), look), tmp_path)
 
 
 def test_every_option_has_a_control(studio):

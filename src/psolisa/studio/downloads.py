@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from psolisa import paper
+from psolisa import paper, spellings
 from psolisa.errors import PsolisaError, UsageError, check_choice, check_integer
 from psolisa.export.timelapse import prepare
 from psolisa.export.timelapse.formats import write
@@ -18,7 +18,6 @@ from psolisa.scene import Scene, formats
 from psolisa.scene.model import first_shapes
 from psolisa.scene.pen_order import in_pen_order
 from psolisa.scene.sizes import page_of
-from psolisa.studio.request import typed_value
 from psolisa.studio.upload import Upload
 from psolisa.system.files import reason
 
@@ -43,25 +42,30 @@ class Download:
     background: str | None = None
     first: int | None = None
     duration: float | None = None
+    fps: float | None = None
     reveal: str | None = None  # the picture, as a command names it
 
     @classmethod
     def read(cls, query: Mapping[str, str], picture: str) -> Self:
         ending = check_choice("the format", query.get("ending", ""), _MOVING)
-        size = dpi = first = duration = None
+        size = dpi = first = duration = fps = None
         if "size" in query:
             size = paper.check_size("output-size", query["size"])
         if "dpi" in query:
-            dpi = paper.check_dpi("dpi", typed_value(int, query["dpi"]))
+            dpi = paper.check_dpi("dpi", query["dpi"])
         if "first" in query:
-            first = check_integer("first", typed_value(int, query["first"]), 0)
+            first = check_integer("first", spellings.count(query["first"]), 0)
         reveal = picture if "reveal" in query and _MOVING[ending] else None
-        if "duration" in query and _MOVING[ending]:
-            Timing.of(duration := typed_value(float, query["duration"]), None, reveal=bool(reveal))
+        if _MOVING[ending]:
+            duration = spellings.seconds("duration", query.get("duration"))
+            fps = spellings.rate("fps", query.get("fps"))
+            Timing.of(duration, fps, reveal=bool(reveal))
         paper.long_side(size, dpi)
         page = {name: query.get(name) for name in _PAGE}
         reframing(**page)
-        return cls(ending, size, dpi, **page, first=first, duration=duration, reveal=reveal)
+        return cls(
+            ending, size, dpi, **page, first=first, duration=duration, fps=fps, reveal=reveal
+        )
 
     @property
     def flags(self) -> list[str]:
@@ -85,7 +89,7 @@ class Download:
         if self.reveal and picture.data is None:
             raise UsageError("this scene came without its picture. Add that to reveal it.")
         photo, full_size = picture.original() if self.reveal else None, bool(self.output_size)
-        timing = Timing.of(self.duration, None, reveal=photo is not None)
+        timing = Timing.of(self.duration, self.fps, reveal=photo is not None)
         source = reframed_source(scene, asked, timing)
         try:
             with tempfile.TemporaryDirectory(dir=scratch) as folder:

@@ -20,6 +20,7 @@ from psolisa.studio.result import History, RunResult, Step, as_word
 from psolisa.studio.stored_bytes import Contents, fingerprint, read
 from psolisa.studio.upload import Upload
 from psolisa.styles.api import approximate
+from psolisa.system.digests import quick_digest
 
 
 def run_search(
@@ -87,16 +88,19 @@ def open_scene(name: str, data: bytes) -> RunResult:
 def with_picture(result: RunResult, picture: Upload) -> RunResult:
     """A scene that was opened alone, ready to be drawn on. It refuses another picture."""
     scene = result.scene
-    try:
-        result = _opened(scene, picture)
-    except UsageError:
-        raise UsageError("it has other proportions than the scene, which is kept.") from None
+    result = _opened(scene, picture)
     if not shows(scene, picture.original()):
         raise UsageError("it does not look like the scene, which is kept.")
     return result
 
 
 def _opened(scene: Scene, picture: Upload) -> RunResult:
-    place = resuming.place_of(scene, View.all_of(picture.size))
+    placed, whole = scene, View.all_of(picture.size)
+    if picture.data is not None and scene.source == quick_digest(picture.original()):
+        placed = resuming.on_its_own_file(scene, whole, resuming.style_of(scene))
+    try:
+        place = resuming.place_of(placed, whole)
+    except UsageError:
+        raise UsageError("it has other proportions than the scene, which is kept.") from None
     identity = fingerprint(picture.id.encode(), scene_file.encode(scene))
     return RunResult.of(identity, picture, RunRequest.like(scene, place), scene, History((), {}))

@@ -67,14 +67,15 @@ class Gallery:
             self._opened = None
             return self._results[result.id]
 
-    def delete(self, name: Any) -> None:
+    def delete(self, name: Any, *, undoable: bool = True) -> None:
         with self._lock:
             result = self.result(name)
             # The picture may have been opened again, since its files went missing.
             deleted = in_memory(replace(result, picture=self.picture(result.picture.id)))
             self._store.delete(result)
             del self._results[result.id]
-            self._deleted = deleted
+            if undoable:
+                self._deleted = deleted
             if self._opened == result.picture.id:
                 self._opened = None
             if deleted.picture.data is not None:  # the page may still be drawing it
@@ -95,6 +96,12 @@ class Gallery:
                 raise PsolisaError("the studio no longer has this picture. Open it again.")
         return picture
 
+    def lone_scene(self, name: str | None) -> RunResult | None:
+        """None if it has its picture, or if another tab has completed or deleted it."""
+        with self._lock:
+            result = self._results.get(str(name))
+        return result if result and result.picture.data is None else None
+
     def result(self, name: Any) -> RunResult:
         with self._lock:
             if (result := self._results.get(str(name))) is None:
@@ -103,10 +110,12 @@ class Gallery:
 
     def summary(self) -> dict[str, Any]:
         with self._lock:
+            deleted = self._deleted and self._deleted.id
             return {
                 "pictures": [picture.summary for picture in self._pictures.values()],
                 "works": [result.summary for result in self._results.values()],
                 "opened": self._opened,
+                "deleted": None if deleted in self._results else deleted,
                 "folder": str(self._store.folder),
                 "problem": self.problem,
             }

@@ -30,12 +30,12 @@ def open_file(gallery: Gallery, name: str, data: bytes, scene: str | None = None
             f"that is a video. To redraw it, type this in a terminal: {line}"
         ) from error
     gallery.add_picture(picture)
+    if (waiting := gallery.lone_scene(scene)) is None:
+        return picture.summary
     try:
-        if not scene or (waiting := gallery.result(scene)).picture.data is not None:
-            return picture.summary
         result = with_picture(waiting, picture)
     except PsolisaError as error:
         return picture.summary | {"note": f"This picture starts afresh: {error}"}
     if (result := gallery.add_result(result)).saved or not waiting.saved:
-        gallery.delete(waiting.id)
+        gallery.delete(waiting.id, undoable=False)
     return picture.summary | {"work": result.summary}

@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from psolisa import paper
 from psolisa.boxes import View
-from psolisa.defaults import KINDS
+from psolisa.defaults import KINDS, LENGTHS, OUTPUT_SIZE
 from psolisa.errors import UsageError, check_choice
 from psolisa.options.presets import PRESETS
 from psolisa.options.settings import LOOK, OPTIONS, SHAPES, Settings
 from psolisa.options.styles import shapes_that_take
 from psolisa.scene import Scene
+from psolisa.scene.sizes import layout_of
 from psolisa.search.resuming import inherited_settings
 from psolisa.studio.brush import Stroke
 
@@ -59,17 +61,27 @@ class RunRequest:
 
     @classmethod
     def like(cls, scene: Scene, view: View) -> Self:
-        """The look of a scene that shows this view of a picture. Resuming it adds the rest."""
+        """The look and the page of a scene that shows this view of a picture."""
         look = inherited_settings(Settings(), scene)
         values = {name: getattr(look, name) for name in OPTIONS if OPTIONS[name].inherited}
         values |= {"focus": None, "crop": view.box if view.crops else None}
         values["alpha_limit"] = None if look.max_alpha == 1 else look.max_alpha
         values["background"] = None if look.background == "auto" else look.background
-        return cls.read(texts_of(values), [])
+        if look.true_pen:
+            values["stroke_width"] = f"{look.true_pen:g}mm"
+        return cls.read(texts_of(values) | page_texts(scene), [])
 
     @property
     def settings(self) -> Settings:
         return Settings(**self.values)
+
+
+def page_texts(scene: Scene) -> dict[str, str | bool]:
+    """The settings that give a new drawing this scene's page, in whose pixels its lengths are."""
+    size, dpi, margin, bleed, _ = layout_of(scene)
+    page = {"output_size": size, "dpi": dpi, "margin": margin, "bleed": bleed}
+    usual = {"output_size": None if dpi else OUTPUT_SIZE, "dpi": paper.true_dpi(size, None)}
+    return texts_of({name: value for name, value in page.items() if value != usual.get(name)})
 
 
 def texts_of(values: Mapping[str, Any]) -> dict[str, str | bool]:
@@ -82,6 +94,8 @@ def flags(values: dict[str, Any]) -> list[str]:
     """The words that give these values on a command line."""
     words, settings = [], Settings(**values)
     for preset, look in PRESETS.items():
+        if paper.follows_picture(settings.output_size) and look.keys() & LENGTHS:
+            continue  # its lengths would grow with the picture
         short = {"preset": preset} | {name: values[name] for name in values if name not in look}
         if look and look.keys() <= values.keys() and _settings_or_none(short) == settings:
             values = short
@@ -114,11 +128,7 @@ def _value(name: str, text: Any) -> Any:
         raise UsageError(f"{name} must be {'true' if typed is bool else 'text'}, or left out")
     if typed == list[str]:
         return ",".join(part.strip() for part in text.split(",")).split() or [text]
-    return typed_value(typed, text)
-
-
-def typed_value(typed: type, text: str) -> Any:
     try:
         return typed(text)
     except ValueError:
-        return text  # for its check to refuse, with the range that it takes
+        return text  # for its check to read in another spelling, or to refuse

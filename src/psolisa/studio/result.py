@@ -5,7 +5,9 @@ import time
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
+from psolisa import defaults
 from psolisa.errors import PsolisaError
+from psolisa.paper import follows_picture
 from psolisa.scene import Scene
 from psolisa.scene.formats import scene_file
 from psolisa.scene.ink import is_pen_drawing
@@ -123,6 +125,13 @@ class RunResult:
             lines.append(["render", self.scene_path, *download.flags, "-o", output])
         return "\n".join(command_line("psolisa", *words) for words in lines)
 
+    @property
+    def _long_side(self) -> int:
+        settings = self.request.settings
+        if follows_picture(settings.output_size) and type(self.facts.get("outputSize")) is int:
+            return int(self.facts["outputSize"])
+        return settings.long_side
+
     @functools.cached_property
     def summary(self) -> dict[str, Any]:
         return {
@@ -131,6 +140,7 @@ class RunResult:
             "name": self.name,
             "picture": self.picture.id,
             "settings": self.request.texts,
+            "lengthScale": self._long_side / defaults.OUTPUT_SIZE,  # for a look's lengths
             "strokes": [stroke.summary for stroke in self.request.strokes],
             "command": self.command(Download(".svg")),
             "repeatable": bool(self.history.steps),

@@ -15,7 +15,7 @@ from starlette.routing import Mount, Route
 from starlette.types import Receive, Scope, Send
 
 from psolisa.boxes import View
-from psolisa.defaults import SCENE_KINDS
+from psolisa.defaults import FPS, LENGTHS, SCENE_KINDS
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.export.timelapse.sources import stages_of
 from psolisa.options.settings import Settings
@@ -86,6 +86,8 @@ class Routes:
                 "controls": controls(),
                 "downloads": offered(),
                 "looks": looks(),
+                "fps": FPS,
+                "lengths": list(LENGTHS),
                 "videos": sorted(VIDEOS),
                 "kinds": SCENE_KINDS,
                 "maxUploadBytes": limits.MAX_UPLOAD_BYTES,

@@ -13,8 +13,9 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from psolisa.defaults import OUTPUT_SIZE
 from psolisa.errors import PsolisaError, check_integer, check_number
-from psolisa.studio.request import RunRequest
+from psolisa.studio.request import RunRequest, page_texts
 from psolisa.studio.result import History, RunResult, Step
 from psolisa.studio.stored_bytes import Contents, read
 from psolisa.studio.upload import Upload, file_name
@@ -136,7 +137,8 @@ def _read_picture(path: Path) -> Upload:
     if record["missing"]:
         return picture
     data = path.with_name(_kept_name("original", picture.name))
-    return replace(picture, data=data, preview=path.with_name("preview"))
+    transparent = bool(record.get("transparent"))
+    return replace(picture, data=data, preview=path.with_name("preview"), transparent=transparent)
 
 
 def _read_result(path: Path, picture: Upload) -> RunResult:
@@ -150,7 +152,13 @@ def _read_result(path: Path, picture: Upload) -> RunResult:
     made, facts = check_number('"made"', record["made"], 0), dict(record["facts"])
     check_integer('"count"', facts["count"], 0)
     scene, history = path.with_name(_SCENE), History(steps, files)
-    return RunResult(path.parent.name, picture, request, scene, history, facts, made)
+    result = RunResult(path.parent.name, picture, request, scene, history, facts, made)
+    if "output_size" not in request.texts and facts.get("outputSize", OUTPUT_SIZE) != OUTPUT_SIZE:
+        # Earlier releases left an opened scene's page out of its settings.
+        with contextlib.suppress(PsolisaError):
+            texts = request.texts | page_texts(result.scene)
+            return replace(result, request=RunRequest.read(texts, record["strokes"]))
+    return result
 
 
 @contextlib.contextmanager

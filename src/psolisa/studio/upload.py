@@ -31,6 +31,7 @@ class Upload:
     # Neither is there for a scene that was opened without its picture.
     data: Contents | None = None  # as it came, so that the command line reads the very same pixels
     preview: Contents | None = None  # a JPEG or a PNG, since browsers show neither TIFF nor HEIC
+    transparent: bool = False  # in any part
 
     @classmethod
     def of(cls, name: str, data: bytes) -> Self:
@@ -47,7 +48,7 @@ class Upload:
         else:
             image.save(file, "PNG", compress_level=1)
         identity = fingerprint(name.encode(), data)
-        return cls(identity, name, picture.original_size, faces, data, file.getvalue())
+        return cls(identity, name, picture.original_size, faces, data, file.getvalue(), not opaque)
 
     def original(self) -> bytes:
         if self.data is None:
@@ -69,6 +70,7 @@ class Upload:
             "size": self.size,
             "faces": self.faces,
             "missing": self.data is None,
+            "transparent": self.transparent,
         }
 
 

@@ -7,7 +7,7 @@ import io
 import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
-from studio_kit import ENDLESS, eventually, png, written_by
+from studio_kit import ENDLESS, SMALL, eventually, png, written_by
 from studio_rig import FINISHED, type_in
 
 DRAWING = "body[data-state=drawing]"
@@ -49,6 +49,21 @@ def start(page, name="photo.png", pixels=None):
     choose(page, name, png(pixels))
     expect(page.locator("#name")).to_have_text(name)
     change(page, size=96, triangles=20)
+
+
+def reload(page):
+    """Return the state that the page starts in."""
+    page.reload()
+    return page.wait_for_selector("body:not([data-state=loading])").get_attribute("data-state")
+
+
+def show(page, studio, *counts, name="photo.png", **more):
+    """Draw these results, and have the page show the last."""
+    picture = studio.upload(name=name)
+    works = [studio.draw(picture, SMALL | {"triangles": str(count)}, **more) for count in counts]
+    page.evaluate("sessionStorage.clear()")  # as in a new tab
+    assert reload(page) == "done"
+    return works
 
 
 def start_endless(page):

@@ -3,33 +3,18 @@
 from pathlib import Path
 
 import pytest
-from page_kit import DRAWING, change, give, start, start_endless
+from page_kit import DRAWING, change, give, reload, show, start, start_endless
 from pictures import landscape
 from playwright.sync_api import expect
-from studio_kit import DAB, SMALL, png
+from studio_kit import DAB, png
 from studio_rig import FINISHED
 
 import psolisa
 from psolisa.scene.formats import to_bytes
 
 
-def reload(page):
-    """Return the state that the page starts in."""
-    page.reload()
-    return page.wait_for_selector("body:not([data-state=loading])").get_attribute("data-state")
-
-
 def saved(studio, pattern):
     return sorted(Path(studio.json("gallery")["folder"]).glob(pattern))
-
-
-def show(page, studio, *counts, name="photo.png", **more):
-    """Draw these results, and have the page show the last."""
-    picture = studio.upload(name=name)
-    works = [studio.draw(picture, SMALL | {"triangles": str(count)}, **more) for count in counts]
-    page.evaluate("sessionStorage.clear()")  # as in a new tab
-    assert reload(page) == "done"
-    return works
 
 
 def test_a_deleted_picture_is_not_drawn_again(page, studio):

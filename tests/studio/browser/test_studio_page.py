@@ -282,7 +282,6 @@ def test_compare_zoom_and_replay_by_keyboard(page, tmp_path):
     page.keyboard.press("Escape")
 
     page.press("#stage", "c")
-    page.keyboard.press("Tab")
     page.keyboard.press("End")
     left = shown(page)
     original = Image.fromarray(landscape()).resize(left.size, Image.Resampling.BILINEAR)

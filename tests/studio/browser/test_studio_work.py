@@ -175,8 +175,9 @@ def test_cropping_by_hand_keeps_the_paint_in_place(page, tmp_path):
     page.keyboard.press("Escape")
     assert not page.is_visible(DRAWING)
     page.press("#stage", "x")
+    page.select_option("#proportion", "")
     for key in ("ArrowLeft", "Shift+ArrowUp", "Enter"):
-        page.keyboard.press(key)
+        page.press("#crop-box", key)
     expect(page.locator("#command")).to_contain_text("--crop 63,32,32,31")
 
 

@@ -13,12 +13,12 @@ const HINTS = {
 };
 
 const [stage, canvas, sizer, job] = ["stage", "paint", "brush-size", "brush-job"].map(byId);
+const eraser = byId("erase");
 
 export class Brush {
   #picture = null;
   #strokes = [];
   #cleared = []; // the strokes that each Clear took away, for Undo
-  #erases = false;
   #at = [0.5, 0.5];
 
   /** `changed` gets the strokes after each edit. */
@@ -28,20 +28,22 @@ export class Brush {
     toggle(byId("brush"), (on) => {
       if (on && stage.classList.contains("cropping")) byId("crop-tool").click();
       stage.classList.toggle("brushing", on);
-      this.#moveTo(this.#at);
+      eraser.ariaPressed = false;
+      this.#moveWithinCrop(this.#at);
+      if (on) stage.focus({ preventScroll: true });
       tell(on && !this.#strokes.length ? HINTS[job.value] : "");
     });
     job.onchange = () => {
+      eraser.ariaPressed = false;
       this.#redraw();
       tell(HINTS[job.value]);
     };
-    toggle(byId("erase"), (on) => {
-      this.#erases = on;
-    });
+    toggle(eraser, () => {});
     byId("undo").onclick = () =>
       changed(this.#strokes.length ? this.#strokes.slice(0, -1) : this.#cleared.pop());
     byId("clear").onclick = () => {
       this.#cleared.push(this.#strokes);
+      eraser.ariaPressed = false; // nothing is left to erase
       changed([]);
     };
     byId("photo").addEventListener("load", () => this.#redraw());
@@ -62,8 +64,11 @@ export class Brush {
   }
 
   show(strokes, picture, cutsOut) {
-    if (picture.id !== this.#picture) this.#cleared = [];
-    else if (strokes === this.#strokes && cutsOut === !job.hidden) return;
+    if (picture.id !== this.#picture) {
+      this.#cleared = [];
+      job.value = "";
+      eraser.ariaPressed = false;
+    } else if (strokes === this.#strokes && cutsOut === !job.hidden) return;
     job.hidden = !cutsOut;
     if (!cutsOut) job.value = "";
     this.#picture = picture.id;
@@ -93,8 +98,9 @@ export class Brush {
   }
 
   #newStroke() {
-    const stroke = { radius: this.#radius, erases: this.#erases, points: [] };
-    return job.value && !this.#erases ? { ...stroke, mends: job.value } : stroke;
+    const erases = eraser.ariaPressed === "true";
+    const stroke = { radius: this.#radius, erases, points: [] };
+    return job.value && !erases ? { ...stroke, mends: job.value } : stroke;
   }
 
   #follow(event) {
@@ -107,6 +113,12 @@ export class Brush {
     this.#at = point.map((share) => Number(clamp(share, -1, 2).toFixed(3)));
     byId("brush-cursor").style.left = `${x + w * point[0]}px`;
     byId("brush-cursor").style.top = `${y + h * point[1]}px`;
+  }
+
+  /** For the keyboard, whose brush must stay on the drawing. */
+  #moveWithinCrop(point) {
+    const { crop } = this.viewer;
+    this.#moveTo(point.map((share, axis) => clamp(share, crop[axis], crop[axis] + crop[2 + axis])));
   }
 
   #paint(down) {
@@ -124,7 +136,7 @@ export class Brush {
   #press(event) {
     const way = ARROWS[event.key];
     if (way) {
-      this.#moveTo(this.#at.map((share, axis) => clamp(share + 0.025 * way[axis], 0, 1)));
+      this.#moveWithinCrop(this.#at.map((share, axis) => share + 0.025 * way[axis]));
     } else if (event.key === "Enter" || event.key === " ") {
       this.changed([...this.#strokes, { ...this.#newStroke(), points: [this.#at] }]);
     } else return;

@@ -3,7 +3,7 @@
 import * as api from "./api.js";
 import { byId, place, toggle } from "./dom.js";
 import { reporting } from "./message.js";
-import { describe } from "./results.js";
+import { describe, numberOf } from "./results.js";
 
 const [stage, menu, image] = ["stage", "compared", "other"].map(byId);
 
@@ -12,7 +12,11 @@ export class Comparison {
   #results = [];
 
   constructor() {
-    toggle(byId("compare"), (on) => stage.classList.toggle("comparing", on));
+    toggle(byId("compare"), (on) => {
+      const hadFocus = document.activeElement === byId("wipe");
+      stage.classList.toggle("comparing", on);
+      if (on || hadFocus) (on ? byId("wipe") : stage).focus({ preventScroll: true });
+    });
     menu.onchange = () => this.#load();
     // Only a fetch can read why a result did not load.
     image.onerror = reporting(() => stage.classList.contains("comparing") && api.file(image.src));
@@ -23,7 +27,7 @@ export class Comparison {
     this.#picture = picture;
     this.#results = results.filter((result) => result.picture === picture.id);
     const others = this.#results.map(
-      (result, at) => new Option(`${at + 1}: ${describe(result)}`, result.id),
+      (result) => new Option(`${numberOf(result, results)}: ${describe(result)}`, result.id),
     );
     menu.replaceChildren(...others.reverse());
     if (!picture.missing) menu.prepend(new Option("The original", ""));

@@ -2,8 +2,9 @@
 
 import { byId, make } from "./dom.js";
 import { Looks } from "./looks.js";
+import { Refusals } from "./refusals.js";
 import * as widgets from "./widgets.js";
-import { helpOf, titleOf } from "./words.js";
+import { helpOf, inPageWords, namedIn, titleOf } from "./words.js";
 
 // These stand in the open, in this order. Every other option gets a plain widget, folded away.
 const IN_FRONT = {
@@ -17,8 +18,6 @@ const IN_FRONT = {
   seed: widgets.seed,
   effort: widgets.choice,
 };
-// These are with the looks, and with the downloads.
-const ELSEWHERE = ["preset", "dpi", "margin", "bleed"];
 const HEADINGS = { Shapes: "Shapes", Look: "Picture", Output: "Paper", Search: "Search" };
 const LAST_HEADING = "Engine";
 
@@ -40,20 +39,22 @@ export class Controls {
   #setAside = {};
   #shows = new Map();
 
-  /** `changed` gets all the settings after each edit. */
-  constructor({ controls: options, looks }, changed) {
+  refusals = new Refusals();
+
+  /** `changed` gets all the settings after each edit, and a note on any that went with it. */
+  constructor(setup, changed) {
+    const options = setup.controls;
     this.changed = changed;
     this.options = options;
-    this.looks = new Looks(looks, (settings) => {
-      this.#setAside = {};
-      for (const option of options) if (!applies(option, settings)) delete settings[option.name];
-      changed(settings);
+    this.looks = new Looks(setup, (settings) => {
+      for (const name of this.looks.names) delete this.#setAside[name];
+      this.#apply({ ...this.#setAside, ...settings });
     });
     for (const name in IN_FRONT) {
       const option = options.find((each) => each.name === name);
       byId("controls").append(this.#control(option, IN_FRONT[name]));
     }
-    const rest = options.filter(({ name }) => !IN_FRONT[name] && !ELSEWHERE.includes(name));
+    const rest = options.filter(({ name }) => !IN_FRONT[name] && name !== "preset");
     for (const heading of [...Object.values(HEADINGS), LAST_HEADING]) {
       const group = rest.filter((each) => (HEADINGS[each.group] ?? LAST_HEADING) === heading);
       byId("rest").append(
@@ -65,38 +66,77 @@ export class Controls {
 
   show(settings, result) {
     this.#settings = settings;
-    this.looks.show(settings);
+    this.looks.show(settings, result);
     for (const [name, show] of this.#shows) show(settings[name] ?? "", result);
-    byId("rest").classList.toggle(
-      "changed",
-      Object.keys(settings).some((name) => !IN_FRONT[name]),
-    );
+    byId("rest-in-use").textContent = Object.keys(settings)
+      .filter((name) => !IN_FRONT[name])
+      .map((name) => titleOf(name) + (settings[name] === true ? "" : ` ${settings[name]}`))
+      .join(" · ");
+  }
+
+  /** For another result or picture, to which nothing that was set aside or refused belongs. */
+  startFrom(settings) {
+    this.#setAside = {};
+    this.refusals.clear();
+    this.refusals.accept(settings);
+  }
+
+  /** Show the settings that a refusal names. Returns those to go on with, if any were at fault. */
+  refuse(why) {
+    const settings = this.#settings;
+    byId("rest").open ||= namedIn(why, Object.keys(settings)).some((name) => !IN_FRONT[name]);
+    return this.refusals.takeBack(settings, why);
   }
 
   #control(option, widget) {
-    const title = titleOf(option.name);
-    const { parts, show } = widget(option, (value) => this.#set(option.name, value));
-    this.#shows.set(option.name, show);
-    const label = make("label", { htmlFor: option.name }, title);
-    const help = make("small", { className: "wide", id: `${option.name}-help` }, helpOf(option));
+    const { name } = option;
+    const title = titleOf(name);
+    const { parts, show } = widget(option, (value) => this.#set(name, value));
+    const label = make("label", { htmlFor: name }, title);
+    const help = make("small", { className: "wide", id: `${name}-help` }, helpOf(option));
     const control = make("div", { className: "control", role: "group", ariaLabel: title });
     control.setAttribute("aria-describedby", help.id);
     control.append(label, ...parts, help);
+    const field = control.querySelector("input[type=text]");
+    this.#shows.set(name, (value, result) => {
+      const refused = field && this.refusals.of(name);
+      show(refused ? refused.value : value, result);
+      help.textContent = refused ? `Not used: ${inPageWords(refused.why)}` : helpOf(option);
+      if (field) field.ariaInvalid = Boolean(refused);
+    });
     return control;
   }
 
   #set(name, value) {
-    const settings = { ...this.#setAside, ...this.#settings, [name]: value };
+    const again = this.refusals.afterEditOf(name);
+    const settings = { ...this.#setAside, ...this.#settings, ...again, [name]: value };
     if (!value) delete settings[name];
     else if (name === "alpha_limit") delete settings.opaque;
     else if (name === "palette") delete settings.shade;
-    this.#setAside = {};
+    this.#apply(settings, name);
+  }
+
+  #apply(settings, edited) {
+    const before = this.#settings;
+    // A colour would fill what is cut away, unless it is chosen for that.
+    const hidesCutOut = ({ name }) =>
+      name === "background" &&
+      settings.cut_out &&
+      settings.background.startsWith("#") &&
+      (edited === "cut_out" || this.#setAside.background === settings.background);
+    const setAside = {};
     for (const option of this.options) {
-      const other = option.name;
-      if (other === name || !settings[other] || applies(option, settings)) continue;
-      this.#setAside[other] = settings[other];
-      delete settings[other];
+      const { name } = option;
+      if (name === edited || !settings[name]) continue;
+      if (applies(option, settings) && !hidesCutOut(option)) continue;
+      setAside[name] = settings[name];
+      delete settings[name];
     }
-    this.changed(settings);
+    this.#setAside = setAside;
+    const gone = Object.keys(setAside).filter((name) => before[name]);
+    this.changed(
+      settings,
+      gone.length ? `Set aside for now: ${gone.map(titleOf).join(", ")}.` : "",
+    );
   }
 }

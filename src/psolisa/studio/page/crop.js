@@ -17,16 +17,21 @@ export class Cropper {
   #box = null;
   #before = "";
   #ratio = 0;
+  /** The crop and the proportion with which the tool was last left. */
+  #left = {};
 
   /** `changed` gets the new crop as a setting. */
   constructor(viewer, changed) {
     this.viewer = viewer;
     toggle(byId("crop-tool"), (on) => {
+      const hadFocus = document.activeElement.closest("#cropper, #crop-tools");
       stage.classList.toggle("cropping", on);
       if (on) this.#begin();
       viewer.showWhole(on);
-      if (on) frame.focus();
-      else if (this.#setting !== this.#before) changed(this.#setting);
+      if (on) return frame.focus();
+      if (hadFocus) stage.focus({ preventScroll: true });
+      this.#left = { setting: this.#setting, proportion: menu.value };
+      if (this.#setting !== this.#before) changed(this.#setting);
     });
     byId("crop-done").onclick = () => byId("crop-tool").click();
     menu.onchange = reporting(() => this.#fit(menu.value));
@@ -46,6 +51,7 @@ export class Cropper {
   open(picture) {
     this.cancel();
     this.#picture = picture;
+    this.#left = {};
   }
 
   cancel() {
@@ -62,9 +68,19 @@ export class Cropper {
 
   #begin() {
     if (stage.classList.contains("brushing")) byId("brush").click();
-    [menu.value, this.#ratio] = ["", 0];
     this.#show(this.viewer.crop.map((share, at) => share * this.#picture.size[at % 2]));
     this.#before = this.#setting;
+    menu.value = this.#left.setting === this.#setting ? this.#left.proportion : this.#proportion;
+    this.#ratio = ratioOf(menu.value);
+  }
+
+  /** The one in the menu that the box has, to the nearest pixel. Results save only the box. */
+  get #proportion() {
+    if (!this.#setting) return "";
+    const [, , width, height] = this.#box;
+    const gap = (to) => Math.abs(width - height * ratioOf(to)) / (1 + ratioOf(to));
+    const fitting = [...menu.options].map(({ value }) => value).filter((to) => to && gap(to) <= 1);
+    return fitting.sort((one, other) => gap(one) - gap(other))[0] ?? "";
   }
 
   /** The server places a proportion, so that it keeps the faces as the command would. */
@@ -73,8 +89,7 @@ export class Cropper {
     if (!to) return;
     const box = await api.get(`pictures/${this.#picture.id}/crop?${new URLSearchParams({ to })}`);
     if (to !== menu.value) return; // another was chosen meanwhile
-    const [across, down] = to.includes(":") ? to.split(":") : box.slice(2);
-    this.#ratio = across / down;
+    this.#ratio = ratioOf(to);
     this.#show(box);
   }
 
@@ -138,4 +153,5 @@ export class Cropper {
   }
 }
 
+const ratioOf = (to) => (to ? to.split(":").reduce((across, down) => across / down) : 0);
 const corners = ([x, y, width, height]) => [x, y, x + width, y + height];

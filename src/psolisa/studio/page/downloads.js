@@ -10,48 +10,34 @@ const SETTLE_MILLISECONDS = 150; // for the time-lapse bar to come to rest
 // The fields that shape a download, for each of its parameters.
 const PAGE_FIELDS = { margin: "page-margin", crop: "page-crop", background: "page-background" };
 const STILL_FIELDS = { size: "still-size", dpi: "still-dpi", bleed: "page-bleed", ...PAGE_FIELDS };
-const MOVING_FIELDS = { size: "moving-size", duration: "moving-length", ...PAGE_FIELDS };
+const MOVING_FIELDS = {
+  size: "moving-size",
+  duration: "moving-length",
+  fps: "moving-rate",
+  ...PAGE_FIELDS,
+};
 
-function pageFields() {
-  const field = (title, id, placeholder) =>
-    make("label", {}, title, make("input", { id, type: "text", placeholder, autocomplete: "off" }));
-  return make(
-    "details",
-    { id: "page-fields" },
-    make("summary", {}, "Margin, bleed, crop and background"),
-    make(
-      "div",
-      { className: "fields" },
-      field("Margin", "page-margin", "such as 15mm or 5%"),
-      field("Bleed", "page-bleed", "such as 3mm"),
-      field("Crop to", "page-crop", "such as A3 or 4:5"),
-      field("Background", "page-background", "such as ivory"),
-      make("small", {}, "For every download. Crop to the paper's name for even margins."),
-    ),
-  );
+const panel = byId("downloads");
+
+/** The panel has a line of its own, since on a narrow screen it covers the page's. */
+function tellInPanel(text, kind = "note") {
+  const line = byId("download-message");
+  Object.assign(line, { textContent: inPageWords(text), className: kind, hidden: !text });
 }
 
-function revealField() {
-  const box = make("input", { id: "moving-reveal", type: "checkbox" });
-  return make(
-    "label",
-    { className: "switch-row" },
-    box,
-    "Open on the photo, and compare at the end",
-  );
-}
-
-const save = reporting(async (source, path, name) => {
+async function save(source, path, name) {
   if (source.ariaBusy === "true") return;
   source.ariaBusy = true;
   try {
     const href = URL.createObjectURL(await api.file(path));
     make("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), KEEP_MILLISECONDS);
+  } catch (error) {
+    (panel.matches(":popover-open") ? tellInPanel : tell)(inPageWords(error.message), "error");
   } finally {
     source.ariaBusy = false;
   }
-}, inPageWords);
+}
 
 const NEARLY_WHITE = /^this drawing is nearly white.*/;
 
@@ -64,15 +50,20 @@ export class Downloads {
   /** That of the latest download, which the command is for. */
   #format;
 
-  constructor(formats) {
+  constructor({ downloads: formats, fps }) {
     this.#format = this.usual = formats[0];
     for (const format of formats) {
       byId(format.moving ? "moving-formats" : "still-formats").append(this.#row(format));
     }
-    byId("partly").after(pageFields());
-    byId("moving-formats").previousElementSibling.append(revealField());
-    byId("moving-size").inputMode = "text"; // for a size such as 1080x1920
-    byId("downloads").onchange = () => this.#update();
+    byId("moving-rate").placeholder = fps;
+    panel.onchange = () => {
+      tellInPanel("");
+      this.#update();
+    };
+    panel.addEventListener("beforetoggle", () => {
+      const folded = byId("page-fields");
+      folded.open ||= [...folded.querySelectorAll("input")].some(({ value }) => value);
+    });
     byId("copy").onclick = reporting(async () => {
       await navigator.clipboard.writeText(this.#command);
       byId("copy").textContent = "Copied";
@@ -84,8 +75,12 @@ export class Downloads {
     byId("save").disabled = !result || running;
     byId("reproduce").hidden = !result;
     byId("reproduce").inert = running;
-    if (running) byId("downloads").togglePopover(false);
+    if (running) panel.togglePopover(false);
     if (!result || result === this.#result) return;
+    if (result.picture !== this.#result?.picture) {
+      byId("page-crop").value = byId("page-background").value = ""; // they suited the last picture
+    }
+    tellInPanel("");
     this.#result = result;
     this.#format = this.usual;
     byId("still-size").placeholder = result.outputSize;
@@ -129,9 +124,7 @@ export class Downloads {
     const { ending, moving } = this.#format;
     const query = new URLSearchParams({ ending });
     for (const [name, id] of Object.entries(moving ? MOVING_FIELDS : STILL_FIELDS)) {
-      const { value } = byId(id);
-      // A crop's and a colour's commas part their numbers. Any others only group digits.
-      const text = name in PAGE_FIELDS ? value.trim() : value.replace(/,(?=\d{3})|\s/g, "");
+      const text = byId(id).value.trim();
       if (text) query.set(name, text);
     }
     if (moving && byId("moving-reveal").checked) query.set("reveal", "");
@@ -139,10 +132,10 @@ export class Downloads {
     return String(query);
   }
 
-  #update = reporting(async () => {
+  async #update() {
     const [result, query] = [this.#result, this.#query];
     if (!result) return;
-    byId("moving-length").placeholder = byId("moving-reveal").checked ? 10 : 6;
+    byId("moving-length").placeholder = byId("moving-reveal").checked ? "10s" : "6s";
     byId("command").ariaBusy = true;
     let command = result.command;
     try {
@@ -150,11 +143,11 @@ export class Downloads {
         command = await api.get(`works/${result.id}/command?${query}`);
       }
     } catch (error) {
-      if (this.#isCurrent(result, query)) throw error;
+      if (this.#isCurrent(result, query)) tellInPanel(error.message, "error");
     } finally {
       if (this.#isCurrent(result, query)) this.#showCommand(command);
     }
-  }, inPageWords);
+  }
 
   #isCurrent(result, query) {
     return result === this.#result && query === this.#query;
@@ -181,7 +174,8 @@ export class Downloads {
       const { id, name, warnings } = this.#result;
       this.#format = format;
       this.#update();
-      tell(inPageWords(warnings[format.ending] ?? ""));
+      tell("");
+      tellInPanel(warnings[format.ending] ?? "");
       save(source, `works/${id}/download?${this.#query}`, name + format.ending);
     };
     this.#rows.push({ format, source, note });

@@ -31,8 +31,30 @@ function listenForShortcuts() {
   addEventListener("keydown", (event) => {
     if (document.body.dataset.state === "empty") return;
     if (event.altKey || event.target.matches("input[type=text], select")) return;
-    if (!event.ctrlKey && !event.metaKey) byId(SHORTCUTS[event.key])?.click();
+    if (!event.ctrlKey && !event.metaKey) byId(SHORTCUTS[event.key.toLowerCase()])?.click();
     else if (event.key === "z" && byId("brush").ariaPressed === "true") byId("undo").click();
+  });
+}
+
+/** A click can put another control under the pointer, which a double click must not reach. */
+function guardDoubleClicks() {
+  const controlOf = (event) => event.target.closest("button, select");
+  let first;
+  const guard = (event) => {
+    if (event.detail < 2) first = controlOf(event);
+    else if (controlOf(event) !== first) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+  };
+  for (const type of ["mousedown", "click", "dblclick"]) addEventListener(type, guard, true);
+}
+
+/** A browser takes a control under the pinned picture to be in view. See scroll-margin. */
+function keepFocusInSight() {
+  addEventListener("focusin", ({ target }) => {
+    if (target.matches(":is(#transport, nav, aside) :focus-visible"))
+      target.scrollIntoView({ block: "nearest", inline: "nearest" });
   });
 }
 
@@ -40,6 +62,8 @@ for (const element of document.querySelectorAll("[data-icon]"))
   element.prepend(icon(element.dataset.icon));
 listenForTheme();
 listenForShortcuts();
+guardDoubleClicks();
+keepFocusInSight();
 reporting(async () => {
   const setup = await api.get("setup");
   const studio = new Studio(setup);

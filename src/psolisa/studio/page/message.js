@@ -13,14 +13,14 @@ export function tell(text, kind = "note", undo = null) {
   byId("take-back").onclick = undo;
 }
 
-/** Wrap an action so that its failure is shown on the page, after any change of wording. */
+/** Wrap an action so that its failure is shown on the page. */
 export const reporting =
-  (action, reworded = String) =>
+  (action) =>
   async (...parts) => {
     try {
       await action(...parts);
     } catch (error) {
-      tell(reworded(error.message), "error");
+      tell(error.message, "error");
     }
   };
 

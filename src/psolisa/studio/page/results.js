@@ -4,16 +4,30 @@ import { button, byId, counted, icon, make } from "./dom.js";
 import { ARROWS } from "./viewer.js";
 import { scoreOf, titleOf } from "./words.js";
 
+const MARGIN = 16; // pixels, around a result that is scrolled to
+
 const list = byId("results");
 
 export function describe({ count, psnr, blurred }) {
   return counted(count, "shape") + (psnr ? `, ${scoreOf(psnr, blurred)}` : "");
 }
 
+/** Only the strip moves. On a narrow screen, scrollIntoView would move the page as well. */
+function scrollTo(item) {
+  const [box, room] = [item, list].map((each) => each.getBoundingClientRect());
+  const past = (start, end) =>
+    Math.min(0, box[start] - room[start] - MARGIN) || Math.max(0, box[end] - room[end] + MARGIN);
+  list.scrollBy(past("left", "right"), past("top", "bottom"));
+}
+
+/** What the strip and Compare both call it. */
+export const numberOf = (result, results) => results.indexOf(result) + 1;
+
 export class ResultList {
   #items = new Map();
+  #scrolledTo = null;
 
-  /** `listener` has `chosen(id)`, `compared(id)` and `deleted(id)`. */
+  /** `listener` has `chosen(id)`, `compared(id)`, `deleted(id)` and `restored(id)`. */
   constructor(listener) {
     this.listener = listener;
     list.onkeydown = (event) => {
@@ -30,8 +44,13 @@ export class ResultList {
     list.addEventListener("focusin", (event) => this.#stopAt(event.target));
   }
 
-  show(results) {
-    const hadFocus = list.contains(document.activeElement);
+  /** `deleted` is the id of the result that can be brought back, if there is one. */
+  show(results, deleted) {
+    const undo = byId("undo-delete");
+    undo.onclick = () => this.listener.restored(deleted);
+    const newest = list.firstChild;
+    const hadFocus = list.parentElement.contains(document.activeElement);
+    undo.hidden = !deleted;
     const kept = new Set(results.map((result) => result.id));
     for (const [id, item] of this.#items) {
       if (!kept.has(id)) item.remove();
@@ -44,13 +63,23 @@ export class ResultList {
       const there = list.children[place] ?? null;
       if (there !== item) list.insertBefore(item, there);
     });
-    if (hadFocus && !list.contains(document.activeElement)) list.querySelector("button")?.focus();
+    for (const result of results) {
+      const choice = this.#items.get(result.id).firstChild;
+      choice.dataset.number = numberOf(result, results);
+      choice.ariaDescription = `Result ${choice.dataset.number}`;
+    }
+    if (list.firstChild !== newest) this.#scrolledTo = null;
+    if (hadFocus && !list.parentElement.querySelector(":focus:not([hidden])"))
+      list.querySelector("button")?.focus();
   }
 
   mark(current) {
     for (const [id, item] of this.#items) item.firstChild.ariaCurrent = id === current;
     const focused = list.querySelector(":focus");
     this.#stopAt(focused ?? (this.#items.get(current) ?? list.firstChild)?.firstChild);
+    const item = this.#items.get(current);
+    if (item && item !== this.#scrolledTo) scrollTo(item);
+    this.#scrolledTo = item;
   }
 
   #stopAt(stop) {

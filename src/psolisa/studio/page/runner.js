@@ -6,7 +6,7 @@ export class Runner {
   #run = null;
   #next = null;
 
-  /** `listener` has `progress(message)`, `finished(message)` and `failed(error)`. */
+  /** `listener` has `progress(message, request)`, `finished(message)` and `failed(error)`. */
   constructor(listener) {
     this.listener = listener;
   }
@@ -45,7 +45,7 @@ export class Runner {
         run.number ??= message.run;
         run.shown ||= Boolean(message.scene);
         if (message.work) return this.#end(() => this.listener.finished(message));
-        this.listener.progress(message);
+        this.listener.progress(message, request);
         if (run.shown && this.#next) return this.start(this.#next);
       }
     } catch (error) {

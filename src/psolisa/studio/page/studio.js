@@ -9,13 +9,14 @@ import { byId } from "./dom.js";
 import { Downloads } from "./downloads.js";
 import { Drawing } from "./drawing.js";
 import { reporting, tell } from "./message.js";
+import { differences } from "./refusals.js";
 import { describe, ResultList } from "./results.js";
+import { RunButtons } from "./run-buttons.js";
 import { Runner } from "./runner.js";
+import * as starting from "./starting.js";
 import { Timeline } from "./timeline.js";
 import { Viewer } from "./viewer.js";
 import { inPageWords } from "./words.js";
-
-const SAVED = "workspace";
 
 export class Studio {
   #gallery = { pictures: [], works: [] };
@@ -32,25 +33,26 @@ export class Studio {
   constructor(setup) {
     const drawing = new Drawing(setup.kinds);
     this.viewer = new Viewer(drawing);
-    this.downloads = new Downloads(setup.downloads);
+    this.downloads = new Downloads(setup);
     this.timeline = new Timeline(drawing, (count) => this.downloads.limitTo(count));
     this.brush = new Brush(this.viewer, (strokes) => this.#run({ strokes }));
     this.cropper = new Cropper(this.viewer, (crop) => this.#crop(crop));
     this.comparison = new Comparison();
-    this.controls = new Controls(setup, (settings) => this.#run({ settings }));
+    this.controls = new Controls(setup, (settings, note) => this.#run({ settings }, note));
     this.results = new ResultList({
       chosen: (id) => this.#choose(id),
       compared: (id) => this.comparison.with(id) || tell("That result is of another picture."),
       deleted: (id) => this.#inTurn(() => this.#delete(id)),
+      restored: (id) => this.#inTurn(() => this.#bringBack(id)),
     });
     this.runner = new Runner(this);
-    this.mostShapes = setup.controls.find(({ name }) => name === "triangles").high;
-    byId("more").onclick = () => this.#addMore();
-    byId("stop").onclick = reporting(async () => (await this.runner.stop()) || this.#cancel());
-    byId("delete").onclick = ({ detail: clicks }) => {
-      const { id } = this.#kept.result;
-      if (clicks < 2) this.#inTurn(() => this.#delete(id)); // Undo brings back only one
-    };
+    this.buttons = new RunButtons(setup.controls.find(({ name }) => name === "triangles").high, {
+      draw: () => this.#run({}),
+      add: (extra) => this.#run(starting.forMore(this.#kept.result, extra)),
+      stop: reporting(async () => (await this.runner.stop()) || this.#cancel()),
+      remove: () => this.results.listener.deleted(this.#kept.result.id),
+    });
+    addEventListener("focus", () => this.#inTurn(() => this.#catchUp()));
   }
 
   /** The result on the stage, if it is a scene that has no picture yet. */
@@ -68,33 +70,35 @@ export class Studio {
 
   /** Whatever reads or changes the gallery waits its turn, so none acts on an outdated list. */
   #inTurn(task) {
-    this.#lastTask = this.#lastTask.then(reporting(task));
+    const failed = async (error) => {
+      tell(error.message, "error");
+      await this.#catchUp(); // another tab may be the cause
+    };
+    this.#lastTask = this.#lastTask.then(task).catch(reporting(failed));
     return this.#lastTask;
   }
 
-  /**
-   * Carry on where this tab left off, or else with the picture just opened, or the newest result.
-   * The server also holds pictures whose results were deleted, and those must not be drawn again.
-   */
   async #restore() {
     await this.#refresh();
-    const { pictures, works: results, opened } = this.#gallery;
-    const saved = JSON.parse(sessionStorage.getItem(SAVED));
-    const pictureOf = (id) => pictures.find((each) => each.id === id);
-    const ownResult = results.find(({ id }) => id === saved?.result);
-    const goesOn =
-      saved && (ownResult || saved.running || (!saved.result && saved.picture === opened));
-    const own = goesOn && pictureOf(saved.picture);
-    const picture = own || pictureOf(opened ?? results.at(-1)?.picture);
+    const { picture, result, request } = starting.forTab(this.#gallery);
     if (!picture) return this.#render();
-    const result = own ? ownResult : results.findLast((each) => each.picture === picture.id);
     this.#showPicture(picture);
     if (result) await this.#recall(result.id);
-    if (own && (saved.running || !result)) this.#run(saved.request);
-    else if (!result) this.#run({});
+    if (request) this.#run(request);
   }
 
-  /** Settings carry over to a new picture, but for those that point at parts of the old one. */
+  /** Another tab may have changed the results. A studio that has closed is reported on next use. */
+  async #catchUp() {
+    const kept = this.#kept;
+    await this.#refresh().catch(() => {});
+    const { works: results } = this.#gallery;
+    if (!kept || kept !== this.#kept || results.some(({ id }) => id === kept.result.id)) return;
+    if (this.#running) return;
+    if (results.length) await this.#recall(results.at(-1).id);
+    else this.#dropKept();
+    tell("The result that was here has been deleted or replaced in another tab.");
+  }
+
   async #open({ work: result, note, ...picture }) {
     if (result) {
       await this.#refresh();
@@ -102,17 +106,17 @@ export class Studio {
       if (picture.missing) tell("To draw on this scene, drop the picture that it was made from.");
       return this.#warnIfUnsaved(result);
     }
-    const { focus, crop, ...settings } = this.#request.settings;
+    const { settings, note: change } = starting.forPicture(picture, this.#request.settings);
     this.#showPicture(picture);
-    if (["none", "subject"].includes(focus)) settings.focus = focus;
-    this.#run({ settings, strokes: [] });
-    if (note) tell(note);
+    this.controls.startFrom(settings);
+    this.#run({ settings, strokes: [] }, note ?? change);
   }
 
-  progress({ scene, psnr, fraction = 0, queued }) {
+  progress({ scene, psnr, fraction = 0, queued }, { settings }) {
     if (queued) tell("Waiting for the run in another tab.");
     if (scene) {
       if (this.#queued) tell("");
+      this.controls.refusals.accept(settings);
       this.#showScene(scene, psnr);
     }
     this.#queued = queued;
@@ -121,6 +125,7 @@ export class Studio {
 
   finished({ work: result, scene }) {
     this.#kept = { result, scene };
+    this.controls.refusals.accept(result.settings);
     this.#showKept();
     if (result.notes.length || this.#queued) tell(inPageWords(result.notes.join("\n")));
     byId("announcement").textContent = `Finished: ${describe(result)}`;
@@ -131,20 +136,26 @@ export class Studio {
   }
 
   failed(error) {
-    const before = sessionStorage.getItem(SAVED);
-    this.#showKept();
+    const [before, cutOff] = [starting.remembered(), error instanceof api.Disconnected];
+    const settings = !cutOff && this.controls.refuse(error.message);
+    if (settings) this.#request = { ...this.#request, settings };
+    const drawn = this.#kept?.result.settings;
+    // Earlier changes that were good may not have been drawn yet.
+    if (settings && (!drawn || differences(settings, drawn).length)) this.#run({});
+    else this.#showKept();
     // Firefox cuts the connection as a reload begins, and that run should start again.
-    if (error instanceof api.Disconnected) sessionStorage.setItem(SAVED, before);
+    if (cutOff) starting.remember(before);
+    else this.#inTurn(() => this.#catchUp());
     tell(inPageWords(error.message), "error");
   }
 
-  #run(changes) {
+  #run(changes, note = "") {
     const { settings, strokes } = this.#request;
     this.#request = { settings, strokes, ...changes };
     this.#running = true;
     this.#runs++;
     this.runner.start({ picture: this.#picture.id, ...this.#request });
-    tell("");
+    tell(note);
     this.timeline.progress(0);
     this.#render();
   }
@@ -154,26 +165,11 @@ export class Studio {
     this.#run({ settings: crop ? { ...settings, crop } : settings });
   }
 
-  #addMore() {
-    const { id, settings, strokes, count } = this.#kept.result;
-    const more = { ...settings, triangles: String(count + this.#extra) };
-    // These were set for the smaller count, and could end the run before it has added any.
-    delete more.target_psnr;
-    delete more.iterations;
-    this.#run({ settings: more, strokes, resume: id });
-  }
-
-  /** About half as many again, as a round number. */
-  get #extra() {
-    const { count = 0, complete } = this.#kept?.result ?? {};
-    if (complete || count >= this.mostShapes) return 0;
-    return Math.min(Math.max(10, Number((count / 2).toPrecision(1))), this.mostShapes - count);
-  }
-
   #cancel() {
     this.runner.cancel();
     if (this.#kept) this.#adopt(this.#kept.result);
     this.#showKept();
+    tell(this.#kept ? "" : "Stopped before the first shape. Press Draw, or change a setting.");
   }
 
   #choose(id) {
@@ -236,6 +232,7 @@ export class Studio {
 
   #adopt({ settings, strokes }) {
     this.#request = { settings, strokes };
+    this.controls.startFrom(settings);
   }
 
   #showPicture(picture) {
@@ -265,7 +262,7 @@ export class Studio {
 
   async #refresh() {
     this.#gallery = await api.get("gallery");
-    this.results.show(this.#gallery.works);
+    this.results.show(this.#gallery.works, this.#gallery.deleted);
     this.results.mark(!this.#running && this.#kept?.result.id);
     if (this.#picture) this.comparison.show(this.#picture, this.#gallery.works);
     byId("folder").textContent = this.#gallery.folder;
@@ -274,11 +271,10 @@ export class Studio {
   #render() {
     const [picture, request, running] = [this.#picture, this.#request, this.#running];
     const result = this.#kept?.result;
-    const hadFocus = document.activeElement === byId(running ? "more" : "stop");
     document.body.dataset.state = picture ? (running ? "drawing" : "done") : "empty";
     if (!picture) {
       byId("name").textContent = byId("dimensions").textContent = "";
-      return sessionStorage.removeItem(SAVED);
+      return starting.remember(null);
     }
     this.controls.show(request.settings, result);
     this.brush.show(request.strokes, picture, Boolean(request.settings.cut_out));
@@ -287,18 +283,9 @@ export class Studio {
     const sought =
       /auto|subject/.test(request.settings.focus ?? "auto") && !request.settings.classic;
     this.viewer.markFaces(sought ? (result?.faces ?? picture.faces) : []);
-    byId("more-count").textContent = this.#extra
-      ? `Add ${this.#extra.toLocaleString("en")} more`
-      : "Add more";
-    byId("more").disabled = !this.#kept?.scene || !this.#extra;
-    byId("delete").disabled = !result || running;
+    this.buttons.show(picture, this.#kept, running);
+    byId("stage").classList.toggle("undrawn", !running && !this.#kept?.scene);
     for (const id of ["options", "brush", "crop-tool"]) byId(id).disabled = picture.missing;
-    byId("more").hidden = picture.missing;
-    byId("add-picture").hidden = !picture.missing;
-    if (hadFocus) byId(running ? "stop" : "more").focus(); // each takes the other's place
-    sessionStorage.setItem(
-      SAVED,
-      JSON.stringify({ picture: picture.id, result: result?.id, request, running }),
-    );
+    starting.remember({ picture: picture.id, result: result?.id, request, running });
   }
 }

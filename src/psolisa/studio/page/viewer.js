@@ -88,7 +88,7 @@ export class Viewer {
   #place() {
     const crop = this.#showsWhole ? UNCROPPED : this.crop;
     const size = this.#size.map((side, axis) => side * crop[2 + axis]);
-    byId("workspace").style.setProperty("--aspect", size[0] / size[1]);
+    document.documentElement.style.setProperty("--aspect", size[0] / size[1]);
     const { clientWidth: width, clientHeight: height } = stage;
     if (!width || !height) return;
     const margin = Math.min(24, width / 32);

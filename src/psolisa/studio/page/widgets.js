@@ -70,7 +70,7 @@ export function count(option, set) {
     stops.push(...[1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8].map((step) => step * unit));
   }
   const usable = stops.filter((n) => Number.isInteger(n) && n >= option.low && n <= option.high);
-  const typed = field(option, (text) => set(text.replace(/[, ]/g, "")));
+  const typed = field(option, set);
   const bar = slider("Number of shapes", 0, usable.length - 1, () =>
     set(String(usable[bar.value])),
   );
@@ -79,9 +79,10 @@ export function count(option, set) {
     const shown = value || String(endsByItself ? result.count : option.usual);
     typed.show(value);
     typed.parts[0].placeholder = endsByItself ? "auto" : option.usual;
+    const number = Number(shown) || result?.count; // only the server reads such as 2.5k
     slide(
       bar,
-      usable.findLastIndex((stop) => stop <= Number(shown)),
+      usable.findLastIndex((stop) => stop <= number),
     );
     bar.ariaValueText = shown;
   };
@@ -91,7 +92,7 @@ export function count(option, set) {
 /** The field is in per cent, so 30 means 30%. Only a number under 1 is a share, as in a command. */
 export function opacity(option, set) {
   const inPerCent = (text) => {
-    const number = Number(text || Number.NaN);
+    const number = Number(text.replace(",", ".") || Number.NaN);
     return Number.isNaN(number)
       ? text
       : `${number < 1 ? Number((100 * number).toFixed(4)) : number}%`;
@@ -155,9 +156,13 @@ export function background(_option, set) {
 /** Any colours, some picked from the picture, or the user's own, which editing one makes them. */
 export function palette(option, set) {
   let colours = FIRST_PALETTE;
-  const own = (list) => set(list.join(","));
+  let lastOwn; // comes back after a try of Picked
+  const own = (list) => {
+    lastOwn = list;
+    set(list.join(","));
+  };
   const [bar, press] = segments(["any", "picked", "own"], (mode) =>
-    mode === "own" ? own(colours) : set(mode === "any" ? "" : PICKED.first),
+    mode === "own" ? own(lastOwn ?? colours) : set(mode === "any" ? "" : PICKED.first),
   );
   const caption = make("span", { className: "caption" });
   const howMany = slider("Number of colours", option.low, PICKED.most, () => set(howMany.value));

@@ -13,9 +13,9 @@ const WORDS = {
   effort: ["Effort", "More takes longer, and comes a little closer."],
   seed: ["Variation", "Each number gives another arrangement."],
   min_angle: ["Sharpest corner", "In degrees. 20 gives bold, chunky shapes."],
-  min_size: ["Smallest shape", "Its length, in a picture 1024 long."],
-  max_size: ["Largest shape", "Its length, in a picture 1024 long."],
-  stroke_width: ["Pen width", "In a picture 1024 long, or such as 0.5mm with a Size."],
+  min_size: ["Smallest shape", "Its length, in pixels at the Size below."],
+  max_size: ["Largest shape", "Its length, in pixels at the Size below."],
+  stroke_width: ["Pen width", "In pixels at the Size below, or such as 0.5mm on paper."],
   shade: ["Shading", "Give each facet or cell a gradient."],
   outline: ["Outline", "A colour for the sides of facets or cells, such as black."],
   plot_time: ["Plotting time", "Lighten a sketch or stipple to fit a time such as 45min."],
@@ -25,7 +25,7 @@ const WORDS = {
   pen_order: ["One pen at a time", "Finish each colour before the next, as a plotter does."],
   focus: ["Detail on", "auto for faces, subject, none, or boxes as left,top,width,height."],
   crop: ["Crop", "left,top,width,height in pixels, or a proportion such as 4:5."],
-  time_limit: ["Time limit", "Keep improving it for this many seconds."],
+  time_limit: ["Time limit", "Keep improving it for a time such as 30s or 2m."],
   target_psnr: ["Stop at likeness", "In dB, as shown under the picture."],
   iterations: ["Steps", "How many times a shape is placed or looked at again."],
   size: ["Working size", "Long side, in pixels, of the copy that is studied."],
@@ -36,10 +36,11 @@ const WORDS = {
   particles: ["Swarm size", "How many guesses each search holds."],
   classic: ["Classic method", "The slow, original method of 2009."],
   output_size: ["Size", "Such as A4, for a pen width in mm or a plotting time."],
-  dpi: ["Dots per inch"],
-  margin: ["Margin"],
-  bleed: ["Bleed"],
+  dpi: ["Dots per inch", "For a Size on paper."],
+  margin: ["Margin", "A border, such as 15mm or 5%."],
+  bleed: ["Bleed", "Extra for a printer to trim off, such as 3mm."],
   duration: ["Length"],
+  fps: ["Frame rate"],
 };
 const PHRASES = [
   [/Draw it with --preset sketch or stipple/g, "Choose the Sketch or Stipple look"],
@@ -60,6 +61,12 @@ const NAMED =
 export const scoreOf = (psnr, blurred) => `${psnr.toFixed(2)} dB${blurred ? " blurred" : ""}`;
 export const titleOf = (name) => WORDS[name]?.[0] ?? sentence(name);
 export const helpOf = (option) => WORDS[option.name]?.[1] ?? option.help;
+
+/** Those of these options that a message of the server's mentions. */
+export const namedIn = (message, names) =>
+  names.filter((name) =>
+    new RegExp(`(?<![a-z]-?)${name.replaceAll("_", "-")}(?![a-z-])`).test(message),
+  );
 
 export function inPageWords(message) {
   const plain = PHRASES.reduce((text, [from, to]) => text.replace(from, to), message);
