@@ -24,8 +24,6 @@ def test_a_double_click_presses_one_button(page, studio):
     expect(page.locator("#clear")).to_be_enabled()
 
     page.set_viewport_size(PHONE)
-    more, stop = (page.locator(name).bounding_box() for name in ("#more", "#stop"))
-    assert stop["x"] + stop["width"] <= more["x"]
     start_endless(page)
     page.locator("#stop").scroll_into_view_if_needed()
     place = point(page, "#stop")

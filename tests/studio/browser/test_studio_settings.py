@@ -24,6 +24,12 @@ from psolisa import Scene
 from psolisa.scene.formats import to_bytes
 from psolisa.system.digests import quick_digest
 
+HOLD_RUNS = """() => {
+  const prompt = fetch;
+  window.fetch = (path, options) =>
+    path.startsWith("runs") ? new Promise(() => {}) : prompt(path, options);
+}"""
+
 
 def open_with_its_picture(page, scene, name, picture):
     give(page, "art.json", to_bytes(scene, ".json"))
@@ -85,7 +91,7 @@ def test_a_reopened_crop_keeps_its_proportion(page, studio):
 
 def test_colours_stay_with_a_look_but_paper_does_not_fill_a_cut_out(page, studio):
     show(page, studio, 3)
-    page.route("**/runs?*", lambda route: None)  # the controls tell all, so nothing is searched
+    page.evaluate(HOLD_RUNS)  # the controls tell all, so nothing need be searched
     pressed = page.locator("#controls .segments [aria-pressed=true]")
     page.click("#looks [value=pen]")
     page.click("#looks [value=bold]")

@@ -50,10 +50,10 @@ function guardDoubleClicks() {
   for (const type of ["mousedown", "click", "dblclick"]) addEventListener(type, guard, true);
 }
 
-/** A browser takes a control under the pinned picture to be in view. See scroll-margin. */
+/** A browser takes a control under the pinned picture or message to be in view. See scroll-margin. */
 function keepFocusInSight() {
   addEventListener("focusin", ({ target }) => {
-    if (target.matches(":is(#transport, nav, aside) :focus-visible"))
+    if (target.matches(":is(#transport, nav, aside, #downloads) :focus-visible"))
       target.scrollIntoView({ block: "nearest", inline: "nearest" });
   });
 }

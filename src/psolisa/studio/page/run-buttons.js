@@ -28,9 +28,11 @@ export class RunButtons {
     byId("more-count").textContent = drawn || running ? adding : "Draw";
     // Unlike `disabled`, this leaves the keyboard's focus on the button that was just pressed.
     byId("more").ariaDisabled = running || (drawn && !this.#extra);
-    byId("stop").ariaDisabled = !running;
+    // Stop has a place of its own, so that a late or a second press of it starts nothing.
+    if (!running && document.activeElement === byId("stop")) byId(drawn ? "play" : "stage").focus();
+    byId("stop").hidden = !running;
     byId("delete").disabled = !kept || running;
-    byId("more").hidden = byId("stop").hidden = picture.missing;
+    byId("more").hidden = picture.missing;
     byId("add-picture").hidden = !picture.missing;
   }
 
