@@ -96,11 +96,9 @@ class Gallery:
                 raise PsolisaError("the studio no longer has this picture. Open it again.")
         return picture
 
-    def lone_scene(self, name: str | None) -> RunResult | None:
-        """None if it has its picture, or if another tab has completed or deleted it."""
+    def has_result(self, name: str) -> bool:
         with self._lock:
-            result = self._results.get(str(name))
-        return result if result and result.picture.data is None else None
+            return name in self._results
 
     def result(self, name: Any) -> RunResult:
         with self._lock:

@@ -30,9 +30,12 @@ def open_file(gallery: Gallery, name: str, data: bytes, scene: str | None = None
             f"that is a video. To redraw it, type this in a terminal: {line}"
         ) from error
     gallery.add_picture(picture)
-    if (waiting := gallery.lone_scene(scene)) is None:
-        return picture.summary
+    if scene and not gallery.has_result(scene):
+        why = "the studio no longer has the scene, which another tab has deleted or given a picture"
+        return picture.summary | {"note": f"This picture starts afresh: {why}."}
     try:
+        if not scene or (waiting := gallery.result(scene)).picture.data is not None:
+            return picture.summary
         result = with_picture(waiting, picture)
     except PsolisaError as error:
         return picture.summary | {"note": f"This picture starts afresh: {error}"}

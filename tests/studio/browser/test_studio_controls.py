@@ -89,7 +89,7 @@ def test_a_tab_goes_on_after_another_has_changed_its_result(page, studio):
     with studio.run({"id": completed["picture"]}, ENDLESS):  # so the page's run has to wait
         with page.expect_response("**/pictures?*") as answer:
             give(page, "other.png", png(landscape(40, 60)))
-        assert "note" not in answer.value.json()
+        assert "another tab" in answer.value.json()["note"]
         page.wait_for_selector(DRAWING)
         page.click("#stop")
         expect(page.get_by_role("alert")).to_contain_text("Stopped before the first shape")

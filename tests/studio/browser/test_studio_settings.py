@@ -67,6 +67,7 @@ def test_a_scene_that_was_drawn_squashed_is_added_to(page, studio):
     scene = psolisa.approximate(squashed, 5, size=32, effort="fast").scene
     scene = replace(scene, source=quick_digest(scan.getvalue()))
     open_with_its_picture(page, scene, "scan.tif", scan.getvalue())
+    expect(page.locator("#command")).to_contain_text("psolisa render")  # it did not start afresh
     page.click("#more")
     assert newest(page, studio)["count"] == 15
     assert {".psd", ".dng", ".nef"} < set(page.get_attribute("#file", "accept").split(","))
