@@ -30,6 +30,9 @@ def open_file(gallery: Gallery, name: str, data: bytes, scene: str | None = None
             f"that is a video. To redraw it, type this in a terminal: {line}"
         ) from error
     gallery.add_picture(picture)
+    if scene and not gallery.has_result(scene):
+        why = "the studio no longer has the scene, which another tab has deleted or given a picture"
+        return picture.summary | {"note": f"This picture starts afresh: {why}."}
     try:
         if not scene or (waiting := gallery.result(scene)).picture.data is not None:
             return picture.summary
@@ -37,5 +40,5 @@ def open_file(gallery: Gallery, name: str, data: bytes, scene: str | None = None
     except PsolisaError as error:
         return picture.summary | {"note": f"This picture starts afresh: {error}"}
     if (result := gallery.add_result(result)).saved or not waiting.saved:
-        gallery.delete(waiting.id)
+        gallery.delete(waiting.id, undoable=False)
     return picture.summary | {"work": result.summary}
