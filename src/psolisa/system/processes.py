@@ -1,8 +1,9 @@
 """Starting other programs, and asking after them."""
 
+import contextlib
 import os
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import subprocess
@@ -20,6 +21,15 @@ def start_in_own_group(command: list[str], **options: Any) -> "subprocess.Popen[
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         **options,
     )
+
+
+def widen_pipe(pipe: IO[bytes]) -> None:
+    """Where the system allows it. A frame of video then takes a few writes, and not dozens."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
 
 
 def machine_name() -> str:

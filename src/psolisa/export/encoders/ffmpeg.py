@@ -18,7 +18,7 @@ from psolisa.native import kernels
 from psolisa.scene.formats.raster import Pixels, as_numbers
 from psolisa.system.extras import require
 from psolisa.system.files import reason
-from psolisa.system.processes import start_in_own_group
+from psolisa.system.processes import start_in_own_group, widen_pipe
 
 Frame = bytes | memoryview
 
@@ -147,6 +147,7 @@ def _feeding(options: list[str], path: Path) -> Iterator[Callable[[Frame], None]
     arguments = ["-y", *options, "-fflags", "+bitexact", f"file:{path}"]
     with _Process(arguments) as run:
         pipe = cast(IO[bytes], run.process.stdin)
+        widen_pipe(pipe)
 
         def finish(whole: bool) -> None:
             with _unless_closed():

@@ -66,8 +66,7 @@ def _fitted(samples: Packed, flats: Colours) -> Colours:
     others = colours[(colours != flats[_nearest(packed, flats, forgetful)]).any(axis=1)]
     if len(others) <= (room := SIZE - len(flats)):
         return np.concatenate([flats, others])
-    spread = Image.fromarray(others[None]).quantize(room, Image.Quantize.MAXCOVERAGE).getpalette()
-    palette = np.concatenate([flats, np.array(spread, np.uint8).reshape(-1, 3)])[:SIZE]
+    palette = np.concatenate([flats, _far_apart(others, room)])
     weighted = (colours * counts[:, None]).T.astype(float)
     for _ in range(_ROUNDS):
         entries = _nearest(packed, palette, forgetful).astype(np.intp)
@@ -75,6 +74,14 @@ def _fitted(samples: Packed, flats: Colours) -> Colours:
         moved = (weights > 0) & (np.arange(len(palette)) >= len(flats))
         palette[moved] = np.rint(np.column_stack(sums)[moved] / weights[moved, None])
     return palette
+
+
+def _far_apart(colours: Colours, count: int) -> Colours:
+    """Up to `count` colours that span these. One of each few that are alike is enough to go by."""
+    _, firsts = np.unique((colours >> 2) @ [1, 1 << 6, 1 << 12], return_index=True)
+    image = Image.fromarray((colours[firsts] if len(firsts) > 8 * count else colours)[None])
+    spread = image.quantize(count, Image.Quantize.MAXCOVERAGE).getpalette()
+    return np.array(spread, np.uint8).reshape(-1, 3)[:count]
 
 
 def _swatches(scenes: Iterable[SceneData]) -> Iterator[Packed]:

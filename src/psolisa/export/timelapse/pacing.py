@@ -10,7 +10,7 @@ from psolisa.errors import PsolisaError
 from psolisa.export.timelapse.timeline import Timeline, Timing
 from psolisa.paper import Page
 from psolisa.scene import focus_map
-from psolisa.scene.formats.raster import to_image
+from psolisa.scene.formats.raster import page_pixels
 from psolisa.scene.model import SceneData, same_aspect
 
 _THUMBNAIL = (96, 96)
@@ -43,10 +43,11 @@ class _Survey(NamedTuple):
 def _survey(scenes: Sequence[SceneData]) -> _Survey:
     previous, last = scenes[0], scenes[-1]
     before, final = _thumbnail(previous), _thumbnail(last)
-    weights = np.ones((*_THUMBNAIL, 1))
+    weights = np.ones(_THUMBNAIL)
     if last.focus_map:
-        weights = focus_map.to_weights(last.focus_map, _THUMBNAIL)[..., None]
-    favoured = weights[..., 0] > np.sqrt(weights.max())
+        weights = focus_map.to_weights(last.focus_map, _THUMBNAIL)
+    favoured = weights > np.sqrt(weights.max())
+    by_channel = weights.repeat(4).reshape(final.shape).astype(np.float32)
     flat = np.abs(final[favoured] - final[favoured].mean(axis=0)).sum() if favoured.any() else 0
 
     def has_arrived(thumbnail: NDArray[np.float32]) -> bool:
@@ -66,16 +67,20 @@ def _survey(scenes: Sequence[SceneData]) -> _Survey:
             )
         after = _thumbnail(scene)
         distinct.append(index)
-        arrived.append(has_arrived(after))
+        arrived.append(arrived[-1] or has_arrived(after))
         # The root favours area over contrast, as the eye does. The 1 keeps a weight above zero.
-        changes.append(1 + float((weights * np.sqrt(np.abs(after - before))).sum()))
+        changes.append(1 + float((by_channel * np.sqrt(np.abs(after - before))).sum()))
         transparent |= scene.background is None
         previous, before = scene, after
     return _Survey(distinct, changes, transparent, arrived.index(True))
 
 
 def _thumbnail(scene: SceneData) -> NDArray[np.float32]:
-    return np.asarray(to_image(scene, _THUMBNAIL).convert("RGBA").convert("RGBa"), np.float32)
+    """With its colours multiplied by its alpha."""
+    pixels = page_pixels(scene, Page(_THUMBNAIL)).astype(np.float32)
+    if scene.background is None:
+        pixels[..., :3] *= pixels[..., 3:] / 255
+    return pixels
 
 
 def _capped(weights: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -35,7 +35,8 @@ def _encoded(patch: Patch) -> tuple[bytes, bytes]:
     height, width = patch.pixels.shape
     image = Image.frombuffer("RGBA", (width, height), patch.pixels, "raw", "RGBA", 0, 1)
     # The next settings down give a fifth more bytes; those up, a tenth fewer in twice the time.
-    image.save(still := io.BytesIO(), "WEBP", lossless=True, quality=0, method=1)
+    # `exact` spares a search for the cheapest colours to hide under clear pixels.
+    image.save(still := io.BytesIO(), "WEBP", lossless=True, quality=0, method=1, exact=True)
     place = _numbers(patch.left // 2, patch.top // 2, width - 1, height - 1)
     return place, bytes([0 if patch.blended else _NOT_BLENDED]) + still.getvalue()[_RIFF_BYTES:]
 
