@@ -86,6 +86,21 @@ def test_a_jpeg_that_lacks_more_is_refused(options):
         assert "truncated" in refusal(data[:length]), length
 
 
+@pytest.mark.parametrize("mode", ["L", "RGB", "CMYK"])
+@pytest.mark.parametrize("restarts", [0, 1])
+def test_a_jpeg_whose_end_marker_comes_early_is_refused(mode, restarts):
+    pixels = noise(144, 48, 3)
+    data = saved(Image.fromarray(pixels).convert(mode), "JPEG", restart_marker_rows=restarts)
+    assert "truncated" in refusal(data[: len(data) // 2] + data[-2:])
+
+
+@pytest.mark.parametrize("options", JPEGS, ids=str)
+def test_a_whole_jpeg_may_end_in_the_grey_of_missing_pixels(options):
+    pixels = noise(64, 48, 3)
+    pixels[32:] = 128
+    assert (levels(saved(pixels, "JPEG", **options))[-1, -1, :3] == 128).all()
+
+
 def test_a_jpeg_with_malformed_metadata():
     data = saved(noise(40, 50, 3), "JPEG")
     faults = {0xE0: b"JFIF\0", 0xE2: b"ICC_PROFILE\0", 0xEE: b"Adobe"}

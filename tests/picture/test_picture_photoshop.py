@@ -75,6 +75,15 @@ def test_translucent_colours_lose_the_white_behind_them(mode, depth):
         assert_shows(data, mode, ALPHA, tolerance=2)
 
 
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("transparent", [False, True])
+def test_a_layer_that_cannot_be_parsed_leaves_the_merged_picture(version, transparent):
+    merged = with_channel(COLOURS, ALPHA)
+    data = psd(merged, layers=[merged], transparent=transparent, version=version)
+    assert (odd := data.replace(b"8BIMnorm", b"8BIMmron")) != data  # as ImageMagick can write it
+    assert np.array_equal(levels(odd), levels(data))
+
+
 def test_a_channel_numbered_zero_is_transparency():
     merged = with_channel(np.full_like(COLOURS, 255), ALPHA)
     for number, alpha in ((0, ALPHA), (5, 255)):

@@ -136,6 +136,11 @@ def _by_pillow(file: IO[bytes], kind: Format, target: Target, turn: int | None =
         codes = _avif_codes(file)
 
     raster = _loaded(image, notes)
+    if kind.name == "JPEG" and jpeg.ends_in_grey(image):
+        from psolisa.picture import jpeg_repair
+
+        if jpeg_repair.ends_early(file):
+            raise EOFError("the pixel data ends early")
     raster.cicp = codes or raster.cicp
     raster.orientation = turn or raster.orientation
     if scale > 1:

@@ -1,10 +1,11 @@
-"""Decoding a large JPEG at a half, a quarter or an eighth of its size."""
+"""What Pillow leaves to us in a JPEG: its segments, a smaller decode, and missing pixels."""
 
 import io
 import re
 from collections.abc import Iterator
 from typing import IO
 
+from PIL.Image import Image
 from PIL.JpegImagePlugin import JpegImageFile
 
 from psolisa.boxes import Size
@@ -43,6 +44,12 @@ def _without_detail(data: bytes, components: set[int]) -> bytes:
         scan = data[begins + 4 : at] if kind == START_OF_SCAN else b""
         emptying = len(scan) == 6 and scan[1] in components and scan[3] > 0
     raise EOFError("the pixel data ends early")
+
+
+def ends_in_grey(loaded: Image) -> bool:
+    """libjpeg fills what is missing with mid-grey, and Pillow does not pass its warning on."""
+    width, height = loaded.size
+    return set(loaded.crop((width - 1, height - 1, width, height)).tobytes()) <= {127, 128}
 
 
 def draft(image: JpegImageFile, file: IO[bytes], wanted: Size) -> int:

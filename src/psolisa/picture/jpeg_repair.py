@@ -84,6 +84,17 @@ def _without_faulty_metadata(data: bytes) -> bytes:
     return b"".join([*kept, data[start:]])
 
 
+def ends_early(file: IO[bytes]) -> bool:
+    """Whether its end marker comes before its last pixel."""
+    file.seek(0)
+    data, scan = file.read(), 0
+    for kind, begins, ends in segments(data):
+        if kind == END_OF_IMAGE:
+            return not _has_all_pixels(data[:begins], scan)
+        scan = ends if kind == START_OF_SCAN else scan
+    return False
+
+
 def repaired(file: IO[bytes]) -> IO[bytes] | None:
     """None if it has neither fault."""
     file.seek(0)

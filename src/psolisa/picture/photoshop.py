@@ -57,6 +57,11 @@ class _Document:
             self.parts.layer_and_mask_information, self._has_layers = layers, True
         return self.parts
 
+    def stated_layer_count(self) -> int:
+        """It follows two lengths. A negative one means that the merged picture has transparency."""
+        self._file.seek(self._layers_at + 8 * self.parts.header.version)
+        return int.from_bytes(self._file.read(2), signed=True)
+
     def resource(self, key: Resource) -> Any:
         return self.parts.image_resources.get_data(key)
 
@@ -71,12 +76,13 @@ def _layer_counts(document: _Document) -> list[int]:
 
 def _has_transparency(document: _Document) -> bool:
     """Whether the first extra channel is that. The others are saved selections or spot colours."""
-    blocks = document.with_layers().layer_and_mask_information.tagged_blocks or ()
-    return (
-        min(_layer_counts(document)) < 0
-        or any(key in blocks for key in _MERGED_TRANSPARENCY)
-        or list(document.resource(Resource.ALPHA_IDENTIFIERS) or ())[:1] == [0]
-    )
+    if list(document.resource(Resource.ALPHA_IDENTIFIERS) or ())[:1] == [0]:
+        return True
+    try:
+        blocks = document.with_layers().layer_and_mask_information.tagged_blocks or ()
+    except ValueError:  # such as a blend mode that psd-tools does not know
+        return document.stated_layer_count() < 0
+    return min(_layer_counts(document)) < 0 or any(key in blocks for key in _MERGED_TRANSPARENCY)
 
 
 def _merged(parts: PSD) -> Samples:
