@@ -23,7 +23,9 @@ PAPERS: dict[str, Pair] = {  # short and long sides, in millimetres
 }
 _NUMBER = r"([0-9]{1,6}(?:\.[0-9]{1,6})?)"
 _LENGTHS = re.compile(rf"{_NUMBER}(?:x{_NUMBER})?({'|'.join(UNITS)})")
-_PIXELS = re.compile(r"([0-9]{1,9})x([0-9]{1,9})")
+_PIXELS = re.compile(r"([0-9]{1,9})x([0-9]{1,9})(?:px)?")
+_FEWEST_PIXELS = 40  # two unequal sides under this are more likely inches or centimetres
+_FRAMES = {(30, 40), (40, 50), (50, 70), (70, 100)}  # as are these, which shops sell
 _MARGIN = re.compile(rf"{_NUMBER}(px|%|{'|'.join(UNITS)})?")
 ORIGINAL = "original"
 _ORIGINALS = ORIGINAL, "original size", "source", "native", "same"
@@ -78,7 +80,13 @@ def _read_size(name: str, typed: str) -> OutputSize | None:
     parts = re.split(_BY, text)
     counts = [spellings.whole(part.strip(), spellings.PIXELS) for part in parts]
     if len(parts) == 2 and all(isinstance(n, int) and 0 < n <= MAX_OUTPUT_SIZE for n in counts):
-        return "{}x{}".format(*(sorted(counts, reverse=way == "landscape") if way else counts))
+        across, down = sorted(counts, reverse=way == "landscape") if way else counts
+        if (across, down) not in _FRAMES and (across == down or max(counts) >= _FEWEST_PIXELS):
+            return f"{across}x{down}"
+        if not any(spellings.split_unit(part)[1] for part in parts):
+            bare = f"{across}x{down}"
+            raise UsageError(f"{name} {bare} needs its unit, as in {bare}in, {bare}cm or {bare}px.")
+        return f"{across}x{down}px"
     if way:
         return None
     if len(parts) <= 2 and not all(isinstance(n, int) for n in counts):

@@ -1,3 +1,5 @@
+import _thread
+import contextlib
 import json
 import os
 import re
@@ -138,6 +140,30 @@ def test_a_webp_that_needs_much_memory_says_so_first(tmp_path, monkeypatch):
     write_stills(WriteLog(), scene, [tmp_path / "a.png", tmp_path / "a.webp"], watcher)
     first, warning, last = said
     assert (first, "a.webp needs about 3.6 GB" in warning, last) == ("a.png", True, "a.webp")
+
+
+def test_a_batch_of_such_webps_says_so_first(tmp_path, psolisa_command):
+    words = "batch", tmp_path, "--output-dir", tmp_path / "out", "--format", "webp"
+    for size, warns in (("A0", True), ("A4", False)):
+        run = psolisa_command(*words, "--output-size", size, code=1)  # it finds no pictures
+        assert ("each .webp file needs about" in run.stderr) == warns
+
+
+def test_ctrl_c_does_not_wait_for_a_webps_encoder(tmp_path, monkeypatch):
+    released, ended = threading.Event(), threading.Event()
+
+    def slow(*arguments, **options):
+        with contextlib.suppress(KeyboardInterrupt):  # it is as deaf as the library
+            _thread.interrupt_main()
+            released.wait(20)
+        ended.set()
+
+    monkeypatch.setattr(Image.Image, "save", slow)
+    with pytest.raises(KeyboardInterrupt):
+        psolisa.Scene(9, 9, "#000000", np.empty((0, 10))).save(tmp_path / "a.webp")
+    assert not ended.is_set()
+    released.set()
+    assert not list(tmp_path.iterdir())
 
 
 def test_doctor_and_version(psolisa_command):

@@ -40,7 +40,8 @@ SPELLINGS = {
         "8x10in": '8x10"|8 x 10 in|8"x10"|8\u201d \u00d7 10\u201d|8 by 10 inches',
         "8.5x11in": '8.5x11in|8 1/2 x 11 in|8½x11"|8,5 x 11 inch',
         "10x8in": "10x8in",
-        "8x10": "8x10",
+        "8x10px": "8x10px|8 x 10 pixels",
+        "32x32": "32x32",
         "8x10in landscape": "8x10in landscape",
         "21x29.7cm": "21cm x 29.7cm|21 x 29,7 cm",
         "210x297mm": "21cm x 297mm",
@@ -117,7 +118,7 @@ def test_a_batch_knows_the_same_run_however_it_is_spelt():
     ("name", "texts", "message"),
     [
         ("output_size", "8.5x11|8,5 \u00d7 11", "8.5x11 needs its unit, as in 8.5x11in"),
-        ("output_size", "1.920|30,5", "needs its unit"),
+        ("output_size", "1.920|30,5|8x10|36 by 24|50x70|4x6 landscape", "needs its unit"),
         ("output_size", "1,250mm|1,250 x 900 mm", "could mean 1250 or 1.25"),
         ("output_size", "HD", "720p or 1080p"),
         ("output_size", "0p|99999p|3k|landscape|30cm landscape|A4 landscape portrait", "must be"),

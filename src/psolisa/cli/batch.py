@@ -10,6 +10,7 @@ from psolisa.cli.options import STILLS_HELP, AsJson, Mask, Quiet, option, with_s
 from psolisa.cli.summary import write_json
 from psolisa.cli.terminal import INTERRUPTED, deferred_interrupt, progress_bar, say
 from psolisa.errors import UsageError
+from psolisa.export.writing import memory_warning
 from psolisa.options.settings import MACHINE, OUTPUT, Settings
 from psolisa.output_formats import STILLS, still_for
 from psolisa.spellings import choice
@@ -83,9 +84,12 @@ def _suited_to(extensions: tuple[str, ...], settings: Settings) -> Settings:
     settings = suited_to(extensions, settings)
     settings.check_against(settings)
     for extension in extensions:
-        still_for(f"*{extension}", settings.long_side)
+        still = still_for(f"*{extension}", settings.long_side)
         if why := refusal(extension, settings):
             raise UsageError(why)
+        pixels = settings.long_side**2 / 2**0.5  # as on A4, since each picture has its own shape
+        if warning := memory_warning(f"each {extension} file", still, pixels):
+            say(warning)
     return settings
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from psolisa.errors import PsolisaError
 from psolisa.export.overwrite import STDIO
 from psolisa.export.write_log import WriteLog
-from psolisa.output_formats import STILLS, ending_of
+from psolisa.output_formats import STILLS, Still, ending_of
 from psolisa.system.files import reason
 
 if TYPE_CHECKING:
@@ -39,6 +39,15 @@ class Watcher(NamedTuple):
             yield lambda fraction: show(fraction, status)
 
 
+def memory_warning(name: object, still: Still, pixels: float) -> str | None:
+    if (memory := still.memory * pixels) <= _MUCH_MEMORY:
+        return None
+    return (
+        f"Warning: {name} needs about {memory / 1e9:.1f} GB of memory. "
+        "A PNG or a JPEG of this size needs little."
+    )
+
+
 def write_stills(log: WriteLog, scene: "Scene", paths: Sequence[Path], watcher: Watcher) -> None:
     """The scene file goes first, since it can make the others."""
     from psolisa.scene import formats
@@ -50,11 +59,8 @@ def write_stills(log: WriteLog, scene: "Scene", paths: Sequence[Path], watcher: 
                 write_stdout(scene.to_svg())
                 continue
             still = STILLS[ending_of(path)]
-            if (memory := still.memory * math.prod(page_of(scene).pixels)) > _MUCH_MEMORY:
-                watcher.say(
-                    f"Warning: {path} needs about {memory / 1e9:.1f} GB of memory. "
-                    "A PNG or a JPEG of this size needs little."
-                )
+            if warning := memory_warning(path, still, math.prod(page_of(scene).pixels)):
+                watcher.say(warning)
             with watcher.working(f"{still.ending} file") as on_progress:
                 formats.write(scene, log.place(path), still.ending, on_progress)
                 log.warn(path, scene)
