@@ -1,6 +1,7 @@
 import copy
 import json
 import pickle
+import tracemalloc
 import zipfile
 from pathlib import Path
 
@@ -19,6 +20,19 @@ EVERY_KIND = (FIXTURES / "scene-v2.json").read_text()
 def load(tmp_path, data):
     (tmp_path / "scene.json").write_bytes(data if isinstance(data, bytes) else data.encode())
     return Scene.load(tmp_path / "scene.json")
+
+
+def test_a_small_file_takes_little_memory_and_one_over_the_limit_is_refused(tmp_path, monkeypatch):
+    padded = TEXT + " " * 3_000_000
+    tracemalloc.start()
+    try:
+        assert len(load(tmp_path, padded)) == 3
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()
+    monkeypatch.setattr(scene_file, "MAX_SCENE_BYTES", 2_000_000)
+    with pytest.raises(PsolisaError, match="over the limit of 2 MB"):
+        load(tmp_path, padded)
 
 
 @pytest.mark.parametrize("version", range(1, scene_file.VERSION + 1))

@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 from psolisa.errors import PsolisaError
 from psolisa.limits import MAX_SCENE_BYTES
-from psolisa.system.files import open_to_read
+from psolisa.system.files import open_to_read, read_up_to
 
 _HEAD_BYTES = 1 << 12
 # The opening, and then only the lines that our writers make.
@@ -62,7 +62,7 @@ def _starts(pattern: bytes) -> Callable[[BinaryIO], bool]:
 
 
 def _is_all(pattern: bytes) -> Callable[[BinaryIO], bool]:
-    return lambda file: re.fullmatch(pattern, file.read(MAX_SCENE_BYTES)) is not None
+    return lambda file: re.fullmatch(pattern, read_up_to(file, MAX_SCENE_BYTES)) is not None
 
 
 def _is_pdf(file: BinaryIO) -> bool:
@@ -76,7 +76,7 @@ def _is_mp4(file: BinaryIO) -> bool:
     file.seek(*struct.unpack(">I", file.read(4)))
     length, kind = struct.unpack(">I4s", file.read(8))
     codec, settings = _MP4
-    index = file.read(min(length, MAX_SCENE_BYTES)) if kind == b"moov" else b""
+    index = read_up_to(file, min(length, MAX_SCENE_BYTES)) if kind == b"moov" else b""
     remuxed = b"Lavf" in index  # ffmpeg signs a file unless it is told not to, as ours is
     return codec in index and not remuxed and settings in file.read(1 << 18)
 

@@ -193,10 +193,19 @@ def open_to_read(path: StrPath) -> BinaryIO:
     return Path(path).open("rb")
 
 
-def read_bytes(path: StrPath, most: int = -1) -> bytes:
+def read_up_to(file: BinaryIO, most: int) -> bytes:
+    """`file.read(most)` first takes that much memory, however short the file is."""
+    blocks = []
+    while block := file.read(min(most, 1 << 20)):
+        blocks.append(block)
+        most -= len(block)
+    return b"".join(blocks)
+
+
+def read_bytes(path: StrPath, most: int | None = None) -> bytes:
     try:
         with open_to_read(path) as file:
-            return file.read(most)
+            return file.read() if most is None else read_up_to(file, most)
     except OSError as error:
         raise PsolisaError(f"cannot read {path}: {reason(error)}") from error
     except MemoryError:

@@ -13,7 +13,7 @@ from psolisa.scene.fields import colour, field, whole
 from psolisa.scene.formats.geometrize import read as geometrize
 from psolisa.scene.ink import is_pen_drawing
 from psolisa.scene.model import SceneData, all_shapes, only_triangles
-from psolisa.system.files import StrPath, open_to_read, reason
+from psolisa.system.files import StrPath, open_to_read, read_up_to, reason
 
 FORMAT = "psolisa-scene"
 VERSION = 3
@@ -44,7 +44,7 @@ def read_scene(path: StrPath) -> SceneData:
     """Read a scene file, or one of Geometrize's."""
     try:
         with open_to_read(path) as file:
-            data = file.read(MAX_SCENE_BYTES + 1)
+            data = read_up_to(file, MAX_SCENE_BYTES + 1)
     except (OSError, ValueError) as error:
         raise PsolisaError(f"cannot read the scene {path}: {reason(error)}") from error
     return from_bytes(data, path)
