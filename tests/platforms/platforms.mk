@@ -12,13 +12,14 @@ FOR_OTHERS := $(PIP) install --only-binary :all: --upgrade --no-warn-conflicts
 FOR_WINDOWS := $(FOR_OTHERS) --platform win_amd64 --python-version 3.11 \
   --target $(WINDOWS)/python/Lib/site-packages
 WINDOWS_TESTS ?= cli picture search batch video studio
+WHEEL_TESTS ?= test_wheels.py test_installing.py
 
 .PHONY: test-wheels test-windows test-arm
 
 # What the wheels hold, and both installers on a machine with no compiler.
 test-wheels: install $(VENV)/.dev wheels
 	$(PIP) install lief uv
-	$(PYTEST) tests/platforms/test_wheels.py tests/platforms/test_installing.py
+	$(PYTEST) $(addprefix tests/platforms/,$(WHEEL_TESTS))
 
 # The pictures are drawn on every core. They come last, since Wine's server outlives a command.
 test-windows: install $(VENV)/.dev $(WINDOWS)/.installed
