@@ -12,11 +12,11 @@ _SAMPLES = 12
 
 
 def write_gif(lapse: Timeline, path: Path) -> None:
-    # The last frame, which is seen longest, weighs as much as all the other samples.
+    # The last frame, which is seen longest, weighs twice as much as all the other samples.
     samples = [(lapse.scene(len(lapse) * i**2 // _SAMPLES**2), 1) for i in range(_SAMPLES)]
     scenes = map(lapse.scene, range(len(lapse)))
     palette = Palette.choose(
-        scenes, [(lapse.scene(-1), _SAMPLES), *samples], lapse.page, lapse.photo
+        scenes, [(lapse.scene(-1), 2 * _SAMPLES), *samples], lapse.page, lapse.photo
     )
     frames = lapse.frames(palette.indices, alpha=False)
     gif.encode(frames, lapse.delays(100), path, lapse.page.pixels, palette)
