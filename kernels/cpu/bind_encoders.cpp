@@ -122,8 +122,9 @@ void nearest_entries(Array<const u32> colours, Array<const Byte, any, 3> palette
     }
 }
 
-// Copies a frame, with `blank` for each run of at least `least` pixels that have not changed, and
-// finds the left, top, right and bottom of those that have. With none, right is 0.
+// Copies a frame, with `blank` for each run of pixels that have not changed, unless it is of one
+// colour and shorter than `least`. Finds the left, top, right and bottom of those that have
+// changed. With none, right is 0.
 template <class Pixel>
 void blank_unchanged(Array<const Pixel, any, any> before, Array<const Pixel, any, any> after,
                      i64 blank, int least, Array<Pixel, any, any> sparse, Array<int, 4> box) {
@@ -139,7 +140,9 @@ void blank_unchanged(Array<const Pixel, any, any> before, Array<const Pixel, any
             const int first = x;
             while (x + 8 <= width && !std::memcmp(old + x, now + x, 8 * sizeof(Pixel))) x += 8;
             while (x < width && old[x] == now[x]) ++x;
-            if (x - first >= least) std::fill(to + first, to + x, Pixel(blank));
+            const auto differs = [&](Pixel pixel) { return pixel != now[first]; };
+            if (x - first >= least || std::any_of(now + first, now + x, differs))
+                std::fill(to + first, to + x, Pixel(blank));
             if (x == width) break;
             left = std::min(left, x), top = std::min(top, y), bottom = y + 1;
             while (x < width && old[x] != now[x]) ++x;

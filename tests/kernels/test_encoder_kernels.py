@@ -51,14 +51,15 @@ def test_the_nearest_entry_is_the_first_of_equals(count, known, portable):
 
 @pytest.mark.parametrize("least", [1, 9])
 @pytest.mark.parametrize(("kind", "name"), [(np.uint8, "entries"), (np.uint32, "colours")])
-def test_long_runs_of_unchanged_pixels_are_blank(kind, name, least, portable):
-    before = noise(12, 53, top=100).astype(kind)
+def test_unchanged_pixels_are_blank_but_for_short_flat_runs(kind, name, least, portable):
+    before = noise(12, 9, top=100).repeat(6, axis=1)[:, :53].astype(kind)
     changed = np.pad(noise(7, 40, top=8) == 0, ((3, 2), (5, 8)))
     sparse, box = np.empty_like(before), np.empty(4, np.int32)
     blank = getattr(kernels(portable=portable), f"blank_unchanged_{name}")
     blank(before, before + changed, 255, least, sparse, box)
-    runs = ([*run] for row in changed for _, run in itertools.groupby(row))
-    blanks = [not run[0] and len(run) >= least for run in runs for _ in run]
+    marked = np.where(changed, -1, before.astype(int))
+    runs = ([*run] for row in marked for _, run in itertools.groupby(row, lambda each: each < 0))
+    blanks = [r[0] >= 0 and (len(r) >= least or len(set(r)) > 1) for r in runs for _ in r]
     assert np.array_equal(sparse, np.where(np.reshape(blanks, (12, 53)), 255, before + changed))
     rows, columns = np.nonzero(changed)
     assert box.tolist() == [columns.min(), rows.min(), columns.max() + 1, rows.max() + 1]

@@ -14,7 +14,7 @@ Frame = NDArray[Any]  # of one number a pixel: a palette's entry, or all four ch
 Encoded = TypeVar("Encoded")
 
 _OPAQUE = 0xFF000000  # the least that an opaque pixel can be
-_LEAST_BLANK = 20  # pixels in a row. Fewer would break up a flat colour, and so cost more
+_LEAST_BLANK = 20  # pixels of one colour in a row. Fewer cost less to store than to blank
 
 
 class Patch(NamedTuple):

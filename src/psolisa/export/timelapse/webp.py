@@ -4,6 +4,7 @@ import io
 import struct
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 from psolisa.export.encoders.changed_areas import Patch, encoded_patches
@@ -34,9 +35,11 @@ def _encoded(patch: Patch) -> tuple[bytes, bytes]:
     """What comes before a frame's delay, and what comes after."""
     height, width = patch.pixels.shape
     image = Image.frombuffer("RGBA", (width, height), patch.pixels, "raw", "RGBA", 0, 1)
+    # `exact` skips a search for the cheapest colours to hide under clear pixels, which pays for
+    # its time only where most are clear.
+    exact = bool(np.count_nonzero(patch.pixels) > patch.pixels.size / 2)
     # The next settings down give a fifth more bytes; those up, a tenth fewer in twice the time.
-    # `exact` spares a search for the cheapest colours to hide under clear pixels.
-    image.save(still := io.BytesIO(), "WEBP", lossless=True, quality=0, method=1, exact=True)
+    image.save(still := io.BytesIO(), "WEBP", lossless=True, quality=0, method=1, exact=exact)
     place = _numbers(patch.left // 2, patch.top // 2, width - 1, height - 1)
     return place, bytes([0 if patch.blended else _NOT_BLENDED]) + still.getvalue()[_RIFF_BYTES:]
 
