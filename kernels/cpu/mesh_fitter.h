@@ -50,6 +50,8 @@ public:
         find_fans(count, facets, facet_count);
         const int room = swarm::Swarm<float>::storage(swarm_rules.particles, 2) + 16;
         std::vector<float> storage(size_t(room) * pool_.size());
+        const size_t sides_room = rules().shade ? largest_fan(count) : 0;
+        std::vector<FanSides> sides(sides_room * pool_.size());
         std::vector<int> evaluations(count);
         for (const std::vector<int> &set : independent_sets(reach, count))
             in_groups(int(set.size()), 2, [&](int i, int thread) {
@@ -61,9 +63,10 @@ public:
                                 y = float(vertices[rim->from].y - vertices[v].y);
                     length += sqrtf(x * x + y * y) / float(last - first);
                 }
-                const FanObjective fan = {
-                    costs_,           vertices, first, last, vertices[v], reach[v] * length,
-                    sweep.violation_cost};
+                FanSides *own_sides = sides.data() + sides_room * thread;
+                const FanObjective fan = {costs_,      vertices,          first, last,
+                                          vertices[v], reach[v] * length, sweep.violation_cost,
+                                          own_sides};
                 vertices[v] = search_vertex(fan, swarm_rules, sweep.least_gain,
                                             storage.data() + room * thread,
                                             swarm::derive(sweep.key, v), evaluations[v]);
@@ -83,6 +86,12 @@ private:
                 const int *corner = facets[i].corner;
                 rims_[starts_[corner[k] + 1]++] = {corner[(k + 1) % 3], corner[(k + 2) % 3]};
             }
+    }
+
+    int largest_fan(int count) const {
+        int most = 0;
+        for (int v = 0; v < count; ++v) most = greater(most, starts_[v + 1] - starts_[v]);
+        return most;
     }
 
     // No two vertices of a set are neighbours, so they can move at once, in any order.

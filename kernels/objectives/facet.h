@@ -58,6 +58,11 @@ struct Rim {
     int from, to;
 };
 
+// A shaded facet's sums along its rim, and along the side from the moving vertex to the rim's start.
+struct FanSides {
+    RowSums::Totals rim, spoke;
+};
+
 // A step from where a vertex is, in units of `reach`. Only its own facets are scored.
 struct FanObjective {
     const FacetCosts &costs;
@@ -65,6 +70,7 @@ struct FanObjective {
     const Rim *first, *last;
     Vertex start;
     float reach, violation_cost;
+    FanSides *sides;  // room for each rim's, if facets are shaded
     float start_violation = 0, start_error = 0;
 
     PSO_FN float lower(int) const { return -1; }
@@ -87,7 +93,15 @@ struct FanObjective {
         return sum;
     }
 
+    PSO_FN void measure_start() {
+        if (costs.rules.shade)
+            for (const Rim *rim = first; rim < last; ++rim)
+                sides[rim - first].rim = side(vertices[rim->from], rim->to);
+        start_violation = violation(start), start_error = error(start);
+    }
+
     PSO_FN float error(Vertex v) const {
+        if (costs.rules.shade) return shaded_error(v);
         float sum = 0;
         for (const Rim *rim = first; rim < last; ++rim)
             sum += costs.fit(v, vertices[rim->from], vertices[rim->to]).error;
@@ -102,12 +116,37 @@ struct FanObjective {
         if (now >= folded) return swarm::worst<float>();
         return penalty > start_error ? penalty : penalty + (error(v) - start_error);
     }
+
+private:
+    PSO_FN RowSums::Totals side(Vertex from, int to) const {
+        RowSums::Totals totals;
+        costs.sums.add_side(costs.on_level(from), costs.on_level(vertices[to]),
+                            costs.on_level(start), totals);
+        return totals;
+    }
+
+    // Rims stay still, and two facets share each spoke, so a facet costs one side and not three.
+    PSO_FN float shaded_error(Vertex v) const {
+        const int count = int(last - first);
+        for (int i = 0; i < count; ++i) sides[i].spoke = side(v, first[i].from);
+        float sum = 0;
+        for (int i = 0; i < count; ++i) {
+            int next = 0;  // On the border, the last facet has none.
+            while (next < count && first[next].from != first[i].to) ++next;
+            RowSums::Totals totals = sides[i].rim;
+            totals.add(sides[i].spoke, 1);
+            totals.add(next < count ? sides[next].spoke : side(v, first[i].to), -1);
+            Shade unused;
+            sum += costs.fit(totals, costs.on_level(start), unused).error;
+        }
+        return sum;
+    }
 };
 
 // Returns the vertex's new place, which is the old one unless it gains `least_gain` of the error.
 PSO_FN Vertex search_vertex(FanObjective fan, const swarm::Rules &rules, float least_gain,
                             float *storage, u32 key, int &evaluations) {
-    fan.start_violation = fan.violation(fan.start), fan.start_error = fan.error(fan.start);
+    fan.measure_start();
     const swarm::Swarm<float, 2> state(storage, rules.particles, 2);
     evaluations += swarm::fly_from_origin(rules, state, fan, key);
     const bool gains = state.best_value() < -least_gain * fan.start_error - 1e-5f;

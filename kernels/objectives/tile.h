@@ -81,6 +81,12 @@ struct RowSums {
     struct Totals {
         Float8 sum = 0.0f, by_x = 0.0f, by_y = 0.0f;
         double w = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;  // of the solid weight
+
+        PSO_FN void add(const Totals &other, float sign) {
+            sum += other.sum * sign, by_x += other.by_x * sign, by_y += other.by_y * sign;
+            w += other.w * sign, x += other.x * sign, y += other.y * sign;
+            xx += other.xx * sign, xy += other.xy * sign, yy += other.yy * sign;
+        }
     };
 
     // Adds what lies left of a side that runs down, or takes away that of one that runs up. Round a
@@ -205,8 +211,12 @@ struct TileCosts {
             sums.add_side(to, from, origin, totals);
             from = to;
         }
+        return fit(totals, origin, shade);
+    }
+
+    PSO_FN TileFit fit(const RowSums::Totals &totals, Point about, Shade &shade) const {
         TileFit fit = flat(totals.sum);
-        shade = {origin, {1, 0}, {}};
+        shade = {about, {1, 0}, {}};
         if (rules.shade && fit.solid)
             fit.error -= lesser(fit.error, shading_gain(totals, shade));
         return fit;

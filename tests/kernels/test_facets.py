@@ -31,11 +31,11 @@ def coverage(corners):
     return inside.reshape(SIDE, FINE, SIDE, FINE).mean(axis=(1, 3))
 
 
-def fitness_of(picture, weights=None, palette=NO_PALETTE, portable=False):
+def fitness_of(picture, weights=None, palette=NO_PALETTE, portable=False, shade=False):
     straight = np.dstack([picture, np.full((SIDE, SIDE), 255)])[..., :4] / 255
     pixels = np.dstack([straight[..., :3] * straight[..., 3:], straight[..., 3]])
     target = Target(pixels.astype(np.float32), weights)
-    rules = TileRules(FRAME, 20, 0, np.inf, 1, palette, picture.shape[2] == 4)
+    rules = TileRules(FRAME, 20, 0, np.inf, 1, palette, picture.shape[2] == 4, shade)
     fitness = Fitness(target, CpuBackend(target, 2, portable=portable), rules)
     fitness.resolve(32, 70)
     return fitness, straight
@@ -71,11 +71,12 @@ def test_violations():
             fitness.fits(bad, np.int32([facet]))
 
 
-def test_a_sweep_lowers_the_error_alike_on_every_processor():
+@pytest.mark.parametrize("shade", [False, True])
+def test_a_sweep_lowers_the_error_alike_on_every_processor(shade):
     mesh, results = Mesh.grid(FRAME, 4, 4), []
     reach = np.float32([0.3, 0.3, 0, 0.3, 0.3] * 5)
     for portable in (False, True):
-        fitness, _ = fitness_of(landscape(SIDE, SIDE), portable=portable)
+        fitness, _ = fitness_of(landscape(SIDE, SIDE), portable=portable, shade=shade)
         moved = fitness.relaxed(mesh, reach, make_rules("inertia", particles=5, steps=5), 1)
         before, after = (fitness.fits(each.vertices, each.facets) for each in (mesh, moved))
         assert after["error"].sum() < 0.9 * before["error"].sum()
@@ -83,6 +84,28 @@ def test_a_sweep_lowers_the_error_alike_on_every_processor():
         assert (moved.vertices == mesh.vertices)[reach == 0].all()
         results.append(moved.vertices.tobytes())
     assert results[0] == results[1]
+
+
+@pytest.mark.parametrize("shade", [False, True])
+def test_a_vertex_moves_only_to_gain_the_share_asked_for(shade):
+    """Its swarm sums each side of the fan once, which must agree with fitting facet by facet."""
+    (fitness, _), mesh = fitness_of(landscape(SIDE, SIDE), shade=shade), jittered()
+    swarm, before = (
+        make_rules("inertia", particles=5, steps=5),
+        fitness.fits(mesh.vertices, mesh.facets),
+    )
+    checked = 0
+    for vertex, reach in enumerate(0.3 * np.eye(len(mesh.vertices), dtype=np.float32)):
+        fan = (mesh.facets == vertex).any(axis=1)
+        moved = fitness.relaxed(mesh, reach, swarm, 1)
+        after = fitness.fits(moved.vertices, moved.facets)
+        gain = 1 - after["error"][fan].sum() / before["error"][fan].sum()
+        if gain > 0.02 and not before["violation"][fan].any():
+            checked += 1
+            for least, expected in ((gain - 0.01, moved), (gain + 0.01, mesh)):
+                result = fitness.relaxed(mesh, reach, swarm, 1, least)
+                assert (result.vertices == expected.vertices).all()
+    assert checked >= 12
 
 
 def test_a_mesh_is_drawn_as_the_mean_of_its_facets():
