@@ -63,8 +63,9 @@ def test_threads_end_with_their_back_end():
 
 
 def test_other_threads_run_during_a_call():
-    shapes, image = np.tile(1000 * SHAPES, (50, 1)), np.zeros((512, 512, 4), np.uint8)
-    shapes[:, 8:] = np.tile(SHAPES[:, 8:], (50, 1))
+    # Enough to draw that the call outlasts this thread's wait for a core.
+    shapes = np.tile(random_shapes(np.random.default_rng(0), 6, 512, 512), (500, 1))
+    image = np.zeros((512, 512, 4), np.uint8)
     interval = sys.getswitchinterval()
     sys.setswitchinterval(100)  # so that this thread can only resume if the call lets go of the GIL
 
