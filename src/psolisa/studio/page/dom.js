@@ -58,3 +58,16 @@ export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 export const counted = (count, noun) =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 export const sentence = (name) => name[0].toUpperCase() + name.slice(1).replace(/[-_]/g, " ");
+
+/** At each press, `pressed` gets a promise of its end. What moves before then loses the click. */
+export function onPress(element, pressed) {
+  let ends = [];
+  const release = () => {
+    for (const end of ends) end();
+    ends = [];
+  };
+  element.addEventListener("pointerdown", () => pressed(new Promise((end) => ends.push(end))));
+  for (const type of ["click", "pointercancel"]) addEventListener(type, release, true);
+  // A menu that opens on the press takes the release for itself.
+  addEventListener("pointermove", ({ buttons }) => buttons || release());
+}

@@ -1,7 +1,7 @@
 // Starts the page.
 
 import * as api from "./api.js";
-import { byId, icon } from "./dom.js";
+import { byId, icon, onPress } from "./dom.js";
 import { reporting } from "./message.js";
 import { listenForPictures } from "./open-picture.js";
 import { Studio } from "./studio.js";
@@ -58,12 +58,23 @@ function keepFocusInSight() {
   });
 }
 
+/** The command appears or grows when a run ends. It must not cover a setting in mid-click. */
+function holdSettingsWhilePressed() {
+  const settings = byId("settings");
+  onPress(settings, async (released) => {
+    settings.style.minHeight = `${settings.getBoundingClientRect().height}px`;
+    await released;
+    settings.style.minHeight = "";
+  });
+}
+
 for (const element of document.querySelectorAll("[data-icon]"))
   element.prepend(icon(element.dataset.icon));
 listenForTheme();
 listenForShortcuts();
 guardDoubleClicks();
 keepFocusInSight();
+holdSettingsWhilePressed();
 reporting(async () => {
   const setup = await api.get("setup");
   const studio = new Studio(setup);

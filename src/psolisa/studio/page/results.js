@@ -1,6 +1,6 @@
 // Earlier results, newest first. The list is one stop for Tab, and the arrows move within it.
 
-import { button, byId, counted, icon, make } from "./dom.js";
+import { button, byId, counted, icon, make, onPress } from "./dom.js";
 import { ARROWS } from "./viewer.js";
 import { scoreOf, titleOf } from "./words.js";
 
@@ -27,6 +27,9 @@ export class ResultList {
   #items = new Map();
   #scrolledTo = null;
 
+  /** The end of the latest press on a result. Until then, the list should not change. */
+  released = Promise.resolve();
+
   /** `listener` has `chosen(id)`, `compared(id)`, `deleted(id)` and `restored(id)`. */
   constructor(listener) {
     this.listener = listener;
@@ -42,6 +45,9 @@ export class ResultList {
       items[to]?.firstChild.focus();
     };
     list.addEventListener("focusin", (event) => this.#stopAt(event.target));
+    onPress(list, (released) => {
+      this.released = released;
+    });
   }
 
   /** `deleted` is the id of the result that can be brought back, if there is one. */

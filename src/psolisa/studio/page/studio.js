@@ -262,6 +262,7 @@ export class Studio {
 
   async #refresh() {
     this.#gallery = await api.get("gallery");
+    await this.results.released;
     this.results.show(this.#gallery.works, this.#gallery.deleted);
     this.results.mark(!this.#running && this.#kept?.result.id);
     if (this.#picture) this.comparison.show(this.#picture, this.#gallery.works);
