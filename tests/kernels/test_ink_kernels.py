@@ -9,7 +9,7 @@ from psolisa.native import kernels
 from psolisa.options.settings import Settings
 from psolisa.search.swarm_rules import swarm_rules
 from psolisa.styles.ink.pen import Marks, Pen, PenRules
-from psolisa.styles.ink.planes import blurred
+from psolisa.styles.ink.plane_maths import blurred
 
 WIDTH, HEIGHT, FINE = 40, 30, 8
 STROKES, DOTS = PenRules(1.3, 0.55, 0.2, lift=0.25, arc=3), PenRules(1.0, 0.55, 0.15, lift=0.004)

@@ -14,7 +14,7 @@ from pictures import cut_out, landscape, random_shapes, with_rows
 import psolisa
 from psolisa import PsolisaError, Scene, reframe
 from psolisa.batch.task import BatchOptions
-from psolisa.export.format_needs import refusal
+from psolisa.export.settings_for_formats import refusal
 from psolisa.options.settings import Settings
 from psolisa.scene import formats
 from psolisa.scene.colours import from_hex

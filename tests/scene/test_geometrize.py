@@ -11,7 +11,7 @@ from psolisa import PsolisaError, Scene
 from psolisa.backends.records import measure
 from psolisa.defaults import KINDS
 from psolisa.scene import formats
-from psolisa.scene.formats.needs import Drawing
+from psolisa.scene.formats.drawing_traits import Drawing
 
 HELD = [kind for kind in KINDS if kind != "quad"]
 # Each type's data, and the same shape as SVG, by the conventions of Geometrize's own export.

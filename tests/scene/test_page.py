@@ -14,8 +14,8 @@ from PIL import Image, ImageCms
 import psolisa
 from psolisa import Scene
 from psolisa.batch.task import BatchOptions
-from psolisa.export.format_needs import suited_to
 from psolisa.export.own_files import is_own
+from psolisa.export.settings_for_formats import suited_to
 from psolisa.options.reframing import reframe
 from psolisa.options.settings import Settings
 from psolisa.scene.formats import png, srgb

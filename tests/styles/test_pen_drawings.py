@@ -1,4 +1,4 @@
-"""Sketch and stipple: their tone, their pens, their caps and their plots."""
+"""Sketch and stipple: their tone, their pens, their limits and their plots."""
 
 import json
 import re

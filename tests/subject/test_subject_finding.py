@@ -11,7 +11,7 @@ from subject_kit import BRANCH, BREAST, KINGFISHER, SKY, TEAL, THROAT, alpha_at,
 
 from psolisa import PsolisaError, Scene, approximate
 from psolisa.options.settings import Settings
-from psolisa.picture.planes import box_max, stretched
+from psolisa.picture.plane_filters import box_max, stretched
 from psolisa.picture.subject import network
 from psolisa.search.problem import Problem
 

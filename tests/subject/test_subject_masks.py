@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from psolisa.picture.planes import box_max, box_mean
+from psolisa.picture.plane_filters import box_max, box_mean
 from psolisa.picture.subject.cleaning import cleaned
 from psolisa.picture.subject.edges import cut_along, fitted
 

@@ -75,8 +75,8 @@ def approximate(
     # depend on the faces, nor under a time limit, whose clock starts when the picture is read.
     plain = resume is None and not settings.crop and not settings.time_limit
     with read_ahead(image, settings if plain else None, finds_faces=mask is None) as ahead:
-        from psolisa.export.format_needs import suited_to
         from psolisa.export.picture_run import PictureRun, Wanted
+        from psolisa.export.settings_for_formats import suited_to
         from psolisa.styles.table import load_style
 
         load_style(settings.style)

@@ -79,7 +79,7 @@ def _extensions(formats: list[str]) -> tuple[str, ...]:
 
 
 def _suited_to(extensions: tuple[str, ...], settings: Settings) -> Settings:
-    from psolisa.export.format_needs import refusal, suited_to
+    from psolisa.export.settings_for_formats import refusal, suited_to
 
     settings = suited_to(extensions, settings)
     settings.check_against(settings)

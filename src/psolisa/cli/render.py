@@ -87,7 +87,7 @@ def render(
     psolisa render output/photo.json -o print.pdf --output-size A3 --crop A3 --margin 15mm
     psolisa render output/photo.json -o small.jpg -o small.webp --output-size 600
     """
-    from psolisa.export.format_needs import check_shapes, is_plotted, stills_and_timelapses
+    from psolisa.export.settings_for_formats import check_shapes, is_plotted, stills_and_timelapses
     from psolisa.export.snapshots import is_video_folder
     from psolisa.options.reframing import reframing
     from psolisa.scene.formats import scene_refusal

@@ -7,9 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from psolisa.errors import PsolisaError, UsageError, check_integer
 from psolisa.export.destinations import DEFAULT_ENDINGS, check_destinations, destinations
-from psolisa.export.format_needs import check_shapes, is_plotted, refusal, stills_and_timelapses
 from psolisa.export.overwrite import STDIO, OverwriteRule
 from psolisa.export.own_files import is_plot
+from psolisa.export.settings_for_formats import (
+    check_shapes,
+    is_plotted,
+    refusal,
+    stills_and_timelapses,
+)
 from psolisa.export.write_log import WriteLog
 from psolisa.export.writing import Watcher, write_stills, write_timelapses
 from psolisa.options.styles import StyleOptions

@@ -191,9 +191,9 @@ def _tiff_page(file: IO[bytes], target: Target) -> Raster:
 
 
 def _tiff(file: IO[bytes], target: Target) -> Raster:
-    from psolisa.picture import previews
+    from psolisa.picture import raw_previews
 
-    if (found := previews.largest(file)) is None:
+    if (found := raw_previews.largest(file)) is None:
         return _tiff_page(file, target)
     if found.is_jpeg:
         raster = _jpeg(found.file, target, found.orientation)

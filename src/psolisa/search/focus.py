@@ -55,7 +55,7 @@ def weights(
 
 def _subject_weights(subject: Floats) -> Floats:
     """An outline is drawn from both its sides, so the weight reaches a little past it."""
-    from psolisa.picture.planes import box_max, box_mean
+    from psolisa.picture.plane_filters import box_max, box_mean
 
     reach = max(1, round(_SUBJECT_REACH * max(subject.shape)))
     return np.asarray(1 + _SUBJECT_WEIGHT * box_mean(box_max(subject, reach), reach), np.float32)

@@ -20,7 +20,7 @@ from psolisa.scene.model import Layer
 from psolisa.scene.shapes import Shapes
 from psolisa.search import focus
 from psolisa.search.background import is_opaque
-from psolisa.search.outline import solid_alpha
+from psolisa.search.cut_out_edge import solid_alpha
 from psolisa.search.problem import Problem
 from psolisa.search.protocols import Style
 

@@ -80,7 +80,7 @@ class WorkingPicture:
 
         pixels, hard, notes, clear = self.pixels, None, self.notes, not is_opaque(self.pixels)
         if clear and solid:
-            from psolisa.search.outline import faintness_note, hardened
+            from psolisa.search.cut_out_edge import faintness_note, hardened
 
             if not background and (note := faintness_note(pixels, f"{settings.style.noun}s")):
                 notes += (note,)

@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw, ImageFilter
 from psolisa.backends.records import Floats
 from psolisa.boxes import Box, resized
 from psolisa.errors import UsageError, check_choice, check_number
-from psolisa.picture.planes import stretched
+from psolisa.picture.plane_filters import stretched
 from psolisa.search import focus
 
 _SIDE = 256  # a mask is stretched to fit, and soft edges need few pixels

@@ -2,7 +2,7 @@
 
 from psolisa.boxes import View
 from psolisa.picture.load import Source, load_picture
-from psolisa.picture.planes import Plane, stretched
+from psolisa.picture.plane_filters import Plane, stretched
 from psolisa.picture.subject import network
 from psolisa.picture.subject.cleaning import cleaned
 from psolisa.picture.subject.edges import fitted

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from psolisa.picture.planes import Plane, box_max, box_mean, box_min
+from psolisa.picture.plane_filters import Plane, box_max, box_mean, box_min
 
 _LIKELY = 0.65  # a score. Less than this joins no part to another
 _FRINGE = 2  # pixels around those parts, where an even chance is enough

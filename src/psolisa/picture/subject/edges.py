@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from psolisa.picture.planes import (
+from psolisa.picture.plane_filters import (
     Plane,
     box_max,
     box_mean,

@@ -6,7 +6,7 @@ import numpy as np
 
 from psolisa.boxes import Size, View
 from psolisa.picture.load import Source, load_mask_colours
-from psolisa.picture.planes import Plane, ramp
+from psolisa.picture.plane_filters import Plane, ramp
 
 _MARKED = 0.3, 0.5  # how far green and red differ, from no mark to a whole one
 _LEAST_DETAIL = 0.4  # a paint program's own green and red have less blue than this

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from psolisa.errors import PsolisaError
-from psolisa.picture.planes import Plane
+from psolisa.picture.plane_filters import Plane
 from psolisa.picture.subject.download import PURPOSE, VARIABLE, model_file
 from psolisa.system.extras import require
 from psolisa.system.files import read_bytes

@@ -8,7 +8,7 @@ from psolisa.errors import UsageError
 from psolisa.output_formats import MOVING, STILLS, imported, still_for
 from psolisa.paper import OutputSize, for_plot
 from psolisa.scene.formats import raster
-from psolisa.scene.formats.needs import Drawing
+from psolisa.scene.formats.drawing_traits import Drawing
 from psolisa.scene.formats.raster import OnProgress
 from psolisa.scene.ink import unseen_pen
 from psolisa.scene.model import SceneData

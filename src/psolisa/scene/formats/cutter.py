@@ -13,7 +13,7 @@ from psolisa.boxes import Box
 from psolisa.errors import PsolisaError, UsageError
 from psolisa.paper import INCH, PIXELS_PER_INCH, Page, Pair
 from psolisa.scene.formats import svg
-from psolisa.scene.formats.needs import Drawing
+from psolisa.scene.formats.drawing_traits import Drawing
 from psolisa.scene.model import SceneData
 from psolisa.scene.plotting import millimetres_per_unit
 from psolisa.scene.shapes import Numbers

@@ -5,7 +5,7 @@ from psolisa.limits import MAX_PENS
 from psolisa.paper import Page
 from psolisa.scene.fields import Fields, describe
 from psolisa.scene.formats import svg
-from psolisa.scene.formats.needs import Drawing
+from psolisa.scene.formats.drawing_traits import Drawing
 from psolisa.scene.ink import multiplying, pen_of
 from psolisa.scene.model import SceneData, all_shapes
 from psolisa.scene.pen_order import pen_runs

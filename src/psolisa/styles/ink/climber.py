@@ -1,4 +1,4 @@
-"""All the pens of a drawing: working them together, scoring them, and keeping within the caps."""
+"""All the pens of a drawing: working them together, scoring them, and keeping within the limits."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ import numpy as np
 
 from psolisa.backends.records import Floats
 from psolisa.boxes import Size
-from psolisa.picture.planes import ramp
+from psolisa.picture.plane_filters import ramp
 from psolisa.scene.colours import from_hex
 from psolisa.scene.model import SceneData, all_shapes
 from psolisa.scene.plotting import LIFT_SECONDS, millimetres_per_unit, plot_of_pens
@@ -17,15 +17,15 @@ from psolisa.search.problem import Problem
 from psolisa.search.protocols import Climber, Draft
 from psolisa.search.rng import Rng
 from psolisa.search.swarm_rules import swarm_rules
-from psolisa.styles.ink.caps import Caps
-from psolisa.styles.ink.draft import InkDraft
-from psolisa.styles.ink.flow import Flow
+from psolisa.styles.ink.current_draft import InkDraft
 from psolisa.styles.ink.grid import Grid
 from psolisa.styles.ink.inks import Inks
+from psolisa.styles.ink.mark_limits import MarkLimits
 from psolisa.styles.ink.pen import Pen
-from psolisa.styles.ink.planes import blurred, grey_of, resized
+from psolisa.styles.ink.plane_maths import blurred, grey_of, resized
+from psolisa.styles.ink.stroke_directions import Flow
+from psolisa.styles.ink.strokes_and_dots import EFFORTS, TOOLS
 from psolisa.styles.ink.tone import Tone, weights_of
-from psolisa.styles.ink.tools import EFFORTS, TOOLS
 
 _SCORE_BLUR = 1.5  # pen widths
 _SAMPLE = 48, 48  # cells, from which to guess how much ink there will be
@@ -45,8 +45,10 @@ class InkClimber(Climber):
         self.tool, self.effort = TOOLS[settings.kinds[0]], EFFORTS[settings.effort]
         pixels, cells = problem.picture.pixels, grid.size[0] * grid.size[1]
         ink = sum(float(each.mean(dtype=float)) for each in self._read(pixels, _SAMPLE)[1]) * cells
-        self.caps = Caps.of(problem, ink / self.tool.ink_per_mark, self.tool.seconds_per_mark)
-        grid.coarsen(self.caps.spread)
+        self.limits = MarkLimits.of(
+            problem, ink / self.tool.ink_per_mark, self.tool.seconds_per_mark
+        )
+        grid.coarsen(self.limits.spread)
         self._aim, coverages = self._read(pixels, grid.size)
         focus = _focus(problem, weights, grid)
         style = self.tool.heightening
@@ -139,7 +141,7 @@ class InkClimber(Climber):
 
     def _new_pens(self, coverages: list[Floats], focus: Floats) -> list[Pen]:
         settings, tool = self._problem.settings, self.tool
-        rules = tool.rules._replace(lift=tool.rules.lift * self.caps.lift)
+        rules = tool.rules._replace(lift=tool.rules.lift * self.limits.lift)
         flow = Flow(grey_of(self._aim), focus)
         swarm, pens = swarm_rules(settings, self.effort.particles, self.effort.steps), []
         for place, key in enumerate(Rng(settings.seed).keys(len(coverages)).tolist()):

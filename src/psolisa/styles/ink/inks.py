@@ -10,7 +10,7 @@ from psolisa.backends.records import Floats
 from psolisa.scene.colours import LUMA, from_hex
 from psolisa.scene.ink import is_opaque
 from psolisa.scene.pen_order import pen_order
-from psolisa.styles.ink.planes import grey_of
+from psolisa.styles.ink.plane_maths import grey_of
 
 _LEVELS, _ROUNDS = 17, 40  # of each channel in the table of separations, and of solving it
 _LIGHTNESS = 8  # how much more a wrong lightness counts than a wrong hue

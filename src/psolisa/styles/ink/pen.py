@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from psolisa.backends.records import Floats
 from psolisa.native import NativeObject, kernels
-from psolisa.styles.ink.planes import blurred, gaussian
+from psolisa.styles.ink.plane_maths import blurred, gaussian
 from psolisa.swarm.rules import Rules
 
 _MARGIN, _PHASES, _SAMPLES = 10, 32, 4

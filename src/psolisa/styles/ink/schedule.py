@@ -18,10 +18,10 @@ _SPARE_TIME = 1.03  # lines grow to fit the tone, so under --plot-time little ca
 
 
 def schedule(climber: InkClimber, settings: Settings, began: float) -> Stage:
-    most, seconds, share = climber.caps
+    most, seconds, share = climber.limits
     if climber.resumed_count > _MOST_DROPPED * most:  # what is left of those would lie at random
         climber.clear()
-    strength = climber.strength or _FIRST_STRENGTH * min(1, share * climber.caps.spread**2)
+    strength = climber.strength or _FIRST_STRENGTH * min(1, share * climber.limits.spread**2)
     left, changes, done, finished = climber.effort.rounds, 0, 0.0, False
     planned = settings.time_limit or settings.target_psnr  # to stop only after a whole round
     while not finished:
@@ -67,7 +67,7 @@ def _has_time(settings: Settings, began: float, needed: float) -> bool:
 def _notes(climber: InkClimber, settings: Settings, most: int) -> list[str]:
     noun, timed = f"{settings.style.noun}s", settings.plot_time and climber.strength < 1
     if not len(climber):
-        if timed and climber.caps.share < 1:
+        if timed and climber.limits.share < 1:
             return ["Nothing was drawn, since --plot-time leaves too little time for one mark."]
         return [
             "Nothing was drawn, since the picture is clear, or too like its paper. A pale picture "
@@ -79,6 +79,6 @@ def _notes(climber: InkClimber, settings: Settings, most: int) -> list[str]:
         if timed:
             return [f"There is time for only {len(climber):,} {noun}. Raise --plot-time for more."]
         return [f"The tone is complete with {len(climber):,} {noun}."] * (climber.strength == 1)
-    if settings.kinds == ("circle",) and climber.caps.spread > 2 and not settings.stroke_width:
+    if settings.kinds == ("circle",) and climber.limits.spread > 2 and not settings.stroke_width:
         return ["So few dots are faint. A larger --stroke-width would make them bolder."]
     return []

@@ -14,7 +14,7 @@ from psolisa.styles.ink.climber import InkClimber
 from psolisa.styles.ink.grid import Grid
 from psolisa.styles.ink.inks import Inks
 from psolisa.styles.ink.schedule import schedule
-from psolisa.styles.ink.tools import TOOLS
+from psolisa.styles.ink.strokes_and_dots import TOOLS
 
 _MID_GREY = "#737373"  # on darker paper, the usual pen is white
 _LEAST_CONTRAST = 0.04

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from psolisa.backends.records import Floats
-from psolisa.picture.planes import ramp
-from psolisa.styles.ink.planes import blurred
+from psolisa.picture.plane_filters import ramp
+from psolisa.styles.ink.plane_maths import blurred
 
 _GRAIN = 0.012  # an edge this faint gets no contour
 _BARE = 0.03

@@ -19,7 +19,7 @@ from psolisa.search.rng import Rng
 from psolisa.search.swarm_rules import swarm_rules
 from psolisa.search.tiling import Judge, TileRules, filled
 from psolisa.styles.mesh import edits, start
-from psolisa.styles.mesh.draft import MeshDraft
+from psolisa.styles.mesh.current_draft import MeshDraft
 from psolisa.styles.mesh.edits import Edits
 from psolisa.styles.mesh.efforts import MESH_EFFORTS
 from psolisa.styles.mesh.fitness import FOLDED, STRICT, Fitness, costs

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from psolisa.options.settings import Settings
 from psolisa.search.protocols import Pause, Stage, as_part
 from psolisa.styles.mesh.climber import MeshClimber
-from psolisa.styles.mesh.draft import MeshDraft
+from psolisa.styles.mesh.current_draft import MeshDraft
 
 _GROWTH, _SURPLUS_GROWTH = 0.3, 1  # share of the facets that one pass adds
 _MOST_HOLES = 8  # for each facet that is wanted

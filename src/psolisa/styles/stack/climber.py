@@ -21,7 +21,7 @@ from psolisa.search.protocols import Climber, Draft
 from psolisa.search.rng import Rng
 from psolisa.search.swarm_rules import swarm_rules
 from psolisa.styles.stack.constraints import ShapeConstraints
-from psolisa.styles.stack.draft import Finish, StackDraft
+from psolisa.styles.stack.current_draft import Finish, StackDraft
 from psolisa.styles.stack.efforts import Effort, Swarm, effort_for
 
 MAX_BATCH = 1024  # keeps the pauses, and so Ctrl-C, well under a second apart

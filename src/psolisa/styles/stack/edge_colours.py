@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psolisa.backends.records import Floats
-from psolisa.picture.planes import box_min, nearby_colours, straight_colours
+from psolisa.picture.plane_filters import box_min, nearby_colours, straight_colours
 from psolisa.scene import Scene
 from psolisa.scene.colours import from_hex
 from psolisa.scene.formats.raster import to_image

@@ -24,7 +24,7 @@ from psolisa.search.resuming import placed_shapes
 from psolisa.styles.stack.classic import classic
 from psolisa.styles.stack.climber import StackClimber
 from psolisa.styles.stack.constraints import ShapeConstraints
-from psolisa.styles.stack.draft import Finish
+from psolisa.styles.stack.current_draft import Finish
 from psolisa.styles.stack.efforts import effort_for
 from psolisa.styles.stack.schedule import schedule
 from psolisa.styles.stack.timed import timed

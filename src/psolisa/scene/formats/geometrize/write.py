@@ -7,8 +7,8 @@ from psolisa.defaults import KINDS
 from psolisa.paper import Page
 from psolisa.scene import fields
 from psolisa.scene.fields import Fields
+from psolisa.scene.formats.drawing_traits import Drawing
 from psolisa.scene.formats.geometrize import LENGTHS, STROKES, TYPES, reach_of
-from psolisa.scene.formats.needs import Drawing
 from psolisa.scene.model import SceneData, all_shapes
 from psolisa.scene.sizes import output_pixels
 

@@ -6,12 +6,11 @@ from typing import NamedTuple, Self
 from psolisa.limits import MAX_MARKS
 from psolisa.search.problem import Problem
 
-_LIGHTEST = (
-    0.25  # share of a whole drawing's marks. With fewer, only its darkest parts would get any
-)
+# A share of a whole drawing's marks. With fewer, only its darkest parts would get any.
+_LIGHTEST = 0.25
 
 
-class Caps(NamedTuple):
+class MarkLimits(NamedTuple):
     marks: int
     seconds: float
     share: float  # of a whole drawing's marks that they allow, roughly

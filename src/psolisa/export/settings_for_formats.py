@@ -10,7 +10,7 @@ from psolisa.options.settings import Settings
 from psolisa.options.styles import SKETCH
 from psolisa.output_formats import ONLY_TIMELAPSES, STILLS, ending_of, still_for
 from psolisa.scene import formats
-from psolisa.scene.formats.needs import Drawing
+from psolisa.scene.formats.drawing_traits import Drawing
 from psolisa.scene.model import SceneData, all_shapes
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from psolisa.backends.records import Floats
-from psolisa.picture.planes import box_max, box_min, ramp, straight_colours
+from psolisa.picture.plane_filters import box_max, box_min, ramp, straight_colours
 from psolisa.scene.colours import premultiplied
 
 _REACH = 0.03  # of the long side. An edge that fades over more is drawn as shading

@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from psolisa.backends.records import Floats
-from psolisa.picture.planes import ramp
-from psolisa.styles.ink.planes import blurred, resized
+from psolisa.picture.plane_filters import ramp
+from psolisa.styles.ink.plane_maths import blurred, resized
 
 _SLANTS = (-50, 40, -5, 85, -27, 63)  # degrees, for each pen from the darkest, so that they cross
 _USUAL_SIDE = 512  # in widths of the pen
