@@ -19,8 +19,8 @@ from psolisa.options.settings import Settings
 from psolisa.search.face_tracker import FaceTracker
 from psolisa.search.optical_flow import OpticalFlow, blurred, grey_pyramid
 from psolisa.search.problem import Problem
-from psolisa.styles.stack.follower import StackFollower, moved_along
 from psolisa.styles.stack.style import StackStyle
+from psolisa.styles.stack.video_follower import StackFollower, moved_along
 from psolisa.styles.table import style_for
 
 WIDTH, HEIGHT = 160, 96

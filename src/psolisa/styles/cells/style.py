@@ -25,7 +25,7 @@ class CellStyle(TiledStyle):
         return climber, cell_schedule(climber, problem.settings, problem.picture.began)
 
     def follower(self, scene: Scene, finds_faces: bool) -> Follower:
-        from psolisa.styles.cells.follower import CellFollower
+        from psolisa.styles.cells.video_follower import CellFollower
 
         return CellFollower(self, scene, finds_faces)
 

@@ -24,7 +24,7 @@ class MeshStyle(TiledStyle):
         return climber, mesh_schedule(climber, problem.settings, problem.picture.began)
 
     def follower(self, scene: Scene, finds_faces: bool) -> Follower:
-        from psolisa.styles.mesh.follower import MeshFollower
+        from psolisa.styles.mesh.video_follower import MeshFollower
 
         return MeshFollower(self, scene, finds_faces)
 

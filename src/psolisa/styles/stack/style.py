@@ -52,7 +52,7 @@ class StackStyle(Style):
         return climber, schedule(climber, effort_for(settings), settings.count)
 
     def follower(self, scene: Scene, finds_faces: bool) -> Follower:
-        from psolisa.styles.stack.follower import StackFollower
+        from psolisa.styles.stack.video_follower import StackFollower
 
         return StackFollower(self, self.constraints, scene, finds_faces)
 

@@ -11,9 +11,9 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import Floats
 from psolisa.backends.target import Target
 from psolisa.scene import Scene
-from psolisa.search.follower import ShotFollower
 from psolisa.search.optical_flow import OpticalFlow
 from psolisa.search.protocols import Style
+from psolisa.search.video_follower import ShotFollower
 from psolisa.styles.mesh.climber import MeshClimber
 from psolisa.styles.mesh.mesh import Mesh
 from psolisa.styles.mesh.stages import NARROW, WIDE, fit_count, grow

@@ -18,9 +18,9 @@ from psolisa.scene.colours import premultiplied
 from psolisa.scene.kernel_rows import by_role, from_rows, kinds_of, to_rows
 from psolisa.scene.model import all_shapes, painted
 from psolisa.search.background import starting_background
-from psolisa.search.follower import ShotFollower
 from psolisa.search.optical_flow import OpticalFlow
 from psolisa.search.protocols import Stage, Style
+from psolisa.search.video_follower import ShotFollower
 from psolisa.styles.stack.climber import StackClimber
 from psolisa.styles.stack.constraints import ShapeConstraints
 from psolisa.styles.stack.efforts import EFFORTS

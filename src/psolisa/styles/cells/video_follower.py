@@ -10,9 +10,9 @@ from psolisa.backends.cpu import CpuBackend
 from psolisa.backends.records import Floats
 from psolisa.backends.target import Target
 from psolisa.scene import Scene
-from psolisa.search.follower import ShotFollower
 from psolisa.search.optical_flow import OpticalFlow
 from psolisa.search.protocols import Style
+from psolisa.search.video_follower import ShotFollower
 from psolisa.styles.cells.climber import CellClimber
 from psolisa.styles.cells.stages import grow
 
