@@ -32,13 +32,13 @@ _MOST_ROUNDS_BEHIND, _CATCHING_UP = 16, 0.95
 class ShotFollower(ABC):
     """Starts from the scene that a search found for a shot's first frame."""
 
-    background: str | None
     _behind = 0  # how many rounds in a row have left something that appeared undrawn
 
-    def __init__(self, style: Style, finds_faces: bool, most_rounds: int) -> None:
+    def __init__(self, style: Style, scene: Scene, finds_faces: bool, most_rounds: int) -> None:
         """A subclass must be ready to draw before it calls this."""
         first = style.problem
         self._style, self._first, self._most_rounds = style, first, most_rounds
+        self._scene, self.background = scene, scene.background
         self._motion = MotionMask(first.picture.pixels)
         self._faces = FaceTracker(style) if finds_faces else None
         self._weights = None if finds_faces else style.weights([])
@@ -47,8 +47,9 @@ class ShotFollower(ABC):
         self._residual = self._compare(first.picture.pixels)
 
     @property
-    @abstractmethod
-    def scene(self) -> Scene: ...
+    def scene(self) -> Scene:
+        """A subclass keeps `_scene` current, or else overrides this."""
+        return replace(self._scene, settings=self._blank.settings, iteration=None)
 
     def _draw(self, image: NDArray[np.uint8]) -> None:
         """The drawing, at the working size."""

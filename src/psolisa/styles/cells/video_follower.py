@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,13 +24,8 @@ _REACH = 0.15
 
 class CellFollower(ShotFollower):
     def __init__(self, style: Style, scene: Scene, finds_faces: bool) -> None:
-        self._scene, self.background = scene, scene.background
         self._replaced, rounds = _EFFORTS[style.problem.settings.effort]
-        super().__init__(style, finds_faces, rounds)
-
-    @property
-    def scene(self) -> Scene:
-        return replace(self._scene, settings=self._blank.settings, iteration=None)
+        super().__init__(style, scene, finds_faces, rounds)
 
     def _rounds(
         self, pixels: Floats, target: Target, backend: CpuBackend, flow: OpticalFlow, seed: int

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -38,13 +37,8 @@ _RETREATS = (0.7, 0.7, 0.5, 0.5, 0.5)
 
 class MeshFollower(ShotFollower):
     def __init__(self, style: Style, scene: Scene, finds_faces: bool) -> None:
-        self._scene, self.background = scene, scene.background
         self._effort = _EFFORTS[style.problem.settings.effort]
-        super().__init__(style, finds_faces, self._effort.rounds)
-
-    @property
-    def scene(self) -> Scene:
-        return replace(self._scene, settings=self._blank.settings, iteration=None)
+        super().__init__(style, scene, finds_faces, self._effort.rounds)
 
     def _rounds(
         self, pixels: Floats, target: Target, backend: CpuBackend, flow: OpticalFlow, seed: int

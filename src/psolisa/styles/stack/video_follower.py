@@ -62,8 +62,7 @@ class StackFollower(ShotFollower):
             "polish", rows=work.rows, outline_rate=_RATE, momentum=_MOMENTUM
         )
         self._shapes = constraints.rounding.from_saved(to_rows(all_shapes(scene)))
-        self.background = scene.background
-        super().__init__(style, finds_faces, work.rounds)
+        super().__init__(style, scene, finds_faces, work.rounds)
 
     @property
     def scene(self) -> Scene:
